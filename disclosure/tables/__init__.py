@@ -1,0 +1,1 @@
+"""Variables, tables, families of margins and releases. Knows nothing of files or solvers."""

@@ -1,0 +1,37 @@
+"""How large a table may be. Each limit is checked before anything of that size is allocated."""
+
+import math
+from collections.abc import Mapping
+
+from disclosure.errors import InputError
+
+MAX_CELLS = 25_000_000
+MAX_VARIABLES = 30
+# Solvers hold objectives as doubles, which are exact only below 2^53.
+MAX_TOTAL = 10**12
+# A term is one cell in one published sum. Each takes about 50 bytes while the audit runs.
+MAX_TERMS = 200_000_000
+
+
+def check_shape(sizes: Mapping[str, int]) -> None:
+    """Refuse a table whose variables, with these numbers of categories, make too many cells."""
+    if len(sizes) > MAX_VARIABLES:
+        raise InputError(
+            f"The table has {len(sizes)} variables, and the limit is {MAX_VARIABLES}. Choose some with --vars."
+        )
+    cells = math.prod(sizes.values())
+    if cells > MAX_CELLS:
+        sides = " x ".join(f"{name} ({size:,})" for name, size in sizes.items())
+        raise InputError(
+            f"The table has {cells:,} cells, {sides}, and the limit is {MAX_CELLS:,}. "
+            "Choose fewer variables with --vars, or fewer rows with --where."
+        )
+
+
+def check_terms(terms: int) -> None:
+    """Refuse a release whose sums hold too many cells between them."""
+    if terms > MAX_TERMS:
+        raise InputError(
+            f"The published sums hold {terms:,} cells between them, and the limit is {MAX_TERMS:,}. "
+            "Audit fewer margins, or choose fewer variables with --vars."
+        )

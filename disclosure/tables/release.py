@@ -1,0 +1,106 @@
+"""What an outsider sees: sums of cells, each known exactly or within a range."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from disclosure.tables.limits import check_terms
+from disclosure.tables.margins import Family
+from disclosure.tables.table import Integers, Table, Variable
+
+# Stands for "no bound". Far above any total, and small enough that a few of them add up within int64.
+INFINITY = 2**60
+
+
+@dataclass(frozen=True, eq=False)
+class Figures:
+    """Sums of cells. Figure i covers node `nodes[i, v]` of each variable v, and lies in `lower[i]..upper[i]`."""
+
+    nodes: Integers
+    lower: Integers
+    upper: Integers
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    def __getitem__(self, which: Integers | NDArray[np.bool_] | slice) -> "Figures":
+        return Figures(self.nodes[which], self.lower[which], self.upper[which])
+
+    @property
+    def exact(self) -> NDArray[np.bool_]:
+        return self.lower == self.upper
+
+    @staticmethod
+    def join(parts: Sequence["Figures"]) -> "Figures":
+        return Figures(
+            np.concatenate([part.nodes for part in parts]),
+            np.concatenate([part.lower for part in parts]),
+            np.concatenate([part.upper for part in parts]),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Relations:
+    """Equations `matrix @ cells == rhs`, for formats that list them instead of naming variables."""
+
+    matrix: sparse.csr_array
+    rhs: Integers
+
+
+@dataclass(frozen=True, eq=False)
+class Release:
+    """Everything that an outsider can use. Cells are numbered with the last variable fastest.
+
+    A cell is at least zero, unless a figure of that cell alone has a negative lower end.
+    """
+
+    variables: tuple[Variable, ...]
+    figures: Figures
+    known: Figures | None = None  # prior knowledge, which binds like a figure but is not published
+    truth: Integers | None = None  # the true value of every cell, where it is known and fits
+    margins: Family | None = None  # set when the figures are exactly these margins of the truth
+    relations: Relations | None = None
+    decimals: int | None = None  # set for amounts, which are real and are held in units of 10^-decimals
+    notes: tuple[str, ...] = ()
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(variable.size for variable in self.variables)
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+
+def release_margins(table: Table, family: Family, known: Figures | None = None) -> Release:
+    """Return the release that prints these margins of the table exactly."""
+    check_terms(table.counts.size * len(family))
+    parts = []
+    for margin in family:
+        values = table.margin(margin)
+        nodes = np.tile([variable.total for variable in table.variables], (values.size, 1))
+        nodes[:, list(margin)] = np.indices(values.shape).reshape(len(margin), values.size).T
+        parts.append(Figures(nodes, values.ravel(), values.ravel()))
+    return Release(table.variables, Figures.join(parts), known, table.counts.ravel(), family, notes=table.notes)
+
+
+def sum_matrix(variables: Sequence[Variable], nodes: Integers) -> sparse.csr_array:
+    """Return the 0/1 matrix with a row for each figure and a column for each cell that it covers."""
+    widths = [np.diff(variable.members[0])[nodes[:, axis]] for axis, variable in enumerate(variables)]
+    terms = np.prod(widths, axis=0) if widths else np.ones(len(nodes), dtype=np.int64)
+    check_terms(int(terms.sum()))
+    figure = np.arange(len(nodes))
+    cells = np.zeros(len(nodes), dtype=np.int64)
+    for axis, variable in enumerate(variables):
+        starts, members = variable.members
+        width = widths[axis][figure]
+        first = np.repeat(starts[nodes[:, axis]][figure] - (np.cumsum(width) - width), width)
+        cells = np.repeat(cells * variable.size, width) + members[first + np.arange(len(first))]
+        figure = np.repeat(figure, width)
+    shape = (len(nodes), math.prod(variable.size for variable in variables))
+    row_starts = np.concatenate([[0], np.cumsum(terms)]).astype(np.int32)
+    return sparse.csr_array((np.ones(len(cells), dtype=np.int64), cells.astype(np.int32), row_starts), shape=shape)
