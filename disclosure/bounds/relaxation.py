@@ -1,0 +1,115 @@
+"""A program's linear relaxation, loaded once into GLOP and solved again and again from the last basis."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import Enum, auto
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from disclosure.bounds.control import Control
+from disclosure.bounds.duality import dual_bound, whole_multipliers
+from disclosure.encoding import Program
+from disclosure.tables.release import INFINITY
+from disclosure.tables.table import Integers
+
+Reals = NDArray[np.float64]
+
+# A smaller model answers before a watching thread could start.
+_WORTH_WATCHING = 20_000
+_SMALL_MODEL_MS = 1_000
+# GLOP's tolerances are absolute, so larger numbers are scaled down to this.
+_LARGEST_NUMBER = 2**24
+
+
+class Status(Enum):
+    OPTIMAL = auto()
+    INFEASIBLE = auto()
+    UNKNOWN = auto()
+
+
+class Relaxation:
+    """Nothing that it returns is trusted: bounds come from `bound`, in integers, and tables are checked."""
+
+    def __init__(self, program: Program, control: Control) -> None:
+        from ortools.linear_solver import linear_solver_pb2, pywraplp
+        from ortools.linear_solver.python import model_builder_helper
+
+        self.program, self.control = program, control
+        self.lower, self.upper = program.lower.copy(), program.upper.copy()
+        numbers = np.abs(np.concatenate([program.rhs, program.lower, program.upper]))
+        self._scale = float(2 ** (int(numbers[numbers < INFINITY].max(initial=0)) // _LARGEST_NUMBER).bit_length())
+        helper = model_builder_helper.ModelBuilderHelper()
+        lower, upper, rhs = (self._reals(values) for values in (program.lower, program.upper, program.rhs))
+        matrix = sparse.csr_matrix(program.matrix, dtype=float)
+        helper.fill_model_from_sparse_data(lower, upper, np.zeros(program.size), rhs, rhs, matrix)
+        self._solver = pywraplp.Solver.CreateSolver("GLOP")
+        self._solver.LoadModelFromProto(model_builder_helper.to_mpmodel_proto(helper))
+        self._objective = self._solver.Objective()
+        self._response = linear_solver_pb2.MPSolutionResponse()
+        self._statuses = {pywraplp.Solver.OPTIMAL: Status.OPTIMAL, pywraplp.Solver.INFEASIBLE: Status.INFEASIBLE}
+        self._cost = np.zeros(program.size, dtype=np.int64)
+        self._watched = program.matrix.nnz > _WORTH_WATCHING
+        self._dual: bool | None = None
+        if not self._watched:
+            self._solver.SetTimeLimit(_SMALL_MODEL_MS)
+
+    def maximize(self, cost: Integers) -> Status:
+        """Solve for a new objective. The last basis stays feasible, which suits the primal simplex method."""
+        self._cost = cost
+        self._objective.Clear()
+        for variable in np.flatnonzero(cost).tolist():
+            self._objective.SetCoefficient(self._solver.variable(variable), float(cost[variable]))
+        self._objective.SetMaximization()
+        return self._solve(dual=False)
+
+    def resolve(self) -> Status:
+        """Solve again after bounds have changed. The last basis stays optimal, which suits the dual method."""
+        return self._solve(dual=True)
+
+    def point(self) -> Reals:
+        return np.fromiter(self._response.variable_value, float, self.program.size) * self._scale
+
+    def multipliers(self) -> Integers:
+        return whole_multipliers(np.fromiter(self._response.dual_value, float, len(self.program.rhs)))
+
+    def bound(self) -> int:
+        """Return a proved upper bound on the objective, over the program as it was loaded."""
+        return dual_bound(self.program, self._cost, self.multipliers())
+
+    def limit(self, variable: int, lower: int, upper: int) -> None:
+        self.lower[variable], self.upper[variable] = lower, upper
+        self._solver.variable(variable).SetBounds(
+            lower / self._scale if lower > -INFINITY else -np.inf, upper / self._scale if upper < INFINITY else np.inf
+        )
+
+    @contextmanager
+    def undoing_limits(self) -> Iterator[None]:
+        lower, upper = self.lower.copy(), self.upper.copy()
+        try:
+            yield
+        finally:
+            for variable in np.flatnonzero((lower != self.lower) | (upper != self.upper)).tolist():
+                self.limit(variable, int(lower[variable]), int(upper[variable]))
+
+    def _reals(self, values: Integers) -> Reals:
+        return np.where(np.abs(values) < INFINITY, values / self._scale, np.copysign(np.inf, values))
+
+    def _solve(self, dual: bool) -> Status:
+        self.control.check()
+        if dual != self._dual:
+            self._dual = dual
+            self._solver.SetSolverSpecificParametersAsString(
+                f"use_preprocessing:false use_scaling:false use_dual_simplex:{str(dual).lower()}"
+            )
+        code = (
+            self.control.watch(self._solver.Solve, self._solver.InterruptSolve)
+            if self._watched
+            else self._solver.Solve()
+        )
+        self.control.check()
+        status = self._statuses.get(code, Status.UNKNOWN)
+        if status is Status.OPTIMAL:
+            self._solver.FillSolutionResponseProto(self._response)
+        return status

@@ -1,0 +1,65 @@
+"""The methods in order, cheapest first. Each sees only the bounds that are still open."""
+
+from disclosure.bounds.closed_form import closed_form
+from disclosure.bounds.control import Control, Stopped
+from disclosure.bounds.first_table import find_first_table
+from disclosure.bounds.ledger import Ledger, Mask, Settled
+from disclosure.bounds.linear import linear_programs
+from disclosure.bounds.plain import plain_bounds
+from disclosure.bounds.propagation import propagate
+from disclosure.bounds.rays import find_rays
+from disclosure.bounds.search import search_blocks
+from disclosure.encoding import Program
+from disclosure.tables.table import Integers
+
+
+def find_bounds(
+    program: Program,
+    control: Control | None = None,
+    *,
+    wanted: Mask | None = None,
+    settled: Settled | None = None,
+    plain: bool = False,
+) -> Ledger:
+    """Bound the `wanted` variables until each is exact or `settled`. With `plain`, use CP-SAT alone.
+
+    Raises `Infeasible` where no table fits. If the control stops the work, the ledger is true and says `stopped`.
+    """
+    ledger = Ledger(program, control or Control(), wanted, settled)
+    try:
+        with ledger.control.cancelling_on_interrupt():
+            plain_bounds(ledger) if plain else _all_methods(ledger)
+    except Stopped:
+        pass
+    ledger.stopped = ledger.control.stopped and (ledger.base is None or bool(ledger.open().any()))
+    return ledger
+
+
+def find_table(program: Program, control: Control | None = None) -> Integers | None:
+    """Return one solution, or None if none was found in time. Raises `Infeasible` where there is none."""
+    ledger = Ledger(program, control or Control())
+    try:
+        if ledger.base is None:
+            propagate(ledger)
+            _first_table(ledger)
+    except Stopped:
+        pass
+    return ledger.base
+
+
+def _all_methods(ledger: Ledger) -> None:
+    if ledger.program.junction is not None and ledger.base is not None:
+        closed_form(ledger, ledger.program.junction)
+        return
+    propagate(ledger)
+    if ledger.base is None:
+        _first_table(ledger)
+    if ledger.base is None:
+        return
+    for method in (find_rays, linear_programs, search_blocks):
+        if ledger.open().any():
+            method(ledger)
+
+
+def _first_table(ledger: Ledger) -> None:
+    find_first_table(ledger)

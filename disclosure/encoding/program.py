@@ -1,0 +1,80 @@
+"""The one model that every audit becomes: `Ax = b, l <= x <= u`."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from disclosure.tables.margins import Family
+from disclosure.tables.table import Integers
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A program's n-fold form: every layer obeys `a2` on its own, and `a1` binds the sum of all layers.
+
+    Position p of layer k holds `signs[k] * x[variables[k, p]]`. The first positions are the layer's cells, in the
+    order of an array of `shape`. Each later one is a sum of them, a row of `sums`, that is not exact in every layer.
+    Where a figure over all layers is not exact, a last layer of sign -1 holds the totals, and all layers add up to zero.
+    """
+
+    a1: sparse.csr_array
+    a2: sparse.csr_array
+    variables: Integers
+    signs: Integers
+    shape: tuple[int, ...]
+    sums: sparse.csr_array
+    # Set where figures cover groups of layers, which a1 cannot express. Layers with one number lie in the same groups.
+    siblings: Integers | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Junction:
+    """Decomposable margins of a table of `shape`, each meeting the earlier ones inside a single one of them."""
+
+    shape: tuple[int, ...]
+    margins: Family
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """`matrix @ x == rhs` and `lower <= x <= upper`, where `INFINITY` stands for no bound.
+
+    Every number is an integer. With `integral` false the solutions are real, and integers are only a fine grid:
+    tables are found on it, and proved bounds are rounded outward to it.
+    """
+
+    matrix: sparse.csr_array
+    rhs: Integers
+    lower: Integers
+    upper: Integers
+    integral: bool = True
+    solution: Integers | None = None
+    layout: Layout | None = None
+    junction: Junction | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self.lower)
+
+    @cached_property
+    def columns(self) -> sparse.csc_array:
+        return self.matrix.tocsc()
+
+    @cached_property
+    def transposed(self) -> sparse.csc_array:
+        return self.matrix.T
+
+    def fits(self, x: Integers) -> bool:
+        """Check a solution in integer arithmetic."""
+        return bool((self.lower <= x).all() and (x <= self.upper).all() and np.array_equal(self.matrix @ x, self.rhs))
+
+    def column_entries(self, variables: Integers) -> tuple[Integers, Integers, Integers]:
+        """Return the row, the coefficient and the place in `variables` of each entry of these columns."""
+        columns = self.columns
+        first = columns.indptr[variables]
+        counts = columns.indptr[variables + 1] - first
+        owners = np.repeat(np.arange(len(variables)), counts)
+        entries = (first - (np.cumsum(counts) - counts))[owners] + np.arange(len(owners))
+        return columns.indices[entries], columns.data[entries], owners
