@@ -9,6 +9,8 @@ MAX_CELLS = 25_000_000
 MAX_VARIABLES = 30
 # Solvers hold objectives as doubles, which are exact only below 2^53.
 MAX_TOTAL = 10**12
+# Amounts are real, so only linear programs see them. This many units still leaves a double two digits to spare.
+MAX_AMOUNT = 10**14
 # A term is one cell in one published sum. Each takes about 50 bytes while the audit runs.
 MAX_TERMS = 200_000_000
 

@@ -1,0 +1,11 @@
+"""Files and frames to tables and publications. Knows nothing of solvers.
+
+Every source first becomes a `Printed` table (see `formats`), which is then counted or linked with others.
+"""
+
+from disclosure.readers.counts import read_table
+from disclosure.readers.known import read_known
+from disclosure.readers.previews import Preview, preview
+from disclosure.readers.sources import Upload
+
+__all__ = ["Preview", "Upload", "preview", "read_known", "read_table"]

@@ -1,0 +1,209 @@
+"""A confidential table of counts, from any source."""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from disclosure.errors import InputError
+from disclosure.readers.categories import lookalike_notes, natural_order
+from disclosure.readers.columns import BLANK, Column, Mask, as_text, row_keys
+from disclosure.readers.formats import Source, read_printed
+from disclosure.readers.numbers import Number
+from disclosure.readers.options import Names, Options, Pairs, split_names, split_pairs, split_wide
+from disclosure.readers.printed import Printed
+from disclosure.readers.totals import Totals, find_totals, is_total_word, shown
+from disclosure.readers.wording import counted, listed, option, quoted
+from disclosure.tables.limits import MAX_TOTAL, check_shape
+from disclosure.tables.table import Integers, Table, Variable
+
+
+def read_table(
+    source: Source,
+    *,
+    count: Hashable | None = None,
+    records: bool = False,
+    variables: Names = None,
+    where: Pairs = None,
+    names: Names = None,
+    wide: Pairs = None,
+    totals: Pairs = None,
+    not_totals: Pairs = None,
+    sheet: str | int | None = None,
+    header: int | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+) -> Table:
+    """Read a table of counts, or of one row a person. Each assumption made is a sentence in the table's `notes`.
+
+    Every combination of categories is a cell, a combination with no row is zero, and repeated rows add up. Totals
+    are checked and left out. docs/input.md describes the options.
+    """
+    options = Options(
+        count=None if count is None else str(count),
+        records=records,
+        variables=split_names(variables),
+        where=split_pairs(where, "--where COLUMN=VALUE"),
+        wide=split_wide(wide),
+        names=split_names(names),
+        sheet=sheet,
+        header=header,
+        encoding=encoding,
+        separator=separator,
+        decimal=decimal,
+    )
+    printed = read_printed(source, options)
+    given = Totals.of(totals, not_totals)
+    given.check([*printed.labels, *printed.others])
+    if printed.values is None:
+        return _tabulate(_check_records(printed, given), np.ones(len(printed), dtype=np.int64))
+    values = printed.values.used()
+    counts, notes = _counts(printed, values, decimal)
+    return _tabulate(*_without_totals(printed.noting(*notes), counts, values.rows_with([""]), given))
+
+
+def _counts(printed: Printed, values: Column, decimal: str | None) -> tuple[Integers, tuple[str, ...]]:
+    numbers, notes = printed.numbers(values, decimal, whole=True)
+    if printed.headings is not None and "" in values.labels:
+        numbers[values.labels.index("")] = 0  # pivot tables leave zeros empty; the totals must confirm it
+    for code, number in enumerate(numbers):
+        if number is None or not 0 <= number <= MAX_TOTAL or number != int(number):
+            raise InputError(f"{printed.place_of(values, code)}: {_fault(as_text(values.labels[code]), number)}")
+    return np.array([int(number or 0) for number in numbers], dtype=np.int64)[values.codes], notes
+
+
+def _fault(text: str, number: Number | None) -> str:
+    if not text:
+        return "the count is missing. Fill it in, with 0 if there is nobody."
+    count = f"the count {quoted(text)}"
+    if number is None:
+        return (
+            f"{count} is not a number. If this is a published table, add --published {option('mark', text + '=0..')}."
+        )
+    if number < 0:
+        return f"{count} is negative. Correct it; if it is a code for a hidden figure, see --published and --mark."
+    if number > MAX_TOTAL:
+        return f"{count} is above the limit of {MAX_TOTAL:,}. Check that this is the column of counts."
+    return f"{count} is not a whole number. Use unweighted counts, or --published --magnitude for amounts."
+
+
+def _check_records(printed: Printed, given: Totals) -> Printed:
+    """Among records a total cannot be checked: in the last row alone it is refused, elsewhere it is a category."""
+    if given.totals:
+        raise InputError("--total does not go with --records, where each row is one person. Delete the total's row.")
+    for column in (*printed.labels, *printed.others[:1]):
+        for label in filter(is_total_word, column.labels):
+            rows = np.flatnonzero(column.rows_with([label]))
+            if not len(rows) or given.keeps(column, label):
+                continue
+            if rows[0] == len(printed) - 1:
+                raise InputError(
+                    f"{printed.place(rows[0])}: {quoted(label)} looks like a total, but each row should be one person. "
+                    f"Delete the row, or add {option('not-total', f'{column.name}={label}')} if it is a category."
+                )
+            if column in printed.labels:
+                printed = printed.noting(
+                    f"{quoted(label)} in {quoted(column.name)} was counted as a category, as each row is one person."
+                )
+    return printed
+
+
+def _without_totals(printed: Printed, counts: Integers, blank: Mask, given: Totals) -> tuple[Printed, Integers]:
+    # A total in a column that is summed over would be counted twice as well.
+    columns = [*printed.labels, *(column for column in printed.others if given.may_have_total(column))]
+    columns = [column.used() if given.may_have_total(column) or "" in column.labels else column for column in columns]
+    reals = counts.astype(float)
+    stated = [printed.totals.get(column.name) for column in columns]
+    found, notes = find_totals(columns, stated, given, (reals, reals), blank_is_total=False)
+    for axis, column in enumerate(columns):
+        if found[axis] and len(found[axis]) == len(column.labels):
+            notes.append(f"{quoted(column.name)} has only {listed(map(shown, found[axis]))}, its one category.")
+            found[axis] = []
+    masks = [column.rows_with(labels) for column, labels in zip(columns, found, strict=True)]
+    is_total = np.any(masks, axis=0)
+    if reals[~is_total].sum() > MAX_TOTAL:
+        raise InputError(f"The counts of {printed.name} add up to more than the limit of {MAX_TOTAL:,}.")
+    confirmed = _check_totals(printed, columns, masks, reals, is_total & ~blank)
+    if (empty := blank & ~is_total).any():
+        if not confirmed[empty].all():
+            raise InputError(f"{printed.place(np.argmax(empty & ~confirmed))}: {_fault('', None)}")
+        notes.append(f"Read {counted(int(empty.sum()), 'empty cell')} as zero, which the totals confirm.")
+    if not is_total.any():
+        return printed.noting(*notes), counts
+    if is_total.all():
+        raise InputError(f"{printed.name} has totals but no inner cells. To audit margins alone, add --published.")
+    which = "; ".join(f"{listed(map(shown, f))} in {quoted(c.name)}" for c, f in zip(columns, found, strict=True) if f)
+    notes.append(f"Checked and left out {counted(int(is_total.sum()), 'total')}: {which}.")
+    inner = printed.take(~is_total).noting(*notes)
+    labels = (_without(column, labels) for column, labels in zip(inner.labels, found, strict=False))
+    return replace(inner, labels=tuple(labels)), counts[~is_total]
+
+
+def _without(column: Column, labels: Sequence[Hashable]) -> Column:
+    return column.keep([i for i, label in enumerate(column.labels) if label not in labels])
+
+
+def _check_totals(printed: Printed, columns: list[Column], masks: list[Mask], counts: np.ndarray, check: Mask) -> Mask:
+    """Refuse a total that is not the sum of its cells, and return the entries that some total covers."""
+    covered = np.zeros(len(counts), dtype=bool)
+    if not check.any():
+        return covered
+    inner = ~np.any(masks, axis=0)
+    pattern = row_keys((mask.astype(np.int8) for mask in masks), len(counts))
+    for one in np.unique(pattern[check]):
+        own = check & (pattern == one)
+        summed = [mask[np.argmax(own)] for mask in masks]
+        line = row_keys((c.codes for c, total in zip(columns, summed, strict=True) if not total), len(counts))
+        said, parts = (np.bincount(line[rows], counts[rows], line.max() + 1) for rows in (own, inner))
+        covered |= np.isin(line, line[own])
+        if (wrong := own & (said != parts)[line]).any() and inner.any():
+            entry = np.argmax(wrong)
+            column = columns[summed.index(True)]
+            way = option("not-total", f"{column.name}={shown(column.at(entry))}")
+            raise InputError(
+                f"{printed.place(entry)}: the total for {printed.label(entry)} is {said[line[entry]]:,.0f}, but its "
+                f"cells add up to {parts[line[entry]]:,.0f}. Correct it, add {way} if "
+                f"{quoted(shown(column.at(entry)))} is a category, or add --published if figures are rounded."
+            )
+    return covered
+
+
+def _tabulate(printed: Printed, counts: Integers) -> Table:
+    columns = [column if column.declared else column.used() for column in printed.labels]
+    check_shape({column.name: len(column.labels) for column in columns})
+    columns = [column if column.declared else column.keep(natural_order(column.labels)) for column in columns]
+    shape = [len(column.labels) for column in columns]
+    cells = np.ravel_multi_index([column.codes for column in columns], shape)
+    table = np.zeros(math.prod(shape), dtype=np.int64)
+    np.add.at(table, cells, counts)
+    notes = [*printed.notes, *_row_notes(printed, cells, table.size)]
+    for column in columns:
+        notes += lookalike_notes(column.name, column.labels)
+        if "" in column.labels:
+            notes.append(f"Rows with nothing in {quoted(column.name)} make the category {BLANK}.")
+    variables = tuple(Variable(column.name, _categories(column)) for column in columns)
+    return Table(variables, table.reshape(shape), tuple(notes))
+
+
+def _categories(column: Column) -> tuple[Hashable, ...]:
+    blank = BLANK
+    while blank in column.labels:
+        blank = f"({blank})"
+    return tuple(blank if label == "" else label for label in column.labels)
+
+
+def _row_notes(printed: Printed, cells: Integers, size: int) -> list[str]:
+    if printed.values is None:
+        return []
+    has_row = np.zeros(size, dtype=bool)
+    has_row[cells] = True
+    distinct, notes = int(has_row.sum()), []
+    if distinct < len(cells) and printed.others:
+        notes.append(f"Counts were summed over {listed(column.name for column in printed.others)}.")
+    elif distinct < len(cells):
+        notes.append(f"Added {counted(len(cells) - distinct, 'repeated row')} to earlier rows with the same labels.")
+    if distinct < size:
+        notes.append(f"Took {counted(size - distinct, 'cell')} with no row as zero.")
+    return notes

@@ -1,0 +1,158 @@
+"""Which labels stand for a sum and not for a category."""
+
+import itertools
+import re
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from disclosure.errors import InputError
+from disclosure.readers.columns import BLANK, Column, all_distinct, as_text, folded, row_keys
+from disclosure.readers.options import Pairs, label_text, split_pairs
+from disclosure.readers.wording import option, quoted
+
+Reals = NDArray[np.float64]
+
+_WORDS = re.compile(
+    r"((grand|sub) ?-?)?totals?|_t|tot|i alt|insgesamt|gesamt|zusammen|totaal|totalt|totale|totaux|yhteensä|összesen"
+    r"|ogółem|celkem|ambos sexos|both sexes|all (ages|persons|people|categories)|итого|всего|合計|合计|総数"
+)
+# These also begin the names of real categories, such as All Saints, so they must add up as well.
+_HINTS = re.compile(r"(all|total|sum|summe|overall|ensemble|persons|alle|both)\b(?! other).*|.*\btotal\)?")
+_CLUES = re.compile(r"tot|all|sum|_t|i alt|gesamt|zusam|yhte|celkem|sex|ensemble|persons|both|[^\0-\x7f]", re.I)
+
+
+@dataclass(frozen=True)
+class Totals:
+    """The labels that the user calls totals, and those that the user calls categories. No variable means any."""
+
+    totals: tuple[tuple[str, str], ...] = ()
+    categories: tuple[tuple[str, str], ...] = ()
+
+    @staticmethod
+    def of(totals: Pairs, not_totals: Pairs) -> "Totals":
+        def read(pairs: Pairs) -> tuple[tuple[str, str], ...]:
+            return tuple((name, label_text(label)) for name, label in split_pairs(pairs, "", bare=True))
+
+        return Totals(read(totals), read(not_totals))
+
+    def keeps(self, column: Column, label: Hashable) -> bool:
+        return label in _matches(self.categories, column)
+
+    def may_have_total(self, column: Column) -> bool:
+        return bool(_matches(self.totals, column)) or any(map(may_be_total, column.labels))
+
+    def check(self, columns: Sequence[Column]) -> None:
+        """Refuse a total that no column has, since a mistyped one would be counted as a category."""
+        for name, label in self.totals:
+            if not any(_matches([(name, label)], column) for column in columns):
+                given = option("total", f"{name}={label}" if name else label)
+                raise InputError(f"{given} matches no label. Check the variable and the label's spelling.")
+
+
+def _word(label: object) -> str:
+    return as_text(label).casefold().rstrip(".:* ") if isinstance(label, str) and _CLUES.search(label) else ""
+
+
+def is_total_word(label: object) -> bool:
+    return bool(_WORDS.fullmatch(_word(label)))
+
+
+def may_be_total(label: object) -> bool:
+    return is_total_word(label) or bool(_HINTS.fullmatch(_word(label)))
+
+
+def _matches(pairs: Sequence[tuple[str, str]], column: Column) -> list[Hashable]:
+    found = []
+    for wanted in (label for name, label in pairs if not name or folded(name) == folded(column.name)):
+        same = [label for label in column.labels if as_text(label) == wanted]
+        found += same or [label for label in column.labels if folded(label) == folded(wanted)]
+    return found
+
+
+def fill_down(columns: Sequence[Column]) -> list[Column]:
+    """Repeat an outer label that is printed once over its rows, if rows cannot be told apart without that."""
+    if len(columns) < 2 or "" not in columns[0].labels or columns[0].at(0) == "":
+        return list(columns)
+    filled, ditto = [], np.ones(len(columns[0]), dtype=bool)
+    for column in columns[:-1]:
+        ditto &= column.rows_with([""])
+        filled.append(column.take(np.maximum.accumulate(np.where(ditto, 0, np.arange(len(ditto))))))
+    filled.append(columns[-1])
+    return filled if not all_distinct(columns) and all_distinct(filled) else list(columns)
+
+
+def split_subtotals(columns: Sequence[Column]) -> list[Column]:
+    """Read a pivot table's `North Total`, which has nothing in the next column, as North over all of that column."""
+    columns = list(columns)
+    for i, (outer, inner) in enumerate(itertools.pairwise(columns)):
+        if "" not in inner.labels:
+            continue
+        stems = {label: label[:-6] for label in outer.labels if _word(label).endswith(" total")}
+        stems = {label: stem for label, stem in stems.items() if stem in outer.labels}
+        rows = outer.rows_with(stems)
+        if stems and inner.take(rows).rows_with([""]).all():
+            columns[i] = columns[i].relabel(lambda label, stems=stems: stems.get(label, label))  # type: ignore[misc]
+            codes = np.where(rows, len(inner.labels), inner.codes)
+            columns[i + 1] = replace(inner, codes=codes, labels=[*inner.labels, "Total"]).relabel(lambda label: label)
+    return columns
+
+
+def find_totals(
+    columns: Sequence[Column],
+    stated: Sequence[tuple[str, ...] | None],
+    given: Totals,
+    ranges: tuple[Reals, Reals],
+    *,
+    blank_is_total: bool,
+) -> tuple[list[list[Hashable]], list[str]]:
+    """Return each column's labels that stand for its total, and notes on doubtful labels that were left categories.
+
+    The user's word comes first, then what the file states, then the word list. `ranges` bound each row's figure.
+    """
+    found: list[list[Hashable]] = []
+    doubtful: list[list[Hashable]] = []
+    for column, metadata in zip(columns, stated, strict=True):
+        kept = _matches(given.categories, column)
+        sure = _matches(given.totals, column) or _matches([("", label) for label in metadata or ()], column)
+        sure = [label for label in sure if label not in kept]
+        hints = [] if sure or metadata is not None else [x for x in column.labels if x not in kept and may_be_total(x)]
+        found.append(sure or [label for label in hints if is_total_word(label)])
+        blank = [""] if "" in column.labels and "" not in (*kept, *sure) else []
+        doubtful.append(blank + ([] if found[-1] else hints))
+    notes = []
+    for axis, column in enumerate(columns):
+        for label in doubtful[axis][:8]:
+            alone = not found[axis] and ((label == "" and blank_is_total) or _adds_up(columns, axis, label, *ranges))
+            if alone:
+                found[axis].append(label)
+            elif label != "":
+                way = option("total", f"{column.name}={label}")
+                notes.append(
+                    f"{quoted(label)} in {quoted(column.name)} does not add up as a total, and was read as a "
+                    f"category. If it is the total, add {way}."
+                )
+    # In the row `Total,,57` the blank is a total too.
+    for axis, column in enumerate(columns):
+        if "" in doubtful[axis] and "" not in found[axis] and any(found):
+            beside = np.any([other.rows_with(labels) for other, labels in zip(columns, found, strict=True)], axis=0)
+            if beside[column.rows_with([""])].all():
+                found[axis].append("")
+    return found, notes
+
+
+def shown(label: Hashable) -> Hashable:
+    return BLANK if label == "" else label
+
+
+def _adds_up(columns: Sequence[Column], axis: int, label: Hashable, lower: Reals, upper: Reals) -> bool:
+    """Tell whether the figures with this label can each be the sum of the others in their line."""
+    own = columns[axis].rows_with([label])
+    line = row_keys((column.codes for i, column in enumerate(columns) if i != axis), len(own))
+    lines = int(line.max()) + 1
+    least, most, parts = (np.bincount(line[~own], weights, lines) for weights in (lower[~own], upper[~own], None))
+    own &= parts[line] > 0
+    fits = (lower[own] <= most[line[own]] + 1e-6) & (least[line[own]] <= upper[own] + 1e-6)
+    return bool(fits.all() and ((lower[own] > 0) & (parts[line[own]] > 1)).any())

@@ -1,0 +1,76 @@
+"""A release that was read from what an agency printed, with what rules and messages need to know of each figure."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from disclosure.tables.release import INFINITY, Release
+from disclosure.tables.table import Integers
+
+# Stands for a true value that no file gives.
+UNKNOWN = -INFINITY
+
+
+class Kind(IntEnum):
+    """How a figure was printed."""
+
+    EXACT = 0
+    ROUNDED = 1
+    HIDDEN = 2  # a mark, a range, or a status that hides it
+    ABSENT = 3  # its row is missing, which was taken to mean zero
+
+
+@dataclass(frozen=True, eq=False)
+class Origins:
+    """Where each figure stands and how it reads. Arrays hold positions in the tuples, so no text is kept per figure."""
+
+    files: tuple[str, ...]
+    texts: tuple[str, ...]
+    file: Integers
+    row: Integers  # 0 where the figure has no row
+    text: Integers
+
+
+@dataclass(frozen=True, eq=False)
+class Protection:
+    """For each figure, how far below and above its true value the bounds must reach, and how wide they must be."""
+
+    lower: Integers
+    upper: Integers
+    sliding: Integers
+
+
+@dataclass(frozen=True, eq=False)
+class Publication:
+    """Every array is aligned with `release.figures`, and amounts are in the release's units.
+
+    Two figures cover the same cells only where two files print them differently, as when one hides what the other
+    shows.
+    """
+
+    release: Release
+    kinds: NDArray[np.int8]  # values of Kind
+    origins: Origins
+    values: Integers  # the true value, or UNKNOWN
+    primary: NDArray[np.bool_]  # hidden for its own sake, by the file's status
+    protection: Protection | None = None
+    tolerance: int = 0  # how far each exact amount was widened on either side, because its parts were rounded
+    threshold: int | None = None  # counts below this are small, where a preset says so
+
+    def place(self, figure: int) -> str:
+        """Return where a figure stands, such as `cases.csv, row 14`."""
+        file, row = self.origins.files[self.origins.file[figure]], self.origins.row[figure]
+        if self.kinds[figure] == Kind.ABSENT:
+            return f"{file}, no row"
+        return f"{file}, row {row}" if row else file
+
+    def printed(self, figure: int) -> str:
+        """Return the number, mark or hiding status as the file has it."""
+        return self.origins.texts[self.origins.text[figure]]
+
+    def label(self, figure: int) -> str:
+        """Return what a figure covers, such as `area=north, sex=Total`."""
+        pairs = zip(self.release.variables, self.release.figures.nodes[figure], strict=True)
+        return ", ".join(f"{variable.name}={variable.labels[node]}" for variable, node in pairs)
