@@ -68,5 +68,5 @@ def open_blocks(ledger: Ledger) -> Iterator[Block]:
     """Yield each component with an open bound. Whatever holds in it holds in the whole program."""
     assert ledger.base is not None
     free = ledger.proved[0] < ledger.proved[1]
-    for variables in components(ledger.program, free, ledger.open().any(axis=0)):
+    for variables in components(ledger.program, free, np.logical_or(*ledger.open())):
         yield restrict(ledger.program, variables, ledger.proved, ledger.base)

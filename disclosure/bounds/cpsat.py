@@ -35,7 +35,7 @@ class Answer:
 
 
 def run(search: Search, control: Control | None = None) -> Answer:
-    """Solve. A claim that there is no solution is believed only when made without presolve, which has made false ones."""
+    """Solve. Presolve has made false claims that there is no solution, so those are checked without it."""
     control = control or Control(None if math.isinf(search.seconds) else search.seconds)
     presolve = search.program.size > _WORTH_PRESOLVING
     answer = _solve(search, control, presolve)

@@ -24,8 +24,11 @@ def whole_multipliers(duals: NDArray[np.float64]) -> Integers:
     return scaled.astype(np.int64)
 
 
-def dual_bound(program: Program, cost: Integers, multipliers: Integers) -> int:
-    """Return an upper bound on `cost @ x` from `whole_multipliers`, or `INFINITY` where they give none."""
+def dual_bound(program: Program, cost: Integers, multipliers: Integers, allowance: int = 0) -> int:
+    """Return an upper bound on `cost @ x` from `whole_multipliers`, or `INFINITY` where they give none.
+
+    `allowance`, in the multipliers' units, is what variables outside the program could add.
+    """
     if np.abs(program.matrix.data).max(initial=0) > 2**62 // _LARGEST_MULTIPLIER:
         multipliers = multipliers.astype(object)
         reduced = cost * DENOMINATOR - _exact_product(program, multipliers)
@@ -35,7 +38,7 @@ def dual_bound(program: Program, cost: Integers, multipliers: Integers) -> int:
     ends = np.where(reduced[moved] > 0, program.upper[moved], program.lower[moved])
     if (np.abs(ends) >= INFINITY).any():
         return INFINITY
-    total = _dot(reduced[moved], ends) + _dot(multipliers, program.rhs)
+    total = allowance + _dot(reduced[moved], ends) + _dot(multipliers, program.rhs)
     return min(INFINITY, total // DENOMINATOR if program.integral else -(-total // DENOMINATOR))
 
 

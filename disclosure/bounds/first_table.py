@@ -19,7 +19,7 @@ _WORK_ON_GRID = 10.0
 
 
 def find_first_table(ledger: Ledger, linear: bool = True) -> None:
-    """Solve each component on its own. Leaves the ledger without a base where a real program has no point on its grid."""
+    """Solve each component on its own. Finds nothing where a real program has no point on its grid."""
     program = ledger.program
     table = np.clip(0, *ledger.proved)
     residual = program.rhs - program.matrix @ table

@@ -22,7 +22,7 @@ Mask = NDArray[np.bool_]
 LOWER, UPPER = 0, 1
 DIRECTION = (-1, 1)  # by side: the way in which a witness moves its variable
 
-# Given some variables and their proved and attained intervals, each of shape (2, k), marks those that need no more work.
+# Given k variables and their proved and attained intervals, each of shape (2, k), marks those that need no more work.
 Settled = Callable[[Integers, Integers, Integers], Mask]
 
 

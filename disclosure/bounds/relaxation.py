@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from enum import Enum, auto
 
 import numpy as np
@@ -36,8 +37,9 @@ class Relaxation:
         from ortools.linear_solver import linear_solver_pb2, pywraplp
         from ortools.linear_solver.python import model_builder_helper
 
-        self.program, self.control = program, control
+        self.control = control
         self.lower, self.upper = program.lower.copy(), program.upper.copy()
+        self.program = replace(program, lower=self.lower, upper=self.upper)  # follows every limit
         numbers = np.abs(np.concatenate([program.rhs, program.lower, program.upper]))
         self._scale = float(2 ** (int(numbers[numbers < INFINITY].max(initial=0)) // _LARGEST_NUMBER).bit_length())
         helper = model_builder_helper.ModelBuilderHelper()
@@ -74,9 +76,9 @@ class Relaxation:
     def multipliers(self) -> Integers:
         return whole_multipliers(np.fromiter(self._response.dual_value, float, len(self.program.rhs)))
 
-    def bound(self) -> int:
-        """Return a proved upper bound on the objective, over the program as it was loaded."""
-        return dual_bound(self.program, self._cost, self.multipliers())
+    def bound(self, allowance: int = 0) -> int:
+        """Return a proved upper bound on the objective, within the present limits."""
+        return dual_bound(self.program, self._cost, self.multipliers(), allowance)
 
     def limit(self, variable: int, lower: int, upper: int) -> None:
         self.lower[variable], self.upper[variable] = lower, upper
@@ -84,14 +86,18 @@ class Relaxation:
             lower / self._scale if lower > -INFINITY else -np.inf, upper / self._scale if upper < INFINITY else np.inf
         )
 
+    def limit_all(self, variables: Integers, lower: Integers, upper: Integers) -> None:
+        differ = (self.lower[variables] != lower) | (self.upper[variables] != upper)
+        for limits in zip(variables[differ].tolist(), lower[differ].tolist(), upper[differ].tolist(), strict=True):
+            self.limit(*limits)
+
     @contextmanager
     def undoing_limits(self) -> Iterator[None]:
         lower, upper = self.lower.copy(), self.upper.copy()
         try:
             yield
         finally:
-            for variable in np.flatnonzero((lower != self.lower) | (upper != self.upper)).tolist():
-                self.limit(variable, int(lower[variable]), int(upper[variable]))
+            self.limit_all(np.arange(len(lower)), lower, upper)
 
     def _reals(self, values: Integers) -> Reals:
         return np.where(np.abs(values) < INFINITY, values / self._scale, np.copysign(np.inf, values))

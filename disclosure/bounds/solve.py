@@ -5,6 +5,7 @@ from disclosure.bounds.control import Control, Stopped
 from disclosure.bounds.first_table import find_first_table
 from disclosure.bounds.ledger import Ledger, Mask, Settled
 from disclosure.bounds.linear import linear_programs
+from disclosure.bounds.nfold import nfold_bounds, nfold_first_table
 from disclosure.bounds.plain import plain_bounds
 from disclosure.bounds.propagation import propagate
 from disclosure.bounds.rays import find_rays
@@ -56,10 +57,12 @@ def _all_methods(ledger: Ledger) -> None:
         _first_table(ledger)
     if ledger.base is None:
         return
-    for method in (find_rays, linear_programs, search_blocks):
+    for method in (find_rays, nfold_bounds, linear_programs, search_blocks):
         if ledger.open().any():
             method(ledger)
 
 
 def _first_table(ledger: Ledger) -> None:
-    find_first_table(ledger)
+    nfold_first_table(ledger)
+    if ledger.base is None:
+        find_first_table(ledger)

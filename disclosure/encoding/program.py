@@ -16,7 +16,7 @@ class Layout:
 
     Position p of layer k holds `signs[k] * x[variables[k, p]]`. The first positions are the layer's cells, in the
     order of an array of `shape`. Each later one is a sum of them, a row of `sums`, that is not exact in every layer.
-    Where a figure over all layers is not exact, a last layer of sign -1 holds the totals, and all layers add up to zero.
+    Where a figure over all layers is not exact, a last layer of sign -1 holds the totals, so that all add up to zero.
     """
 
     a1: sparse.csr_array

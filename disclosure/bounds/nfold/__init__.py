@@ -1,0 +1,38 @@
+"""The n-fold engine for long tables: its methods in order, cheapest first."""
+
+from disclosure.bounds.ledger import Ledger
+from disclosure.bounds.nfold.bases import complete_moves, find_templates
+from disclosure.bounds.nfold.graver_steps import graver_steps
+from disclosure.bounds.nfold.layers import Layers
+from disclosure.bounds.nfold.merged import merged_by_duals, merged_by_moves
+from disclosure.bounds.nfold.moves import short_moves
+from disclosure.bounds.nfold.two_layer import two_layer_steps
+from disclosure.bounds.nfold.walks import Walker
+from disclosure.bounds.nfold.windows import windows
+
+
+def nfold_bounds(ledger: Ledger) -> None:
+    if (layout := ledger.program.layout) is None:
+        return
+    layers = Layers(ledger, layout)
+    walker, moves = Walker(layers), short_moves(layout, layers.moving())
+    two_layer_steps(walker, moves)
+    if not ledger.open().any():
+        return
+    if (basis := complete_moves(layout, layers.moving(), ledger.control)) is not None:
+        moves = basis
+    # That no Graver element improves is a proof for whole numbers only.
+    proving = moves.complete and ledger.program.integral
+    if proving:
+        merged_by_moves(walker, moves)
+    two_layer_steps(walker, moves, side_steps=True)
+    if proving and ledger.open().any() and (templates := find_templates(layout, moves, ledger.control)):
+        graver_steps(layers, moves, templates)
+    if not proving and ledger.open().any():
+        merged_by_duals(layers)
+    if layout.siblings is None and ledger.open().any():
+        windows(layers, moves)
+
+
+def nfold_first_table(ledger: Ledger) -> None:
+    pass

@@ -1,0 +1,196 @@
+"""The inner loop of two-layer steps, written once: Python runs it on small tables, and numba compiles it for large ones.
+
+It only reads and writes the arrays that it is given. All amounts are changes to the base table.
+"""
+
+from typing import Any, NamedTuple
+
+# A numpy array when compiled, and a memoryview of one when interpreted, which is three times as fast there.
+Array = Any
+
+# Large counts can zigzag between moves. A walk that is cut short has still reached a table, but proves nothing.
+MAX_PASSES = 40
+FAILED = -1
+
+
+class Terrain(NamedTuple):
+    """What a walk may do: its moves in compressed rows, the helpers of each move, and the room at each entry."""
+
+    positions: int
+    side_steps: bool
+    lower: Array
+    upper: Array
+    move_starts: Array
+    move_positions: Array
+    move_amounts: Array
+    pushing_starts: Array
+    pushing: Array
+    linked: Array
+    helper_starts: Array
+    helpers: Array
+
+
+class Equations(NamedTuple):
+    """The program itself, in compressed columns, against which every table is checked."""
+
+    variables: Array
+    signs: Array
+    base: Array
+    lower: Array
+    upper: Array
+    starts: Array
+    rows: Array
+    coefficients: Array
+
+
+class Scratch(NamedTuple):
+    """All zeros between walks. `touched[0]` counts the entries listed after it."""
+
+    change: Array
+    listed: Array
+    touched: Array
+    residual: Array
+    stuck: Array
+
+
+def space(terrain: Terrain, scratch: Scratch, entry: int, amount: int) -> int:
+    """Return how often an amount can be added to an entry."""
+    if amount > 0:
+        left: int = terrain.upper[entry] - scratch.change[entry]
+    else:
+        left = scratch.change[entry] - terrain.lower[entry]
+    return left if abs(amount) == 1 else left // abs(amount)
+
+
+def room(terrain: Terrain, scratch: Scratch, layer: int, move: int, most: int) -> int:
+    """Return how often, up to `most` times, a move fits in a layer."""
+    for term in range(terrain.move_starts[move], terrain.move_starts[move + 1]):
+        entry = layer * terrain.positions + terrain.move_positions[term]
+        most = min(most, space(terrain, scratch, entry, terrain.move_amounts[term]))
+        if most == 0:
+            break
+    return most
+
+
+def add(terrain: Terrain, scratch: Scratch, layer: int, move: int, times: int) -> None:
+    for term in range(terrain.move_starts[move], terrain.move_starts[move + 1]):
+        entry = layer * terrain.positions + terrain.move_positions[term]
+        scratch.change[entry] += times * terrain.move_amounts[term]
+        if not scratch.listed[entry]:
+            scratch.listed[entry] = 1
+            scratch.touched[0] += 1
+            scratch.touched[scratch.touched[0]] = entry
+
+
+def undo_elsewhere(terrain: Terrain, scratch: Scratch, layer: int, move: int, times: int) -> int:
+    """Take a move away from the other layers, up to `times` times in all, and return how often."""
+    count = len(terrain.move_starts) - 1
+    opposite = move + count // 2 if 2 * move < count else move - count // 2
+    left = times
+    for place in range(terrain.helper_starts[opposite], terrain.helper_starts[opposite + 1]):
+        helper = terrain.helpers[place]
+        if helper != layer:
+            share = room(terrain, scratch, helper, opposite, left)
+            if share > 0:
+                add(terrain, scratch, helper, opposite, share)
+                left -= share
+                if left == 0:
+                    break
+    return times - left
+
+
+def step(terrain: Terrain, scratch: Scratch, layer: int, move: int, most: int) -> int:
+    """Make a move as often as it fits and can be undone, up to `most` times, and return how often."""
+    times = room(terrain, scratch, layer, move, most)
+    if times > 0 and terrain.linked[move]:
+        times = undo_elsewhere(terrain, scratch, layer, move, times)
+    if times > 0:
+        add(terrain, scratch, layer, move, times)
+    return times
+
+
+def touches(terrain: Terrain, move: int, position: int) -> bool:
+    found = False
+    for term in range(terrain.move_starts[move], terrain.move_starts[move + 1]):
+        found |= terrain.move_positions[term] == position
+    return found
+
+
+def clear_way(terrain: Terrain, scratch: Scratch, layer: int, move: int, kept: int, most: int) -> None:
+    """Make room for a move by side steps, which leave position `kept` alone. Remember the entries that cannot give way."""
+    for term in range(terrain.move_starts[move], terrain.move_starts[move + 1]):
+        position, amount = terrain.move_positions[term], terrain.move_amounts[term]
+        entry, key = layer * terrain.positions + position, 2 * position + (1 if amount < 0 else 0)
+        if space(terrain, scratch, entry, amount) > 0:
+            continue
+        if not scratch.stuck[key]:
+            left = most
+            for place in range(terrain.pushing_starts[key], terrain.pushing_starts[key + 1]):
+                side_step = terrain.pushing[place]
+                if room(terrain, scratch, layer, side_step, 1) and not touches(terrain, side_step, kept):
+                    left -= step(terrain, scratch, layer, side_step, left)
+                    if left == 0:
+                        break
+            scratch.stuck[key] = left == most
+        if scratch.stuck[key]:
+            return
+
+
+def walk(terrain: Terrain, scratch: Scratch, entry: int, direction: int) -> bool:
+    """Push one entry by each move in turn. Returns whether it ended where no move can push it further."""
+    layer = entry // terrain.positions
+    position = entry - layer * terrain.positions
+    key = 2 * position + (1 if direction > 0 else 0)
+    goal = terrain.upper[entry] if direction > 0 else terrain.lower[entry]
+    blocked = False
+    for _ in range(MAX_PASSES):
+        before = scratch.change[entry]
+        for place in range(terrain.pushing_starts[key], terrain.pushing_starts[key + 1]):
+            move, left = terrain.pushing[place], abs(goal - scratch.change[entry])
+            if blocked:
+                clear_way(terrain, scratch, layer, move, position, left)
+            if step(terrain, scratch, layer, move, left) and scratch.change[entry] == goal:
+                return True
+        if scratch.change[entry] == before and (blocked or not terrain.side_steps):
+            return True
+        blocked = scratch.change[entry] == before
+        if blocked:
+            for stuck in range(len(scratch.stuck)):
+                scratch.stuck[stuck] = 0
+    return False
+
+
+def fits(equations: Equations, scratch: Scratch) -> bool:
+    """Check the walk's table against every bound and equation that it touches."""
+    good = True
+    for place in range(1, scratch.touched[0] + 1):
+        entry = scratch.touched[place]
+        variable = equations.variables[entry]
+        amount = scratch.change[entry] * equations.signs[entry]
+        if not equations.lower[variable] <= equations.base[variable] + amount <= equations.upper[variable]:
+            good = False
+        for term in range(equations.starts[variable], equations.starts[variable + 1]):
+            scratch.residual[equations.rows[term]] += amount * equations.coefficients[term]
+    for place in range(1, scratch.touched[0] + 1):
+        variable = equations.variables[scratch.touched[place]]
+        for term in range(equations.starts[variable], equations.starts[variable + 1]):
+            if scratch.residual[equations.rows[term]] != 0:
+                good = False
+    return good
+
+
+def walk_all(
+    terrain: Terrain, equations: Equations, scratch: Scratch, entries: Array, directions: Array, alone: bool, out: Array
+) -> None:
+    """Write how far each entry gets from the base table.
+
+    The answer is `FAILED` where its table does not fit or, for a layer that walks `alone`, where it was cut short.
+    """
+    for target in range(len(entries)):
+        ended = walk(terrain, scratch, entries[target], directions[target])
+        good = ended if alone else fits(equations, scratch)
+        out[target] = directions[target] * scratch.change[entries[target]] if good else FAILED
+        for place in range(1, scratch.touched[0] + 1):
+            scratch.change[scratch.touched[place]] = 0
+            scratch.listed[scratch.touched[place]] = 0
+        scratch.touched[0] = 0

@@ -1,0 +1,66 @@
+"""The ledger seen layer by layer, as distances from the base table. An *entry* is `layer * positions + position`."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from disclosure.bounds.blocks import relative
+from disclosure.bounds.lanes import Target, open_targets
+from disclosure.bounds.ledger import Change, Ledger, Mask
+from disclosure.encoding.program import Layout
+from disclosure.tables.table import Integers
+
+
+@dataclass(frozen=True, eq=False)
+class Layers:
+    ledger: Ledger
+    layout: Layout
+
+    @property
+    def count(self) -> int:
+        return int(self.layout.variables.shape[0])
+
+    @property
+    def positions(self) -> int:
+        return int(self.layout.variables.shape[1])
+
+    @cached_property
+    def variables(self) -> Integers:
+        """The variable at each entry."""
+        return self.layout.variables.ravel()
+
+    @cached_property
+    def entries(self) -> Integers:
+        """The entry of each variable, or -1 for the figure of a group of layers."""
+        entries = np.full(self.ledger.program.size, -1)
+        entries[self.variables] = np.arange(len(self.variables))
+        return entries
+
+    def box(self, origin: Integers | None = None) -> Integers:
+        """Return the proved intervals, of shape (2, layers, positions), as distances from the base or `origin`."""
+        origin = self.ledger.base if origin is None else origin
+        assert origin is not None
+        box = np.take(relative(self.ledger.proved, origin), self.layout.variables, axis=1)
+        negated = self.layout.signs < 0
+        box[:, negated] = -box[::-1, negated]
+        return box
+
+    def moving(self) -> Mask:
+        """Mark the positions that are not fixed in every layer."""
+        free = self.ledger.proved[0] < self.ledger.proved[1]
+        return np.asarray(free[self.layout.variables].any(axis=0))
+
+    def signs(self, entries: Integers) -> Integers:
+        return self.layout.signs[entries // self.positions]
+
+    def targets(self) -> list[Target]:
+        return open_targets(self.ledger, self.variables)
+
+    def locate(self, target: Target) -> tuple[int, int, int]:
+        """Return a target's layer and position, and the direction in which that entry has to move."""
+        layer, position = divmod(target.place, self.positions)
+        return layer, position, target.direction * int(self.layout.signs[layer])
+
+    def change(self, entries: Integers, amounts: Integers) -> Change:
+        return Change(self.variables[entries], amounts * self.signs(entries))

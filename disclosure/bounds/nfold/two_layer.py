@@ -1,0 +1,66 @@
+"""Two-layer Graver steps: add a move to the cell's layer, and take it from helper layers that have room.
+
+The layer's own sums hold since A2 g = 0, and the linking sums since the helpers together undo g. The kernel still checks
+each table against the program. Tables are not kept: a witness is the same walk again.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from disclosure.bounds.ledger import DIRECTION, LOWER, UPPER, Change, Method
+from disclosure.bounds.nfold import kernel
+from disclosure.bounds.nfold.helpers import find_helpers, roomiest
+from disclosure.bounds.nfold.layers import Layers
+from disclosure.bounds.nfold.moves import Moves
+from disclosure.bounds.nfold.walks import Walker, terrain
+from disclosure.errors import CheckError
+from disclosure.tables.table import Integers
+
+STAGE = "Moving counts between layers"
+# The first pass tries so many of the roomiest layers as helpers, and the second all.
+_FEW_HELPERS = 64
+
+
+def two_layer_steps(walker: Walker, moves: Moves, side_steps: bool = False) -> None:
+    layers, ledger = walker.layers, walker.layers.ledger
+    box = layers.box()
+    for family in _families(layers):
+        entries = (family[:, None] * layers.positions + np.arange(layers.positions)).ravel()
+        candidates = roomiest(box, family)
+        for helping in sorted({min(len(family), _FEW_HELPERS), len(family)}):
+            still = ledger.open(layers.variables[entries])
+            positions = still.reshape(-1, layers.positions).any(axis=0)
+            useful = abs(moves.vectors) @ positions > 0
+            if not useful.any():
+                break
+            linked = np.flatnonzero((useful | side_steps) & moves.linked)
+            helpers = find_helpers(moves, linked, box, candidates[:helping], lambda: ledger.pause(STAGE))
+            ground = terrain(moves, box, helpers, side_steps)
+            for side in (LOWER, UPPER):
+                _walk(walker, ground, entries[still[side]], side)
+
+
+def _families(layers: Layers) -> list[Integers]:
+    """Return the sets of layers that can help each other without changing the figure of any group of layers."""
+    siblings = layers.layout.siblings
+    if siblings is None:
+        return [np.arange(layers.count)]
+    return np.split(np.argsort(siblings, kind="stable"), np.cumsum(np.bincount(siblings))[:-1])
+
+
+def _walk(walker: Walker, ground: kernel.Terrain, entries: Integers, side: int) -> None:
+    layers, ledger = walker.layers, walker.layers.ledger
+    assert ledger.base is not None
+    recipe = partial(_replay, walker, ground)
+    for part, reached in walker.walk(ground, entries, DIRECTION[side] * layers.signs(entries), False, STAGE):
+        if (reached == kernel.FAILED).any():
+            raise CheckError("A two-layer step led to a table that does not fit the release.")
+        variables = layers.variables[entries[part]]
+        values = ledger.base[variables] + DIRECTION[side] * reached
+        ledger.attain_by(recipe, variables, side, values, Method.TWO_LAYER_STEPS)
+
+
+def _replay(walker: Walker, ground: kernel.Terrain, variable: int, side: int) -> Change:
+    entry = walker.layers.entries[variable]
+    return walker.replay(ground, int(entry), DIRECTION[side] * int(walker.layers.signs(entry)))
