@@ -69,6 +69,14 @@ def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return holding(left, size) @ holding(right, size)
 
 
+def primitive(rows: np.ndarray) -> np.ndarray:
+    """Return the rows, each divided by the greatest common divisor of its entries."""
+    if not rows.size:
+        return rows
+    rows = rows // np.maximum(abs(np.gcd.reduce(rows, axis=1)), 1)[:, None]
+    return holding(rows, magnitude(rows))
+
+
 def oriented(rows: np.ndarray) -> np.ndarray:
     """Return the rows, each with the sign that makes its first non-zero entry positive."""
     if not rows.size:

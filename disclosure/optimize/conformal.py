@@ -28,8 +28,8 @@ def opposed_pairs(vectors: np.ndarray, start: int, budget: Budget, task: str) ->
         for word in words[1:]:
             shared |= word[low:high, None] & word[:high]
         first, second = np.divmod(np.flatnonzero(shared == 0), high)
-        budget.spend(len(first) / 5, task)  # Priced for the memory that they hold.
         pairs.append(np.array([first + low, second], np.int32)[:, first + low > second])
+        budget.spend(pairs[-1].shape[1] / 2, task)  # Priced for the memory that they hold.
     return np.hstack(pairs)
 
 

@@ -88,10 +88,9 @@ def _complete(minimal: np.ndarray, seen: np.ndarray, column: int, budget: Budget
         budget.spend(150 + (rising.size + level.size) / 60 + pairs.size / 100, task)
         vectors = _compact(np.vstack([rising, level]))
         shown = vectors[:, columns]
-        norms = abs(shown[:, :-1]).sum(axis=1)
+        norms = _compact(abs(shown[:, :-1]).sum(axis=1)[:, None]).ravel()
         sums = norms[pairs[0]] + norms[pairs[1]]
-        least = sums.min()
-        due = sums < 2 * least
+        due = sums // 2 < sums.min()
         reducers = shown[np.argsort(norms, kind="stable")[: np.count_nonzero(norms <= sums[due].max() // 2)]]
         first, second = _minimal_pairs(shown, pairs[:, due], reducers, known, budget, task)
         found = vectors[first] - vectors[second]

@@ -110,8 +110,8 @@ def repetitions(ranking: Ranking, fits: np.ndarray, step: tuple[Placed, ...]) ->
 
     This only saves rounds: one search then serves many layers.
     """
-    free = fits.shape[1]
-    if sum(copies for _, _, copies in step) * 2 > free:
+    n = fits.shape[1]
+    if sum(copies for _, _, copies in step) * 2 > n:
         return np.zeros(0, np.int64), np.zeros((0, 0), np.int64)
     moves = np.array([move for move, _, copies in step for _ in range(copies)])
     moves.sort()
@@ -122,7 +122,7 @@ def repetitions(ranking: Ranking, fits: np.ndarray, step: tuple[Placed, ...]) ->
     layers = ranking.layers[moves, places][ranking.gains[moves, places].sum(axis=1) > 0]
     # A layer belongs to the step itself, or else to the first row that asks for it.
     asked = np.arange(layers.size).reshape(layers.shape)
-    owner = np.full(free, layers.size)
+    owner = np.full(n, layers.size)
     np.minimum.at(owner, layers.ravel(), asked.ravel())
     owner[[layer for _, layer, _ in step]] = -1
     return moves, layers[(owner[layers] == asked).all(axis=1)]

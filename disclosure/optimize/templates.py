@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from disclosure.errors import InputError
 from disclosure.optimize.arrays import integers, product
-from disclosure.optimize.budget import DEFAULT_BUDGET, Budget
+from disclosure.optimize.budget import DEFAULT_BUDGET, Budget, BudgetError
 from disclosure.optimize.graver import graver_basis
 
 
@@ -20,8 +20,8 @@ from disclosure.optimize.graver import graver_basis
 class Templates:
     """The blocks, their `moves` G(A2), and the `combinations` G(A1 @ moves.T), each up to sign.
 
-    An entry -2 of a combination means two copies of the move's negative. A move beside its own negative
-    is a template as well, unless A1 maps the move to zero; `terms` has those too.
+    An entry -2 of a combination means two copies of the move's negative. The trivial templates are in `terms`
+    only: a move alone if A1 maps it to zero, and otherwise the move beside its own negative.
     """
 
     a1: np.ndarray
@@ -38,12 +38,14 @@ class Templates:
     def terms(self) -> tuple[np.ndarray, np.ndarray]:
         """Every template of either sign, as a row of signed moves and a row of their copies, padded with 0 copies."""
         pairs = len(self.moves)
-        linked = np.flatnonzero((product(self.a1, self.moves.T) != 0).any(axis=0))
+        linked = np.count_nonzero(product(self.a1, self.moves.T), axis=0) > 0
         moves, copies = _sparse(self.combinations, least=2)
         moves = np.vstack([moves + pairs * (copies < 0), moves + pairs * (copies > 0)])
-        swaps = np.zeros((2, len(linked), moves.shape[1]), np.int64)
-        swaps[0, :, 0], swaps[0, :, 1], swaps[1, :, :2] = linked, linked + pairs, 1
-        return np.vstack([swaps[0], moves]), np.vstack([swaps[1], abs(copies), abs(copies)])
+        first = np.concatenate([np.arange(pairs), pairs + np.flatnonzero(~linked)])
+        trivial = np.zeros((2, len(first), moves.shape[1]), np.int64)
+        trivial[0, :, 0], trivial[1, :, 0] = first, 1
+        trivial[0, :pairs, 1], trivial[1, :pairs, 1] = pairs + np.arange(pairs), linked
+        return np.vstack([trivial[0], moves]), np.vstack([trivial[1], abs(copies), abs(copies)])
 
     @cached_property
     def distinct_terms(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -80,7 +82,16 @@ def nfold_templates(a1: ArrayLike, a2: ArrayLike, budget: float | Budget = DEFAU
     (a1, a2), budget = blocks(a1, a2), Budget.of(budget)
     moves = graver_basis(a2, budget)
     budget.spend(a1.size * len(moves) / 500, f"Combining the {len(moves):,} moves of a layer")
-    return Templates(a1, a2, moves, graver_basis(product(a1, moves.T), budget))
+    images = product(a1, moves.T)
+    linked = np.count_nonzero(images, axis=0) > 0
+    try:
+        basis = graver_basis(images[:, linked], budget)
+    except BudgetError as error:
+        raise BudgetError(f"A layer has {len(moves):,} moves, which combine in too many ways. {error}") from None
+    budget.spend(len(basis) * len(moves) / 50, f"Holding {len(basis):,} templates of {len(moves):,} moves")
+    combinations = np.zeros((len(basis), len(moves)), np.int64)
+    combinations[:, linked] = basis
+    return Templates(a1, a2, moves, combinations)
 
 
 def graver_complexity(a1: ArrayLike, a2: ArrayLike, budget: float | Budget = DEFAULT_BUDGET) -> int:

@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 from ortools.sat.python import cp_model
+from scipy.optimize import linprog
 
 
 def line_sums(rows, columns):
@@ -60,3 +61,27 @@ def cpsat_points(matrix, b, lower, upper):
     solver.parameters.enumerate_all_solutions = True
     assert solver.solve(model, Collect()) in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
     return np.array(found, int).reshape(-1, len(x))
+
+
+def listed_oracle(members):
+    """A linear oracle for a set that is given as a list."""
+    members = np.asarray(members)
+    return lambda cost: members[(members.astype(object) @ cost).argmax()] if len(members) else None
+
+
+def hull_corners(cloud):
+    """The points that are no convex combination of the others, by one linear program each."""
+    cloud = np.unique(cloud, axis=0)
+    lifted = np.column_stack([cloud, np.ones(len(cloud))])
+    if len(cloud) == 1:
+        return rows_of(cloud)
+    inside = [
+        linprog(np.zeros(len(cloud) - 1), A_eq=np.delete(lifted, index, axis=0).T, b_eq=point).success
+        for index, point in enumerate(lifted)
+    ]
+    return rows_of(cloud[~np.array(inside)])
+
+
+def distance_from(centre):
+    """A convex function whose maximum depends on the centre."""
+    return lambda z: sum((int(a) - int(b)) ** 2 for a, b in zip(z, centre, strict=True))
