@@ -1,6 +1,7 @@
 """Budgets, which count work and not seconds, so that the same input is refused on every machine or on none."""
 
 from dataclasses import dataclass
+from numbers import Real
 
 from disclosure.errors import InputError
 
@@ -24,8 +25,8 @@ class Budget:
         """Return the running budget itself, or a fresh one of so many units."""
         if isinstance(budget, Budget):
             return budget
-        if not budget >= 0:
-            raise InputError(f"budget: {budget} is not an amount of work. Give a number of units, 0 or more.")
+        if not (isinstance(budget, Real) and budget >= 0):
+            raise InputError(f"budget: {budget!r} is not an amount of work. Give a number of units, 0 or more.")
         return Budget(budget)
 
     def spend(self, units: float, task: str) -> None:

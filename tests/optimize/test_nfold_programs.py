@@ -166,6 +166,7 @@ def test_a_start_outside_the_bounds_is_refused(three_by_three):
         ({"upper": [1, 2, 3]}, "upper has shape"),
         ({"upper": 0.5}, "0.5"),
         ({"budget": -1}, "budget"),
+        ({"budget": None}, "budget"),
     ],
 )
 def test_a_malformed_program_is_refused(change, cause):
