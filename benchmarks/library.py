@@ -43,6 +43,7 @@ def transportation(layer: tuple[int, int], size: int, n: int) -> Problem:
     """Return the line sums of a random table with entries below `size`, and random profits."""
     rng = np.random.default_rng(0)
     table, profit = rng.integers(0, size, (*layer, n)), rng.integers(0, 100, (*layer, n))
+    margins: dict[tuple[int, ...], np.ndarray]
     margins = {(0, 1): table.sum(axis=2), (0, 2): table.sum(axis=1), (1, 2): table.sum(axis=0)}
     model, x = _model(np.minimum(margins[0, 2][:, None], margins[1, 2]), profit)
     for axes, sums in margins.items():
