@@ -5,7 +5,19 @@ Every source first becomes a `Printed` table (see `formats`), which is then coun
 
 from disclosure.readers.counts import read_table
 from disclosure.readers.known import read_known
+from disclosure.readers.marks import UnknownMarkError
 from disclosure.readers.previews import Preview, preview
+from disclosure.readers.published import read_publication
+from disclosure.readers.rounding import PRESETS
 from disclosure.readers.sources import Upload
 
-__all__ = ["Preview", "Upload", "preview", "read_known", "read_table"]
+__all__ = [
+    "PRESETS",
+    "Preview",
+    "UnknownMarkError",
+    "Upload",
+    "preview",
+    "read_known",
+    "read_publication",
+    "read_table",
+]

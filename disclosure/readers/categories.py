@@ -1,10 +1,9 @@
 """The order of a variable's categories, and labels that may be one category spelt in two ways."""
 
 from collections.abc import Hashable, Sequence
-from numbers import Real
 from typing import Any
 
-from disclosure.readers.numbers import parse_number
+from disclosure.readers.numerals import parse_number
 from disclosure.readers.wording import quoted
 
 
@@ -12,7 +11,7 @@ def natural_order(labels: Sequence[Hashable]) -> list[int]:
     """Return the positions in numeric order if every label is a number, and otherwise as they stand."""
     numbers: dict[int, Any] = {}
     for i, label in enumerate(labels):
-        number = label if isinstance(label, Real) else parse_number(label)
+        number = label if isinstance(label, int | float) else parse_number(label)
         if number is not None:
             numbers[i] = number
         elif label != "":

@@ -64,6 +64,8 @@ class Column:
         """Keep the labels at these positions, in this order. No row may use another."""
         position = np.zeros(len(self.labels), dtype=np.int32)
         position[order] = np.arange(len(order))
+        if np.array_equal(position, np.arange(len(position))) and len(order) == len(position):
+            return self
         return replace(self, codes=position[self.codes], labels=[self.labels[i] for i in order])
 
     def used(self) -> "Column":

@@ -5,12 +5,13 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from disclosure.errors import InputError
 from disclosure.readers.categories import lookalike_notes, natural_order
 from disclosure.readers.columns import BLANK, Column, Mask, as_text, row_keys
 from disclosure.readers.formats import Source, read_printed
-from disclosure.readers.numbers import Number
+from disclosure.readers.numerals import Number
 from disclosure.readers.options import Names, Options, Pairs, split_names, split_pairs, split_wide
 from disclosure.readers.printed import Printed
 from disclosure.readers.totals import Totals, find_totals, is_total_word, shown
@@ -113,12 +114,11 @@ def _check_records(printed: Printed, given: Totals) -> Printed:
 def _without_totals(printed: Printed, counts: Integers, blank: Mask, given: Totals) -> tuple[Printed, Integers]:
     # A total in a column that is summed over would be counted twice as well.
     columns = [*printed.labels, *(column for column in printed.others if given.may_have_total(column))]
-    columns = [column.used() if given.may_have_total(column) or "" in column.labels else column for column in columns]
     reals = counts.astype(float)
     stated = [printed.totals.get(column.name) for column in columns]
     found, notes = find_totals(columns, stated, given, (reals, reals), blank_is_total=False)
     for axis, column in enumerate(columns):
-        if found[axis] and len(found[axis]) == len(column.labels):
+        if found[axis] and column.rows_with(found[axis]).all():
             notes.append(f"{quoted(column.name)} has only {listed(map(shown, found[axis]))}, its one category.")
             found[axis] = []
     masks = [column.rows_with(labels) for column, labels in zip(columns, found, strict=True)]
@@ -171,9 +171,8 @@ def _check_totals(printed: Printed, columns: list[Column], masks: list[Mask], co
 
 
 def _tabulate(printed: Printed, counts: Integers) -> Table:
-    columns = [column if column.declared else column.used() for column in printed.labels]
+    columns = [column if column.declared else _in_order(column) for column in printed.labels]
     check_shape({column.name: len(column.labels) for column in columns})
-    columns = [column if column.declared else column.keep(natural_order(column.labels)) for column in columns]
     shape = [len(column.labels) for column in columns]
     cells = np.ravel_multi_index([column.codes for column in columns], shape)
     table = np.zeros(math.prod(shape), dtype=np.int64)
@@ -185,6 +184,11 @@ def _tabulate(printed: Printed, counts: Integers) -> Table:
             notes.append(f"Rows with nothing in {quoted(column.name)} make the category {BLANK}.")
     variables = tuple(Variable(column.name, _categories(column)) for column in columns)
     return Table(variables, table.reshape(shape), tuple(notes))
+
+
+def _in_order(column: Column) -> Column:
+    seen = pd.unique(column.codes)
+    return column.keep(seen[natural_order([column.labels[code] for code in seen.tolist()])].tolist())
 
 
 def _categories(column: Column) -> tuple[Hashable, ...]:

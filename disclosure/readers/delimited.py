@@ -12,7 +12,7 @@ import numpy as np
 from disclosure.errors import InputError
 from disclosure.readers.columns import Column, clean
 from disclosure.readers.grid import Grid, check_extent, columns_of
-from disclosure.readers.numbers import is_number
+from disclosure.readers.numerals import is_number
 from disclosure.readers.options import Options
 from disclosure.readers.sources import Upload, decode
 from disclosure.readers.wording import quoted

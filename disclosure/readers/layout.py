@@ -9,7 +9,7 @@ import numpy as np
 from disclosure.errors import InputError
 from disclosure.readers.columns import Column, folded
 from disclosure.readers.grid import Grid
-from disclosure.readers.numbers import is_number
+from disclosure.readers.numerals import is_number
 from disclosure.readers.options import COUNT_NAMES, Options
 from disclosure.readers.sheet import Sheet
 from disclosure.readers.two_way import as_two_way, numbers_rows

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from disclosure.readers.columns import Column, Mask
-from disclosure.readers.numbers import Number, parse_numbers
+from disclosure.readers.numerals import Number, parse_numbers
 from disclosure.tables.table import Integers
 
 # A hierarchy: each code with the codes directly below it, which are none for a category.

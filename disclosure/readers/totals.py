@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from disclosure.errors import InputError
-from disclosure.readers.columns import BLANK, Column, all_distinct, as_text, folded, row_keys
+from disclosure.readers.columns import BLANK, Column, all_distinct, as_text, clean, folded, row_keys
 from disclosure.readers.options import Pairs, label_text, split_pairs
 from disclosure.readers.wording import option, quoted
 
@@ -21,7 +21,6 @@ _WORDS = re.compile(
 )
 # These also begin the names of real categories, such as All Saints, so they must add up as well.
 _HINTS = re.compile(r"(all|total|sum|summe|overall|ensemble|persons|alle|both)\b(?! other).*|.*\btotal\)?")
-_CLUES = re.compile(r"tot|all|sum|_t|i alt|gesamt|zusam|yhte|celkem|sex|ensemble|persons|both|[^\0-\x7f]", re.I)
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,7 @@ class Totals:
 
 
 def _word(label: object) -> str:
-    return as_text(label).casefold().rstrip(".:* ") if isinstance(label, str) and _CLUES.search(label) else ""
+    return clean(label).casefold().rstrip(".:* ") if isinstance(label, str) else ""
 
 
 def is_total_word(label: object) -> bool:
@@ -61,7 +60,7 @@ def is_total_word(label: object) -> bool:
 
 
 def may_be_total(label: object) -> bool:
-    return is_total_word(label) or bool(_HINTS.fullmatch(_word(label)))
+    return bool((word := _word(label)) and (_WORDS.fullmatch(word) or _HINTS.fullmatch(word)))
 
 
 def _matches(pairs: Sequence[tuple[str, str]], column: Column) -> list[Hashable]:
@@ -118,9 +117,9 @@ def find_totals(
         kept = _matches(given.categories, column)
         sure = _matches(given.totals, column) or _matches([("", label) for label in metadata or ()], column)
         sure = [label for label in sure if label not in kept]
-        hints = [] if sure or metadata is not None else [x for x in column.labels if x not in kept and may_be_total(x)]
+        hints = [] if sure or metadata is not None else _possible_totals(column, kept)
         found.append(sure or [label for label in hints if is_total_word(label)])
-        blank = [""] if "" in column.labels and "" not in (*kept, *sure) else []
+        blank = [""] if "" not in (*kept, *sure) and column.rows_with([""]).any() else []
         doubtful.append(blank + ([] if found[-1] else hints))
     notes = []
     for axis, column in enumerate(columns):
@@ -141,6 +140,11 @@ def find_totals(
             if beside[column.rows_with([""])].all():
                 found[axis].append("")
     return found, notes
+
+
+def _possible_totals(column: Column, kept: Sequence[Hashable]) -> list[Hashable]:
+    possible = set(filter(may_be_total, column.labels)).difference(kept)
+    return [label for label in column.used().labels if label in possible] if possible else []
 
 
 def shown(label: Hashable) -> Hashable:

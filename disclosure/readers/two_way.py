@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from disclosure.readers.columns import Column, all_distinct, folded
-from disclosure.readers.numbers import is_number
+from disclosure.readers.numerals import is_number
 from disclosure.readers.options import COUNT_NAMES, Options
 from disclosure.readers.sheet import Sheet
 from disclosure.readers.totals import fill_down, is_total_word, may_be_total

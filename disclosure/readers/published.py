@@ -1,0 +1,204 @@
+"""What an agency published, as an outsider reads it."""
+
+import os
+from collections import Counter
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from disclosure.errors import InputError
+from disclosure.readers.assembly import assemble
+from disclosure.readers.columns import as_text
+from disclosure.readers.formats import Source, read_printed
+from disclosure.readers.known import read_known
+from disclosure.readers.linking import link
+from disclosure.readers.marks import UnknownMarkError, parse_marks
+from disclosure.readers.numerals import Number, parse_number
+from disclosure.readers.options import (
+    Names,
+    Options,
+    Pairs,
+    find,
+    position,
+    several,
+    split_names,
+    split_pairs,
+    split_wide,
+)
+from disclosure.readers.printed import Printed
+from disclosure.readers.readings import Conventions, Readings, read_figures
+from disclosure.readers.rounding import Preset, Rounding, find_preset, parse_roundings
+from disclosure.readers.sources import Upload, load
+from disclosure.readers.totals import Totals, shown
+from disclosure.readers.wording import listed, option, quoted
+from disclosure.readers.workbooks import is_workbook, sheet_names
+from disclosure.tables.limits import MAX_TOTAL
+from disclosure.tables.publication import Publication
+
+
+def read_publication(
+    sources: Source | Sequence[Source],
+    *,
+    marks: Pairs = None,
+    rounding: Any = None,
+    preset: str | None = None,
+    totals: Pairs = None,
+    not_totals: Pairs = None,
+    hierarchies: Pairs = None,
+    wide: Pairs = None,
+    status: str | None = None,
+    hidden: Names = None,
+    magnitude: bool = False,
+    tolerance: float | str | None = None,
+    absent: str = "zero",
+    known: Source | None = None,
+    count: Hashable | None = None,
+    variables: Names = None,
+    where: Pairs = None,
+    sheet: str | int | Sequence[str | int] | None = None,
+    header: int | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+) -> Publication:
+    """Read published tables, linked through the variables that they share. docs/published.md describes the options.
+
+    Each assumption made is a sentence in the release's `notes`. Figures that contradict one another are not looked
+    for, except for one that is printed twice.
+    """
+    if absent not in ("zero", "unknown"):
+        raise InputError(f"--absent {quoted(absent)} is not understood. Write --absent zero or --absent unknown.")
+    agency = Preset("") if preset is None else find_preset(preset)
+    meanings = {**agency.marks, **parse_marks(marks)}
+    options = Options(
+        count=None if count is None else str(count),
+        variables=split_names(variables),
+        where=split_pairs(where, "--where COLUMN=VALUE"),
+        wide=split_wide(wide),
+        status=status,
+        header=header,
+        encoding=encoding,
+        separator=separator,
+        decimal=decimal,
+    )
+    tables = _read_all(list(sources) if isinstance(sources, list | tuple) else [sources], options, sheet)
+    if hidden is not None and all(table.status is None for table in tables):
+        raise InputError("--hidden lists statuses, so name the column that holds them with --status.")
+    whole = not (magnitude or any(table.magnitude for table in tables))
+    readings = [
+        read_figures(table, Conventions(meanings, rule, split_names(hidden), whole, decimal))
+        for table, rule in zip(tables, _roundings(tables, rounding, agency, whole), strict=True)
+    ]
+    _refuse_unknown_marks(readings)
+    ranges = [one.ranges() for one in readings]
+    linked = link(tables, ranges, Totals.of(totals, not_totals), _hierarchy_sources(hierarchies), encoding)
+    publication = assemble(
+        tables, readings, linked, whole=whole, absent_is_zero=absent == "zero", tolerance=_tolerance(tolerance, whole)
+    )
+    release = publication.release
+    notes = [f"The preset {preset} gives the rules of {agency.title}."] if preset else []
+    notes += [*_file_notes(tables, readings), *linked.notes, *release.notes]
+    if known is not None:
+        prior = read_known(known, release.variables, decimals=release.decimals, encoding=encoding)
+        release = replace(release, known=prior)
+    return replace(publication, release=replace(release, notes=tuple(notes)), threshold=agency.threshold)
+
+
+def _read_all(sources: list[Any], options: Options, sheet: Any) -> list[Printed]:
+    if not sources:
+        raise InputError("No table was given. Name at least one file.")
+    parts = _with_sheets(sources, [] if sheet is None else several(sheet))
+    options = replace(options, linked=len(parts) > 1)
+    tables = [
+        read_printed(source, replace(options, sheet=chosen), f"Table {i}" if options.linked else None)
+        for i, (source, chosen) in enumerate(parts, 1)
+    ]
+    if options.linked:
+        _check_named(tables, options)
+    uses = Counter(table.name for table in tables)
+    return [replace(t, name=f"{t.name} (file {i})") if uses[t.name] > 1 else t for i, t in enumerate(tables, 1)]
+
+
+def _with_sheets(sources: list[Any], sheets: list[str | int]) -> list[tuple[Any, str | int | None]]:
+    """Pair each workbook with every chosen sheet that it has."""
+    if not sheets:
+        return [(source, None) for source in sources]
+    parts: list[tuple[Any, str | int | None]] = []
+    every: list[str] = []
+    for source in sources:
+        file = load(source) if isinstance(source, str | os.PathLike | Upload) else None
+        names = sheet_names(file) if file and is_workbook(file) else ()
+        every += names
+        own = [s for s in sheets if names and (str(s).isdecimal() or position(str(s), names) is not None)]
+        parts += [(file, chosen) for chosen in own] or [(file or source, None)]
+    for unused in (sheet for sheet in sheets if all(sheet != chosen for _, chosen in parts)):
+        find(str(unused), every, "The publication", "sheet")
+    return parts
+
+
+def _check_named(tables: list[Printed], options: Options) -> None:
+    """Each file may lack a column that an option names, but a name that none has is a mistake."""
+    columns = [c for table in tables for c in (*table.labels, *table.others, table.values) if c is not None]
+    names = list(dict.fromkeys(column.name for column in columns))
+    for name in (*options.columns, *(name for name, _ in options.wide)):
+        if all(position(name, [other]) is None for other in names):
+            find(name, names, "The publication")
+
+
+def _roundings(tables: list[Printed], rounding: Any, agency: Preset, whole: bool) -> list[Rounding | None]:
+    rules = parse_roundings(rounding)
+    if whole and any(rule and rule.base != int(rule.base) for rule in rules.values()):
+        raise InputError("Counts are rounded to a whole base. If the figures are amounts, add --magnitude.")
+    found = [rules.pop("", agency.rounding)] * len(tables)
+    for file, rule in rules.items():
+        name = os.path.basename(file)
+        own = [i for i, table in enumerate(tables) if table.name == name or table.name.startswith(f"{name}, sheet")]
+        for i in own or [find(name, [table.name for table in tables], "--rounding: the publication", "file")]:
+            found[i] = rule
+    return found
+
+
+def _tolerance(tolerance: float | str | None, whole: bool) -> Number | None:
+    if tolerance is None:
+        return None
+    if whole:
+        raise InputError("--tolerance is for amounts, so add --magnitude. For rounded counts, use --rounding.")
+    if (number := parse_number(tolerance)) is None or not 0 <= number <= MAX_TOTAL // 10**6:
+        raise InputError(f"--tolerance {quoted(tolerance)} is no amount from 0 to a million. Write one such as 0.5.")
+    return number
+
+
+def _hierarchy_sources(hierarchies: Pairs) -> list[tuple[str, Any]]:
+    if not isinstance(hierarchies, Mapping):
+        return list(split_pairs(hierarchies, "--hierarchy VARIABLE=FILE"))
+    return [
+        (as_text(name), source)
+        for name, given in hierarchies.items()
+        for source in (given if isinstance(given, list | tuple) else [given])
+    ]
+
+
+def _refuse_unknown_marks(readings: list[Readings]) -> None:
+    places = {mark: place for one in reversed(readings) for mark, place in one.unknown.items()}
+    marks = tuple(dict.fromkeys(mark for one in readings for mark in one.unknown))
+    if not marks:
+        return
+    first = str(shown(marks[0]))
+    others = f" Also unknown: {listed(map(shown, marks[1:]))}." if marks[1:] else ""
+    raise UnknownMarkError(
+        f"{places[marks[0]]}: {quoted(first) if marks[0] else 'an empty cell'} is not a number, and marks differ "
+        f"between agencies. Say what it means: {option('mark', first + '=0..')} for any value, "
+        f"{option('mark', first + '=1..4')} for a range, or {option('mark', first + '=0')} for zero.{others}",
+        marks,
+    )
+
+
+def _file_notes(tables: list[Printed], readings: list[Readings]) -> list[str]:
+    """A note that holds for every file is given once, and any other with its file's name."""
+    own = [(*table.notes, *one.notes) for table, one in zip(tables, readings, strict=True)]
+    notes = (
+        note if all(note in other for other in own) else f"{table.name}: {note}"
+        for table, some in zip(tables, own, strict=True)
+        for note in some
+    )
+    return list(dict.fromkeys(notes))
