@@ -72,7 +72,7 @@ def _matches(pairs: Sequence[tuple[str, str]], column: Column) -> list[Hashable]
 
 
 def fill_down(columns: Sequence[Column]) -> list[Column]:
-    """Repeat an outer label that is printed once over its rows, if rows cannot be told apart without that."""
+    """Repeat an outer label that is printed once over its rows, where the blanks can mean little else."""
     if len(columns) < 2 or "" not in columns[0].labels or columns[0].at(0) == "":
         return list(columns)
     filled, ditto = [], np.ones(len(columns[0]), dtype=bool)
@@ -80,7 +80,9 @@ def fill_down(columns: Sequence[Column]) -> list[Column]:
         ditto &= column.rows_with([""])
         filled.append(column.take(np.maximum.accumulate(np.where(ditto, 0, np.arange(len(ditto))))))
     filled.append(columns[-1])
-    return filled if not all_distinct(columns) and all_distinct(filled) else list(columns)
+    blank = columns[0].rows_with([""])
+    once_each = (blank[:-1] & ~blank[1:]).any() and all_distinct([columns[0].take(~blank)])
+    return filled if (once_each or not all_distinct(columns)) and all_distinct(filled) else list(columns)
 
 
 def split_subtotals(columns: Sequence[Column]) -> list[Column]:
@@ -154,9 +156,16 @@ def shown(label: Hashable) -> Hashable:
 def _adds_up(columns: Sequence[Column], axis: int, label: Hashable, lower: Reals, upper: Reals) -> bool:
     """Tell whether the figures with this label can each be the sum of the others in their line."""
     own = columns[axis].rows_with([label])
-    line = row_keys((column.codes for i, column in enumerate(columns) if i != axis), len(own))
+    part, kept = ~own, []
+    for column in (*columns[:axis], *columns[axis + 1 :]):
+        summed = column.rows_with(["", label])
+        if summed[own].all() and not summed.all():  # the row `All,,57` sums over this column too
+            part &= ~summed
+        else:
+            kept.append(column.codes)
+    line = row_keys(kept, len(own))
     lines = int(line.max()) + 1
-    least, most, parts = (np.bincount(line[~own], weights, lines) for weights in (lower[~own], upper[~own], None))
+    least, most, parts = (np.bincount(line[part], weights, lines) for weights in (lower[part], upper[part], None))
     own &= parts[line] > 0
     fits = (lower[own] <= most[line[own]] + 1e-6) & (least[line[own]] <= upper[own] + 1e-6)
     return bool(fits.all() and ((lower[own] > 0) & (parts[line[own]] > 1)).any())
