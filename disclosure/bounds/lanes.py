@@ -10,7 +10,7 @@ from itertools import islice
 
 import numpy as np
 
-from disclosure.bounds.ledger import DIRECTION, UPPER, Change, Ledger, Method
+from disclosure.bounds.ledger import DIRECTION, UPPER, Change, Ledger, Method, Recipe
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers
 
@@ -34,6 +34,7 @@ class Finding:
 
     reach: int = INFINITY
     change: Change | None = None
+    recipe: Recipe | None = None  # rebuilds a change that is too large to keep
 
 
 Worker = Callable[[Target], Finding]
@@ -60,7 +61,7 @@ def distances(ledger: Ledger, target: Target) -> tuple[int, int]:
 def record(ledger: Ledger, target: Target, finding: Finding, method: Method) -> None:
     assert ledger.base is not None
     if finding.change is not None:
-        ledger.attain(finding.change, method)
+        ledger.attain(finding.change, method, finding.recipe)
     if finding.reach < INFINITY:
         bound = int(ledger.base[target.variable]) + target.direction * finding.reach
         ledger.prove_one(target.variable, target.side, bound, method)

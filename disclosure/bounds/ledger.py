@@ -117,13 +117,13 @@ class Ledger:
         if DIRECTION[side] * (int(self.proved[side, variable]) - value) > 0:
             self.prove(np.array([variable]), side, np.array([value]), method)
 
-    def attain(self, change: Change, method: Method) -> None:
+    def attain(self, change: Change, method: Method, recipe: Recipe | None = None) -> None:
         """Check a table, and let it serve every variable that it takes further than any before."""
         moved = change.amounts != 0
         change = Change(change.variables[moved], change.amounts[moved])
         values = self._checked(change)
         for side in (LOWER, UPPER):
-            self.attain_by(change, change.variables, side, values, method)
+            self.attain_by(recipe or change, change.variables, side, values, method)
 
     def attain_by(
         self, witness: Change | Recipe, variables: Integers, side: int, values: Integers, method: Method

@@ -8,7 +8,7 @@ from disclosure.bounds.blocks import Block, open_blocks
 from disclosure.bounds.dive import dive
 from disclosure.bounds.lanes import Finding, Target, distances, open_targets, work_through
 from disclosure.bounds.ledger import LOWER, UPPER, Ledger, Method
-from disclosure.bounds.relaxation import Relaxation, Status
+from disclosure.bounds.relaxation import Relaxation, Status, independent_rows
 from disclosure.tables.table import Integers
 
 STAGE = "Solving linear programs"
@@ -20,11 +20,12 @@ _WORTH_SWEEPING = 3
 def linear_programs(ledger: Ledger) -> None:
     for block in open_blocks(ledger):
         ledger.pause(STAGE)
-        relaxations = [Relaxation(block.program, ledger.control)]
+        load = partial(Relaxation, block.program, ledger.control, independent_rows(block.program.matrix))
+        relaxations = [load()]
         _sweep(ledger, block, relaxations[0])
         targets = open_targets(ledger, block.variables)
         if block.program.matrix.nnz > _WORTH_THREADS:
-            relaxations += [Relaxation(block.program, ledger.control) for _ in targets[1 : ledger.control.jobs]]
+            relaxations += [load() for _ in targets[1 : ledger.control.jobs]]
         workers = [partial(_settle, ledger, block, relaxation) for relaxation in relaxations]
         work_through(ledger, targets, workers, Method.LINEAR_PROGRAM, STAGE)
 

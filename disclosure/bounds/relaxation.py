@@ -19,9 +19,29 @@ Reals = NDArray[np.float64]
 
 # A smaller model answers before a watching thread could start.
 _WORTH_WATCHING = 20_000
+_MAX_ROWS_REDUCED = 1_000
 _SMALL_MODEL_MS = 1_000
 # GLOP's tolerances are absolute, so larger numbers are scaled down to this.
 _LARGEST_NUMBER = 2**24
+
+
+def independent_rows(matrix: sparse.csr_array) -> Integers | None:
+    """Return rows that imply all others, by Cholesky's method on their inner products, or None if that is too dear.
+
+    Margins overlap, so most equations of a short table are implied.
+    """
+    if matrix.shape[0] > _MAX_ROWS_REDUCED:
+        return None
+    products = (matrix @ matrix.T).toarray().astype(float)
+    factor, rows = np.empty_like(products), list[int]()
+    left = products.diagonal().copy()
+    for row in np.argsort(left, kind="stable").tolist():
+        if left[row] > 1e-7:
+            done = factor[: len(rows)]
+            factor[len(rows)] = (products[row] - done[:, row] @ done) / np.sqrt(left[row])
+            left -= factor[len(rows)] ** 2
+            rows.append(row)
+    return np.sort(np.array(rows, dtype=np.int64))
 
 
 class Status(Enum):
@@ -33,7 +53,8 @@ class Status(Enum):
 class Relaxation:
     """Nothing that it returns is trusted: bounds come from `bound`, in integers, and tables are checked."""
 
-    def __init__(self, program: Program, control: Control) -> None:
+    def __init__(self, program: Program, control: Control, rows: Integers | None = None) -> None:
+        """With `rows`, the solver gets only those equations. That is a relaxation too, and faster."""
         from ortools.linear_solver import linear_solver_pb2, pywraplp
         from ortools.linear_solver.python import model_builder_helper
 
@@ -42,9 +63,10 @@ class Relaxation:
         self.program = replace(program, lower=self.lower, upper=self.upper)  # follows every limit
         numbers = np.abs(np.concatenate([program.rhs, program.lower, program.upper]))
         self._scale = float(2 ** (int(numbers[numbers < INFINITY].max(initial=0)) // _LARGEST_NUMBER).bit_length())
+        self._rows = np.arange(len(program.rhs)) if rows is None else rows
         helper = model_builder_helper.ModelBuilderHelper()
-        lower, upper, rhs = (self._reals(values) for values in (program.lower, program.upper, program.rhs))
-        matrix = sparse.csr_matrix(program.matrix, dtype=float)
+        lower, upper, rhs = (self._reals(values) for values in (program.lower, program.upper, program.rhs[self._rows]))
+        matrix = sparse.csr_matrix(program.matrix if rows is None else program.matrix[rows], dtype=float)
         helper.fill_model_from_sparse_data(lower, upper, np.zeros(program.size), rhs, rhs, matrix)
         self._solver = pywraplp.Solver.CreateSolver("GLOP")
         self._solver.LoadModelFromProto(model_builder_helper.to_mpmodel_proto(helper))
@@ -74,7 +96,9 @@ class Relaxation:
         return np.fromiter(self._response.variable_value, float, self.program.size) * self._scale
 
     def multipliers(self) -> Integers:
-        return whole_multipliers(np.fromiter(self._response.dual_value, float, len(self.program.rhs)))
+        duals = np.zeros(len(self.program.rhs))
+        duals[self._rows] = np.fromiter(self._response.dual_value, float, len(self._rows))
+        return whole_multipliers(duals)
 
     def bound(self, allowance: int = 0) -> int:
         """Return a proved upper bound on the objective, within the present limits."""

@@ -12,8 +12,9 @@ from disclosure.bounds.control import POLL_SECONDS, Control, Stopped
 from disclosure.bounds.cpsat import Answer, Search, run
 from disclosure.bounds.lanes import Finding, Target, distances, open_targets, work_through
 from disclosure.bounds.ledger import Infeasible, Ledger, Method
-from disclosure.bounds.linear import unit_cost
+from disclosure.bounds.linear import reach_optimum, unit_cost
 from disclosure.bounds.propagation import tighten
+from disclosure.bounds.relaxation import Relaxation
 from disclosure.encoding import Program
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers
@@ -21,6 +22,7 @@ from disclosure.tables.table import Integers
 STAGE = "Searching with CP-SAT"
 # Every bound gets a little work before any gets much, so that one hard cell does not use up a time limit.
 _WORK = (2.0, 30.0, math.inf)
+_BRIEF_WORK = 0.3
 _REMOTE_LANES = 32
 
 
@@ -47,6 +49,16 @@ def _settle(ledger: Ledger, block: Block, work: float, target: Target) -> Findin
     answer = maximize(program, unit_cost(program.size, target.place, target.direction), ledger.control, work)
     reach = max(attained, answer.bound) if program.integral else INFINITY
     return Finding(reach, None if answer.solution is None else block.change(answer.solution))
+
+
+def improve(relaxation: Relaxation, place: int, direction: int, attained: int) -> Integers | None:
+    """Turn a small relaxation's optimum into a whole solution that beats `attained`, by diving or a brief search."""
+    optimum = int(direction * relaxation.point()[place] + 1e-6)
+    solution = reach_optimum(relaxation, place, direction, attained)
+    if solution is not None or optimum <= attained:
+        return solution
+    program = confined(relaxation.program, place, direction, attained + 1, optimum)
+    return maximize(program, unit_cost(program.size, place, direction), relaxation.control, _BRIEF_WORK).solution
 
 
 def confined(program: Program, place: int, direction: int, least: int, most: int) -> Program:

@@ -42,11 +42,7 @@ class Encoding:
         layout = self.program.layout
         if layout is None:
             raise InputError(f'This audit has no n-fold encoding. {self.reason} To force one, use engine="nfold".')
-        if self.program.solution is None:
-            raise InputError("The right side is read off a table that fits the release, and none is known yet.")
-        layers = self.program.solution[layout.variables] * layout.signs[:, None]
-        b = np.concatenate([layout.a1 @ layers.sum(axis=0), (layout.a2 @ layers.T).T.ravel()])
-        return layout.a1.toarray(), layout.a2.toarray(), b
+        return layout.a1.toarray(), layout.a2.toarray(), np.concatenate([layout.linking, layout.own.ravel()])
 
 
 def encode(release: Release, engine: str = "auto", layer: str | None = None) -> Encoding:
@@ -64,7 +60,7 @@ def encode(release: Release, engine: str = "auto", layer: str | None = None) -> 
         program = replace(program, solution=_true_solution(release, program, sums, variables, rows))
     grid = 1 if release.decimals is None else _finest_grid(program)
     layout = None if choice.layering is None else choice.layering.layout(variables[laid_out])
-    program = replace(_scaled(program, grid), layout=layout, junction=choice.junction)
+    program = _scaled(replace(program, layout=layout, junction=choice.junction), grid)
     long_axis = None if choice.layering is None else choice.layering.axis
     return Encoding(release, program, choice.route, choice.reason, long_axis, variables[places], rows[places], grid)
 
@@ -140,4 +136,6 @@ def _scaled(program: Program, grid: int) -> Program:
         return program
     lower, upper = (end * np.where(np.abs(end) < INFINITY, grid, 1) for end in (program.lower, program.upper))
     solution = None if program.solution is None else program.solution * grid
-    return replace(program, rhs=program.rhs * grid, lower=lower, upper=upper, solution=solution)
+    if (layout := program.layout) is not None:
+        layout = replace(layout, linking=layout.linking * grid, own=layout.own * grid)
+    return replace(program, rhs=program.rhs * grid, lower=lower, upper=upper, solution=solution, layout=layout)

@@ -21,7 +21,9 @@ class Layering:
     axis: int
     exact: Integers  # patterns that are exact in every layer: rows of A2
     loose: Integers  # other patterns inside layers: each is a further position
+    exact_values: Integers  # by layer and pattern
     linking: Integers | None  # patterns across all layers, or None where a layer of totals stands for them
+    linking_values: Integers
     siblings: Integers | None
 
     @property
@@ -49,7 +51,9 @@ class Layering:
         cells = np.moveaxis(np.arange(math.prod(sizes)).reshape(sizes), self.axis, 0).reshape(layers, -1)
         variables = np.hstack([cells, sum_variables[: layers * loose].reshape(layers, loose)])
         signs, siblings = np.ones(layers, dtype=np.int64), self.siblings
+        own, linking = np.pad(self.exact_values, [(0, 0), (0, loose)]), self.linking_values
         if self.linking is None:
+            own, linking = np.vstack([own, -own.sum(axis=0)]), np.zeros(cells.shape[1], dtype=np.int64)
             a1 = sparse.eye_array(cells.shape[1], dtype=np.int64, format="csr")
             variables, signs = np.vstack([variables, sum_variables[layers * loose :]]), np.append(signs, -1)
             siblings = None if siblings is None else np.append(siblings, siblings.max() + 1)
@@ -59,7 +63,8 @@ class Layering:
         if loose:
             a1.resize(a1.shape[0], self.positions)
             a2 = sparse.block_array([[a2, None], [sums, -sparse.eye_array(loose, dtype=np.int64)]], format="csr")
-        return Layout(a1, a2, variables, signs, tuple(variable.size for variable in self.short), sums, siblings)
+        shape = tuple(variable.size for variable in self.short)
+        return Layout(a1, a2, linking, own, variables, signs, shape, sums, siblings)
 
     def _placed(self, patterns: Integers, layers: Integers) -> Integers:
         return np.insert(np.tile(patterns, (len(layers), 1)), self.axis, np.repeat(layers, len(patterns)), axis=1)
@@ -80,12 +85,19 @@ def find_layering(variables: Sequence[Variable], sums: Figures, axis: int) -> La
     loose = (count(inside) > 0) & ~exact
     linking = None
     if sums.exact[across].all():
-        linking = patterns[count(across) > 0]
+        linking = patterns[pattern[across]]
     else:
         cells = single_cells([*variables[:axis], *variables[axis + 1 :]], patterns)
         loose |= ~cells & ((count(across & ~sums.exact) > 0) | ((count(across) > 0) & ~exact))
     groups = np.unique(node[~inside & ~across])
-    return Layering(tuple(variables), axis, patterns[exact & ~loose], patterns[loose], linking, _siblings(long, groups))
+    exact &= ~loose
+    # Merged sums are in order, so sorting by layer leaves each layer's in the order of their patterns.
+    chosen = np.flatnonzero(inside & exact[pattern])
+    values = sums.lower[chosen[np.argsort(node[chosen], kind="stable")]].reshape(long.size, int(exact.sum()))
+    siblings = _siblings(long, groups)
+    return Layering(
+        tuple(variables), axis, patterns[exact], patterns[loose], values, linking, sums.lower[across], siblings
+    )
 
 
 def _siblings(long: Variable, groups: Integers) -> Integers | None:

@@ -21,6 +21,8 @@ class Layout:
 
     a1: sparse.csr_array
     a2: sparse.csr_array
+    linking: Integers  # the right side of a1
+    own: Integers  # the right side of a2, a row for each layer
     variables: Integers
     signs: Integers
     shape: tuple[int, ...]

@@ -2,10 +2,12 @@
 
 from disclosure.bounds.ledger import Ledger
 from disclosure.bounds.nfold.bases import complete_moves, find_templates
+from disclosure.bounds.nfold.first import first_table
 from disclosure.bounds.nfold.graver_steps import graver_steps
 from disclosure.bounds.nfold.layers import Layers
 from disclosure.bounds.nfold.merged import merged_by_duals, merged_by_moves
 from disclosure.bounds.nfold.moves import short_moves
+from disclosure.bounds.nfold.spread import spread_layers
 from disclosure.bounds.nfold.two_layer import two_layer_steps
 from disclosure.bounds.nfold.walks import Walker
 from disclosure.bounds.nfold.windows import windows
@@ -30,9 +32,12 @@ def nfold_bounds(ledger: Ledger) -> None:
         graver_steps(layers, moves, templates)
     if not proving and ledger.open().any():
         merged_by_duals(layers)
+    if layout.siblings is None and not moves.complete and ledger.open().any():
+        spread_layers(layers, moves)
     if layout.siblings is None and ledger.open().any():
         windows(layers, moves)
 
 
 def nfold_first_table(ledger: Ledger) -> None:
-    pass
+    if (layout := ledger.program.layout) is not None and layout.siblings is None:
+        first_table(Layers(ledger, layout))

@@ -1,7 +1,8 @@
-"""When the kernel is compiled: only once interpreting it would cost more than numba does."""
+"""Inner loops are written once. Python runs them until that would cost more than numba does."""
 
 import inspect
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any
@@ -9,56 +10,71 @@ from typing import Any
 import numpy as np
 
 from disclosure.bounds.control import POLL_SECONDS, Control
-from disclosure.bounds.nfold import kernel
+from disclosure.tables.table import Integers
+
+# A numpy array when compiled, and a memoryview of one when interpreted, which is three times as fast there.
+Array = Any
 
 # Loading numba and its cached code takes about this long. The very first time, compiling takes a few seconds.
 WORTH_COMPILING_SECONDS = 1.0
 
 
-class Compiler:
-    """Both forms of the kernel give the same answers, so the choice between them shows only in the time taken."""
+class Kernel:
+    """A function that only reads and writes the arrays it is given, and calls only functions of its own module.
 
-    def __init__(self) -> None:
-        self.interpreted_seconds = 0.0
-        self._compiling: Future[Callable[..., None]] | None = None
+    Both forms give the same answers, so the choice between them shows only in the time taken.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+        self._interpreted_seconds = 0.0
+        self._compiling: Future[Callable[..., Any]] | None = None
         self._lock = threading.Lock()
 
-    def wanted(self, seconds_ahead: float) -> bool:
-        return self._compiling is not None or self.interpreted_seconds + seconds_ahead > WORTH_COMPILING_SECONDS
+    def worth_compiling(self, seconds_ahead: float) -> bool:
+        return self._compiling is not None or self._interpreted_seconds + seconds_ahead > WORTH_COMPILING_SECONDS
 
-    def compiled(self, arguments: tuple[Any, ...], control: Control) -> Callable[..., None]:
-        """Return `kernel.walk_all` compiled. Compiling cannot be interrupted, so a thread does it while this one waits."""
+    def interpreted(self, *arguments: Any) -> Any:
+        began = time.perf_counter()
+        answer = self._function(*map(viewed, arguments))
+        self._interpreted_seconds += time.perf_counter() - began
+        return answer
+
+    def compiled(self, arguments: tuple[Any, ...], control: Control) -> Callable[..., Any]:
+        """Compiling cannot be interrupted, so another thread does it while this one minds the clock."""
         with self._lock:
             if self._compiling is None:
                 thread = ThreadPoolExecutor(1)
-                self._compiling = thread.submit(_compile, arguments)
+                self._compiling = thread.submit(_compile, self._function, arguments)
                 thread.shutdown(wait=False)
-        while not wait([self._compiling], POLL_SECONDS).done:
+        while not self._compiling.done():
             control.check()
+            wait([self._compiling], POLL_SECONDS)
         return self._compiling.result()
 
 
-COMPILER = Compiler()
+def flat(array: Any) -> Integers:
+    """Return the one type of array that kernels are compiled for."""
+    return np.require(np.ravel(array), np.int64, ["C", "W"])
 
 
 def viewed(argument: Any) -> Any:
-    """Return an argument of the kernel with memoryviews in place of its arrays."""
+    """Return an argument of a kernel with memoryviews in place of its arrays."""
     if isinstance(argument, tuple):
         return type(argument)(*map(viewed, argument))
     return argument.data if isinstance(argument, np.ndarray) else argument
 
 
-def _compile(arguments: tuple[Any, ...]) -> Callable[..., None]:
+def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     import numba
     from numba.extending import register_jitable
 
-    # The kernel allocates nothing, and counting references to its arrays would take most of its time.
-    for _, function in inspect.getmembers(kernel, inspect.isfunction):
-        if function.__module__ == kernel.__name__:
-            register_jitable(_nrt=False, forceinline=True)(function)
+    # Kernels allocate nothing, and counting references to their arrays would take most of their time.
+    for _, other in inspect.getmembers(inspect.getmodule(function), inspect.isfunction):
+        if other.__module__ == function.__module__:
+            register_jitable(_nrt=False, forceinline=True)(other)
     signature = tuple(map(numba.typeof, arguments))
     try:
-        compiled = numba.njit(signature, nogil=True, _nrt=False, cache=True)(kernel.walk_all)
+        return numba.njit(signature, nogil=True, _nrt=False, cache=True)(function)
     except (RuntimeError, OSError):  # no folder to keep the cache in
-        compiled = numba.njit(signature, nogil=True, _nrt=False)(kernel.walk_all)
-    return compiled
+        return numba.njit(signature, nogil=True, _nrt=False)(function)

@@ -1,12 +1,8 @@
-"""The inner loop of two-layer steps, written once: Python runs it on small tables, and numba compiles it for large ones.
+"""The inner loop of two-layer steps. All amounts are changes to the base table."""
 
-It only reads and writes the arrays that it is given. All amounts are changes to the base table.
-"""
+from typing import NamedTuple
 
-from typing import Any, NamedTuple
-
-# A numpy array when compiled, and a memoryview of one when interpreted, which is three times as fast there.
-Array = Any
+from disclosure.bounds.nfold.compiler import Array
 
 # Large counts can zigzag between moves. A walk that is cut short has still reached a table, but proves nothing.
 MAX_PASSES = 40

@@ -5,8 +5,6 @@ means for this layer into its intervals. So the relaxation is the layer on its o
 Every table that fits gives such a d, so the relaxation's maximum is a proved bound.
 """
 
-from functools import partial
-
 import numpy as np
 
 from disclosure.bounds.lanes import Finding, Target, work_through
@@ -16,7 +14,7 @@ from disclosure.bounds.nfold import kernel
 from disclosure.bounds.nfold.layers import Layers
 from disclosure.bounds.nfold.moves import Moves
 from disclosure.bounds.nfold.walks import Walker, terrain
-from disclosure.bounds.relaxation import Relaxation, Status
+from disclosure.bounds.relaxation import Relaxation, Status, independent_rows
 from disclosure.encoding import Program
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers
@@ -42,19 +40,26 @@ def merged_by_moves(walker: Walker, moves: Moves) -> None:
 
 def merged_by_duals(layers: Layers) -> None:
     """Solve it as a linear program, where the basis of A2 is too large or the amounts are real."""
-    ledger, box, a2 = layers.ledger, layers.box(), layers.layout.a2
-    # The widest layer sets the solver's scale.
-    alone = Program(
-        a2, np.zeros(a2.shape[0], np.int64), box[0].min(axis=0), box[1].max(axis=0), ledger.program.integral
-    )
-    worker = partial(_bound_layer, layers, box, Relaxation(alone, ledger.control))
+    ledger, box = layers.ledger, layers.box()
     targets = sorted(layers.targets(), key=lambda target: target.place)
-    work_through(ledger, targets, [worker], Method.MERGED_RELAXATION, STAGE)
+    work_through(ledger, targets, [LoneLayer(layers, box).bound], Method.MERGED_RELAXATION, STAGE)
 
 
-def _bound_layer(layers: Layers, box: Integers, relaxation: Relaxation, target: Target) -> Finding:
-    layer, position, direction = layers.locate(target)
-    relaxation.limit_all(np.arange(layers.positions), *box[:, layer])
-    if relaxation.maximize(unit_cost(layers.positions, position, direction)) is not Status.OPTIMAL:
-        return Finding()
-    return Finding(relaxation.bound())
+class LoneLayer:
+    """One loaded linear program that serves each layer in turn."""
+
+    def __init__(self, layers: Layers, box: Integers) -> None:
+        ledger, a2 = layers.ledger, layers.layout.a2
+        # The widest intervals set the solver's scale.
+        lower, upper = box[0].min(axis=0), box[1].max(axis=0)
+        program = Program(a2, np.zeros(a2.shape[0], dtype=np.int64), lower, upper, ledger.program.integral)
+        self.layers, self.box = layers, box
+        self.relaxation = Relaxation(program, ledger.control, independent_rows(a2))
+
+    def solve(self, target: Target) -> bool:
+        layer, position, direction = self.layers.locate(target)
+        self.relaxation.limit_all(np.arange(self.layers.positions), *self.box[:, layer])
+        return self.relaxation.maximize(unit_cost(self.layers.positions, position, direction)) is Status.OPTIMAL
+
+    def bound(self, target: Target) -> Finding:
+        return Finding(self.relaxation.bound()) if self.solve(target) else Finding()

@@ -9,7 +9,7 @@ import numpy as np
 
 from disclosure.bounds.ledger import Change
 from disclosure.bounds.nfold import kernel
-from disclosure.bounds.nfold.compiler import COMPILER, viewed
+from disclosure.bounds.nfold.compiler import Kernel, flat, viewed
 from disclosure.bounds.nfold.helpers import Helpers
 from disclosure.bounds.nfold.layers import Layers
 from disclosure.bounds.nfold.moves import Moves
@@ -17,6 +17,7 @@ from disclosure.tables.table import Integers
 
 _CALL_SECONDS = 0.05
 _FIRST_CALL = 64
+_WALK_ALL = Kernel(kernel.walk_all)
 
 
 def terrain(moves: Moves, box: Integers, helpers: Helpers | None, side_steps: bool = False) -> kernel.Terrain:
@@ -24,7 +25,7 @@ def terrain(moves: Moves, box: Integers, helpers: Helpers | None, side_steps: bo
     vectors, nobody = moves.vectors, np.zeros(len(moves) + 1, dtype=np.int64)
     helping = (nobody, nobody, nobody) if helpers is None else (moves.linked, helpers.starts, helpers.layers)
     arrays = (*box, vectors.indptr, vectors.indices, vectors.data, *moves.pushing, *helping)
-    return kernel.Terrain(box.shape[2], side_steps, *map(_flat, arrays))
+    return kernel.Terrain(box.shape[2], side_steps, *map(flat, arrays))
 
 
 class Walker:
@@ -40,7 +41,7 @@ class Walker:
         with ThreadPoolExecutor(ledger.control.jobs) as threads:
             while start < len(entries):
                 ledger.pause(stage)
-                compiled = COMPILER.wanted(pace * (len(entries) - start))
+                compiled = _WALK_ALL.worth_compiling(pace * (len(entries) - start))
                 lanes = ledger.control.jobs if compiled and size > 16 * _FIRST_CALL else 1
                 scratches += [self._scratch() for _ in range(len(scratches), lanes)]
                 part = slice(start, min(len(entries), start + lanes * size))
@@ -52,7 +53,7 @@ class Walker:
                     (ground, self._equations, scratch, some, ways, alone, out)
                     for scratch, (some, ways, out) in zip(scratches, shares, strict=False)
                 ]
-                run = COMPILER.compiled(calls[0], ledger.control) if compiled else _interpret
+                run = _WALK_ALL.compiled(calls[0], ledger.control) if compiled else _WALK_ALL.interpreted
                 began = time.perf_counter()
                 others = [threads.submit(run, *call) for call in calls[1:]]
                 run(*calls[0])
@@ -78,7 +79,7 @@ class Walker:
         program, columns = ledger.program, ledger.program.columns
         signs = np.repeat(self.layers.layout.signs, self.layers.positions)
         arrays = (self.layers.variables, signs, ledger.base, program.lower, program.upper)
-        return kernel.Equations(*map(_flat, (*arrays, columns.indptr, columns.indices, columns.data)))
+        return kernel.Equations(*map(flat, (*arrays, columns.indptr, columns.indices, columns.data)))
 
     def _scratch(self) -> kernel.Scratch:
         entries, rows = self.layers.variables.size, len(self.layers.ledger.program.rhs)
@@ -88,14 +89,3 @@ class Walker:
                 for size in (entries, entries, entries + 1, rows, 2 * self.layers.positions)
             )
         )
-
-
-def _interpret(*arguments: object) -> None:
-    began = time.perf_counter()
-    kernel.walk_all(*map(viewed, arguments))
-    COMPILER.interpreted_seconds += time.perf_counter() - began
-
-
-def _flat(array: np.ndarray | None) -> Integers:
-    """Return the one type of array that the kernel is compiled for."""
-    return np.require(np.ravel(array), np.int64, ["C", "W"])

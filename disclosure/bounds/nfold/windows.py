@@ -11,12 +11,12 @@ from scipy import sparse
 from disclosure.bounds.duality import DENOMINATOR
 from disclosure.bounds.lanes import Finding, Target, distances, work_through
 from disclosure.bounds.ledger import Method
-from disclosure.bounds.linear import reach_optimum, unit_cost
+from disclosure.bounds.linear import unit_cost
 from disclosure.bounds.nfold.helpers import Helpers, find_helpers, roomiest
 from disclosure.bounds.nfold.layers import Layers
 from disclosure.bounds.nfold.moves import Moves
 from disclosure.bounds.relaxation import Relaxation, Status
-from disclosure.bounds.search import confined, maximize
+from disclosure.bounds.search import improve
 from disclosure.encoding import Program
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers
@@ -24,7 +24,6 @@ from disclosure.tables.table import Integers
 STAGE = "Solving windows of a few layers"
 _MOVES_PRICED = 8
 _NO_GAIN = DENOMINATOR // 10**6  # what rounding the duals can leave
-_SEARCH_WORK = 0.3
 _WORTH_THREADS = 100  # positions
 
 
@@ -54,7 +53,7 @@ class Window:
 
     def settle(self, target: Target) -> Finding:
         layer, position, direction = self.layers.locate(target)
-        attained, proved = distances(self.layers.ledger, target)
+        proved = distances(self.layers.ledger, target)[1]
         if self.purpose != (position, direction):
             self.purpose = (position, direction)
             self._load(self.helpers.best(self.moves.opposite(self.moves.pushing_one(position, direction)), 1))
@@ -113,15 +112,8 @@ class Window:
         return self.relaxation.bound(int(gains.max(initial=0)) * self.total_width)
 
     def _whole(self, target: Target, reach: int) -> Finding:
-        """Turn the optimum into a table, by diving and else by a short search."""
-        ledger, (layer, position, direction) = self.layers.ledger, self.layers.locate(target)
-        attained, optimum = distances(ledger, target)[0], int(direction * self.relaxation.point()[position] + 1e-6)
-        solution = reach_optimum(self.relaxation, position, direction, attained)
-        if solution is None and optimum > attained:
-            program = confined(self.relaxation.program, position, direction, attained + 1, optimum)
-            solution = maximize(
-                program, unit_cost(program.size, position, direction), ledger.control, _SEARCH_WORK
-            ).solution
+        layer, position, direction = self.layers.locate(target)
+        solution = improve(self.relaxation, position, direction, distances(self.layers.ledger, target)[0])
         if solution is None:
             return Finding(reach)
         entries = np.concatenate([layer * self.layers.positions + np.arange(self.layers.positions), self.entries])
