@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Sequence
 from typing import Any
 
+from disclosure.readers.columns import folded
 from disclosure.readers.numerals import parse_number
 from disclosure.readers.wording import quoted
 
@@ -22,6 +23,6 @@ def natural_order(labels: Sequence[Hashable]) -> list[int]:
 def lookalike_notes(name: str, labels: Sequence[Hashable]) -> list[str]:
     seen: dict[str, str] = {}
     for label in labels:
-        if isinstance(label, str) and (other := seen.setdefault(" ".join(label.casefold().split()), label)) != label:
+        if isinstance(label, str) and (other := seen.setdefault(folded(label).rstrip("."), label)) != label:
             return [f"{quoted(other)} and {quoted(label)} in {quoted(name)} were kept as two categories."]
     return []

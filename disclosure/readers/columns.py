@@ -93,7 +93,8 @@ def as_text(value: object) -> str:
 
 def folded(value: object) -> str:
     """Return the form in which names and keywords are compared."""
-    return " ".join(unicodedata.normalize("NFKC", as_text(value)).casefold().replace("_", " ").split())
+    text = value if isinstance(value, str) and value.isascii() else unicodedata.normalize("NFKC", as_text(value))
+    return " ".join(text.casefold().replace("_", " ").split())
 
 
 def row_keys(codes: Iterable[NDArray[np.signedinteger]], rows: int) -> Integers:

@@ -60,9 +60,22 @@ def read_table(
     given.check([*printed.labels, *printed.others])
     if printed.values is None:
         return _tabulate(_check_records(printed, given), np.ones(len(printed), dtype=np.int64))
+    printed = _without_groups(printed)
+    assert printed.values is not None
     values = printed.values.used()
     counts, notes = _counts(printed, values, decimal)
     return _tabulate(*_without_totals(printed.noting(*notes), counts, values.rows_with([""]), given))
+
+
+def _without_groups(printed: Printed) -> Printed:
+    """Leave out the subtotals of a hierarchy that the file itself states."""
+    for axis, name in enumerate(column.name for column in printed.labels):
+        groups = {code for tree in printed.hierarchies.get(name, ()) for code, below in tree.items() if below}
+        if groups and (rows := printed.labels[axis].rows_with(groups)).any() and not rows.all():
+            printed = printed.take(~rows).noting(f"Left out {counted(int(rows.sum()), 'subtotal')} of {quoted(name)}.")
+            labels = (_without(c, [*groups]) if i == axis else c for i, c in enumerate(printed.labels))
+            printed = replace(printed, labels=tuple(labels))
+    return printed
 
 
 def _counts(printed: Printed, values: Column, decimal: str | None) -> tuple[Integers, tuple[str, ...]]:

@@ -35,7 +35,7 @@ def read_delimited(file: Upload, options: Options) -> Grid:
     if separator != ",":
         notes += (f"Columns are separated by {_SEPARATORS.get(separator) or quoted(separator)}s.",)
     columns = None
-    if len(text) > _LARGE and f'{separator} "' not in text:
+    if len(text) > _LARGE and ('"' not in text or f'{separator} "' not in text):
         columns = _split_large(file.name, text, separator, width)
     columns = columns or columns_of(file.name, _split(file.name, text, separator))
     rows = np.arange(1, len(columns[0]) + 1 if columns else 1)
@@ -94,9 +94,12 @@ def _split_large(name: str, text: str, separator: str, width: int) -> tuple[Colu
     with suppress(pa.ArrowException, UnicodeError):
         table = arrow.read_csv(
             pa.BufferReader(text.encode()),
-            arrow.ReadOptions(column_names=names, use_threads=False, block_size=2**24),
+            arrow.ReadOptions(column_names=names, use_threads=False, block_size=2**22),
             arrow.ParseOptions(
-                delimiter=separator, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=set_aside
+                delimiter=separator,
+                newlines_in_values='"' in text,
+                ignore_empty_lines=False,
+                invalid_row_handler=set_aside,
             ),
             arrow.ConvertOptions(column_types=dict.fromkeys(names, pa.dictionary(pa.int32(), pa.string()))),
         )

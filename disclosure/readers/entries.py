@@ -101,21 +101,12 @@ def _refuse_conflict(entries: Entries, tables: Sequence[Printed], conflict: Mask
     assert other.values is not None
     way = "Correct one of them." if one is other else "Check that the files count the same people, and their rounding."
     apart = [column.name for column in one.others if one is other and column.at(i) != column.at(j)]
-    if one is other and (marked := [c for c in one.labels if c.at(i) in one.values.labels and _is_mark(c.at(i))]):
-        way = (
-            f"The label {quoted(marked[0].at(i))} in {quoted(marked[0].name)} is itself hidden, so these rows cannot "
-            "be told apart. Give each a label of its own, or keep other rows with --where."
-        )
-    elif apart:
+    if apart:
         way = f"The rows differ in {listed(apart)}. Add what tells them apart to --vars, or choose rows with --where."
     raise InputError(
         f"The figure for {one.label(i) or 'the total'} is printed twice: as {quoted(shown(as_text(one.values.at(i))))} "
         f"({one.place(i)}) and as {quoted(shown(as_text(other.values.at(j))))} ({other.place(j)}). {way}"
     )
-
-
-def _is_mark(label: object) -> bool:
-    return isinstance(label, str) and label != "" and not any(map(str.isdigit, label))
 
 
 def with_absent(

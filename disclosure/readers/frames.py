@@ -96,7 +96,7 @@ def _column(name: str, cells: Any) -> Column:
         codes, uniques = (cells.array.codes, cells.array.categories) if declared else cells.array.factorize()
     except (TypeError, NotImplementedError):
         codes, uniques = pd.factorize(cells.map(str))  # lists and the like, which can only be told apart as text
-    column = Column(name, codes, uniques.tolist(), declared)
+    column = Column(name, codes, pd.Index(uniques, tupleize_cols=False).tolist(), declared)
     if codes.min() < 0:
         codes = np.where(codes < 0, len(uniques), codes.astype(np.int64))
         return Column(name, codes, [*column.labels, ""], declared).relabel(lambda label: label)

@@ -46,11 +46,11 @@ class Grid:
         return grid if occupied.all() else grid.take(occupied)
 
 
-def check_extent(name: str, rows: int, columns: int) -> None:
-    if columns > MAX_COLUMNS or rows * columns > MAX_FIELDS:
+def check_extent(name: str, rows: int, columns: int, fields: int = MAX_FIELDS) -> None:
+    if columns > MAX_COLUMNS or rows * columns > fields:
         raise InputError(
             f"{name} spans {rows:,} rows and {columns:,} columns. The limit is {MAX_COLUMNS:,} columns and "
-            f"{MAX_FIELDS:,} fields. Delete what is not part of the table."
+            f"{fields:,} fields. Delete what is not part of the table."
         )
 
 

@@ -28,8 +28,7 @@ def read_known(
 
     An empty bound says nothing. For amounts, `decimals` is that of the release.
     """
-    options = Options(records=True, variables=("lower", "upper"), encoding=encoding)
-    sheet = read_sheet(source, Options(records=True) if hasattr(source, "columns") else options)
+    sheet = read_sheet(source, Options(records=True, encoding=encoding), "The prior knowledge")
     names = [variable.name for variable in variables]
     columns = list(sheet.columns)
     lower, upper = (_take_bound(columns, end, names) for end in ("lower", "upper"))

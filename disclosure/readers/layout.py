@@ -1,5 +1,6 @@
 """Where the table stands in a grid: below its titles and header, above its footnotes."""
 
+import itertools
 import re
 from collections import Counter
 from dataclasses import replace
@@ -12,14 +13,17 @@ from disclosure.readers.grid import Grid
 from disclosure.readers.numerals import is_number
 from disclosure.readers.options import COUNT_NAMES, Options
 from disclosure.readers.sheet import Sheet
+from disclosure.readers.totals import is_total_word
 from disclosure.readers.two_way import as_two_way, numbers_rows
 from disclosure.readers.wording import counted, quoted
 
 _HEAD = 100
 _MOST_FOOTNOTES = 2_000
 _MOST_HEADER_ROWS = 4
-_CAPTION = re.compile(r"(sources?|(foot)?notes?|quelle|fuente|bron|kilde|källa)\s*:|#\s|©", re.IGNORECASE)
-_PROSE = re.compile(r"[*#\[(†‡`]|---|(sources?|notes?)\b|.*:(\s|$)|(\S+\s+){3}\S|.*\s.*\.$", re.IGNORECASE)
+_CAPTION = re.compile(r"(sources?|(foot)?notes?|quelle|fuente|bron|kilde|källa)\s*:|[#*†]\s+\w|©|```", re.IGNORECASE)
+_UNIT = re.compile(r"|-|\(\D+\)|\[\D+\]")
+_PROSE = re.compile(r"[*#†‡]|---|[\[(]?\w[\]).] |(sources?|notes?)\b|.*(:$|: | = |\s\S+\.$)|(\S+\s+){6}", re.I)
+_TITLE = re.compile(r"(table|tab\.)\s|(\S+\s+){2}\S|.*:", re.IGNORECASE)
 
 
 def find_table(grid: Grid, options: Options) -> Sheet:
@@ -28,6 +32,8 @@ def find_table(grid: Grid, options: Options) -> Sheet:
     end = _end_of_body(grid, top, options)
     if end <= top + 1:
         raise InputError(f"{grid.name} has a header in row {grid.rows[top]}, but the table below it is empty.")
+    if options.records:
+        return _without_unnamed(_without_units(_body(grid, top, top, end)), grid.delimited)
     first, last = _header_rows(grid, top, end, upwards=options.header is None)
     two_way = as_two_way(_body(grid, first, last, end), [grid.row(i) for i in range(first, last + 1)], options)
     return two_way or _without_unnamed(_body(grid, top, top, end), grid.delimited)
@@ -52,7 +58,7 @@ def _find_header(grid: Grid, head: list[list[str]], options: Options) -> int:
     """Return the first row that is as wide as the table, unless one just below it is plainly the header."""
     reaches = Counter(_reach(row) for row in head if len(_filled(row)) > 1)
     if not reaches:
-        return next((i for i in range(1, min(len(head), 5)) if grid.follows_gap(i) and _PROSE.match(head[0][0])), 0)
+        return next((i for i in range(1, min(len(head), 5)) if grid.follows_gap(i) and _TITLE.match(head[0][0])), 0)
     usual = max(reaches, key=lambda reach: (reaches[reach], reach))
     wide = [i for i, row in enumerate(head) if _reach(row) >= usual and len(_filled(row)) > 1]
     wide = [i for i in wide if not _CAPTION.match(head[i][0]) and not head[i][0].endswith(":")] or wide
@@ -65,10 +71,12 @@ def _find_header(grid: Grid, head: list[list[str]], options: Options) -> int:
         if named and len(_filled(row)) > 1 and not any(map(is_number, row)) and (i in wide or _reach(row) == usual - 1):
             return i
     top = wide[0]
-    if top + 1 in wide and grid.follows_gap(top + 1) and _PROSE.match(head[top][0]):
+    if top + 1 in wide and grid.follows_gap(top + 1) and _TITLE.match(head[top][0]):
         return top + 1  # a title with commas in it
+    if options.records and top + 1 in wide and "" in head[top][1:usual] and all(head[top + 1]):
+        return top + 1  # names of groups stand over the names of columns
     above = head[top - 1] if top and not grid.follows_gap(top) else []
-    if len(_filled(above)) == usual > 1 and all(above[:usual]) and not _PROSE.match(above[0]) and head[top][0]:
+    if len(_filled(above)) == usual > 1 and all(above[:usual]) and not _TITLE.match(above[0]) and head[top][0]:
         return top - 1  # every row is one field longer than the header, which is refused later
     return top
 
@@ -85,7 +93,8 @@ def _end_of_body(grid: Grid, top: int, options: Options) -> int:
         if not (caption or sentence or len(cells) == 1 < width):
             break
         # A person may have answered one question only, so among records prose is not enough.
-        if caption or grid.follows_gap(i) or (prose and not options.records):
+        follows_total = is_total_word(grid.columns[0].at(i - 1))
+        if caption or grid.follows_gap(i) or ((prose or follows_total) and not options.records):
             end = i
     return end
 
@@ -101,7 +110,7 @@ def _header_rows(grid: Grid, top: int, end: int, *, upwards: bool) -> tuple[int,
     while last + 2 < end and last - first < _MOST_HEADER_ROWS:
         rows, below = [grid.row(i) for i in range(first, last + 1)], grid.row(last + 1)
         headings = list(zip(*rows, strict=True))[1:]
-        repeated = any(n > 1 for heading, n in Counter(headings).items() if all(heading))
+        repeated = any(one == other and all(one) for one, other in itertools.pairwise(headings))
         gaps = any(not cell and under for cell, under in zip(rows[-1][1:], below[1:], strict=True))
         spans = gaps and (below[0] in ("", rows[-1][0]) or not rows[-1][0]) and not is_number(below[_reach(below)])
         years = gaps and below[0] in ("", rows[-1][0]) and any(rows[-1][1:]) and last == top == first
@@ -124,6 +133,16 @@ def _body(grid: Grid, first: int, last: int, end: int) -> Sheet:
         notes.append(f"Skipped {counted(empty, 'empty row')} inside the table.")
     columns = tuple(replace(column, name=name) for column, name in zip(body.columns, grid.row(last), strict=True))
     return Sheet(grid.name, columns, body.rows, tuple(notes), grid.decimal)
+
+
+def _without_units(sheet: Sheet) -> Sheet:
+    """Drop a row of units below the header, which would otherwise be counted as a person."""
+    first = [column.at(0) for column in sheet.columns]
+    if len(sheet.rows) < 2 or len(first) < 2 or not all(map(_UNIT.fullmatch, first)):
+        return sheet
+    columns = tuple(column.take(slice(1, None)) for column in sheet.columns)
+    notes = (*sheet.notes, f"Skipped row {sheet.rows[0]}, which gives units.")
+    return replace(sheet, columns=columns, rows=sheet.rows[1:], notes=notes)
 
 
 def _without_unnamed(sheet: Sheet, delimited: bool) -> Sheet:

@@ -53,6 +53,7 @@ def link(
     given.check([use.column for same in uses.values() for use in same])
     trees = _trees(uses, hierarchies, encoding)
     uses = _with_totals(tables, uses, trees, ranges, given, notes)
+    uses = {name: same if trees[name] else _spelt_alike(same, notes) for name, same in uses.items()}
     variables = [_variable(name, same, trees[name], notes) for name, same in uses.items()]
     if not (variables := [variable for variable in variables if variable.size]):
         raise InputError(f"{tables[0].name} has no categories, only totals. Check --vars and --where.")
@@ -157,6 +158,23 @@ def _stated_totals(table: Printed, column: Column, trees: list[Tree]) -> tuple[s
     inside = {child for tree in trees for below in tree.values() for child in below}
     inside |= {code for tree in trees for code, below in tree.items() if not below}
     return tuple(text for text in map(as_text, column.labels) if text not in inside and is_total_word(text))
+
+
+def _spelt_alike(uses: list[_Use], notes: list[str]) -> list[_Use]:
+    """Give a label the spelling of an earlier file, where the two differ only in case and no file has both."""
+    alike = uses[:1]
+    for use in uses[1:]:
+        earlier = {text: None for other in alike for text in other.texts()}
+        new = [text for text in use.texts() if text not in earlier]
+        old = earlier.keys() - use.texts().keys()
+        unmatched = {folded(text): text for text in old}
+        same = {text: unmatched[folded(text)] for text in new if folded(text) in unmatched}
+        if same and len(unmatched) == len(old) and len({*same.values()}) == len(same):
+            text = next(iter(same))
+            notes.append(f"{use.table.name}: labels such as {quoted(text)} were read as {quoted(same[text])}.")
+            use = replace(use, column=replace(use.column, labels=[same.get(x, x) for x in use.column.labels]))
+        alike.append(use)
+    return alike
 
 
 def _variable(name: str, uses: list[_Use], trees: list[Tree], notes: list[str]) -> Variable:

@@ -5,8 +5,6 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 
-import numpy as np
-
 from disclosure.errors import InputError
 from disclosure.readers.columns import as_text
 from disclosure.readers.wording import quoted
@@ -32,8 +30,6 @@ def parse_number(cell: object, decimal: str = ".") -> Number | None:
     """Return the cell's value, or None if it is no number with this decimal sign."""
     if type(cell) is int:
         return cell
-    if isinstance(cell, np.integer):
-        return int(cell)
     text = as_text(cell)
     if len(text) > _LONGEST:
         return None

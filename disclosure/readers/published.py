@@ -8,7 +8,7 @@ from typing import Any
 
 from disclosure.errors import InputError
 from disclosure.readers.assembly import assemble
-from disclosure.readers.columns import as_text
+from disclosure.readers.columns import all_distinct, as_text
 from disclosure.readers.formats import Source, read_printed
 from disclosure.readers.known import read_known
 from disclosure.readers.linking import link
@@ -33,7 +33,7 @@ from disclosure.readers.totals import Totals, shown
 from disclosure.readers.wording import listed, option, quoted
 from disclosure.readers.workbooks import is_workbook, sheet_names
 from disclosure.tables.limits import MAX_TOTAL
-from disclosure.tables.publication import Publication
+from disclosure.tables.publication import Kind, Publication
 
 
 def read_publication(
@@ -90,6 +90,8 @@ def read_publication(
         for table, rule in zip(tables, _roundings(tables, rounding, agency, whole), strict=True)
     ]
     _refuse_unknown_marks(readings)
+    for table, one in zip(tables, readings, strict=True):
+        _refuse_hidden_labels(table, one)
     ranges = [one.ranges() for one in readings]
     linked = link(tables, ranges, Totals.of(totals, not_totals), _hierarchy_sources(hierarchies), encoding)
     publication = assemble(
@@ -191,6 +193,21 @@ def _refuse_unknown_marks(readings: list[Readings]) -> None:
         f"{option('mark', first + '=1..4')} for a range, or {option('mark', first + '=0')} for zero.{others}",
         marks,
     )
+
+
+def _refuse_hidden_labels(table: Printed, readings: Readings) -> None:
+    """Refuse rows that look alike because a mark stands in place of their label."""
+    marks = {reading.text for reading in readings.distinct if reading.kind == Kind.HIDDEN}
+    marks = {mark for mark in marks if len(mark) > mark.isalpha() and not any(map(str.isdigit, mark))}
+    for column in table.labels:
+        hidden = column.rows_with(marks)
+        if hidden.any() and not all_distinct([other.take(hidden) for other in table.labels]):
+            entry = int(hidden.argmax())
+            raise InputError(
+                f"{table.name}, row {table.rows[entry]}: the label in {quoted(column.name)} is itself hidden, as "
+                f"{quoted(column.at(entry))}, so some rows cannot be told apart. Give each a label of its own, or "
+                "take each row of a wide file as a category, with --vars row --wide NAME."
+            )
 
 
 def _file_notes(tables: list[Printed], readings: list[Readings]) -> list[str]:

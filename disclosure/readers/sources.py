@@ -6,7 +6,7 @@ import io
 import os
 import re
 import zlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from disclosure.errors import InputError
@@ -31,6 +31,7 @@ class Upload:
 
     name: str
     data: bytes = field(repr=False)
+    folder: Path | None = None  # set for a file from disk, beside which others may be looked for
 
 
 File = str | os.PathLike[str] | Upload
@@ -41,7 +42,7 @@ def load(source: File) -> Upload:
     file = source if isinstance(source, Upload) else _from_disk(os.fspath(source))
     _check_size(file.name, len(file.data))
     if file.data.startswith(b"\x1f\x8b"):
-        file = Upload(file.name, _gunzip(file))
+        file = replace(file, data=_gunzip(file))
     if not file.data or file.data.isspace():
         raise InputError(f"{file.name} is empty. Save or export the table again.")
     return file
@@ -88,7 +89,8 @@ def _from_disk(path: str) -> Upload:
             size = os.fstat(stream.fileno()).st_size
             _check_size(path, size)
             # A pipe has no size to check beforehand.
-            return Upload(Path(path).name, stream.read() if size else stream.read(MAX_FILE_BYTES + 1))
+            data = stream.read() if size else stream.read(MAX_FILE_BYTES + 1)
+        return Upload(Path(path).name, data, Path(path).expanduser().parent)
     except FileNotFoundError:
         raise InputError(f"There is no file {path}. Check its name and folder.") from None
     except OSError as error:
@@ -126,5 +128,5 @@ def _declared_encoding(data: bytes) -> str | None:
 
 
 def _looks_western(data: bytes) -> bool:
-    """Windows-1252 leaves five bytes undefined, and its accented letters do not come in long runs or spell UTF-8."""
-    return not re.search(rb"[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{5}|\xc3[\xa1-\xbc]|\xe2\x80[\x90-\xa6]", data)
+    """Windows-1252 text has no undefined byte or florin sign, and its accents make no long runs and no UTF-8."""
+    return not re.search(rb"[\x81\x83\x8d\x8f\x90\x9d]|[\x80-\xff]{4}|\xc3[\xa1-\xbc]|\xe2\x80[\x90-\xa6]", data)

@@ -46,7 +46,7 @@ def with_count(sheet: Sheet, count: int) -> Printed:
 def select(printed: Printed, options: Options) -> Printed:
     """Apply `names`, `where`, `status` and `variables`, which mean the same in every format."""
     printed = _complete_labels(_rename(printed, options.names))
-    printed = _filter(printed, options)
+    printed = _with_row_numbers(_filter(printed, options), options)
     columns = [*printed.labels, *printed.others]
     names = [column.name for column in columns]
     chosen = list(range(len(printed.labels)))
@@ -64,6 +64,17 @@ def select(printed: Printed, options: Options) -> Printed:
         raise InputError(f"{printed.name} has no column of categories. Check the separator, or give --separator.")
     others = tuple(column for i, column in enumerate(columns) if i not in chosen)
     return replace(printed, labels=tuple(columns[i] for i in chosen), others=others)
+
+
+def _with_row_numbers(printed: Printed, options: Options) -> Printed:
+    """Let `--vars row` name the rows of a wide file, unless a column has that name."""
+    names = [folded(column.name) for column in (*printed.labels, *printed.others)]
+    if printed.headings is None or options.linked or "row" in names or "row" not in (options.variables or ()):
+        return printed
+    numbers, codes = np.unique(printed.rows, return_inverse=True)
+    rows = Column("row", codes, [str(number) for number in numbers])
+    noted = printed.noting("Each row was taken as a category of its own, and none as the total of other rows.")
+    return replace(noted, others=(*printed.others, rows))
 
 
 def _locate(name: str, names: list[str], place: str, options: Options, noun: str = "column") -> int | None:

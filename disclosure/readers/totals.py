@@ -81,7 +81,7 @@ def fill_down(columns: Sequence[Column]) -> list[Column]:
         filled.append(column.take(np.maximum.accumulate(np.where(ditto, 0, np.arange(len(ditto))))))
     filled.append(columns[-1])
     blank = columns[0].rows_with([""])
-    once_each = (blank[:-1] & ~blank[1:]).any() and all_distinct([columns[0].take(~blank)])
+    once_each = blank[1:].all() or ((blank[:-1] & ~blank[1:]).any() and all_distinct([columns[0].take(~blank)]))
     return filled if (once_each or not all_distinct(columns)) and all_distinct(filled) else list(columns)
 
 
@@ -168,4 +168,6 @@ def _adds_up(columns: Sequence[Column], axis: int, label: Hashable, lower: Reals
     least, most, parts = (np.bincount(line[part], weights, lines) for weights in (lower[part], upper[part], None))
     own &= parts[line] > 0
     fits = (lower[own] <= most[line[own]] + 1e-6) & (least[line[own]] <= upper[own] + 1e-6)
-    return bool(fits.all() and ((lower[own] > 0) & (parts[line[own]] > 1)).any())
+    # Two categories may be equal by chance, so a single part is no evidence unless it is hidden.
+    telling = (lower[own] > 0) & ((parts > 1) | (least < most))[line[own]]
+    return bool(fits.all() and telling.any())

@@ -1,7 +1,6 @@
 """Tables with one variable down the side and another across the top."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,8 +10,11 @@ from disclosure.readers.numerals import is_number
 from disclosure.readers.options import COUNT_NAMES, Options
 from disclosure.readers.sheet import Sheet
 from disclosure.readers.totals import fill_down, is_total_word, may_be_total
+from disclosure.readers.wording import listed
 from disclosure.tables.table import TOTAL
 
+_PERCENT = re.compile(r"\D*(%|(\b|_)per ?cent(age)?\b)\D*", re.IGNORECASE)
+_ROW_NUMBER = re.compile(r"0|[1-9][0-9]{0,8}")
 _MARK = re.compile(r"\W*|[xXcC]|\[\w+\]|[<>≤≥]=?\s*\d+|(?i:suppressed|supp)")
 
 
@@ -26,15 +28,20 @@ def as_two_way(sheet: Sheet, header: list[list[str]], options: Options) -> Sheet
         return None
     names = [folded(cell) for row in header for cell in row]
     counts = {name for name in names if name in COUNT_NAMES}
+    forced = bool(options.wide) and not (options.linked and counts)
     # "N" also heads a column of noes or of northerners.
-    if (options.count and folded(options.count) in names) or (counts - {"n"} and len(header) == 1 and not options.wide):
+    if counts - {"n"} and len(header) == 1 and not forced:
         return None
+    if options.count and (folded(options.count) in names or not options.linked):
+        return None
+    extra = _extra_columns(sheet, header, options)
     kept = [i for i, c in enumerate(sheet.columns) if any(row[i] for row in header) or not c.rows_with([""]).all()]
+    kept = [i for i in kept if i not in extra]
     columns, header = [sheet.columns[i] for i in kept], [[row[i] for i in kept] for row in header]
     stub = _stub_width(columns, header, options)
     if len(columns) - stub < 2 or not all(any(row[i] for row in header) for i in range(stub, len(columns))):
         return None
-    if not options.wide and not _is_evident(columns, header, stub, counts):
+    if not forced and not _is_evident(columns, header, stub, counts):
         return None
     row_names = len(header) > 1 and not any(header[-1][stub:])  # pandas writes these in a row of their own
     across = _across(header[:-1] if row_names else header, stub, named_at_side=row_names)
@@ -48,7 +55,19 @@ def as_two_way(sheet: Sheet, header: list[list[str]], options: Options) -> Sheet
     ]
     headings = [" ".join(dict.fromkeys(filter(None, cells))) for cells in zip(*header, strict=True)]
     figures = [replace(column, name=name) for column, name in zip(columns[stub:], headings[stub:], strict=True)]
-    return replace(sheet, columns=(*down, *figures), across=tuple(across))
+    notes = [f"Left out as holding no counts: the column {listed(sheet.names[i] for i in extra)}."] if extra else []
+    return replace(sheet, columns=(*down, *figures), across=tuple(across), notes=(*sheet.notes, *notes))
+
+
+def _extra_columns(sheet: Sheet, header: list[list[str]], options: Options) -> list[int]:
+    """Return the columns of percentages, and those of remarks to the right of a total."""
+    asked, extra, past_total = set(map(folded, options.columns)), [], False
+    for i, (column, heading) in enumerate(zip(sheet.columns, header[-1], strict=True)):
+        remarks = past_total and not holds_figures(column) and not any(map(is_number, column.used().labels))
+        if i and (remarks or _PERCENT.fullmatch(heading)) and folded(heading) not in asked:
+            extra.append(i)
+        past_total = past_total or (i > 1 and is_total_word(heading))
+    return extra
 
 
 def made_up(stem: str, index: int) -> str:
@@ -56,14 +75,11 @@ def made_up(stem: str, index: int) -> str:
 
 
 def numbers_rows(column: Column) -> bool:
-    """Tell whether a column holds the row numbers that pandas and R write."""
-    labels = column.used().labels
-    return len(labels) == len(column) and all(str(label).isdecimal() for label in labels) and _counts_up(labels)
-
-
-def _counts_up(labels: Sequence[str]) -> bool:
-    numbers = [(len(str(label)), str(label)) for label in labels]
-    return numbers == sorted(numbers) and len(str(labels[0])) < 4 and not str(labels[0]).startswith(("00", "01"))
+    """Tell whether a column holds the row numbers that pandas and R write, perhaps with some rows filtered out."""
+    labels = [str(label) for label in column.used().labels]
+    if len(labels) < len(column) or not all(_ROW_NUMBER.fullmatch(label) for label in labels):
+        return False
+    return min(map(int, labels)) < 1000  # years label rows; they do not number them
 
 
 def holds_figures(column: Column) -> bool:
@@ -84,6 +100,8 @@ def _stub_width(columns: list[Column], header: list[list[str]], options: Options
     for wider in range(stub, min(stub + 3, len(columns) - 1)):
         if all_distinct(fill_down(columns[:wider])):
             return wider
+        if not all(label == "" or is_number(label) for label in columns[wider].used().labels):
+            break
     return stub
 
 

@@ -24,4 +24,7 @@ def counted(number: int, noun: str) -> str:
 def option(name: str, value: str) -> str:
     """Return an option as it can be pasted into a shell."""
     value = "".join(c if c.isprintable() else "?" for c in value)
-    return f"--{name}{'=' if value.startswith('-') else ' '}{shlex.quote(value)}"
+    word = shlex.quote(value)
+    if word.endswith("."):  # or a sentence's full stop would seem part of it
+        word = f"'{word}'"
+    return f"--{name}{'=' if value.startswith('-') else ' '}{word}"

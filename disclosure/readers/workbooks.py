@@ -17,6 +17,8 @@ from disclosure.readers.options import Options, find, position
 from disclosure.readers.sources import Upload, check_unpacked
 from disclosure.readers.wording import listed, quoted
 
+MAX_SHEET_FIELDS = 30_000_000
+
 _FRONT_MATTER = re.compile(
     r"\W*((foot)?notes?|read ?me|cover([ _]sheet)?|(table.of.)?contents|index|meta ?data|about|info(rmation)?)\W*", re.I
 )
@@ -81,11 +83,30 @@ def _check_archive(file: Upload) -> None:
         check_unpacked(file.name, sum(member.file_size for member in archive.infolist()))
         for member in archive.namelist():
             if member.startswith("xl/worksheets/") and member.endswith(".xml"):
-                xml = archive.read(member)
-                far = set(re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>]*[^/>]>', xml))
-                columns = max((sum(26**i * (c - 64) for i, c in enumerate(name[::-1])) for name in far), default=26)
-                last = re.match(rb'<c r="[A-Z]+(\d+)', xml[max(xml.rfind(b'<c r="'), 0) :][:40])
-                check_extent(file.name, int(last[1]) if last else 0, columns)
+                check_extent(file.name, *_xlsx_extent(archive.read(member)), MAX_SHEET_FIELDS)
+            elif member == "content.xml":
+                for sheet in archive.read(member).split(b"</table:table>"):
+                    check_extent(file.name, *_ods_extent(sheet), MAX_SHEET_FIELDS)
+
+
+def _xlsx_extent(xml: bytes) -> tuple[int, int]:
+    far = set(re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>]{0,80}(?<!/)>', xml))
+    columns = max((sum(26**i * (c - 64) for i, c in enumerate(name[::-1])) for name in far), default=26)
+    start = max(xml.rfind(b'<c r="', 0, xml.rfind(b"</c>")), 0)
+    last = re.match(rb'<c r="[A-Z]+(\d+)', xml[start : start + 40])
+    return int(last[1]) if last else 0, columns
+
+
+def _ods_extent(xml: bytes) -> tuple[int, int]:
+    """Count rows and columns up to the last that holds a value. Sheets end in long runs of empty ones."""
+    rows = columns = above = 0
+    for row in xml.split(b"</table:table-row>"):
+        above += 1 + sum(int(n) - 1 for n in re.findall(rb'number-rows-repeated="(\d{1,18})', row))
+        if (last := row.rfind(b"office:value-type")) >= 0:
+            used = row[max(row.find(b"<table:table-row"), 0) : row.find(b">", last)]
+            repeats = sum(int(n) - 1 for n in re.findall(rb'number-columns-repeated="(\d{1,18})', used))
+            rows, columns = above, max(columns, used.count(b"<table:table-cell") + repeats)
+    return rows, columns
 
 
 def _chosen(sheet: str | int, names: list[str], file: Upload) -> str:

@@ -33,6 +33,7 @@ SAVED = {
     "title with commas": (csv("People, by area, and sex|" + CLEAN), "above the header"),
     "export details": (csv("Exported,today|By,office||" + CLEAN), "2 rows above"),
     "footnotes": (csv(CLEAN + "||Provisional|Source: census, 2021"), "2 rows of footnotes"),
+    "starred footnote": (csv(CLEAN + "|* fewer than 5, rounded"), "1 row of footnotes"),
     "empty rows": (csv(CLEAN.replace("|south,f", "||,,|south,f")), "2 empty rows"),
     "stray spaces": (csv(CLEAN.replace(",", " , ").replace("|south , m", "|  south,m")), ""),
     "header case": (csv(CLEAN.replace("count", "COUNT")), ""),
@@ -59,6 +60,10 @@ TWO_WAY = {
     "heading above": (",sex,,|area,f,m,Total|Nørd,3,1200,1203|south,0,6,6", "area sex"),
     "heading and corner above": ("area,sex,,|,f,m,Total|Nørd,3,1200,1203|south,0,6,6", "area sex"),
     "total above": ("area,sex,,Total|,f,m,|Nørd,3,1200,1203|south,0,6,6", "area sex"),
+    "percentages and remarks": (
+        "area,f,%,m,%,Total,Remarks|Nørd,3,0.2,1200,99.8,1203,new|south,0,0,6,100,6,",
+        "area column",
+    ),
     "empty zero": ("area,f,m,Total|Nørd,3,1200,1203|south,,6,6", "area column"),
     "heading named count": (",Count,,|area,f,m,Total|Nørd,3,1200,1203|south,0,6,6", "area Count"),
 }
@@ -73,6 +78,7 @@ REFUSED = {
     "mark": (csv(CLEAN.replace(",6", ",[c]")), r"--published --mark '\[c\]=0..'"),
     "footnote sign": (csv(CLEAN.replace(",6", ",6²")), "not a number"),
     "missing last count": (csv("area,count|north,3|south,"), "row 3.*missing"),
+    "long last label": (csv("area,count|north,3|Kingston upon Hull East,"), "row 3.*missing"),
     "huge": (csv(CLEAN.replace(",6", "," + "9" * 25)), "limit"),
     "huge sum": (csv("a,n|x,900000000000|y,900000000000"), "limit"),
     "too many cells": (csv("a,b,c,d,n|" + "|".join(f"{i},{i},{i},{i},1" for i in range(100))), "limit"),
@@ -85,6 +91,7 @@ REFUSED = {
     "empty cell and no total": (csv(",f,m|north,3,|south,1,6"), 'row 2, column "m".*missing'),
     "same name twice": (csv("a,a,n|x,y,1"), "2 columns"),
     "Cyrillic code page": (csv("a,n|Москва,1", encoding="cp1251"), "line 2.*--encoding"),
+    "Japanese code page": (csv("a,n|東京アオキ,1", encoding="cp932"), "--encoding"),
     "cut gzip": (Upload("t.gz", gzip.compress(csv(CLEAN).data)[:-9]), "damaged"),
     "cut workbook": (Upload("t.xlsx", xlsx(Data=ROWS).data[:900]), "workbook"),
     "two tables": (xlsx(One=ROWS, Two=ROWS), '"One", "Two".*--sheet'),
@@ -188,6 +195,19 @@ def test_records_are_counted_and_a_missing_answer_is_a_category():
         read_table(csv("sex,job|f,a|m,b|Total,2"), records=True)
 
 
+@pytest.mark.parametrize(
+    "text",
+    ["sex,age,job|,(years),-|f,3,a|m,4,a", "Person,,Work|sex,age,job|f,3,a|m,4,a", "```|sex,age,job|f,3,a|m,4,a|```"],
+)
+def test_rows_around_the_header_are_not_counted_as_people(text):
+    table = read_table(csv(text), records=True)
+    assert (table.names, table.counts.shape, table.counts.sum()) == (("sex", "age", "job"), (2, 2, 1), 2)
+
+
+def test_labels_that_differ_only_in_spelling_are_pointed_out():
+    assert '"female" and "Female." in "sex"' in read_table(csv("sex,n|female,1|Female.,2")).notes[0]
+
+
 def test_where_keeps_any_value_of_a_column_and_all_columns_must_agree():
     assert read_table(csv(CLEAN), where=["area=south", "area=Nørd", "sex=m"]).counts.ravel().tolist() == [1200, 6]
     with pytest.raises(InputError, match=r'no value "suth".*Did you mean "south"'):
@@ -228,6 +248,17 @@ def test_files_beyond_the_limits_are_refused_before_they_are_unpacked(monkeypatc
     for source in (Upload("t.gz", gzip.compress(b"a,1\n" * 1000)), xlsx(Data=ROWS)):
         with pytest.raises(InputError, match="unpacks to more than the limit"):
             read_table(source)
+
+
+def test_an_ods_row_repeated_beyond_the_limit_is_refused_before_it_is_spread_out():
+    pd.DataFrame({"a": ["p"], "n": [1]}).to_excel(data := io.BytesIO(), engine="odf", index=False)
+    book, large = zipfile.ZipFile(data), io.BytesIO()
+    with zipfile.ZipFile(large, "w") as copy:
+        for name in book.namelist():
+            repeated = b'<table:table-row table:number-rows-repeated="999999999">'
+            copy.writestr(name, book.read(name).replace(b"<table:table-row>", repeated))
+    with pytest.raises(InputError, match="1,999,999,998 rows"):
+        read_table(Upload("t.ods", large.getvalue()))
 
 
 def test_a_preview_needs_no_count_column_or_chosen_sheet():

@@ -41,6 +41,11 @@ def test_a_crosstab_of_three_variables_and_its_csv_equal_the_records(down, margi
         assert (table.names, cells(table)) == (("age", "sex", "ill"), expected)
 
 
+def test_labels_are_python_values():
+    categories = [variable.categories for variable in read_table(PEOPLE, records=True).variables]
+    assert [type(labels[0]) for labels in categories] == [int, str, bool]
+
+
 def test_a_categorical_keeps_its_order_and_its_empty_categories():
     size = pd.Categorical(["small", "large", None], ["small", "medium", "large"])
     table = read_table(pd.DataFrame({"size": size}), records=True)
@@ -89,6 +94,12 @@ def test_prior_knowledge_bounds_cells_and_sums():
     assert ranges(known, variables) == {"4 f": (0, 0), "30 m": (1, None), "4 Total": (0, None)}
     known = read_known(pd.DataFrame({"age": [4], "upper": [2.5]}), variables, decimals=2)
     assert ranges(known, variables) == {"4 Total": (0, 250)}
+
+
+def test_prior_knowledge_from_parquet_keeps_its_labels():
+    variables = read_table(SERIES).variables
+    source = Upload("k.parquet", pd.DataFrame({"age": [4], "lower": [1], "upper": [2]}).to_parquet())
+    assert ranges(read_known(source, variables), variables) == {"4 Total": (1, 2)}
 
 
 def test_prior_knowledge_works_for_a_variable_called_lower():

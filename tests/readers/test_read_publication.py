@@ -7,10 +7,12 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from printed_files import csv, printed, ranges, xlsx
+from printed_files import cells, csv, printed, ranges, xlsx
 
 from disclosure.errors import InputError
-from disclosure.readers import UnknownMarkError, read_publication
+from disclosure.readers import UnknownMarkError, formats, read_publication, read_table
+from disclosure.readers.columns import Column
+from disclosure.readers.printed import Printed
 from disclosure.tables.publication import UNKNOWN, Kind
 from disclosure.tables.release import sum_matrix
 
@@ -88,6 +90,12 @@ def test_files_are_linked_by_names_and_labels_whatever_their_form():
     assert printed(publication)["Total m Total x"] == (6, 6)
 
 
+def test_labels_are_linked_across_files_whatever_their_case():
+    publication = read_publication([csv("sex,n|Female,1|Male,2"), csv("sex,b,n|female,u,1|male,u,2")])
+    assert publication.release.variables[0].categories == ("Female", "Male")
+    assert printed(publication)["Male u"] == (2, 2)
+
+
 def test_a_link_that_may_have_been_missed_is_pointed_out():
     assert "were not linked" in notes(read_publication([csv("sex,n|f,1|m,2"), csv("gender,n|f,1|m,2")]))
 
@@ -123,6 +131,11 @@ def test_a_blank_label_is_a_total_and_a_word_can_be_declared_a_category():
     assert printed(read_publication(csv("a,n|p,1|q,2|,3")))["Total"] == (3, 3)
     kept = read_publication(csv("a,n|p,1|Total,2"), not_totals="Total")
     assert kept.release.variables[0].categories == ("p", "Total")
+
+
+@pytest.mark.parametrize("rows", ["p,x|All,5", "p,x|q,2|All wards,5", "p,3|q,2|Total (persons),5"])
+def test_a_label_that_sounds_like_a_total_is_one_if_its_figures_allow_it(rows):
+    assert printed(read_publication(csv("a,n|" + rows), marks="x=0.."))["Total"] == (5, 5)
 
 
 def test_a_missing_cell_is_zero_but_a_missing_total_is_not():
@@ -174,6 +187,43 @@ def test_hierarchies_may_cross_or_continue_one_another():
 def test_a_hierarchy_outranks_the_word_list():
     publication = read_publication(csv("a,n|TOT,1|EXE,2|Total,3"), hierarchies={"a": {"devon": ["TOT", "EXE"]}})
     assert publication.release.variables[0].categories == ("TOT", "EXE")
+
+
+def test_rows_whose_labels_are_hidden_are_refused_or_read_by_their_numbers():
+    source = csv("office,low,high,Total|[c],0,[c],[c]|[c],[c],10,10")
+    with pytest.raises(InputError, match=r"row 2.*itself hidden.*--vars row"):
+        read_publication(source, marks="[c]=1..4")
+    found = printed(read_publication(source, marks="[c]=1..4", variables="row", wide="grade"))
+    assert (found["2 low"], found["3 low"], found["3 Total"]) == ((0, 0), (1, 4), (10, 10))
+
+
+def test_naming_the_variable_across_one_file_leaves_a_tidy_file_as_it_is():
+    files = [csv("area,f,m|a,1,2"), csv("area,year,n|a,2020,3")]
+    assert printed(read_publication(files, wide="sex"))["a Total 2020"] == (3, 3)
+
+
+def test_what_a_format_states_outranks_the_word_lists(monkeypatch):
+    def read(file, options):
+        levels = Column.of("", ["0.25", "", "", ""])
+        return Printed(
+            file.name,
+            (Column.of("a", ["Total", "q", "g", "ZZ"]),),
+            Column.of("", ["1", "2", "3", "3"]),
+            np.arange(1, 5),
+            totals={"a": ("ZZ",)},
+            hierarchies={"a": ({"g": ("Total", "q"), "Total": (), "q": ()},)},
+            status=Column.of("status", "UMSS"),
+            hidden=frozenset("UM"),
+            primary=frozenset("U"),
+            protection=(levels, levels, levels),
+        )
+
+    monkeypatch.setattr(formats, "DESCRIBED_FORMATS", ((lambda file: True, read),))
+    publication = read_publication(csv("any"))
+    assert printed(publication) == {"Total": (0, None), "q": (0, None), "g": (3, 3), "(Total)": (3, 3)}
+    assert publication.primary.tolist() == [True, False, False, False]
+    assert publication.protection.upper.tolist() == [1, 0, 0, 0]
+    assert cells(read_table(csv("any"))) == {("Total",): 1, ("q",): 2}
 
 
 def test_statuses_hide_true_values_and_mark_primary_cells():
@@ -261,6 +311,13 @@ def test_the_true_table_fits_what_is_read_from_its_own_publication(counts, leave
     small = (sums >= 1) & (sums <= 4)
     assert release.figures.lower.tolist() == np.where(small, 1, sums).tolist()
     assert release.figures.upper.tolist() == np.where(small, 4, sums).tolist()
+
+
+def test_a_real_ods_sheet_is_read_below_its_titles(shared):
+    source = shared / "data/agency/cabinet_office_civil_service_postcodes_2021.ods"
+    options = {"marks": "[c]=1..4", "rounding": "nearest:10", "variables": "row", "wide": "cause"}
+    publication = read_publication(source, sheet="Leavers", **options)
+    assert (publication.release.shape, printed(publication)["6 Total"]) == ((2823, 6), (1, 4))
 
 
 def test_an_export_with_blank_totals_and_pages_of_notes_adds_up(shared):
