@@ -23,6 +23,9 @@ def natural_order(labels: Sequence[Hashable]) -> list[int]:
 def lookalike_notes(name: str, labels: Sequence[Hashable]) -> list[str]:
     seen: dict[str, str] = {}
     for label in labels:
-        if isinstance(label, str) and (other := seen.setdefault(folded(label).rstrip("."), label)) != label:
+        if (
+            isinstance(label, str)
+            and (other := seen.setdefault(folded(label).removesuffix(".0").rstrip("."), label)) != label
+        ):
             return [f"{quoted(other)} and {quoted(label)} in {quoted(name)} were kept as two categories."]
     return []

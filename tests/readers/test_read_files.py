@@ -206,6 +206,7 @@ def test_rows_around_the_header_are_not_counted_as_people(text):
 
 def test_labels_that_differ_only_in_spelling_are_pointed_out():
     assert '"female" and "Female." in "sex"' in read_table(csv("sex,n|female,1|Female.,2")).notes[0]
+    assert '"3" and "3.0" in "age"' in read_table(csv("age,n|3,1|3.0,2")).notes[0]
 
 
 def test_where_keeps_any_value_of_a_column_and_all_columns_must_agree():
