@@ -36,12 +36,21 @@ def restrict(
     program: Program, variables: Integers, box: Integers, origin: Integers, residual: Integers | None = None
 ) -> Block:
     """Return the block of `variables` within `box`. `residual` is what `origin` leaves of each right side, if any."""
-    rows, coefficients, owners = program.column_entries(variables)
-    rows, places = np.unique(rows, return_inverse=True)
-    matrix = sparse.csr_array((coefficients, (places, owners)), shape=(len(rows), len(variables)))
+    columns = program.columns[:, variables]
+    rows, places = _numbered(columns.indices, len(program.rhs))
+    matrix = sparse.csc_array((columns.data, places, columns.indptr), shape=(len(rows), len(variables))).tocsr()
     rhs = np.zeros(len(rows), dtype=np.int64) if residual is None else residual[rows]
     lower, upper = relative(box[:, variables], origin[variables])
     return Block(variables, rows, Program(matrix, rhs, lower, upper, program.integral))
+
+
+def _numbered(rows: Integers, count: int) -> tuple[Integers, np.ndarray]:
+    """Return the distinct rows and the place of each among them, without sorting where they are many."""
+    if len(rows) < count:
+        return np.unique(rows, return_inverse=True)
+    used = np.zeros(count, dtype=bool)
+    used[rows] = True
+    return np.flatnonzero(used), (np.cumsum(used, dtype=np.int32) - 1)[rows]
 
 
 def components(program: Program, free: Mask, needed: Mask) -> Iterator[Integers]:
@@ -49,7 +58,7 @@ def components(program: Program, free: Mask, needed: Mask) -> Iterator[Integers]
     variables = np.flatnonzero(free)
     if not needed[variables].any():
         return
-    if len(variables) < _WORTH_SPLITTING:
+    if len(variables) < _WORTH_SPLITTING or _closely_linked(program, free):
         yield variables
         return
     from scipy.sparse.csgraph import connected_components
@@ -64,9 +73,18 @@ def components(program: Program, free: Mask, needed: Mask) -> Iterator[Integers]
     yield from sorted(parts, key=len)
 
 
+def _closely_linked(program: Program, free: Mask) -> bool:
+    """Say whether a few equations lead from one free variable to all others, as in a short table."""
+    links, reached = abs(program.matrix), np.arange(program.size) == np.argmax(free)
+    for _ in range(3):
+        reached = free & (links.T @ (links @ reached > 0) > 0)
+    return bool((reached == free).all())
+
+
 def open_blocks(ledger: Ledger) -> Iterator[Block]:
     """Yield each component with an open bound. Whatever holds in it holds in the whole program."""
     assert ledger.base is not None
     free = ledger.proved[0] < ledger.proved[1]
     for variables in components(ledger.program, free, np.logical_or(*ledger.open())):
+        ledger.control.check()
         yield restrict(ledger.program, variables, ledger.proved, ledger.base)

@@ -3,6 +3,7 @@
 from disclosure.bounds.closed_form import closed_form
 from disclosure.bounds.control import Control, Stopped
 from disclosure.bounds.first_table import find_first_table
+from disclosure.bounds.lattice import lattice_steps
 from disclosure.bounds.ledger import Ledger, Mask, Settled
 from disclosure.bounds.linear import linear_programs
 from disclosure.bounds.nfold import nfold_bounds, nfold_first_table
@@ -57,7 +58,7 @@ def _all_methods(ledger: Ledger) -> None:
         _first_table(ledger)
     if ledger.base is None:
         return
-    for method in (find_rays, nfold_bounds, linear_programs, search_blocks):
+    for method in (find_rays, nfold_bounds, lattice_steps, linear_programs, search_blocks):
         if ledger.open().any():
             method(ledger)
 

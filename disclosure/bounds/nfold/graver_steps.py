@@ -52,7 +52,8 @@ def _settle(
         start[np.searchsorted(pool, entries // layers.positions), entries % layers.positions] = amounts
         cost[np.searchsorted(pool, layer), position] = direction
         try:
-            best = augmentation.augment(templates, start, cost, *box[:, pool], lambda: ledger.control.stopped, _BUDGET)
+            lower, upper = box[:, pool]
+            best = augmentation.augment(templates, start, cost, lower, upper, lambda: ledger.control.stopped, _BUDGET)
         except augmentation.Stopped:
             raise Stopped from None
         except BudgetError:

@@ -113,7 +113,7 @@ def touches(terrain: Terrain, move: int, position: int) -> bool:
 
 
 def clear_way(terrain: Terrain, scratch: Scratch, layer: int, move: int, kept: int, most: int) -> None:
-    """Make room for a move by side steps, which leave position `kept` alone. Remember the entries that cannot give way."""
+    """Make room for a move by side steps that leave position `kept` alone. Remember entries that cannot give way."""
     for term in range(terrain.move_starts[move], terrain.move_starts[move + 1]):
         position, amount = terrain.move_positions[term], terrain.move_amounts[term]
         entry, key = layer * terrain.positions + position, 2 * position + (1 if amount < 0 else 0)

@@ -22,7 +22,7 @@ class _Rows(NamedTuple):
 
 
 def repair(moves: Moves, box: Integers, residual: Integers, control: Control) -> tuple[Integers, bool]:
-    """Return a change within `box` that keeps each layer's own sums, and whether it adds `residual` to the linking sums.
+    """Return a change within `box` that keeps each layer's sums, and whether it adds `residual` to the linking sums.
 
     Each step lowers the sum of squares of what is left. Where none can, steps that leave it level may open a way.
     """

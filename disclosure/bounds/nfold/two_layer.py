@@ -1,7 +1,9 @@
 """Two-layer Graver steps: add a move to the cell's layer, and take it from helper layers that have room.
 
-The layer's own sums hold since A2 g = 0, and the linking sums since the helpers together undo g. The kernel still checks
-each table against the program. Tables are not kept: a witness is the same walk again.
+The layer's own sums hold since A2 g = 0, and the linking sums since the helpers together undo g. The kernel still
+checks each table against the program. Tables are not kept: a witness is the same walk again.
+
+Where no move fits, *side steps* first make room for one elsewhere in the layer.
 """
 
 from functools import partial

@@ -1,8 +1,8 @@
 """Windows: the cell's layer and a pool of helpers, with all other layers held at the base table.
 
-Any solution of a window is a table that fits. Its duals put a price on the linking sums, and a layer outside can improve
-on it only by a move that gains at those prices. Such layers are taken in. When there is none and the moves are the
-whole Graver basis of A2, every layer outside is already at its best, so the window's dual bound holds for the table.
+Any solution of a window is a table that fits. Its duals put a price on the linking sums, and a layer outside can
+improve on it only by a move that gains at those prices. Such layers are taken in. When there is none and the moves are
+the whole Graver basis of A2, every layer outside is at its best, so the window's dual bound holds for the table.
 """
 
 import numpy as np
