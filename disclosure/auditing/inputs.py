@@ -1,0 +1,118 @@
+"""From files and settings to the release that is audited."""
+
+import hashlib
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from disclosure.auditing.options import Form, Topic
+from disclosure.auditing.settings import OPTIONS, Settings
+from disclosure.errors import InputError
+from disclosure.readers import Upload, read_known, read_publication, read_table
+from disclosure.readers.formats import Source
+from disclosure.readers.options import split_pairs
+from disclosure.tables.margins import named_family, order_family, split_margins
+from disclosure.tables.publication import Publication
+from disclosure.tables.release import Release, release_margins
+
+Subject = Release | Publication
+
+# Formats in which tables are published, or handed over with their suppressions.
+_PUBLISHED_FORMATS = (".jj", ".tab", ".px", ".json", ".jsonstat")
+
+
+@dataclass(frozen=True)
+class Input:
+    """A file that an audit read. A table in memory and a pipe have no checksum."""
+
+    name: str
+    sha256: str | None = None
+    path: Path | None = field(default=None, compare=False)
+
+
+def read_subject(sources: Sequence[Source], settings: Settings) -> Subject:
+    """Read a publication, or a table and the margins of it that would be released."""
+    if not sources:
+        raise InputError("No table was given. Name a file.")
+    if _is_published(sources, settings):
+        _refuse(settings.given(Topic.MARGINS), "is for a confidential table, so it does not go with --published.")
+        reading = settings.given(Topic.PUBLISHED, Topic.READING)
+        reading.pop("published", None)
+        return read_publication(list(sources), known=settings.known, **reading)
+    _refuse(settings.given(Topic.PUBLISHED), "is for tables as an outsider sees them. If these are, add --published.")
+    if len(sources) > 1:
+        raise InputError(f"{len(sources)} files were given. Name one table, or add --published to link published ones.")
+    return _read_margins(sources[0], settings)
+
+
+def files_read(sources: Sequence[Source], settings: Settings) -> list[Any]:
+    """Return the sources, and the files that the settings name."""
+    given = settings.given()
+    named = [value for name, value in given.items() if OPTIONS[name].form is Form.FILE]
+    if isinstance(trees := settings.hierarchies, Mapping):
+        named += [one for some in trees.values() for one in (some if isinstance(some, list | tuple) else [some])]
+    else:
+        named += [file for _, file in split_pairs(trees, "--hierarchy VARIABLE=FILE")]
+    return [*sources, *named]
+
+
+def paths_read(sources: Sequence[Source], settings: Settings) -> list[Path]:
+    return [_path(file) for file in files_read(sources, settings) if isinstance(file, str | os.PathLike)]
+
+
+def fingerprints(sources: Sequence[Source], settings: Settings) -> tuple[Input, ...]:
+    return tuple(map(_fingerprint, files_read(sources, settings)))
+
+
+def _fingerprint(source: Any) -> Input:
+    if isinstance(source, Upload):
+        return Input(source.name, hashlib.sha256(source.data).hexdigest())
+    if not isinstance(source, str | os.PathLike):
+        return Input(type(source).__name__)
+    if not os.path.isfile(path := _path(source)) or not os.access(path, os.R_OK):
+        return Input(path.name)
+    with path.open("rb") as stream:
+        return Input(path.name, hashlib.file_digest(stream, "sha256").hexdigest(), path)
+
+
+def _path(file: str | os.PathLike[str]) -> Path:
+    return Path(os.path.expanduser(file)).absolute()
+
+
+def _is_published(sources: Sequence[Source], settings: Settings) -> bool:
+    if settings.published or settings.given(Topic.MARGINS):
+        return settings.published
+    names = [
+        s.name if isinstance(s, Upload) else os.fspath(s) for s in sources if isinstance(s, str | os.PathLike | Upload)
+    ]
+    return any(name.lower().removesuffix(".gz").endswith(_PUBLISHED_FORMATS) for name in names)
+
+
+def _refuse(given: Mapping[str, Any], why: str) -> None:
+    if given:
+        raise InputError(f"{OPTIONS[next(iter(given))].flag} {why}")
+
+
+def _read_margins(source: Source, settings: Settings) -> Release:
+    if settings.margins is None and settings.order is None:
+        raise InputError(
+            "Say what would be released, with --margins 'area*sex,area*age' or --order 2. "
+            "If the file is itself what an outsider sees, add --published."
+        )
+    margins = None if settings.margins is None else split_margins(settings.margins)
+    reading = settings.given(Topic.READING)
+    if settings.records and margins is not None:
+        reading.setdefault("variables", list(dict.fromkeys(name for margin in margins for name in margin)))
+    if isinstance(sheets := settings.sheet, tuple):
+        if len(sheets) != 1:
+            raise InputError("A table stands on one sheet, so give --sheet once. To link sheets, add --published.")
+        reading["sheet"] = sheets[0]
+    table = read_table(source, records=settings.records, names=settings.names, **reading)
+    if margins is None:
+        family = order_family(settings.order or 0, len(table.names))
+    else:
+        family = named_family(margins, table.names)
+    known = None if settings.known is None else read_known(settings.known, table.variables, encoding=settings.encoding)
+    return release_margins(table, family, known)

@@ -1,0 +1,107 @@
+"""How a setting is described, so that keywords, flags and the keys of a plan all come from one definition."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import Enum, StrEnum, auto
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from disclosure.errors import InputError
+from disclosure.readers import Upload
+from disclosure.readers.wording import quoted
+
+
+class Topic(StrEnum):
+    MARGINS = "a table and the margins to release"
+    PUBLISHED = "what was published"
+    RULES = "rules"
+    READING = "reading the files"
+    WORK = "the work"
+
+
+class Form(Enum):
+    SWITCH = auto()
+    INTEGER = auto()
+    SECONDS = auto()
+    TEXT = auto()
+    NAMES = auto()  # a list, or text with commas
+    SEVERAL = auto()  # a list or a mapping; the flag may be repeated
+    FILE = auto()
+
+
+@dataclass(frozen=True)
+class Option:
+    flag: str
+    topic: Topic
+    form: Form
+    metavar: str
+    help: str
+    least: int = 0
+    choices: tuple[str, ...] = ()
+
+    def checked(self, value: Any) -> Any:
+        """Return the value in its plain type, or refuse it. The readers check what only they understand."""
+        if self.form is Form.SWITCH:
+            return bool(value) if isinstance(value, bool | np.bool_) else self._refuse(value, "true or false")
+        if self.form is Form.INTEGER:
+            return self._integer(value)
+        if self.form is Form.SECONDS:
+            return self._seconds(value)
+        if self.choices and not (isinstance(value, str) and value in self.choices):
+            self._refuse(value, " or ".join(self.choices))
+        if self.form in (Form.NAMES, Form.SEVERAL) and _is_collection(value) and not isinstance(value, Mapping):
+            return tuple(value)  # an iterator would be used up by its first reader
+        return value
+
+    def _integer(self, value: Any) -> int | str:
+        if isinstance(value, str):
+            if value in self.choices:
+                return value
+            value = int(value) if value.strip().isdecimal() and len(value) < 19 else value
+        if not isinstance(value, Integral) or isinstance(value, bool) or not self.least <= int(value) < 10**18:
+            self._refuse(value, ", or ".join([f"a whole number from {self.least}", *self.choices]))
+        return int(value)
+
+    def _seconds(self, value: Any) -> float:
+        try:
+            seconds = float(value)
+        except (TypeError, ValueError):
+            seconds = math.nan
+        return seconds if seconds >= 0 else self._refuse(value, "a number of seconds, such as 60")
+
+    def _refuse(self, value: Any, wanted: str) -> Any:
+        raise InputError(f"{self.flag} cannot be {quoted(value)}. Give {wanted}.")
+
+
+def setting(flag: str, topic: Topic, form: Form, help: str, default: Any = None, **more: Any) -> Any:
+    """Return a dataclass field. `flag` is followed by what it takes, as in `--order H`."""
+    name, _, metavar = flag.partition(" ")
+    option = Option(name, topic, form, metavar, help, **more)
+    return field(default=False if form is Form.SWITCH else default, metadata={"option": option})
+
+
+def plain(value: Any) -> Any:
+    """Return a setting in the values that JSON and TOML share. A table in memory is only named."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, bool | str | int) or (isinstance(value, Real) and math.isfinite(value)):
+        return value if isinstance(value, str | int) else float(value)
+    if isinstance(value, Upload):
+        return value.name
+    if isinstance(value, pd.DataFrame):
+        return "DataFrame"
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if _is_collection(value):
+        items = [plain(item) for item in value]
+        return sorted(items, key=str) if isinstance(value, set | frozenset) else items
+    return "" if value is None else os.fspath(value) if isinstance(value, os.PathLike) else str(value)
+
+
+def _is_collection(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | pd.DataFrame)

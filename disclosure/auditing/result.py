@@ -1,0 +1,166 @@
+"""What an audit found, and how."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from disclosure.auditing.inputs import Input, Subject
+from disclosure.auditing.keys import Cell, describe, index_of
+from disclosure.auditing.rows import Rows
+from disclosure.bounds import LOWER, UPPER, Ledger
+from disclosure.encoding import Encoding
+from disclosure.errors import InputError
+from disclosure.readers.wording import counted, quoted
+from disclosure.rules import Groups, SmallCounts, Verdict
+from disclosure.tables.publication import UNKNOWN
+from disclosure.tables.release import INFINITY
+from disclosure.tables.table import Integers, Variable
+
+_SIDES = {"lower": LOWER, "upper": UPPER}
+
+
+class Decision(StrEnum):
+    """Only `SAFE` passes `--check`."""
+
+    SAFE = "safe"
+    UNSAFE = "unsafe"
+    UNDECIDED = "undecided"
+
+
+@dataclass(frozen=True)
+class Record:
+    """What was audited and how, in plain values."""
+
+    version: str
+    inputs: tuple[Input, ...]
+    settings: Mapping[str, Any]
+    margins: tuple[tuple[str, ...], ...] | None  # None for a publication
+    figures: int
+    threshold: int
+    route: str
+    reason: str
+    assumptions: tuple[str, ...]
+    fitted: bool  # a table that fits the release is known
+    stopped: bool  # work was left undone, for lack of time or on an interrupt
+    interrupted: bool
+    cross_checked: tuple[int, int] | None  # done, and asked for
+
+
+@dataclass(frozen=True, eq=False)
+class Work:
+    """What witnesses and explanations are drawn from. It is not saved with a result."""
+
+    subject: Subject
+    encoding: Encoding
+    ledger: Ledger
+    variables: Integers  # each row's variable in the program, or -1 for a sum that another figure prints
+    seconds: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The bounds and verdicts of one audit. `print(result)` gives its summary."""
+
+    rows: Rows
+    small: SmallCounts
+    groups: Groups
+    record: Record
+    work: Work | None = None
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        return self.rows.keys.variables
+
+    @cached_property
+    def cells(self) -> pd.DataFrame:
+        """A row for every inner cell and every hidden or rounded figure, indexed by the variables."""
+        return self.rows.frame()
+
+    @property
+    def exposed(self) -> pd.DataFrame:
+        """The rows of `cells` that have one possible value, which is not zero."""
+        return self.rows.frame(self.rows.verdicts == Verdict.EXPOSED)
+
+    @property
+    def findings(self) -> pd.DataFrame:
+        """The rows of `cells` that fail the check. So does every row of `small_counts` and `disclosed_groups`."""
+        return self.rows.frame(self.rows.findings)
+
+    @property
+    def small_counts(self) -> pd.DataFrame:
+        """The small counts in margins: printed, or `implied` by adding up printed ones."""
+        columns = {"value": self.small.values, "implied": self.small.implied}
+        return pd.DataFrame(columns, index_of(self.variables, self.small.nodes))
+
+    @property
+    def disclosed_groups(self) -> pd.DataFrame:
+        """The published groups in which everyone has the category that the index gives for `sensitive`."""
+        groups = self.groups
+        columns = {
+            "sensitive": np.array([variable.name for variable in self.variables])[groups.axes],
+            "people": self.rows.column(groups.people, groups.people == UNKNOWN),
+            "certain": groups.certain,
+        }
+        return pd.DataFrame(columns, index_of(self.variables, groups.nodes))
+
+    @cached_property
+    def decision(self) -> Decision:
+        undecided = self.rows.verdicts == Verdict.UNDECIDED
+        if (self.rows.findings & ~undecided).any() or len(self.small) or self.groups.certain.any():
+            return Decision.UNSAFE
+        return Decision.UNDECIDED if undecided.any() or len(self.groups) or not self.record.fitted else Decision.SAFE
+
+    @property
+    def encoding(self) -> Encoding:
+        """The integer program that was solved. On the n-fold route, `encoding.nfold()` gives `(A1, A2, b)`."""
+        return self._work().encoding
+
+    def witness(self, cell: Cell, side: str) -> pd.Series:
+        """Return a table that fits the release, in which `cell` reaches its attained "lower" or "upper" bound."""
+        if side not in _SIDES:
+            raise InputError(f'There is no bound {quoted(side)}. Ask for "lower" or "upper".')
+        work, keys = self._work(), self.rows.keys
+        row = keys.row(cell)
+        if work.ledger.base is None:
+            raise InputError("The audit stopped before it found a table that fits. Audit again with more time.")
+        if abs(self.rows.attained[_SIDES[side], row]) >= INFINITY:
+            place = quoted(describe(self.variables, keys.nodes(np.array([row]))[0]), 200)
+            raise InputError(f"{place} has no {side} bound, so no table reaches one.")
+        variable = int(work.variables[row])
+        table = (work.ledger.base if variable < 0 else work.ledger.witness(variable, _SIDES[side]))[: keys.cells]
+        index = index_of(self.variables, keys.nodes(np.arange(keys.cells)))
+        if self.rows.amounts:
+            return pd.Series(table / self.rows.unit, index, name="amount")
+        return pd.Series(table, index, name="count", copy=True)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the result in the format that the extension names, for its owner's eyes only."""
+        from disclosure.reports import save  # reports are built on results
+
+        save(self, path)
+
+    def __str__(self) -> str:
+        from disclosure.reports import as_text, summarize
+
+        return as_text(summarize(self))
+
+    def _repr_html_(self) -> str:
+        from disclosure.reports import as_html, summarize
+
+        return as_html(summarize(self))
+
+    def __repr__(self) -> str:
+        counts = np.bincount(self.rows.verdicts, minlength=len(Verdict))
+        verdicts = ", ".join(f"{counts[verdict]:,} {verdict.label}" for verdict in Verdict if counts[verdict])
+        return f"<Result {self.decision}: {counted(len(self.rows), 'row')}; {verdicts}>"
+
+    def _work(self) -> Work:
+        if self.work is None:
+            raise InputError("A saved result holds bounds, but not the tables behind them. Run the audit again.")
+        return self.work

@@ -1,0 +1,135 @@
+"""An audit: read, encode, bound, judge."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from disclosure import __version__
+from disclosure.auditing.assumptions import assumptions
+from disclosure.auditing.conflicts import refusal
+from disclosure.auditing.inputs import Input, Subject, fingerprints, read_subject
+from disclosure.auditing.result import Record, Result, Work
+from disclosure.auditing.rows import Rows
+from disclosure.auditing.second_opinions import check_again, without_tolerance
+from disclosure.auditing.settings import Settings
+from disclosure.auditing.targets import Targets, find_targets
+from disclosure.bounds import UPPER, Control, Infeasible, Ledger, find_bounds
+from disclosure.encoding import Encoding, Route, encode
+from disclosure.errors import InputError
+from disclosure.readers.formats import Source
+from disclosure.rules import Policy, Verdict, are_findings, find_groups, find_small_counts, judge
+from disclosure.tables.margins import find_variable
+from disclosure.tables.publication import Publication
+from disclosure.tables.release import Release
+
+
+def audit(table: Source, margins: Any = None, **settings: Any) -> Result:
+    """Bound every cell of a confidential table, as an outsider could from these margins of it.
+
+    `table` is a path, a DataFrame, a Series, a crosstab or an array. Give `margins=[("age", "sex"), ("age", "race")]`,
+    or `order=2` for all two-way margins. Every option of the command is a keyword, such as `records=True`,
+    `variables`, `count`, `where`, `known`, `threshold`, `sensitive` and `time_limit`; docs/reference.md lists them.
+
+    Bad input raises `InputError`. A time limit or Ctrl-C gives a partial result, whose statements are all true.
+    """
+    return audit_sources([table], Settings.of({"margins": margins, **settings}))
+
+
+def audit_published(tables: Source | Sequence[Source], **settings: Any) -> Result:
+    """Bound every cell and every hidden or rounded figure, from tables as an outsider sees them.
+
+    The tables are linked through the variables that they share. Every option of the command is a keyword, such as
+    `marks={"*": (1, 4)}`, `rounding="nearest:5"`, `preset` and `hierarchies`; docs/reference.md lists them.
+    """
+    sources = list(tables) if isinstance(tables, list | tuple) else [tables]
+    return audit_sources(sources, Settings.of({**settings, "published": True}))
+
+
+def audit_sources(sources: Sequence[Source], settings: Settings, control: Control | None = None) -> Result:
+    """Read and audit. A `control` from `settings.control` adds progress, cancelling or an executor."""
+    started, control = time.monotonic(), control or settings.control()
+    subject = read_subject(sources, settings)
+    return audit_release(subject, settings, control, inputs=fingerprints(sources, settings), started=started)
+
+
+def audit_release(
+    subject: Subject,
+    settings: Settings | None = None,
+    control: Control | None = None,
+    *,
+    inputs: tuple[Input, ...] = (),
+    started: float | None = None,
+) -> Result:
+    """Audit what is already in memory, under the settings for rules and work. Prior knowledge is the release's own."""
+    started, settings = started or time.monotonic(), settings or Settings()
+    control = control or settings.control()
+    release = subject.release if isinstance(subject, Publication) else subject
+    policy = _policy(subject, release, settings)
+    sensitive = _sensitive_axes(release, policy)
+    with control.cancelling_on_interrupt():
+        encoding = encode(release, settings.engine, settings.layer)
+        targets = find_targets(subject, encoding, policy)
+        ledger = _bound(subject, encoding, targets, policy if settings.verdicts_only else None, control)
+        rows = _judge(subject, encoding, ledger, targets, policy)
+        checked = check_again(ledger, targets, rows.verdicts, settings.cross_check) if settings.cross_check else None
+        groups = find_groups(
+            release, sensitive, *(ends[UPPER, : release.size] for ends in (rows.proved, rows.attained))
+        )
+        small = find_small_counts(release, policy.threshold)
+    undone = (rows.verdicts == Verdict.UNDECIDED).any() or (checked is not None and checked[0] < checked[1])
+    names = [variable.name for variable in release.variables]
+    record = Record(
+        version=__version__,
+        inputs=inputs,
+        settings=settings.plain(),
+        margins=None
+        if release.margins is None
+        else tuple(tuple(names[axis] for axis in one) for one in release.margins),
+        figures=len(release.figures),
+        threshold=policy.threshold,
+        route=str(encoding.route),
+        reason=encoding.reason,
+        assumptions=assumptions(subject, release, settings, policy),
+        fitted=ledger.base is not None,
+        stopped=ledger.stopped or bool(control.stopped and undone),
+        interrupted=control.cancelled,
+        cross_checked=checked,
+    )
+    work = Work(subject, encoding, ledger, targets.variables, time.monotonic() - started)
+    return Result(rows, small, groups, record, work)
+
+
+def _policy(subject: Subject, release: Release, settings: Settings) -> Policy:
+    policy = settings.policy(subject.threshold if isinstance(subject, Publication) else None)
+    # No amount is a small count, and so none is excused for being a large one.
+    return policy if release.decimals is None else replace(policy, threshold=1, only_small=False)
+
+
+def _sensitive_axes(release: Release, policy: Policy) -> list[int]:
+    if policy.sensitive and (release.decimals is not None or release.relations is not None):
+        raise InputError("--sensitive needs counts of people by named variables. Audit the table of counts with it.")
+    names = [variable.name for variable in release.variables]
+    return sorted({find_variable(name, names) for name in policy.sensitive})
+
+
+def _bound(subject: Subject, encoding: Encoding, targets: Targets, enough: Policy | None, control: Control) -> Ledger:
+    """With `enough`, a row is left as soon as its verdict under that policy is certain."""
+    size = encoding.program.size
+    settled = None if enough is None else targets.settled(size, enough)
+    try:
+        return find_bounds(
+            encoding.program, control, wanted=targets.wanted(size), settled=settled, plain=encoding.route is Route.CPSAT
+        )
+    except Infeasible:
+        raise refusal(subject, encoding, control) from None
+
+
+def _judge(subject: Subject, encoding: Encoding, ledger: Ledger, targets: Targets, policy: Policy) -> Rows:
+    proved, attained, methods = targets.bounds(ledger)
+    verdicts = judge(proved, attained, targets.demands, policy)
+    if isinstance(subject, Publication) and subject.tolerance:
+        verdicts = without_tolerance(subject, encoding, ledger, targets, verdicts)
+    findings = are_findings(verdicts, proved, targets.demands, policy)
+    amounts = not encoding.program.integral
+    return Rows(targets.keys, targets.values, proved, attained, verdicts, findings, methods, encoding.unit, amounts)

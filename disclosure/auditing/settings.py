@@ -1,0 +1,137 @@
+"""Every setting of an audit. A field here is a Python keyword, a command-line flag and a key of a plan."""
+
+# ruff: noqa: RUF009 - `setting` returns a dataclass field, not a default
+import difflib
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass, fields
+from typing import Any
+
+from disclosure.auditing.options import Form, Option, Topic, plain, setting
+from disclosure.bounds import Control, Progress
+from disclosure.encoding import ENGINES
+from disclosure.errors import InputError
+from disclosure.readers import PRESETS
+from disclosure.readers.options import Names, Pairs, split_names
+from disclosure.readers.wording import quoted
+from disclosure.rules import THRESHOLD, Level, Policy
+
+MARGINS, PUBLISHED, RULES, READING, WORK = Topic
+SWITCH, INTEGER, SECONDS, TEXT, NAMES, SEVERAL, FILE = Form
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Settings of the topics PUBLISHED and READING go to the readers under their own names."""
+
+    margins: Any = setting("--margins 'A*B,B*C'", MARGINS, NAMES, "the margins to release; lower ones are implied")
+    order: int | None = setting("--order H", MARGINS, INTEGER, "release all margins of H variables")
+    records: bool = setting("--records", MARGINS, SWITCH, "each row is one person")
+    names: Names = setting("--names A,B", MARGINS, NAMES, "names for variables that the source leaves unnamed")
+
+    published: bool = setting("--published", PUBLISHED, SWITCH, "the files are what an outsider sees")
+    marks: Pairs = setting("--mark MARK=RANGE", PUBLISHED, SEVERAL, "what a mark means: '*=1..4', 'x=0..' or '-=0'")
+    rounding: Any = setting("--rounding RULE", PUBLISHED, SEVERAL, "nearest:5 or random:3; for one file, FILE=RULE")
+    preset: str | None = setting("--preset NAME", PUBLISHED, TEXT, f"an agency's rules: {', '.join(PRESETS)}")
+    hierarchies: Pairs = setting("--hierarchy VARIABLE=FILE", PUBLISHED, SEVERAL, ".hrc, or a CSV of child and parent")
+    status: str | None = setting("--status COLUMN", PUBLISHED, TEXT, "the file holds true values, and their status")
+    hidden: Names = setting("--hidden A,B,D", PUBLISHED, NAMES, "the statuses that are hidden from outsiders")
+    magnitude: bool = setting("--magnitude", PUBLISHED, SWITCH, "the figures are amounts, so bounds are real")
+    tolerance: float | str | None = setting("--tolerance X", PUBLISHED, TEXT, "how far a printed amount may be off")
+    absent: str = setting(
+        "--absent zero|unknown", PUBLISHED, TEXT, "what a missing row means", "zero", choices=("zero", "unknown")
+    )
+
+    known: Any = setting("--known FILE", RULES, FILE, "what an outsider knows already: columns lower and upper")
+    threshold: int | None = setting(
+        "--threshold N", RULES, INTEGER, f"counts from 1 to N-1 are small; {THRESHOLD} unless a preset says", least=1
+    )
+    only_small: bool = setting("--only-small", RULES, SWITCH, "an exposed count that is not small is no finding")
+    sensitive: Names = setting("--sensitive VARIABLE", RULES, NAMES, "report groups that all share one category of it")
+    lower_protection: str | float | None = setting(
+        "--lower-protection LEVEL", RULES, TEXT, "how far below a hidden value its bounds must reach: 5 or 10%"
+    )
+    upper_protection: str | float | None = setting(
+        "--upper-protection LEVEL", RULES, TEXT, "how far above a hidden value its bounds must reach"
+    )
+    sliding_protection: str | float | None = setting(
+        "--sliding-protection LEVEL", RULES, TEXT, "how far apart the bounds of a hidden value must be"
+    )
+
+    count: Any = setting("--count COLUMN", READING, TEXT, "the column of figures, unless it has a name such as count")
+    variables: Names = setting("--vars A,B,C", READING, NAMES, "the table's variables; other columns are summed over")
+    where: Pairs = setting("--where COLUMN=VALUE", READING, SEVERAL, "keep these rows only")
+    wide: Pairs = setting("--wide NAME=COLUMN,...", READING, SEVERAL, "these columns are the categories of NAME")
+    totals: Pairs = setting("--total [VARIABLE=]LABEL", READING, SEVERAL, "the category that stands for the sum")
+    not_totals: Pairs = setting(
+        "--not-total [VARIABLE=]LABEL", READING, SEVERAL, "a label that only looks like a total"
+    )
+    sheet: Any = setting("--sheet NAME", READING, SEVERAL, "the sheet of a workbook, by name or number")
+    header: int | None = setting("--header ROW", READING, INTEGER, "the row that names the columns")
+    encoding: str | None = setting("--encoding NAME", READING, TEXT, "the encoding of a text file, such as cp1250")
+    separator: str | None = setting("--separator SIGN", READING, TEXT, "the sign between columns")
+    decimal: str | None = setting("--decimal SIGN", READING, TEXT, "the decimal sign: . or ,")
+
+    engine: str = setting(f"--engine {'|'.join(ENGINES)}", WORK, TEXT, "override the route", "auto", choices=ENGINES)
+    layer: str | None = setting("--layer VARIABLE", WORK, TEXT, "the long variable of the n-fold route")
+    cross_check: int | str | None = setting(
+        "--cross-check N|all", WORK, INTEGER, "have CP-SAT bound N cells again, exposed ones first", choices=("all",)
+    )
+    verdicts_only: bool = setting("--verdicts-only", WORK, SWITCH, "leave a cell once its verdict is certain")
+    time_limit: float | None = setting("--time-limit SECONDS", WORK, SECONDS, "for the whole audit")
+    jobs: int | None = setting("--jobs N", WORK, INTEGER, "the cores to use; by default all", least=1)
+
+    def __post_init__(self) -> None:
+        for name, value in list(vars(self).items()):
+            default = _DEFAULTS[name]
+            if value is not default:
+                object.__setattr__(self, name, default if value is None else OPTIONS[name].checked(value))
+        if self.margins is not None and self.order is not None:
+            raise InputError("--margins and --order both say what is released. Keep one.")
+        self.policy()
+
+    @staticmethod
+    def of(values: Mapping[str, Any]) -> "Settings":
+        """Build settings from keywords, or from what `plain` gave. A key may also be spelt as its flag is."""
+        named: dict[str, Any] = {}
+        for key, value in values.items():
+            if (name := _SPELLINGS.get(key.replace("-", "_"))) is None:
+                close = difflib.get_close_matches(key, list(OPTIONS), n=1)
+                hint = f"Did you mean {quoted(close[0])}?" if close else f"The settings are: {', '.join(OPTIONS)}."
+                raise InputError(f"There is no setting {quoted(key)}. {hint}")
+            if name in named:
+                raise InputError(f"The setting {quoted(name)} is given twice. Keep one.")
+            named[name] = value
+        return Settings(**named)
+
+    def given(self, *topics: Topic) -> dict[str, Any]:
+        """Return the settings that differ from their defaults, of these topics or of all."""
+        return {
+            name: value
+            for name, value in vars(self).items()
+            if not (value is _DEFAULTS[name] or (isinstance(value, str) and value == _DEFAULTS[name]))
+            and (not topics or OPTIONS[name].topic in topics)
+        }
+
+    def plain(self) -> dict[str, Any]:
+        """Return the given settings as values that JSON and TOML can hold."""
+        return {name: plain(value) for name, value in self.given().items()}
+
+    def policy(self, threshold: int | None = None) -> Policy:
+        """`threshold` is a preset's, which the user's outranks."""
+        lower, upper, sliding = (
+            None if level is None else Level.of(level)
+            for level in (self.lower_protection, self.upper_protection, self.sliding_protection)
+        )
+        sensitive = split_names(self.sensitive) or ()
+        return Policy(self.threshold or threshold or THRESHOLD, self.only_small, (lower, upper, sliding), sensitive)
+
+    def control(self, progress: Progress | None = None, executor: Executor | None = None) -> Control:
+        """Start the clock of one audit."""
+        return Control(self.time_limit, self.jobs, progress, executor)
+
+
+OPTIONS: Mapping[str, Option] = {field.name: field.metadata["option"] for field in fields(Settings)}
+
+_DEFAULTS = {field.name: field.default for field in fields(Settings)}
+_SPELLINGS = {key: name for name, option in OPTIONS.items() for key in (option.flag[2:].replace("-", "_"), name)}

@@ -1,0 +1,22 @@
+"""A result as a summary and as files. Knows nothing of screens."""
+
+from disclosure.reports.files import check_output, write_atomically
+from disclosure.reports.formats import FORMATS, check_outputs, save
+from disclosure.reports.json_file import load
+from disclosure.reports.summary import Listing, Summary, summarize
+from disclosure.reports.text import as_html, as_text, printable
+
+__all__ = [
+    "FORMATS",
+    "Listing",
+    "Summary",
+    "as_html",
+    "as_text",
+    "check_output",
+    "check_outputs",
+    "load",
+    "printable",
+    "save",
+    "summarize",
+    "write_atomically",
+]

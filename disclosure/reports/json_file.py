@@ -1,0 +1,167 @@
+"""A result as JSON that loads back. Rows are stored by column, and inner cells need no labels of their own."""
+
+import json
+import math
+from collections.abc import Hashable, Sequence
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from disclosure.auditing import Input, Result
+from disclosure.auditing.keys import Keys
+from disclosure.auditing.result import Record
+from disclosure.auditing.rows import METHODS, VERDICTS, Rows
+from disclosure.errors import InputError
+from disclosure.readers import sources
+from disclosure.rules import Groups, SmallCounts
+from disclosure.rules.verdicts import Mask
+from disclosure.tables.publication import UNKNOWN
+from disclosure.tables.release import INFINITY
+from disclosure.tables.table import Integers, Variable
+
+FORMAT = "disclosure result"
+VERSION = 1
+
+
+def write(result: Result, stream: BinaryIO) -> None:
+    """One line a key, so that the head of a large file can be read."""
+    rows, small, groups, record = result.rows, result.small, result.groups, result.record
+    counts = np.bincount(rows.verdicts, minlength=len(VERDICTS)).tolist()
+    head = {
+        "format": FORMAT,
+        "format_version": VERSION,
+        "confidential": True,
+        "decision": result.decision,
+        "verdicts": dict(zip(VERDICTS, counts, strict=True)),
+        "audit": {**vars(record), "inputs": [{"name": one.name, "sha256": one.sha256} for one in record.inputs]},
+        "amounts": rows.amounts,
+        "unit": rows.unit,
+        "variables": [
+            {"name": v.name, "categories": list(map(_label, v.categories)), "groups": list(v.groups.items())}
+            for v in result.variables
+        ],
+        "small_counts": {name: column.tolist() for name, column in vars(small).items()},
+        "disclosed_groups": {
+            **{name: column.tolist() for name, column in vars(groups).items()},
+            "people": _numbers(groups.people, groups.people == UNKNOWN, 1),
+        },
+        "sums": rows.keys.sums.tolist(),
+    }
+
+    def put(key: str, value: Any, end: str = ",") -> None:
+        stream.write(f'"{key}":{json.dumps(value, separators=(",", ":"), allow_nan=False)}{end}\n'.encode())
+
+    stream.write(b"{\n")
+    for key, value in head.items():
+        put(key, value)
+    for key, (units, empty) in rows.numbers().items():
+        put(key, _numbers(units, empty, rows.unit))
+    put("finding", rows.findings.view(np.int8).tolist())
+    put("verdict", {"labels": VERDICTS, "codes": rows.verdicts.tolist()})
+    put("method", {"labels": METHODS, "codes": rows.methods.tolist()}, end="\n}")
+
+
+def load(path: sources.File) -> Result:
+    """Return the result that `save` wrote as JSON. It has every bound and verdict, but no witnesses."""
+    file = sources.load(path)
+    try:
+        saved = json.loads(file.data)
+    except (ValueError, RecursionError):
+        saved = None
+    if not isinstance(saved, dict) or saved.get("format") != FORMAT:
+        raise InputError(f"{file.name} is not a whole saved result. Write one with --out result.json.")
+    if saved.get("format_version") != VERSION:
+        raise InputError(f"{file.name} is not in format {VERSION}, which this version reads. Upgrade disclosure.")
+    try:
+        return _result(saved)
+    except (KeyError, IndexError, TypeError, ValueError, OverflowError, AttributeError):
+        raise InputError(f"{file.name} has been damaged or edited. Run the audit again.") from None
+
+
+def _label(label: Hashable) -> Any:
+    label = label.item() if isinstance(label, np.number | np.bool_) else label
+    return label if isinstance(label, str | int) or (isinstance(label, float) and math.isfinite(label)) else str(label)
+
+
+def _numbers(units: Integers, empty: Mask, unit: int) -> list[Any]:
+    numbers = (units if unit == 1 else units / unit).astype(object)
+    numbers[units >= INFINITY], numbers[units <= -INFINITY], numbers[empty] = "inf", "-inf", None
+    return numbers.tolist()
+
+
+def _result(saved: dict[str, Any]) -> Result:
+    variables = tuple(
+        Variable(v["name"], tuple(v["categories"]), {label: tuple(below) for label, below in v["groups"]})
+        for v in saved["variables"]
+    )
+    small, groups = saved["small_counts"], saved["disclosed_groups"]
+    in_margins, in_groups = _nodes(small["nodes"], variables), _nodes(groups["nodes"], variables)
+    return Result(
+        _rows(saved, Keys(variables, _nodes(saved["sums"], variables))),
+        SmallCounts(
+            in_margins,
+            _column(small["values"], len(in_margins), np.int64),
+            _column(small["implied"], len(in_margins), bool),
+        ),
+        Groups(
+            in_groups,
+            _codes(groups["axes"], len(in_groups), range(len(variables))),
+            _units(groups["people"], len(in_groups), 1, UNKNOWN),
+            _column(groups["certain"], len(in_groups), bool),
+        ),
+        _record(saved["audit"]),
+    )
+
+
+def _rows(saved: dict[str, Any], keys: Keys) -> Rows:
+    size, unit = len(keys), int(saved["unit"])
+
+    def interval(suffix: str, lower: int, upper: int) -> Integers:
+        ends = (("lower", lower), ("upper", upper))
+        return np.stack([_units(saved[end + suffix], size, unit, empty) for end, empty in ends])
+
+    def coded(name: str, labels: tuple[str, ...]) -> Integers:
+        return _codes(saved[name]["codes"], size, [labels.index(label) for label in saved[name]["labels"]])
+
+    return Rows(
+        keys,
+        _units(saved["value"], size, unit, UNKNOWN),
+        interval("", -INFINITY, INFINITY),
+        interval("_attained", INFINITY, -INFINITY),
+        coded("verdict", VERDICTS).astype(np.int8),
+        _column(saved["finding"], size, bool),
+        coded("method", METHODS).astype(np.uint8),
+        unit,
+        bool(saved["amounts"]),
+    )
+
+
+def _record(saved: dict[str, Any]) -> Record:
+    margins, checked = saved["margins"], saved["cross_checked"]
+    tuples = {
+        "inputs": tuple(Input(one["name"], one["sha256"]) for one in saved["inputs"]),
+        "margins": margins and tuple(map(tuple, margins)),
+        "assumptions": tuple(saved["assumptions"]),
+        "cross_checked": checked and tuple(checked),
+    }
+    return Record(**{**saved, **tuples})
+
+
+def _column(items: list[Any], size: int, dtype: Any) -> np.ndarray:
+    return np.array(items, dtype=dtype).reshape(size)
+
+
+def _codes(items: list[int], size: int, meanings: Sequence[int]) -> Integers:
+    return np.array(meanings, dtype=np.int64)[_column(items, size, np.uint8)]
+
+
+def _nodes(items: list[list[int]], variables: Sequence[Variable]) -> Integers:
+    nodes = np.array(items, dtype=np.int64).reshape(len(items), len(variables))
+    if ((nodes < 0) | (nodes > [variable.total for variable in variables])).any():
+        raise ValueError("no such category")
+    return nodes
+
+
+def _units(items: list[Any], size: int, unit: int, empty: int) -> Integers:
+    reals = _column(items, size, float)
+    return np.where(np.isnan(reals), empty, np.clip(np.rint(reals * unit), -INFINITY, INFINITY)).astype(np.int64)

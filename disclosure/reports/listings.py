@@ -1,0 +1,120 @@
+"""The findings of a result as short tables of text, smallest counts first."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from disclosure.auditing import Result
+from disclosure.readers.wording import counted
+from disclosure.reports.wording import headings, number_text
+from disclosure.rules import Verdict
+from disclosure.rules.verdicts import Mask
+from disclosure.tables.publication import UNKNOWN
+from disclosure.tables.table import Integers
+
+
+@dataclass(frozen=True)
+class Listing:
+    title: str
+    reason: str  # what it adds to the decision, or "" if it holds no finding
+    columns: tuple[str, ...]  # the variables, and then what is said of each figure
+    rows: tuple[tuple[str, ...], ...]
+    total: int  # rows in all, of which only the first are here
+    rest: str  # where all of them can be had
+
+
+def listings(result: Result, most: int) -> tuple[Listing, ...]:
+    rows, found = result.rows, result.rows.findings
+    noun = "figure" if result.record.margins is None else "cell"
+
+    def bounded(verdict: Verdict, title: str, reason: str) -> Listing | None:
+        which = found & (rows.verdicts == verdict)
+        return _rows(result, which, most, title, reason.format(counted(int(which.sum()), noun)))
+
+    every = (
+        _exposed(result, noun, most),
+        bounded(Verdict.NARROW, "Narrow: known to be small, or short of a protection level", "{} known too closely"),
+        bounded(Verdict.EXPOSED_ZERO, "Exposed zeros that have a protection level", "{} exposed as zero"),
+        _groups(result, most, certain=True),
+        bounded(Verdict.PUBLISHED, "Small counts printed in cells", "{} printed with a small count"),
+        _small_counts(result, most),
+        bounded(Verdict.UNDECIDED, "Undecided: neither proved to be exposed nor shown to be safe", "{} undecided"),
+        _groups(result, most, certain=False),
+    )
+    return tuple(listing for listing in every if listing is not None)
+
+
+def _exposed(result: Result, noun: str, most: int) -> Listing | None:
+    rows = result.rows
+    exposed = rows.verdicts == Verdict.EXPOSED
+    title = f"Exposed: {counted(int(exposed.sum()), noun)} that an outsider can work out exactly"
+    failing = exposed & rows.findings
+    reason = f"{counted(int(failing.sum()), noun)} exposed" if failing.any() else ""
+    if not rows.amounts:
+        small = int((rows.proved[0, exposed] < result.record.threshold).sum())
+        title += f", {small:,} with a small count"
+        # Sums cover the same people again, and so do the cells of a file that lists its own equations.
+        cells = rows.keys.cells
+        people = int(rows.proved[0, :cells][failing[:cells]].sum())
+        if people and not failing[cells:].any() and (result.record.margins or len(result.variables) > 1):
+            reason += f", holding {people:,} {'person' if people == 1 else 'people'}"
+    return _rows(result, exposed, most, title, reason)
+
+
+def _rows(result: Result, which: Mask, most: int, title: str, reason: str) -> Listing | None:
+    rows = result.rows
+    if not len(chosen := np.flatnonzero(which)):
+        return None
+    first = chosen[np.argsort(rows.proved[1, chosen], kind="stable")[:most]]
+    lower, upper = rows.proved[:, first]
+    said = {"value": lower}
+    if (lower != upper).any():
+        known = {"value": rows.values[first]} if (rows.values[first] != UNKNOWN).any() else {}
+        said = {**known, "lower": lower, "upper": upper}
+    texts = {name: _numbers(units, rows.unit, blank=name == "value") for name, units in said.items()}
+    return _listing(result, title, reason, rows.keys.nodes(first), texts, len(chosen), "--out cells.csv")
+
+
+def _small_counts(result: Result, most: int) -> Listing | None:
+    small = result.small
+    if not len(small):
+        return None
+    first = np.argsort(small.values, kind="stable")[:most]
+    implied = int(small.implied.sum())
+    title = f"Small counts in the margins: {len(small) - implied:,} printed"
+    title += f", and {implied:,} more in the lower margins that those imply" if implied else ""
+    reason = f"{counted(len(small), 'small count')} in the margins"
+    texts = {"value": _numbers(small.values[first], 1)}
+    return _listing(result, title, reason, small.nodes[first], texts, len(small), "--out result.json")
+
+
+def _groups(result: Result, most: int, *, certain: bool) -> Listing | None:
+    groups = result.groups
+    if not len(chosen := np.flatnonzero(groups.certain == certain)):
+        return None
+    first = chosen[np.argsort(-groups.people[chosen], kind="stable")[:most]]
+    title = "Group disclosure: everyone in the group has this category of the sensitive variable"
+    if not certain:
+        title = "Undecided groups: everyone in the group may share one category of the sensitive variable"
+    reason = f"{counted(len(chosen), 'group')} {'disclosed' if certain else 'undecided'}"
+    texts = {
+        "sensitive": [result.variables[axis].name for axis in groups.axes[first]],
+        "people": _numbers(groups.people[first], 1, blank=True),
+    }
+    return _listing(result, title, reason, groups.nodes[first], texts, len(chosen), "--out result.json")
+
+
+def _numbers(units: Integers, unit: int, blank: bool = False) -> list[str]:
+    return ["" if blank and number == UNKNOWN else number_text(number, unit) for number in units.tolist()]
+
+
+def _listing(
+    result: Result, title: str, reason: str, nodes: Integers, said: dict[str, list[str]], total: int, rest: str
+) -> Listing:
+    labels: list[Sequence[str]] = [
+        [str(variable.labels[node]) for node in column]
+        for variable, column in zip(result.variables, nodes.T, strict=True)
+    ]
+    rows = tuple(zip(*labels, *said.values(), strict=True))
+    return Listing(title, reason, tuple(headings(result.variables, list(said))), rows, total, rest)

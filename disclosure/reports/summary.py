@@ -1,0 +1,94 @@
+"""What a reader needs first, as plain values that the terminal, a notebook, a report and the app all show."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from disclosure.auditing import Decision, Result
+from disclosure.readers.wording import counted
+from disclosure.reports.listings import Listing, listings
+from disclosure.rules import Verdict
+
+_DECISIONS = {Decision.SAFE: "Safe", Decision.UNSAFE: "Not safe", Decision.UNDECIDED: "Undecided"}
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Every text is raw: whoever shows it escapes it. Only `listings` and `assumptions` can name a cell."""
+
+    decision: Decision
+    headline: str
+    warnings: tuple[str, ...]
+    listings: tuple[Listing, ...]  # most serious first
+    others: tuple[str, ...]  # the verdicts that are no findings, a line each
+    facts: tuple[tuple[str, str], ...]  # a caption and its text
+    assumptions: tuple[str, ...]
+    seconds: float | None  # differs from run to run, so it belongs in no file
+
+
+def summarize(result: Result, most: int = 10) -> Summary:
+    """Summarise a result, with up to `most` rows in each listing."""
+    found = listings(result, most)
+    return Summary(
+        result.decision,
+        _headline(result, found),
+        _warnings(result),
+        found,
+        _others(result),
+        _facts(result),
+        result.record.assumptions,
+        None if result.work is None else result.work.seconds,
+    )
+
+
+def _headline(result: Result, found: tuple[Listing, ...]) -> str:
+    reasons = [listing.reason for listing in found if listing.reason]
+    if result.decision is Decision.SAFE:
+        exposed = (result.rows.verdicts == Verdict.EXPOSED).any()
+        reasons = ["no small count is exposed" if exposed else "the audit has no finding"]
+    return f"{_DECISIONS[result.decision]}: {'; '.join(reasons) or 'no table that fits the release was found'}."
+
+
+def _warnings(result: Result) -> tuple[str, ...]:
+    record, warnings = result.record, []
+    if record.stopped:
+        cause = "The audit was interrupted" if record.interrupted else "The time ran out"
+        warnings.append(f"{cause}. What is stated here is true, but there may be more to find.")
+    if not record.fitted:
+        warnings.append("No table that fits was found, so the figures may yet contradict one another.")
+    return tuple(warnings)
+
+
+def _others(result: Result) -> tuple[str, ...]:
+    rows = result.rows
+    counts = np.bincount(rows.verdicts[~rows.findings], minlength=len(Verdict))
+    noun = "figure" if result.record.margins is None else "cell"
+    lines = {
+        Verdict.EXPOSED_ZERO: ("Exposed zeros", " that can only be zero, which is no finding"),
+        Verdict.SAFE: ("Safe", ""),
+        Verdict.PUBLISHED: ("Printed exactly", ""),
+    }
+    return tuple(f"{a}: {counted(int(counts[v]), noun)}{b}." for v, (a, b) in lines.items() if counts[v])
+
+
+def _facts(result: Result) -> tuple[tuple[str, str], ...]:
+    record, rows = result.record, result.rows
+    sides = " x ".join(f"{variable.name} ({variable.size:,})" for variable in result.variables)
+    facts = [("Table", f"{sides}: {counted(rows.keys.cells, 'cell')}.")]
+    if record.inputs:
+        facts.insert(0, ("Input", ", ".join(source.name for source in record.inputs)))
+    if record.margins is None:
+        facts.append(("Release", f"{counted(record.figures, 'figure')}, as an outsider sees them."))
+    else:
+        margins = ["*".join(margin) or "the grand total" for margin in record.margins]
+        more = f" and {len(margins) - 20:,} more" if len(margins) > 20 else ""
+        facts.append(("Margins", ", ".join(margins[:20]) + more))
+    facts.append(("Route", f"{record.route}. {record.reason}"))
+    loose = int((~rows.exact).sum())
+    some = f"Exact for {len(rows) - loose:,} of {len(rows):,}. The others are proved, but may be wider than the truth."
+    facts.append(("Bounds", some if loose else "All exact."))
+    if record.cross_checked is not None:
+        done, asked = record.cross_checked
+        short = "" if done == asked else f" It did not reach the other {asked - done:,}."
+        facts.append(("Cross-check", f"CP-SAT bounded {counted(done, 'figure')} again, with no disagreement.{short}"))
+    return tuple(facts)

@@ -1,0 +1,78 @@
+"""A summary for a terminal, and for a notebook. In both, the user's labels stay text."""
+
+import html
+import textwrap
+import unicodedata
+from collections.abc import Iterable
+
+from disclosure.reports.summary import Listing, Summary
+
+_WIDTH = 100
+_LONGEST_LABEL = 48
+
+
+def printable(text: str) -> str:
+    """Spell out the characters that a terminal would act on."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def as_text(summary: Summary, width: int = _WIDTH) -> str:
+    def wrapped(text: str, lead: str = "") -> str:
+        indent = " " * len(lead)
+        return textwrap.fill(
+            printable(text), width, initial_indent=lead, subsequent_indent=indent, break_on_hyphens=False
+        )
+
+    facts = list(summary.facts)
+    if summary.seconds is not None:
+        facts.append(("Time", f"{summary.seconds:.2f} s"))
+    column = max(len(caption) for caption, _ in facts) + 2
+    blocks = [
+        [wrapped(line) for line in (summary.headline, *summary.warnings)],
+        *([wrapped(listing.title), *_table(listing)] for listing in summary.listings),
+        [wrapped(line) for line in summary.others],
+        [wrapped(text, f"{caption}:".ljust(column)) for caption, text in facts],
+        ["Assumed:", *(wrapped(note, "  - ") for note in summary.assumptions)] if summary.assumptions else [],
+    ]
+    return "\n\n".join("\n".join(block) for block in blocks if block)
+
+
+def as_html(summary: Summary) -> str:
+    """Return a fragment of HTML with no script, style sheet or link."""
+    parts = [f"<p><strong>{html.escape(summary.headline)}</strong></p>", _tags("p", summary.warnings)]
+    for listing in summary.listings:
+        body = "".join(f"<tr>{_tags('td', row)}</tr>" for row in listing.rows)
+        table = f"<table><thead><tr>{_tags('th', listing.columns)}</tr></thead><tbody>{body}</tbody></table>"
+        more = listing.total - len(listing.rows)
+        parts += [_tags("p", [listing.title]), table, _tags("p", [f"... and {more:,} more."] if more else [])]
+    lines = [*(f"{caption}: {text}" for caption, text in summary.facts), *summary.assumptions]
+    parts += [_tags("p", summary.others), f"<details><summary>Details</summary><ul>{_tags('li', lines)}</ul></details>"]
+    # Without these classes Jupyter would typeset a label such as "$10 to $20" as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _tags(tag: str, texts: Iterable[str]) -> str:
+    return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
+
+
+def _table(listing: Listing) -> list[str]:
+    rows = [[_shortened(printable(text)) for text in row] for row in (listing.columns, *listing.rows)]
+    widths = [max(map(_columns, column)) for column in zip(*rows, strict=True)]
+    lines = [
+        (
+            "  " + "  ".join(text + " " * (width - _columns(text)) for text, width in zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    ]
+    if more := listing.total - len(listing.rows):
+        lines.append(f"  ... and {more:,} more ({listing.rest} has them all)")
+    return lines
+
+
+def _shortened(text: str) -> str:
+    """Long labels often differ only at the end, so the middle goes."""
+    return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 18]}...{text[-15:]}"
+
+
+def _columns(text: str) -> int:
+    return sum(0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)

@@ -1,0 +1,39 @@
+"""Numbers, labels and headings as every report writes them."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from disclosure.tables.release import INFINITY
+from disclosure.tables.table import Variable
+
+_PLAIN_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
+
+
+def number_text(units: int, unit: int = 1) -> str:
+    """Return `units / unit` in the fewest digits that identify it, with no exponent."""
+    if abs(units) >= INFINITY:
+        return "inf" if units > 0 else "-inf"
+    return str(units // unit) if units % unit == 0 else np.format_float_positional(units / unit)
+
+
+def inert(label: object) -> str:
+    """Return a label as text that a spreadsheet will not run as a formula."""
+    text = str(label)
+    runs = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{text}" if runs and not _PLAIN_NUMBER.fullmatch(text) else text
+
+
+def headings(variables: Sequence[Variable], columns: Sequence[str]) -> list[str]:
+    """Return the variables' names and then `columns`. A variable named like a column gets `_variable` added."""
+    taken = {*columns, *(variable.name for variable in variables)}
+    names = []
+    for variable in variables:
+        name = variable.name
+        if name in columns:
+            while name in taken:
+                name += "_variable"
+            taken.add(name)
+        names.append(name)
+    return [*names, *columns]

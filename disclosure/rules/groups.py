@@ -1,0 +1,83 @@
+"""Group disclosure: everyone in a published group falls in one category of a sensitive variable.
+
+Somebody in a group can be in a category exactly when one of the cells that they share has an upper bound above zero.
+So the cells' upper bounds decide it, whether or not any count is pinned.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from disclosure.encoding.sums import distinct_rows
+from disclosure.tables.publication import UNKNOWN
+from disclosure.tables.release import Release, sum_matrix
+from disclosure.tables.table import Integers, Variable
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """Everyone in group i falls in node `nodes[i, axes[i]]` of the sensitive variable `axes[i]`."""
+
+    nodes: Integers
+    axes: Integers
+    people: Integers  # or UNKNOWN
+    certain: NDArray[np.bool_]  # False where the work stopped before this was shown or ruled out
+
+    def __len__(self) -> int:
+        return len(self.axes)
+
+
+def find_groups(release: Release, axes: Sequence[int], proved: Integers, attained: Integers) -> Groups:
+    """List the disclosed groups, given the proved and the attained upper bound of each cell.
+
+    A group that may be empty counts, since whoever knows one member learns their category. One that is known to be
+    empty does not.
+    """
+    none = np.zeros(0, dtype=np.int64)
+    parts = [(none.reshape(0, len(release.shape)), none, none, none.astype(bool))]
+    parts += [_disclosed(release, axis, proved, attained) for axis in axes]
+    return Groups(*(np.concatenate(columns) for columns in zip(*parts, strict=True)))
+
+
+def _disclosed(
+    release: Release, axis: int, proved: Integers, attained: Integers
+) -> tuple[Integers, Integers, Integers, NDArray[np.bool_]]:
+    sensitive, figures = release.variables[axis], release.figures
+    summed = figures.nodes.copy()
+    summed[:, axis] = sensitive.total
+    nodes, group = distinct_rows(summed)
+    members = sum_matrix(release.variables[:axis] + release.variables[axis + 1 :], np.delete(nodes, axis, axis=1))
+
+    def by_category(cells: np.ndarray) -> sparse.csr_array:
+        table = np.moveaxis(cells.reshape(release.shape), axis, -1).reshape(-1, sensitive.size)
+        return members @ sparse.csr_array(table).astype(np.int64)
+
+    people = np.full(len(nodes), UNKNOWN)
+    if release.truth is not None:
+        people = by_category(release.truth).sum(axis=1)
+    else:
+        printed = figures.exact & (figures.nodes[:, axis] == sensitive.total)
+        people[group[printed]] = figures.lower[printed]
+    possible, shown = by_category(proved > 0), by_category(attained > 0)
+    at_most, at_least = _smallest_holding(sensitive, possible), _smallest_holding(sensitive, shown)
+    seen = np.diff(shown.indptr) > 0
+    certain = seen & (at_most < sensitive.total)
+    listed = (people != 0) & (np.diff(possible.indptr) > 0) & (~seen | (at_least < sensitive.total))
+    nodes[:, axis] = np.where(certain, at_most, at_least)
+    return nodes[listed], np.full(listed.sum(), axis), people[listed], certain[listed]
+
+
+def _smallest_holding(variable: Variable, occupied: sparse.csr_array) -> Integers:
+    """Return for each row the smallest node that holds all its occupied categories, or the total if only that does."""
+    starts, categories = variable.members
+    sizes = np.diff(starts)
+    holds = sparse.csc_array((np.ones(len(categories), np.int64), categories, starts), (variable.size, len(sizes)))
+    inside = ((occupied > 0).astype(np.int64) @ holds).tocoo()
+    telling = (inside.col < variable.size) | (sizes[inside.col] < variable.size)
+    whole = telling & (inside.data == np.diff(occupied.indptr)[inside.row])
+    rank = np.full(occupied.shape[0], (variable.size + 1) * len(sizes) + variable.total)
+    np.minimum.at(rank, inside.row[whole], sizes[inside.col[whole]] * len(sizes) + inside.col[whole])
+    return rank % len(sizes)
