@@ -78,8 +78,9 @@ class Ledger:
         self.methods = np.zeros(program.size, dtype=np.uint8)
         self.base: Integers | None = None
         self.stopped = False  # the time ran out, or the user cancelled, with bounds still open
-        self._settled = settled
+        self.settled = settled
         self._witnesses = np.full((2, program.size), None, dtype=object)
+        self._bounds = 2 * int(self.wanted.sum())
         self._next_report = 0.0
         if program.solution is not None:
             self.start_from(program.solution)
@@ -96,9 +97,9 @@ class Ledger:
         """Mark, by side, the bounds that still need work."""
         which = slice(None) if variables is None else variables
         still: Mask = (self.proved[:, which] != self.attained[:, which]) & self.wanted[which]
-        if self._settled is not None and len(places := np.flatnonzero(still.any(axis=0))):
+        if self.settled is not None and len(places := np.flatnonzero(still.any(axis=0))):
             asked = places if variables is None else variables[places]
-            still[:, places[self._settled(asked, self.proved[:, asked], self.attained[:, asked])]] = False
+            still[:, places[self.settled(asked, self.proved[:, asked], self.attained[:, asked])]] = False
         return still
 
     def is_open(self, variable: int, side: int) -> bool:
@@ -167,8 +168,7 @@ class Ledger:
         """A point at which the work may stop, and progress is shown."""
         self.control.check()
         if self.control.progress is not None and (now := time.monotonic()) >= self._next_report:
-            total = 2 * int(self.wanted.sum())
-            self.control.progress(stage, total - int(self.open().sum()), total)
+            self.control.progress(stage, max(0, self._bounds - int(self.open().sum())), self._bounds)
             # Counting is dear on a large table, so it gets a twentieth of the time at most.
             self._next_report = now + max(0.1, 20 * (time.monotonic() - now))
 

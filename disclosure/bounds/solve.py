@@ -1,12 +1,15 @@
 """The methods in order, cheapest first. Each sees only the bounds that are still open."""
 
+from collections.abc import Callable
+
 from disclosure.bounds.closed_form import closed_form
 from disclosure.bounds.control import Control, Stopped
 from disclosure.bounds.first_table import find_first_table
 from disclosure.bounds.lattice import lattice_steps
 from disclosure.bounds.ledger import Ledger, Mask, Settled
 from disclosure.bounds.linear import linear_programs
-from disclosure.bounds.nfold import nfold_bounds, nfold_first_table
+from disclosure.bounds.nfold import nfold_bounds, nfold_first_table, nfold_steps
+from disclosure.bounds.nfold.twins import twins_set_aside
 from disclosure.bounds.plain import plain_bounds
 from disclosure.bounds.propagation import propagate
 from disclosure.bounds.rays import find_rays
@@ -58,7 +61,13 @@ def _all_methods(ledger: Ledger) -> None:
         _first_table(ledger)
     if ledger.base is None:
         return
-    for method in (find_rays, nfold_bounds, lattice_steps, linear_programs, search_blocks):
+    _while_open(ledger, find_rays, nfold_steps)
+    with twins_set_aside(ledger):
+        _while_open(ledger, nfold_bounds, lattice_steps, linear_programs, search_blocks)
+
+
+def _while_open(ledger: Ledger, *methods: Callable[[Ledger], None]) -> None:
+    for method in methods:
         if ledger.open().any():
             method(ledger)
 

@@ -13,16 +13,20 @@ from disclosure.bounds.nfold.walks import Walker
 from disclosure.bounds.nfold.windows import windows
 
 
+def nfold_steps(ledger: Ledger) -> None:
+    """The pass that needs no basis and no solver, and reaches nearly every bound."""
+    if (layout := ledger.program.layout) is not None:
+        layers = Layers(ledger, layout)
+        two_layer_steps(Walker(layers), short_moves(layout, layers.moving()))
+
+
 def nfold_bounds(ledger: Ledger) -> None:
+    """The methods for the last few bounds."""
     if (layout := ledger.program.layout) is None:
         return
     layers = Layers(ledger, layout)
-    walker, moves = Walker(layers), short_moves(layout, layers.moving())
-    two_layer_steps(walker, moves)
-    if not ledger.open().any():
-        return
-    if (basis := complete_moves(layout, layers.moving(), ledger.control)) is not None:
-        moves = basis
+    walker, basis = Walker(layers), complete_moves(layout, layers.moving(), ledger.control)
+    moves = short_moves(layout, layers.moving()) if basis is None else basis
     # That no Graver element improves is a proof for whole numbers only.
     proving = moves.complete and ledger.program.integral
     if proving:
