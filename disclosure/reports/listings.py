@@ -36,9 +36,9 @@ def listings(result: Result, most: int) -> tuple[Listing, ...]:
         _exposed(result, noun, most),
         bounded(Verdict.NARROW, "Narrow: known to be small, or short of a protection level", "{} known too closely"),
         bounded(Verdict.EXPOSED_ZERO, "Exposed zeros that have a protection level", "{} exposed as zero"),
-        _groups(result, most, certain=True),
         bounded(Verdict.PUBLISHED, "Small counts printed in cells", "{} printed with a small count"),
         _small_counts(result, most),
+        _groups(result, most, certain=True),
         bounded(Verdict.UNDECIDED, "Undecided: neither proved to be exposed nor shown to be safe", "{} undecided"),
         _groups(result, most, certain=False),
     )

@@ -53,7 +53,9 @@ def _warnings(result: Result) -> tuple[str, ...]:
     record, warnings = result.record, []
     if record.stopped:
         cause = "The audit was interrupted" if record.interrupted else "The time ran out"
-        warnings.append(f"{cause}. What is stated here is true, but there may be more to find.")
+        unsure = (result.rows.verdicts == Verdict.UNDECIDED).any() or not result.groups.certain.all()
+        more = "but there may be more to find" if unsure else "and every verdict is certain"
+        warnings.append(f"{cause}. What is stated here is true, {more}.")
     if not record.fitted:
         warnings.append("No table that fits was found, so the figures may yet contradict one another.")
     return tuple(warnings)
