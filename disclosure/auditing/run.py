@@ -67,6 +67,8 @@ def audit_release(
     release = subject.release if isinstance(subject, Publication) else subject
     policy = _policy(subject, release, settings)
     sensitive = _sensitive_axes(release, policy)
+    if control.progress is not None:
+        control.progress("Setting up the equations", 0, 0)
     with control.cancelling_on_interrupt():
         encoding = encode(release, settings.engine, settings.layer)
         targets = find_targets(subject, encoding, policy)

@@ -40,7 +40,8 @@ def _draw(latest: list[tuple[str, int, int]], finished: threading.Event) -> None
 
     columns = (
         progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(bar_width=None),
+        # Short of the full width, or the "^C" that a terminal echoes would wrap, and leave the bar behind.
+        progress.BarColumn(bar_width=16),
         progress.TextColumn("{task.fields[count]}", markup=False),
         progress.TimeElapsedColumn(),
     )
@@ -52,5 +53,6 @@ def _draw(latest: list[tuple[str, int, int]], finished: threading.Event) -> None
         while not finished.is_set():
             stage, done, total = latest[0]
             count = f"{done:,} of {total:,}" if total else ""
-            bar.update(task, description=stage, completed=done, total=total or None, count=count, refresh=True)
+            bar.tasks[0].total = total or None  # `update` takes None for "unchanged"
+            bar.update(task, description=stage, completed=done, count=count, refresh=True)
             finished.wait(_REFRESH_SECONDS)

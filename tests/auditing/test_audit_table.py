@@ -145,7 +145,7 @@ def test_no_time_leaves_true_statements_and_no_safe_cell(adult):
 def test_ctrl_c_leaves_a_partial_result(adult):
     settings, handler = Settings(order=3), signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        control = settings.control(lambda *_: signal.raise_signal(signal.SIGINT))
+        control = settings.control(lambda _, __, total: total and signal.raise_signal(signal.SIGINT))
         result = audit_sources([datasets.load("adult")], settings, control)
     finally:
         signal.signal(signal.SIGINT, handler)
