@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from disclosure import __version__
+from disclosure import __version__, evidence
 from disclosure.auditing.assumptions import assumptions
-from disclosure.auditing.conflicts import refusal
 from disclosure.auditing.inputs import Input, Subject, fingerprints, read_subject
 from disclosure.auditing.result import Record, Result, Work
 from disclosure.auditing.rows import Rows
@@ -124,7 +123,7 @@ def _bound(subject: Subject, encoding: Encoding, targets: Targets, enough: Polic
             encoding.program, control, wanted=targets.wanted(size), settled=settled, plain=encoding.route is Route.CPSAT
         )
     except Infeasible:
-        raise refusal(subject, encoding, control) from None
+        raise InputError(str(evidence.find_conflict(subject, control))) from None
 
 
 def _judge(subject: Subject, encoding: Encoding, ledger: Ledger, targets: Targets, policy: Policy) -> Rows:

@@ -1,0 +1,21 @@
+"""Explanations, conflicts, certificates, and a checker that imports no solver."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from disclosure.evidence.conflicts import Conflict, find_conflict
+
+__all__ = ["Conflict", "find_conflict"]
+
+# Each name is imported on first use, so that the checker runs without the code that it checks.
+_HOMES = {
+    "Conflict": "conflicts",
+    "find_conflict": "conflicts",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -1,0 +1,97 @@
+"""A release as a list of statements `lower <= row @ cells <= upper`: its figures, prior knowledge, then equations."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from disclosure.tables.release import Figures, Release, sum_matrix
+from disclosure.tables.table import Integers
+
+# A neighbourhood does not spread through every cell of a longer statement, nor grow past so many statements.
+_SHORT = 300
+MOST_STATEMENTS = 6_000
+
+
+def given_figures(release: Release) -> Figures:
+    return release.figures if release.known is None else Figures.join([release.figures, release.known])
+
+
+@dataclass(frozen=True, eq=False)
+class Statements:
+    """Numbers are in the release's units. Beside the statements, every cell that is not `signed` is at least zero."""
+
+    matrix: sparse.csr_array
+    lower: Integers
+    upper: Integers
+    signed: NDArray[np.bool_]
+    integral: bool
+
+    @staticmethod
+    def of(release: Release) -> "Statements":
+        figures = given_figures(release)
+        matrix, lower, upper = sum_matrix(release.variables, figures.nodes), figures.lower, figures.upper
+        signed = np.zeros(release.size, dtype=bool)
+        signed[matrix.indices[matrix.indptr[:-1][(np.diff(matrix.indptr) == 1) & (lower < 0)]]] = True
+        if (relations := release.relations) is not None:
+            matrix = sparse.vstack([matrix, relations.matrix], format="csr")
+            lower, upper = np.concatenate([lower, relations.rhs]), np.concatenate([upper, relations.rhs])
+        return Statements(matrix, lower, upper, signed, release.decimals is None)
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    @cached_property
+    def lengths(self) -> Integers:
+        return np.diff(self.matrix.indptr).astype(np.int64)
+
+    @cached_property
+    def columns(self) -> sparse.csc_array:
+        return self.matrix.tocsc()
+
+    def cells(self, row: int) -> Integers:
+        return np.asarray(self.matrix.indices[self.matrix.indptr[row] : self.matrix.indptr[row + 1]])
+
+    def about(self, cells: Integers) -> Integers:
+        """Return the statements that cover any of these cells."""
+        return np.unique(self.columns[:, cells].indices).astype(np.int64)
+
+    def neighbourhoods(self, cells: Integers, floors: Integers) -> Iterator[Integers]:
+        """Yield ever wider sets of statements around some cells, with cheap ones before dear ones.
+
+        A long statement, such as a national total, leads on only to the cells that are known to take up part of it:
+        those with a positive value in `floors`.
+        """
+        seen: set[bytes] = set()
+        for crossing in (False, True):
+            inside, before = cells, 0
+            while before < len(inside) and len(rows := self.about(inside)) <= MOST_STATEMENTS:
+                short = self.lengths[rows] <= _SHORT
+                if len(chosen := rows if crossing else rows[short]) and chosen.tobytes() not in seen:
+                    seen.add(chosen.tobytes())
+                    yield chosen
+                reached = [inside, self.matrix[rows[short]].indices]
+                for row in rows[~short].tolist() if crossing else ():
+                    covered = self.cells(row)
+                    if len(taking := covered[floors[covered] > 0]) <= _SHORT:
+                        reached.append(taking)
+                before, inside = len(inside), np.unique(np.concatenate(reached))
+        if len(self) <= MOST_STATEMENTS and np.arange(len(self)).tobytes() not in seen:
+            yield np.arange(len(self))
+
+    def pooled(self, rows: Integers, target: Integers) -> tuple[sparse.csr_array, NDArray[np.bool_]]:
+        """Return these rows, and last the sum of the `target` cells, with one column for cells that none tells apart.
+
+        Also mark the columns that may be negative. A pool takes just the values that the sum of its cells can.
+        """
+        last = sparse.csr_array((np.ones(len(target), np.int64), target, [0, len(target)]), (1, len(self.signed)))
+        block = sparse.vstack([self.matrix[rows], last], format="csr")
+        cells, places = np.unique(block.indices, return_inverse=True)
+        block = sparse.csr_array((block.data, places, block.indptr), (block.shape[0], len(cells)))
+        # Two different columns get the same random fingerprint with a chance of about 2^-62.
+        prints = block.T @ np.random.default_rng(0).integers(2**62, size=block.shape[0]) + self.signed[cells]
+        first = np.sort(np.unique(prints, return_index=True)[1])
+        return block[:, first], self.signed[cells[first]]
