@@ -95,7 +95,7 @@ def test_the_merged_relaxation_tightens_what_propagation_leaves_and_stays_true(b
     for seed in range(6):
         counts = rare_table(seed, 6, (2, 2, 2))
         ledger, layers, moves = prepared(long_margins(counts, inside))
-        merged_by_moves(walks.Walker(layers), moves) if by_moves else merged_by_duals(layers)
+        merged_by_moves(walks.Walker(layers), moves) if by_moves else merged_by_duals(layers, with_rest=True)
         lower, upper = layered_bounds(counts, inside)
         assert (ledger.proved[0] <= lower).all()
         assert (ledger.proved[1] >= upper).all()
@@ -106,7 +106,7 @@ def test_the_merged_relaxation_tightens_what_propagation_leaves_and_stays_true(b
 def test_spreading_a_layers_optimum_gives_witnesses_that_can_be_rebuilt():
     release = margins_of(np.random.default_rng(0).integers(20, 60, (6, 2, 3)), 2)
     ledger, layers, _ = prepared(release)
-    spread_layers(layers, short_moves(layers.layout, layers.moving()))
+    spread_layers(layers, short_moves(layers.layout, layers.moving()), with_rest=False)
     assert_exact(release, ledger, solve(release, "cpsat").proved)
 
 

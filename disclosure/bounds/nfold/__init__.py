@@ -34,10 +34,12 @@ def nfold_bounds(ledger: Ledger) -> None:
     two_layer_steps(walker, moves, side_steps=True)
     if proving and ledger.open().any() and (templates := find_templates(layout, moves, ledger.control)):
         graver_steps(layers, moves, templates)
-    if not proving and ledger.open().any():
-        merged_by_duals(layers)
-    if layout.siblings is None and not moves.complete and ledger.open().any():
-        spread_layers(layers, moves)
+    # The other layers can add something only where a linking sum covers several positions.
+    for with_rest in (False, True) if layout.a1.nnz > layout.a1.shape[0] else (False,):
+        if not proving and ledger.open().any():
+            merged_by_duals(layers, with_rest)
+        if layout.siblings is None and not moves.complete and ledger.open().any():
+            spread_layers(layers, moves, with_rest)
     if layout.siblings is None and ledger.open().any():
         windows(layers, moves)
 

@@ -14,10 +14,10 @@ from disclosure.bounds.ledger import Infeasible
 from disclosure.bounds.nfold.bases import complete_moves
 from disclosure.bounds.nfold.helpers import find_helpers, roomiest
 from disclosure.bounds.nfold.layers import Layers
+from disclosure.bounds.nfold.merged import summed
 from disclosure.bounds.nfold.moves import Moves, short_moves
 from disclosure.bounds.nfold.repair import repair
 from disclosure.encoding import Program
-from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers
 
 _ENTRIES_PER_PROGRAM = 1_000
@@ -43,8 +43,7 @@ def first_table(layers: Layers) -> None:
 def _check_merged(layers: Layers, box: Integers) -> None:
     """All layers summed into one must fit. Most slips in a publication show here, in a tiny program."""
     layout, ledger = layers.layout, layers.ledger
-    sure = np.abs(box).sum(axis=1, dtype=float) < 2**52
-    lower, upper = np.where(sure, box.sum(axis=1), [[-INFINITY], [INFINITY]])
+    lower, upper = summed(box)
     matrix, rhs = sparse.vstack([layout.a1, layout.a2], format="csr"), np.append(layout.linking, layout.own.sum(axis=0))
     any_solution(Program(matrix, rhs, lower, upper, ledger.program.integral), ledger.control, work=_WINDOW_WORK)
 

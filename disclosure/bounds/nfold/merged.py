@@ -1,12 +1,14 @@
 """The merged relaxation: the cell's layer, and all others summed into one.
 
-The sum of the other layers can be anything that their intervals allow, and propagation has already written what that
-means for this layer into its intervals. So the relaxation is the layer on its own: A2 d = 0 within the proved box.
-Every table that fits gives such a d, so the relaxation's maximum is a proved bound.
+Summing the other layers keeps every table that fits fitting, so the maximum over these two layers is a proved bound.
+Where the linking sums are single positions, propagation has already written all that the other layers allow into this
+layer's intervals, and the layer on its own gives the same bound. Elsewhere it gives a true but looser one.
 """
 
 import numpy as np
+from scipy import sparse
 
+from disclosure.bounds.blocks import relative
 from disclosure.bounds.lanes import Finding, Target, work_through
 from disclosure.bounds.ledger import DIRECTION, Method
 from disclosure.bounds.linear import unit_cost
@@ -23,7 +25,7 @@ STAGE = "Bounding each layer on its own"
 
 
 def merged_by_moves(walker: Walker, moves: Moves) -> None:
-    """Solve it in whole numbers: where no element of A2's Graver basis improves, the layer is at its maximum."""
+    """Solve the layer on its own in whole numbers: it is at its maximum where no Graver element of A2 improves."""
     layers, ledger = walker.layers, walker.layers.ledger
     assert ledger.base is not None
     assert moves.complete
@@ -38,28 +40,37 @@ def merged_by_moves(walker: Walker, moves: Moves) -> None:
             ledger.prove(variables, side, values, Method.MERGED_RELAXATION)
 
 
-def merged_by_duals(layers: Layers) -> None:
+def merged_by_duals(layers: Layers, with_rest: bool) -> None:
     """Solve it as a linear program, where the basis of A2 is too large or the amounts are real."""
-    ledger, box = layers.ledger, layers.box()
     targets = sorted(layers.targets(), key=lambda target: target.place)
-    work_through(ledger, targets, [LoneLayer(layers, box).bound], Method.MERGED_RELAXATION, STAGE)
+    worker = MergedProgram(layers, layers.box(), with_rest).bound
+    work_through(layers.ledger, targets, [worker], Method.MERGED_RELAXATION, STAGE)
 
 
-class LoneLayer:
-    """One loaded linear program that serves each layer in turn."""
+class MergedProgram:
+    """One loaded linear program that serves each layer in turn: the layer, and `with_rest` the sum of the others."""
 
-    def __init__(self, layers: Layers, box: Integers) -> None:
-        ledger, a2 = layers.ledger, layers.layout.a2
+    def __init__(self, layers: Layers, box: Integers, with_rest: bool) -> None:
+        ledger, a1, a2 = layers.ledger, layers.layout.a1, layers.layout.a2
+        self.layers, self.box, self.total = layers, box, summed(box) if with_rest else None
+        matrix = sparse.block_array([[a1, a1], [a2, None], [None, a2]], format="csr") if with_rest else a2
         # The widest intervals set the solver's scale.
-        lower, upper = box[0].min(axis=0), box[1].max(axis=0)
-        program = Program(a2, np.zeros(a2.shape[0], dtype=np.int64), lower, upper, ledger.program.integral)
-        self.layers, self.box = layers, box
-        self.relaxation = Relaxation(program, ledger.control, independent_rows(a2))
+        lower, upper = np.tile(summed(box), 1 + with_rest)
+        program = Program(matrix, np.zeros(matrix.shape[0], dtype=np.int64), lower, upper, ledger.program.integral)
+        self.relaxation = Relaxation(program, ledger.control, independent_rows(matrix))
 
     def solve(self, target: Target) -> bool:
         layer, position, direction = self.layers.locate(target)
-        self.relaxation.limit_all(np.arange(self.layers.positions), *self.box[:, layer])
-        return self.relaxation.maximize(unit_cost(self.layers.positions, position, direction)) is Status.OPTIMAL
+        ends = self.box[:, layer]
+        if self.total is not None:
+            ends = np.hstack([ends, relative(self.total, ends)])
+        self.relaxation.limit_all(np.arange(ends.shape[1]), ends[0], ends[1])
+        return self.relaxation.maximize(unit_cost(ends.shape[1], position, direction)) is Status.OPTIMAL
 
     def bound(self, target: Target) -> Finding:
         return Finding(self.relaxation.bound()) if self.solve(target) else Finding()
+
+
+def summed(box: Integers) -> Integers:
+    """Return the intervals of the sum of all layers."""
+    return np.where(np.abs(box).sum(axis=1, dtype=float) < 2**52, box.sum(axis=1), [[-INFINITY], [INFINITY]])

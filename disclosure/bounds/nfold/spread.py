@@ -11,7 +11,7 @@ from disclosure.bounds.control import Control
 from disclosure.bounds.lanes import Finding, Target, distances, work_through
 from disclosure.bounds.ledger import Change, Method
 from disclosure.bounds.nfold.layers import Layers
-from disclosure.bounds.nfold.merged import LoneLayer
+from disclosure.bounds.nfold.merged import MergedProgram
 from disclosure.bounds.nfold.moves import Moves
 from disclosure.bounds.nfold.repair import repair
 from disclosure.bounds.search import improve
@@ -21,19 +21,23 @@ from disclosure.tables.table import Integers
 STAGE = "Spreading large changes over all layers"
 
 
-def spread_layers(layers: Layers, moves: Moves) -> None:
+def spread_layers(layers: Layers, moves: Moves, with_rest: bool) -> None:
     box = layers.box()
-    workers = [partial(_settle, LoneLayer(layers, box), moves) for _ in range(layers.ledger.control.jobs)]
+    workers = [
+        partial(_settle, MergedProgram(layers, box, with_rest), moves) for _ in range(layers.ledger.control.jobs)
+    ]
     work_through(layers.ledger, layers.targets(), workers, Method.MERGED_RELAXATION, STAGE)
 
 
-def _settle(lone: LoneLayer, moves: Moves, target: Target) -> Finding:
-    layers, ledger = lone.layers, lone.layers.ledger
+def _settle(merged: MergedProgram, moves: Moves, target: Target) -> Finding:
+    layers, ledger = merged.layers, merged.layers.ledger
     layer, position, direction = layers.locate(target)
-    own = improve(lone.relaxation, position, direction, distances(ledger, target)[0]) if lone.solve(target) else None
+    own = (
+        improve(merged.relaxation, position, direction, distances(ledger, target)[0]) if merged.solve(target) else None
+    )
     if own is None:
         return Finding()
-    spread = partial(_spread, layers, moves, lone.box, layer, position, own)
+    spread = partial(_spread, layers, moves, merged.box, layer, position, own[: layers.positions])
 
     def again(variable: int, side: int) -> Change:
         if (change := spread(Control())) is None:
