@@ -20,6 +20,7 @@ class Listing:
     reason: str  # what it adds to the decision, or "" if it holds no finding
     columns: tuple[str, ...]  # the variables, and then what is said of each figure
     rows: tuple[tuple[str, ...], ...]
+    sentences: tuple[str, ...]  # the same rows, each by itself and without its totals
     total: int  # rows in all, of which only the first are here
     rest: str  # where all of them can be had
 
@@ -117,4 +118,13 @@ def _listing(
         for variable, column in zip(result.variables, nodes.T, strict=True)
     ]
     rows = tuple(zip(*labels, *said.values(), strict=True))
-    return Listing(title, reason, tuple(headings(result.variables, list(said))), rows, total, rest)
+    sentences = tuple(
+        _sentence(result, figure, {name: texts[i] for name, texts in said.items()}) for i, figure in enumerate(nodes)
+    )
+    return Listing(title, reason, tuple(headings(result.variables, list(said))), rows, sentences, total, rest)
+
+
+def _sentence(result: Result, nodes: Integers, said: dict[str, str]) -> str:
+    pairs = zip(result.variables, nodes, strict=True)
+    place = ", ".join(f"{v.name}={v.labels[node]}" for v, node in pairs if node != v.total) or "The grand total"
+    return f"{place}: {', '.join(f'{name} {text}' for name, text in said.items() if text)}"

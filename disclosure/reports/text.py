@@ -23,13 +23,23 @@ def as_text(summary: Summary, width: int = _WIDTH) -> str:
             printable(text), width, initial_indent=lead, subsequent_indent=indent, break_on_hyphens=False
         )
 
+    def listed(listing: Listing) -> list[str]:
+        lines, more = _table(listing), listing.total - len(listing.rows)
+        if max(map(_columns, lines)) > width:  # a table whose rows wrap cannot be read
+            lines = [wrapped(sentence, "  - ") for sentence in listing.sentences]
+        return [
+            wrapped(listing.title),
+            *lines,
+            *[f"  ... and {more:,} more ({listing.rest} has them all)"] * (more > 0),
+        ]
+
     facts = list(summary.facts)
     if summary.seconds is not None:
         facts.append(("Time", f"{summary.seconds:.2f} s"))
     column = max(len(caption) for caption, _ in facts) + 2
     blocks = [
         [wrapped(line) for line in (summary.headline, *summary.warnings)],
-        *([wrapped(listing.title), *_table(listing)] for listing in summary.listings),
+        *map(listed, summary.listings),
         [wrapped(line) for line in summary.others],
         [wrapped(text, f"{caption}:".ljust(column)) for caption, text in facts],
         ["Assumed:", *(wrapped(note, "  - ") for note in summary.assumptions)] if summary.assumptions else [],
@@ -58,15 +68,12 @@ def _tags(tag: str, texts: Iterable[str]) -> str:
 def _table(listing: Listing) -> list[str]:
     rows = [[_shortened(printable(text)) for text in row] for row in (listing.columns, *listing.rows)]
     widths = [max(map(_columns, column)) for column in zip(*rows, strict=True)]
-    lines = [
+    return [
         (
             "  " + "  ".join(text + " " * (width - _columns(text)) for text, width in zip(row, widths, strict=True))
         ).rstrip()
         for row in rows
     ]
-    if more := listing.total - len(listing.rows):
-        lines.append(f"  ... and {more:,} more ({listing.rest} has them all)")
-    return lines
 
 
 def _shortened(text: str) -> str:

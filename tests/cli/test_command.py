@@ -33,6 +33,14 @@ def test_the_summary_leads_with_the_decision_and_the_exposed_people(capsys):
     assert sum(line.startswith("Exposed zeros: 524 cells") for line in lines) == 1
 
 
+def test_rows_too_wide_for_the_terminal_are_spelt_out(folder, monkeypatch, capsys):
+    a, b = "a" * 30, "b" * 30
+    (folder / "wide.csv").write_text(f"{a},{b},n\nx,p,1\nx,q,1\ny,p,30\ny,q,40\n")
+    monkeypatch.setenv("COLUMNS", "61")
+    assert audit("wide.csv --order 1") == 0
+    assert f"  - {a}=x: value 2" in capsys.readouterr().out.splitlines()
+
+
 def test_the_command_writes_what_python_does(folder):
     assert audit("leaky.csv --margins a --margins b --threshold 3 --out a.csv --out a.json") == 0
     result = disclosure.audit("leaky.csv", [("a",), ("b",)], threshold=3)
