@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from disclosure import evidence
 from disclosure.auditing.inputs import Input, Subject
 from disclosure.auditing.keys import Cell, describe, index_of
 from disclosure.auditing.rows import Rows
@@ -18,7 +19,7 @@ from disclosure.encoding import Encoding
 from disclosure.errors import InputError
 from disclosure.readers.wording import counted, quoted
 from disclosure.rules import Groups, SmallCounts, Verdict
-from disclosure.tables.publication import UNKNOWN
+from disclosure.tables.publication import UNKNOWN, Publication
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers, Variable
 
@@ -138,6 +139,19 @@ class Result:
         if self.rows.amounts:
             return pd.Series(table / self.rows.unit, index, name="amount")
         return pd.Series(table, index, name="count", copy=True)
+
+    def explain(self, cell: Cell, *, seconds: float = 5.0) -> "evidence.Explanation":
+        """Say in the table's own labels why `cell` has its bounds. An unusual cell takes up to about `seconds`."""
+        work, row = self._work(), self.rows.keys.row(cell)
+        publication = work.subject if isinstance(work.subject, Publication) else None
+        variable, nodes = int(work.variables[row]), self.rows.keys.nodes(np.array([row]))[0]
+        return evidence.explain(work.encoding, work.ledger, variable, publication, nodes=nodes, seconds=seconds)
+
+    def possible_values(self, cell: Cell, *, seconds: float = 10.0) -> "evidence.Values":
+        """Return the values that `cell` can take, which may have gaps, and those left undecided after `seconds`."""
+        work, row = self._work(), self.rows.keys.row(cell)
+        variable, nodes = int(work.variables[row]), self.rows.keys.nodes(np.array([row]))[0]
+        return evidence.possible_values(work.encoding, work.ledger, variable, nodes=nodes, seconds=seconds)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the result in the format that the extension names, for its owner's eyes only."""

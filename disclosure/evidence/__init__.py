@@ -5,13 +5,20 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from disclosure.evidence.conflicts import Conflict, find_conflict
+    from disclosure.evidence.explaining import explain
+    from disclosure.evidence.explanations import Explanation
+    from disclosure.evidence.values import Values, possible_values
 
-__all__ = ["Conflict", "find_conflict"]
+__all__ = ["Conflict", "Explanation", "Values", "explain", "find_conflict", "possible_values"]
 
 # Each name is imported on first use, so that the checker runs without the code that it checks.
 _HOMES = {
     "Conflict": "conflicts",
     "find_conflict": "conflicts",
+    "Explanation": "explanations",
+    "explain": "explaining",
+    "Values": "values",
+    "possible_values": "values",
 }
 
 

@@ -21,6 +21,7 @@ class Source(StrEnum):
     ABSENT = "absent"
     KNOWN = "prior knowledge"
     IMPLIED = "sum of published figures"
+    DEDUCED = "deduced"
     EQUATION = "equation"
 
 
