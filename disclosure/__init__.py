@@ -8,13 +8,20 @@ from disclosure.errors import CheckError, InputError
 if TYPE_CHECKING:
     from disclosure import datasets, optimize
     from disclosure.auditing import Result, audit, audit_published
+    from disclosure.evidence import verify
     from disclosure.reports import load
 
 __version__ = "0.1.0"
-__all__ = ["CheckError", "InputError", "Result", "audit", "audit_published", "datasets", "load", "optimize"]
+__all__ = ["CheckError", "InputError", "Result", "audit", "audit_published", "datasets", "load", "optimize", "verify"]
 
 # Each name is imported on first use, so that the mathematics can be had without pandas or a solver.
-_HOMES = {"Result": "auditing", "audit": "auditing", "audit_published": "auditing", "load": "reports"}
+_HOMES = {
+    "Result": "auditing",
+    "audit": "auditing",
+    "audit_published": "auditing",
+    "load": "reports",
+    "verify": "evidence",
+}
 
 
 def __getattr__(name: str) -> Any:

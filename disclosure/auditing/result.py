@@ -18,7 +18,7 @@ from disclosure.bounds import LOWER, UPPER, Ledger
 from disclosure.encoding import Encoding
 from disclosure.errors import InputError
 from disclosure.readers.wording import counted, quoted
-from disclosure.rules import Groups, SmallCounts, Verdict
+from disclosure.rules import Demands, Groups, Policy, SmallCounts, Verdict
 from disclosure.tables.publication import UNKNOWN, Publication
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers, Variable
@@ -62,6 +62,8 @@ class Work:
     ledger: Ledger
     variables: Integers  # each row's variable in the program, or -1 for a sum that another figure prints
     seconds: float
+    demands: Demands
+    policy: Policy
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -152,6 +154,24 @@ class Result:
         work, row = self._work(), self.rows.keys.row(cell)
         variable, nodes = int(work.variables[row]), self.rows.keys.nodes(np.array([row]))[0]
         return evidence.possible_values(work.encoding, work.ledger, variable, nodes=nodes, seconds=seconds)
+
+    def save_evidence(self, path: str | os.PathLike[str], *, every_bound: bool = False) -> None:
+        """Write the confidential file that `disclosure verify` checks. It covers every verdict, or every bound."""
+        from disclosure.reports import check_output, write_atomically
+
+        work, rows = self._work(), self.rows
+        target = check_output(path, [source.path for source in self.record.inputs if source.path is not None])
+        data = evidence.certify(
+            work.encoding,
+            work.ledger,
+            rows.keys.sums,
+            work.demands,
+            work.policy,
+            rows.verdicts,
+            every_bound=every_bound,
+        )
+        with write_atomically(target) as stream:
+            stream.write(data)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the result in the format that the extension names, for its owner's eyes only."""

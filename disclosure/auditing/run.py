@@ -97,7 +97,7 @@ def audit_release(
         interrupted=control.cancelled,
         cross_checked=checked,
     )
-    work = Work(subject, encoding, ledger, targets.variables, time.monotonic() - started)
+    work = Work(subject, encoding, ledger, targets.variables, time.monotonic() - started, targets.demands, policy)
     return Result(rows, small, groups, record, work)
 
 

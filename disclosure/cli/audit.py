@@ -3,17 +3,21 @@
 import argparse
 import shutil
 import time
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from disclosure import datasets
 from disclosure.auditing import Decision, Settings, audit_release, fingerprints, read_subject
 from disclosure.auditing.inputs import paths_read
+from disclosure.auditing.keys import find_nodes
 from disclosure.cli.console import Status, say
 from disclosure.cli.flags import Once, add_settings, read_settings
 from disclosure.cli.progress import progress_bar
 from disclosure.errors import InputError
-from disclosure.reports import FORMATS, as_text, check_outputs, printable, summarize
+from disclosure.reports import FORMATS, as_text, check_output, check_outputs, printable, summarize
+from disclosure.tables.publication import Publication
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,6 +34,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     output = parser.add_argument_group("output")
     output.add_argument("--out", action="append", metavar="FILE", help=f"write {', '.join(FORMATS)}; repeatable")
     output.add_argument("--check", action="store_true", help="exit with 1 on any finding")
+    output.add_argument(
+        "--explain", action="append", metavar="'A=x,B=y'", help="say why a cell has its bounds; repeatable"
+    )
+    output.add_argument(
+        "--values", action="append", metavar="'A=x,B=y'", help="list the values that a cell can take; repeatable"
+    )
+    output.add_argument("--evidence", action=Once, metavar="FILE", help="write the file that disclosure verify checks")
+    output.add_argument(
+        "--every-bound", action="store_true", help="let --evidence cover every bound, not just every verdict"
+    )
     add_settings(parser)
 
 
@@ -38,20 +52,40 @@ def run(arguments: argparse.Namespace) -> Status:
     sources, settings = _sources(arguments, read_settings(arguments))
     outputs = arguments.out or []
     check_outputs(outputs, paths_read(sources, settings))
+    _check_evidence(arguments, outputs, paths_read(sources, settings))
     with progress_bar("Reading") as progress:
         control = settings.control(progress)
         subject = read_subject(sources, settings)
+        release = subject.release if isinstance(subject, Publication) else subject
+        for cell in [*(arguments.explain or []), *(arguments.values or [])]:
+            find_nodes(release.variables, cell)  # a misspelt cell is refused before the work
         result = audit_release(subject, settings, control, inputs=fingerprints(sources, settings), started=started)
+        answers = [str(result.explain(cell)) for cell in arguments.explain or []]
+        answers += [str(result.possible_values(cell)) for cell in arguments.values or []]
+        if arguments.evidence is not None:
+            if progress is not None:
+                progress("Gathering the evidence", 0, 0)
+            result.save_evidence(arguments.evidence, every_bound=arguments.every_bound)
         for file in outputs:
             if progress is not None:
                 progress(f"Writing {printable(file)}", 0, 0)
             result.save(file)
     say(as_text(summarize(result), max(60, min(120, shutil.get_terminal_size((120, 24)).columns - 1))))
-    if outputs:
-        say(f"\nWrote {printable(', '.join(outputs))}. Keep this output confidential.")
+    for answer in answers:
+        say(f"\n{answer}")
+    if written := [file for file in (*outputs, arguments.evidence) if file is not None]:
+        say(f"\nWrote {printable(', '.join(written))}. Keep this output confidential.")
     if result.record.interrupted:
         return Status.INTERRUPTED
     return Status.FINDING if arguments.check and result.decision is not Decision.SAFE else Status.DONE
+
+
+def _check_evidence(arguments: argparse.Namespace, outputs: list[str], inputs: Sequence[Path]) -> None:
+    if arguments.evidence is None:
+        if arguments.every_bound:
+            raise InputError("--every-bound says what the evidence covers. Add --evidence FILE.")
+    elif check_output(arguments.evidence, inputs) in check_outputs(outputs):
+        raise InputError(f"{arguments.evidence} is given to both --evidence and --out. Choose two names.")
 
 
 def _sources(arguments: argparse.Namespace, settings: Settings) -> tuple[list[Any], Settings]:

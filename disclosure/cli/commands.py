@@ -14,6 +14,7 @@ from disclosure.errors import CheckError, InputError
 # Only the one that is asked for is imported.
 COMMANDS = {
     "audit": "Bound every cell from what is released, and show which are exposed.",
+    "verify": "Check an evidence file in exact arithmetic, without any solver.",
 }
 
 

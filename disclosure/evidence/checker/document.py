@@ -1,0 +1,98 @@
+"""The parts of an evidence file, each refused unless it has the right form. Nothing here is believed yet."""
+
+import json
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from disclosure.errors import InputError
+from disclosure.tables.limits import MAX_CELLS
+from disclosure.tables.release import INFINITY
+from disclosure.tables.table import Integers, Variable
+
+FORMAT = "disclosure-evidence"
+VERSION = 1
+
+
+class Malformed(Exception):
+    """The file is not evidence as this version writes it."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """A JSON object, and its path in the file."""
+
+    content: Any
+    path: str = ""
+
+    def get(self, key: str, *kinds: type) -> Any:
+        if not isinstance(self.content, dict) or key not in self.content:
+            raise Malformed(f'"{self.path}{key}" is missing')
+        if kinds and type(self.content[key]) not in kinds:
+            raise Malformed(f'"{self.path}{key}" holds the wrong kind of value')
+        return self.content[key]
+
+    def part(self, key: str) -> "Part":
+        return Part(self.get(key, dict), f"{self.path}{key}.")
+
+    def parts(self, key: str) -> list["Part"]:
+        return [Part(item, f"{self.path}{key}[{place}].") for place, item in enumerate(self.get(key, list))]
+
+    def integer(self, key: str, least: int, most: int = INFINITY) -> int:
+        return int(self._in_range(key, [self.get(key, int)], least, most)[0])
+
+    def integers(self, key: str, length: int | None = None, least: int = -INFINITY, most: int = INFINITY) -> Integers:
+        """Where the length is known, one number may stand for a list that repeats it."""
+        if length is not None and type(self.get(key)) is int:
+            return np.broadcast_to(self.integer(key, least, most), length)
+        values = self._in_range(key, self.get(key, list), least, most)
+        if length is not None and len(values) != length:
+            raise Malformed(f'"{self.path}{key}" holds {len(values):,} numbers instead of {length:,}')
+        return values
+
+    def interval(self, key: str, length: int) -> Integers:
+        return np.stack([self.part(key).integers(end, length) for end in ("lower", "upper")])
+
+    def matrix(self, key: str, width: int) -> sparse.csr_array:
+        """Row i has `values` in the rising `columns`, from `starts[i]` up to `starts[i + 1]`."""
+        part = self.part(key)
+        columns = part.integers("columns", None, 0, width - 1)
+        starts, values = part.integers("starts", None, 0, len(columns)), part.integers("values", len(columns))
+        if len(starts) and starts[0] == 0 and starts[-1] == len(columns) and (np.diff(starts) >= 0).all():
+            matrix = sparse.csr_array((values.copy(), columns, starts), shape=(len(starts) - 1, width))
+            if matrix.has_canonical_format and values.all():
+                return matrix
+        raise Malformed(f'"{self.path}{key}" is not a sparse matrix')
+
+    def _in_range(self, key: str, values: list[Any], least: int, most: int) -> Integers:
+        if set(map(type, values)) - {int} or (values and not least <= min(values) <= max(values) <= most):
+            raise Malformed(f'"{self.path}{key}" must hold whole numbers from {least:,} to {most:,}')
+        return np.array(values, dtype=np.int64)
+
+
+def parse(data: bytes, name: str) -> Part:
+    try:
+        content = json.loads(data)
+    except (ValueError, RecursionError):
+        raise Malformed("it is not complete JSON") from None
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise Malformed(f'it does not have the format "{FORMAT}"')
+    if (version := Part(content).integer("version", 1)) != VERSION:
+        raise InputError(f"{name} is evidence of version {version}, and this program reads {VERSION}. Upgrade it.")
+    return Part(content)
+
+
+def read_variables(release: Part) -> tuple[Variable, ...]:
+    variables = []
+    for part in release.parts("variables"):
+        categories, groups = tuple(map(str, part.get("categories", list))), part.part("groups")
+        members = {name: tuple(groups.integers(name, None, 0, len(categories) - 1).tolist()) for name in groups.content}
+        if not all(0 < len(group) == len(set(group)) for group in members.values()):
+            raise Malformed(f'a group in "{groups.path[:-1]}" is empty or repeats a category')
+        variables.append(Variable(part.get("name", str), categories, members))
+    if not 0 < len(variables) <= 32 or not 0 < math.prod(variable.size for variable in variables) <= MAX_CELLS:
+        raise Malformed(f"its table must have 1 to 32 variables and 1 to {MAX_CELLS:,} cells")
+    return tuple(variables)
