@@ -45,7 +45,7 @@ def certify(
         proved, attained, showing = _closed_form(goals, encoding) or _show(goals, encoding, Control(seconds))
     except Unsound as error:
         raise CheckError(f"The evidence for this audit does not hold. {error}") from None
-    stricter = (verdicts == Verdict.NARROW) & (goals.verdicts(np.arange(len(verdicts))) == Verdict.SAFE)
+    stricter = (verdicts == Verdict.NARROW) & (goals.verdicts == Verdict.SAFE)
     document = {
         "format": FORMAT,
         "version": VERSION,
@@ -84,7 +84,7 @@ def _goals(
     cells = np.arange(system.cells)
     quantities = np.concatenate([cells, system.quantities[figures]])
     variables = np.concatenate([cells, encoding.figure_variables[figures]])
-    proved, attained, constant = ledger.proved[:, variables], ledger.attained[:, variables], variables < 0
+    proved, attained, constant = ledger.proved.take(variables, 1), ledger.attained.take(variables, 1), variables < 0
     proved[:, constant] = attained[:, constant] = encoding.program.rhs[
         encoding.figure_rows[figures[constant[len(cells) :]]]
     ]

@@ -1,6 +1,7 @@
 """What an evidence file has to show, in the checker's terms."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -29,22 +30,27 @@ class Goals:
     policy: Policy
     every_bound: bool
 
-    def verdicts(self, rows: Integers, proved: Integers | None = None, attained: Integers | None = None) -> np.ndarray:
-        """Judge these rows, with the audit's own intervals where no others are given."""
-        proved = self.proved[:, rows] if proved is None else proved
-        return judge(proved, self.attained[:, rows] if attained is None else attained, self.demands[rows], self.policy)
+    @cached_property
+    def verdicts(self) -> np.ndarray:
+        return judge(self.proved, self.attained, self.demands, self.policy)
+
+    def settles(self, rows: Integers, proved: Integers | None = None, attained: Integers | None = None) -> Mask:
+        """Mark the rows that get their verdict from these intervals. For one that is not given, the audit's stands."""
+        proved = self.proved.take(rows, axis=1) if proved is None else proved
+        attained = self.attained.take(rows, axis=1) if attained is None else attained
+        return np.asarray(judge(proved, attained, self.demands[rows], self.policy) == self.verdicts[rows])
 
     def unproved(self, box: Integers, rows: Integers) -> Mask:
         """Mark, by side, the bounds of these rows that `box` has yet to prove."""
-        shown, goal = box[:, self.quantities[rows]], self.proved[:, rows]
+        shown, goal = box.take(self.quantities[rows], axis=1), self.proved.take(rows, axis=1)
         lacking: Mask = np.stack([shown[0] < goal[0], shown[1] > goal[1]])
-        return lacking if self.every_bound else lacking & (self.verdicts(rows, proved=shown) != self.verdicts(rows))
+        return lacking if self.every_bound else lacking & ~self.settles(rows, proved=shown)
 
     def unattained(self, reached: Integers, rows: Integers) -> Mask:
         """Mark, by side, the bounds of these rows that still need a witness."""
-        shown, goal = reached[:, self.quantities[rows]], self.attained[:, rows]
+        shown, goal = reached.take(self.quantities[rows], axis=1), self.attained.take(rows, axis=1)
         lacking: Mask = np.stack([shown[0] > goal[0], shown[1] < goal[1]])
-        return lacking if self.every_bound else lacking & (self.verdicts(rows, attained=shown) != self.verdicts(rows))
+        return lacking if self.every_bound else lacking & ~self.settles(rows, attained=shown)
 
 
 def system_of(encoding: Encoding) -> System:

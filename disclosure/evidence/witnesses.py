@@ -14,7 +14,8 @@ from disclosure.tables.table import Integers
 
 MAX_ENTRIES = 40_000_000
 _MOST_SWEEPS = 60
-_BATCHES_A_SWEEP = 12
+# Cells that an earlier batch has served need no swap of their own.
+_BATCHES_A_SWEEP, _SMALLEST_BATCH = 12, 2_000
 # A swap costs about a thousandth of what a witness from the ledger does.
 _WORTH_SWEEPING = 0.01
 _LONGEST_SWAP = 2**20
@@ -37,8 +38,9 @@ class Collector:
         swapping = can_swap(self.system.shape) and not len(self.system.relations.rhs)
         for _ in range(_MOST_SWEEPS * swapping):
             before = len(rows)
-            for batch in np.array_split(self._random.permutation(rows[rows < self.system.cells]), _BATCHES_A_SWEEP):
-                self._swap(self._waiting(batch))
+            cells = self._random.permutation(rows[rows < self.system.cells])
+            for batch in np.array_split(cells, np.clip(len(cells) // _SMALLEST_BATCH, 1, _BATCHES_A_SWEEP)):
+                self._swap(self._waiting(np.sort(batch)))
             if len(rows := self._waiting(rows)) >= before * (1 - _WORTH_SWEEPING):
                 break
         for batch in np.array_split(self._random.permutation(rows), max(1, min(len(rows), 200), len(rows) // 200)):
@@ -57,15 +59,17 @@ class Collector:
         for side, direction in enumerate(DIRECTION):
             lengths = room(corners, direction * signs, table, *self.system.limits)
             lengths[lengths > INFINITY // 2] = _LONGEST_SWAP
-            after = self.attained[:, cells]
-            further = direction * (table[cells] + direction * lengths - after[side]) > 0
-            after[side] = table[cells] + direction * lengths
-            enough = after[side] == goals.attained[side, cells]
-            if not goals.every_bound:
-                enough |= goals.verdicts(cells, attained=after) == goals.verdicts(cells)
-            kept = further & enough & goals.unattained(self.attained, cells)[side]
+            values = table[cells] + direction * lengths
+            kept = np.flatnonzero(direction * (values - self.attained[side, cells]) > 0)
+            kept = kept[goals.unattained(self.attained, cells[kept])[side]]
+            after = self.attained.take(cells[kept], axis=1)
+            after[side] = values[kept]
+            enough = after[side] == goals.attained[side, cells[kept]]
+            kept = kept[enough if goals.every_bound else enough | goals.settles(cells[kept], attained=after)]
+            if not len(kept):
+                continue
             amounts = (direction * lengths[kept, None] * signs).ravel()
-            starts = np.arange(kept.sum() + 1) * len(signs)
+            starts = np.arange(len(kept) + 1) * len(signs)
             changes = sparse.csr_array((amounts, corners[kept].ravel(), starts), (len(starts) - 1, len(table)))
             self._keep(changes[self.system.reach(self.base, changes, False)[0]], False)
 

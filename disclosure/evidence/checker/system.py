@@ -18,10 +18,10 @@ class Unsound(Exception):
     """The evidence does not show what it claims."""
 
 
-def product(left: sparse.csr_array, right: sparse.csr_array) -> sparse.csr_array:
-    """Multiply, where no sum can come near the end of int64."""
-    largest = float(np.abs(right.data).max(initial=0))
-    if abs(left).astype(float).sum(axis=1).max(initial=0) * largest >= INFINITY / 2:
+def product(left: sparse.csr_array, right: sparse.csr_array, largest: int | None = None) -> sparse.csr_array:
+    """Multiply, where no sum can come near the end of int64. `largest` is the greatest size of an entry of `right`."""
+    largest = int(np.abs(right.data).max(initial=0)) if largest is None else largest
+    if np.bincount(owners(left), np.abs(left.data)).max(initial=0) * float(largest) >= INFINITY / 2:
         raise Unsound("Its numbers are too large to be added up exactly.")
     return sparse.csr_array(left @ right)
 
@@ -65,7 +65,10 @@ class System:
         spread = sparse.vstack([sparse.eye_array(self.cells, dtype=np.int64), cover[self.first_figures]], format="csr")
         if (spread[self.quantities] != cover).nnz:
             raise Unsound("A figure is matched with a quantity that covers other cells.")
-        return sparse.csr_array(spread.T)
+        spread = sparse.csr_array(spread.T)
+        # Products would otherwise convert these on every call.
+        spread.indices, spread.indptr = spread.indices.astype(np.int64), spread.indptr.astype(np.int64)
+        return spread
 
     @cached_property
     def equations(self) -> Relations:
@@ -93,7 +96,7 @@ class System:
     def values(self, table: Integers) -> Integers:
         """Return every quantity of a table, which has to fit."""
         row = sparse.csr_array(table[None, :])
-        values: Integers = product(row, self.spread).toarray().ravel()
+        values: Integers = product(row, self.spread, 1).toarray().ravel()
         if len(wrong := np.flatnonzero((values < self.limits[0]) | (values > self.limits[1]))):
             raise Unsound(f"The base table does not fit the release at {self.label(int(wrong[0]))}.")
         if (product(row, self._listed).toarray().ravel() != self.relations.rhs).any():
@@ -107,13 +110,14 @@ class System:
 
         Also return the change, the quantity and the value reached, for each quantity that a change moves.
         """
-        moves = product(changes, self.spread)
+        moves = product(changes, self.spread, 1)
         moves.eliminate_zeros()
         change, moved = owners(moves), moves.indices
         values = np.sign(moves.data) * INFINITY if endless else base[moved] + moves.data
         fits = np.ones(changes.shape[0], dtype=bool)
         fits[change[(values < self.limits[0, moved]) | (values > self.limits[1, moved])]] = False
-        fits[product(changes, self._listed).nonzero()[0]] = False
+        if len(self.relations.rhs):
+            fits[product(changes, self._listed).nonzero()[0]] = False
         return fits, change, moved, values
 
     @cached_property
