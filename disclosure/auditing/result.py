@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 
 from disclosure import evidence
+from disclosure.auditing import sums
 from disclosure.auditing.inputs import Input, Subject
 from disclosure.auditing.keys import Cell, describe, index_of
 from disclosure.auditing.rows import Rows
-from disclosure.bounds import LOWER, UPPER, Ledger
+from disclosure.bounds import LOWER, UPPER, Control, Ledger
 from disclosure.encoding import Encoding
 from disclosure.errors import InputError
 from disclosure.readers.wording import counted, quoted
@@ -172,6 +173,14 @@ class Result:
         )
         with write_atomically(target) as stream:
             stream.write(data)
+
+    def sum_bounds(self, cells: sums.Cells, *, seconds: float = 60.0) -> sums.Sum:
+        """Bound the sum of some cells: a list of them, or one in which the variables left out are summed over."""
+        return sums.sum_bounds(self.encoding, self._work().ledger, cells, Control(seconds))
+
+    def joint_exposure(self, first: sums.Cells, second: sums.Cells, *, seconds: float = 60.0) -> sums.JointExposure:
+        """Return the polygon of values that two sums of cells can take together."""
+        return sums.joint_exposure(self.encoding, self._work().ledger, first, second, Control(seconds))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the result in the format that the extension names, for its owner's eyes only."""

@@ -7,6 +7,7 @@ from disclosure.tables.table import Integers
 
 MAX_SOLVES = 200
 MAX_DEAD_ENDS = 25
+_ROUNDING = 0.2  # large numbers come back from the solver this far off
 
 
 def dive(relaxation: Relaxation) -> Integers | None:
@@ -16,13 +17,13 @@ def dive(relaxation: Relaxation) -> Integers | None:
     for _ in range(MAX_SOLVES):
         if status is Status.OPTIMAL:
             point = relaxation.point()
-            whole = np.rint(point).astype(np.int64)
+            whole = np.rint(point)
             distance = np.abs(point - whole)
-            if distance.max(initial=0) < 0.3 and relaxation.program.fits(whole):
-                return whole
-            if distance.max(initial=0) < 1e-7:
+            variable = int(distance.argmax())
+            if distance[variable] < _ROUNDING and relaxation.program.fits(solution := whole.astype(np.int64)):
+                return solution
+            if distance[variable] < 1e-7:
                 return None
-            variable = int(np.argmax(distance))
             lower, upper = int(relaxation.lower[variable]), int(relaxation.upper[variable])
             below = int(np.floor(point[variable]))
             first, second = (below + 1, upper), (lower, below)

@@ -61,6 +61,7 @@ class Change:
 # Rebuilds, for a variable and a side, a witness that was too many or too large to keep.
 Recipe = Callable[[int, int], Change]
 
+_FEW_TERMS = 20_000  # multiplying by the whole matrix is then quicker than picking out columns
 _NO_CHANGE = Change(np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64))
 
 
@@ -103,9 +104,9 @@ class Ledger:
         return still
 
     def is_open(self, variable: int, side: int) -> bool:
-        if self.proved[side, variable] == self.attained[side, variable]:
+        if self.proved[side, variable] == self.attained[side, variable] or not self.wanted[variable]:
             return False
-        return bool(self.open(np.array([variable]))[side, 0])
+        return self.settled is None or bool(self.open(np.array([variable]))[side, 0])
 
     def prove(self, variables: Integers, side: int, values: Integers, method: Method) -> None:
         """Record that no solution takes these variables beyond `values` on this side."""
@@ -122,7 +123,7 @@ class Ledger:
         """Check a table, and let it serve every variable that it takes further than any before."""
         moved = change.amounts != 0
         change = Change(change.variables[moved], change.amounts[moved])
-        values = self._checked(change)
+        values = self.check(change)
         for side in (LOWER, UPPER):
             self.attain_by(recipe or change, change.variables, side, values, method)
 
@@ -130,7 +131,8 @@ class Ledger:
         self, witness: Change | Recipe, variables: Integers, side: int, values: Integers, method: Method
     ) -> None:
         """Record values whose tables the caller has checked, or has a theorem for."""
-        further = DIRECTION[side] * (values - self.attained[side, variables]) > 0
+        known = self.attained[side][variables]
+        further = values > known if side == UPPER else values < known
         if len(variables := variables[further]):
             self.attained[side, variables] = values[further]
             self._witnesses[side, variables] = witness
@@ -138,8 +140,7 @@ class Ledger:
 
     def attain_ray(self, ray: Change) -> None:
         """Check a change that can be repeated for ever. The variables that it moves are unbounded."""
-        ends = np.where(ray.amounts > 0, self.program.upper[ray.variables], -self.program.lower[ray.variables])
-        if (ends < INFINITY).any() or not self._keeps_equations(ray):
+        if not self.is_ray(ray):
             raise CheckError("A direction that was taken to be unbounded is not.")
         for side, direction in enumerate(DIRECTION):
             moved = ray.variables[direction * ray.amounts > 0]
@@ -149,7 +150,7 @@ class Ledger:
         """Return the checked change to `base` that reaches an attained bound; for an infinite one, a ray."""
         witness = self._witnesses[side, variable]
         change = _NO_CHANGE if witness is None else witness if isinstance(witness, Change) else witness(variable, side)
-        self._checked(change)
+        self.check(change)
         assert self.base is not None
         reached = self.base[variable] + change.amounts[change.variables == variable].sum()
         if abs(self.attained[side, variable]) < INFINITY and reached != self.attained[side, variable]:
@@ -172,7 +173,13 @@ class Ledger:
             # Counting is dear on a large table, so it gets a twentieth of the time at most.
             self._next_report = now + max(0.1, 20 * (time.monotonic() - now))
 
-    def _checked(self, change: Change) -> Integers:
+    def is_ray(self, change: Change) -> bool:
+        """Say whether a change keeps the equations and moves variables only towards ends that are infinite."""
+        ends = np.where(change.amounts > 0, self.program.upper[change.variables], -self.program.lower[change.variables])
+        return bool((ends >= INFINITY)[change.amounts != 0].all()) and self._keeps_equations(change)
+
+    def check(self, change: Change) -> Integers:
+        """Return the values that a change gives its variables, or raise `CheckError` if its table does not fit."""
         if self.base is None:
             raise CheckError("There is no witness before a first table is found.")
         values: Integers = self.base[change.variables] + change.amounts
@@ -182,6 +189,10 @@ class Ledger:
         return values
 
     def _keeps_equations(self, change: Change) -> bool:
+        if self.program.matrix.nnz < _FEW_TERMS:
+            whole = np.zeros(self.program.size, dtype=np.int64)
+            whole[change.variables] = change.amounts
+            return not (self.program.matrix @ whole).any()
         rows, coefficients, owners = self.program.column_entries(change.variables)
         residual = np.zeros(len(self.program.rhs), dtype=np.int64)
         np.add.at(residual, rows, coefficients * change.amounts[owners])
@@ -192,7 +203,7 @@ class Ledger:
         self._check_order(variables)
 
     def _check_order(self, variables: Integers | slice) -> None:
-        (least, most), (low, high) = self.proved[:, variables], self.attained[:, variables]
+        least, most, low, high = (ends[variables] for ends in (*self.proved, *self.attained))
         if self.base is None:
             if (least > most).any():
                 raise Infeasible

@@ -53,8 +53,10 @@ def _sweep(ledger: Ledger, block: Block, relaxation: Relaxation) -> None:
 def _settle(ledger: Ledger, block: Block, relaxation: Relaxation, target: Target) -> Finding:
     if relaxation.maximize(unit_cost(block.program.size, target.place, target.direction)) is not Status.OPTIMAL:
         return Finding()
-    reach = relaxation.bound()
-    solution = reach_optimum(relaxation, target.place, target.direction, distances(ledger, target)[0])
+    attained, reach = distances(ledger, target)
+    if target.direction * relaxation.point()[target.place] < reach - 1e-6:
+        reach = relaxation.bound()
+    solution = reach_optimum(relaxation, target.place, target.direction, attained)
     return Finding(reach, None if solution is None else block.change(solution))
 
 

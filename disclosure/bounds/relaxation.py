@@ -84,6 +84,8 @@ class Relaxation:
         self._cost = np.zeros(program.size, dtype=np.int64)
         self._watched = program.matrix.nnz > _WORTH_WATCHING
         self._dual: bool | None = None
+        self._point: Reals | None = None
+        self._changed: list[tuple[int, int, int]] | None = None  # the limits to undo
         if not self._watched:
             self._solver.SetTimeLimit(_SMALL_MODEL_MS)
 
@@ -101,7 +103,9 @@ class Relaxation:
         return self._solve(dual=True)
 
     def point(self) -> Reals:
-        return np.fromiter(self._response.variable_value, float, self.program.size) * self._scale
+        if self._point is None:
+            self._point = np.fromiter(self._response.variable_value, float, self.program.size) * self._scale
+        return self._point
 
     def multipliers(self) -> Integers:
         duals = np.zeros(len(self.program.rhs))
@@ -113,6 +117,8 @@ class Relaxation:
         return dual_bound(self.program, self._cost, self.multipliers(), allowance)
 
     def limit(self, variable: int, lower: int, upper: int) -> None:
+        if self._changed is not None:
+            self._changed.append((variable, int(self.lower[variable]), int(self.upper[variable])))
         self.lower[variable], self.upper[variable] = lower, upper
         self._solver.variable(variable).SetBounds(
             lower / self._scale if lower > -INFINITY else -np.inf, upper / self._scale if upper < INFINITY else np.inf
@@ -125,11 +131,15 @@ class Relaxation:
 
     @contextmanager
     def undoing_limits(self) -> Iterator[None]:
-        lower, upper = self.lower.copy(), self.upper.copy()
+        outer, changed = self._changed, list[tuple[int, int, int]]()
+        self._changed = changed
         try:
             yield
         finally:
-            self.limit_all(np.arange(len(lower)), lower, upper)
+            self._changed = None
+            for limits in reversed(changed):
+                self.limit(*limits)
+            self._changed = outer
 
     def _reals(self, values: Integers) -> Reals:
         return np.where(np.abs(values) < INFINITY, values / self._scale, np.copysign(np.inf, values))
@@ -150,4 +160,5 @@ class Relaxation:
         status = self._statuses.get(code, Status.UNKNOWN)
         if status is Status.OPTIMAL:
             self._solver.FillSolutionResponseProto(self._response)
+            self._point = None
         return status

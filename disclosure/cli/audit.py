@@ -3,15 +3,17 @@
 import argparse
 import shutil
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from disclosure import datasets
-from disclosure.auditing import Decision, Settings, audit_release, fingerprints, read_subject
+from disclosure.auditing import Decision, Result, Settings, audit_release, fingerprints, read_subject
 from disclosure.auditing.inputs import paths_read
 from disclosure.auditing.keys import find_nodes
+from disclosure.auditing.sums import sum_nodes
+from disclosure.bounds import Control
 from disclosure.cli.console import Status, say
 from disclosure.cli.flags import Once, add_settings, read_settings
 from disclosure.cli.progress import progress_bar
@@ -40,6 +42,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     output.add_argument(
         "--values", action="append", metavar="'A=x,B=y'", help="list the values that a cell can take; repeatable"
     )
+    output.add_argument(
+        "--sum", action="append", metavar="'A=x + A=y'", help="bound a sum of cells; given twice, also the two together"
+    )
     output.add_argument("--evidence", action=Once, metavar="FILE", help="write the file that disclosure verify checks")
     output.add_argument(
         "--every-bound", action="store_true", help="let --evidence cover every bound, not just every verdict"
@@ -59,9 +64,12 @@ def run(arguments: argparse.Namespace) -> Status:
         release = subject.release if isinstance(subject, Publication) else subject
         for cell in [*(arguments.explain or []), *(arguments.values or [])]:
             find_nodes(release.variables, cell)  # a misspelt cell is refused before the work
+        for cells in arguments.sum or []:
+            sum_nodes(release.variables, cells)
         result = audit_release(subject, settings, control, inputs=fingerprints(sources, settings), started=started)
         answers = [str(result.explain(cell)) for cell in arguments.explain or []]
         answers += [str(result.possible_values(cell)) for cell in arguments.values or []]
+        answers += _sums(result, arguments.sum or [], control)
         if arguments.evidence is not None:
             if progress is not None:
                 progress("Gathering the evidence", 0, 0)
@@ -78,6 +86,17 @@ def run(arguments: argparse.Namespace) -> Status:
     if result.record.interrupted:
         return Status.INTERRUPTED
     return Status.FINDING if arguments.check and result.decision is not Decision.SAFE else Status.DONE
+
+
+def _sums(result: Result, sums: list[str], control: Control) -> Iterator[str]:
+    try:
+        for cells in sums:
+            yield printable(str(result.sum_bounds(cells, seconds=control.seconds_left)))
+        if len(sums) == 2:
+            together = result.joint_exposure(sums[0], sums[1], seconds=control.seconds_left)
+            yield "\n".join(map(printable, str(together).split("\n")))
+    except InputError as error:  # the audit itself stands
+        yield printable(str(error))
 
 
 def _check_evidence(arguments: argparse.Namespace, outputs: list[str], inputs: Sequence[Path]) -> None:

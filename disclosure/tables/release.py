@@ -93,14 +93,35 @@ def sum_matrix(variables: Sequence[Variable], nodes: Integers) -> sparse.csr_arr
     widths = [np.diff(variable.members[0])[nodes[:, axis]] for axis, variable in enumerate(variables)]
     terms = np.prod(widths, axis=0) if widths else np.ones(len(nodes), dtype=np.int64)
     check_terms(int(terms.sum()))
-    figure = np.arange(len(nodes))
-    cells = np.zeros(len(nodes), dtype=np.int64)
+    starts = np.concatenate([[0], np.cumsum(terms)]).astype(np.int32)
+    grouped = any(variable.groups for variable in variables)
+    cells = _cells_of_any(variables, nodes, widths) if grouped else _cells_of_margins(variables, nodes, starts)
+    shape = (len(nodes), math.prod(variable.size for variable in variables))
+    return sparse.csr_array((np.ones(len(cells), dtype=np.int64), cells, starts), shape=shape)
+
+
+def _cells_of_margins(variables: Sequence[Variable], nodes: Integers, starts: NDArray[np.int32]) -> NDArray[np.int32]:
+    """All figures of one margin cover the same block of cells, shifted."""
+    sizes = np.array([variable.size for variable in variables], dtype=np.int64)
+    strides, summed = sizes.prod() // np.cumprod(sizes), nodes == sizes
+    corners = (np.where(summed, 0, nodes) @ strides).astype(np.int32)
+    margins = summed @ (1 << np.arange(len(sizes)))
+    order, cells = np.argsort(margins, kind="stable"), np.empty(starts[-1], dtype=np.int32)
+    for figures in np.split(order, np.flatnonzero(np.diff(margins[order])) + 1) if len(nodes) else ():
+        block = np.zeros(1, dtype=np.int32)
+        for axis in np.flatnonzero(summed[figures[0]]):
+            block = np.add.outer(block, np.arange(sizes[axis]) * strides[axis]).ravel()
+        cells[np.add.outer(starts[figures], np.arange(len(block)))] = np.add.outer(corners[figures], block)
+    return cells
+
+
+def _cells_of_any(variables: Sequence[Variable], nodes: Integers, widths: Sequence[Integers]) -> NDArray[np.int32]:
+    """Expand every figure by one variable at a time."""
+    figure, cells = np.arange(len(nodes)), np.zeros(len(nodes), dtype=np.int64)
     for axis, variable in enumerate(variables):
         starts, members = variable.members
         width = widths[axis][figure]
         first = np.repeat(starts[nodes[:, axis]][figure] - (np.cumsum(width) - width), width)
         cells = np.repeat(cells * variable.size, width) + members[first + np.arange(len(first))]
         figure = np.repeat(figure, width)
-    shape = (len(nodes), math.prod(variable.size for variable in variables))
-    row_starts = np.concatenate([[0], np.cumsum(terms)]).astype(np.int32)
-    return sparse.csr_array((np.ones(len(cells), dtype=np.int64), cells.astype(np.int32), row_starts), shape=shape)
+    return cells.astype(np.int32)
