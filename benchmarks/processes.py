@@ -1,0 +1,94 @@
+"""The command as a whole process: start-up, a million cells from file to file, the time limit and Ctrl-C."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks.audits import Row, Setting
+from benchmarks.baselines import Timing
+from benchmarks.tables import real_path, sparse_table, tidy
+
+_AUDIT = [sys.executable, "-m", "disclosure", "audit"]
+_IMPORTS = "import pandas; from ortools.sat.python import cp_model"
+_PANDAS = """
+import sys, time, pandas
+cells = pandas.read_csv(sys.argv[2], dtype={"verdict": "category", "method": "category"})
+began = time.perf_counter()
+pandas.read_csv(sys.argv[1])
+cells.to_csv(sys.argv[2], index=False)
+print(time.perf_counter() - began)
+"""
+
+
+def start_up(setting: Setting) -> Iterator[Row]:
+    if setting.data is None:
+        return
+    commands = [[*_AUDIT, real_path(setting.data, "czech"), "--order", "3"], [sys.executable, "-c", _IMPORTS]]
+    ours, theirs = map(min, zip(*([_run(command)[0] for command in commands] for _ in range(5)), strict=True))
+    yield Row.within(
+        "The command on 64 cells, nothing cached", Timing(ours), "importing pandas and OR-Tools", Timing(theirs), 2
+    )
+
+
+def file_to_file(setting: Setting) -> Iterator[Row]:
+    if setting.data is None:
+        return
+    with TemporaryDirectory() as folder:
+        table, out = real_path(setting.data, "scotland"), Path(folder) / "cells.csv"
+        seconds, gigabytes = _run([*_AUDIT, table, "--order", "2", "--out", out], cached=True)
+        if ",False," in out.read_text():
+            raise RuntimeError("The audit of Scotland left a bound open.")
+        pandas = Timing(float(subprocess.check_output([sys.executable, "-c", _PANDAS, table, out])))
+    work = "Scotland, 2-way, 1,269,086 cells, file to CSV"
+    yield Row.within(work, Timing(seconds), "pandas reading and writing", pandas, 3)
+    yield Row(f"{work}, memory", f"{gigabytes:.2f} GB", target="under 2 GB", met=gigabytes < 2)
+
+
+def stopping(setting: Setting) -> Iterator[Row]:
+    """Stop long audits part way, and report the latest answer. Starting Python and writing the summary count."""
+    with TemporaryDirectory() as folder:
+        tidy(sparse_table(100_000, (3, 3), 0)).to_csv(sparse := Path(folder) / "sparse.csv", index=False)
+        audits = [(sparse, 2, 1)]
+        if setting.data is not None:
+            real = (
+                ("scotland", 2, 2),
+                ("us_state", 3, 3),
+                ("us_state", 3, 12),
+                ("nltcs", 2, 2),
+                ("nltcs", 2, 8),
+                ("rochdale", 2, 1),
+            )
+            audits += [(real_path(setting.data, name), order, seconds) for name, order, seconds in real]
+        limits, interrupts = [], []
+        for table, order, seconds in audits:
+            command = [*_AUDIT, table, "--order", str(order)]
+            limits.append(_run([*command, "--time-limit", str(seconds)], cached=True)[0] - seconds)
+            interrupts.append(_run(command, cached=True, interrupt=seconds + 0.7)[0] - seconds - 0.7)
+    for work, late in (("--time-limit", max(limits)), ("Ctrl-C", max(interrupts))):
+        yield Row(f"{work}, the latest of {len(audits)} audits", f"{late:.1f} s late", target="2 s", met=late <= 2)
+
+
+def _run(command: list[str | Path], cached: bool = False, interrupt: float | None = None) -> tuple[float, float]:
+    """Return a process's seconds and peak gigabytes. Unless `cached`, it finds no compiled kernel."""
+    with TemporaryDirectory() as cache:
+        environment = os.environ if cached else {**os.environ, "NUMBA_CACHE_DIR": cache}
+        began = time.perf_counter()
+        process = subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, preexec_fn=_heed_interrupts)
+        if interrupt is not None:
+            time.sleep(interrupt)
+            os.kill(process.pid, signal.SIGINT)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds, process.returncode = time.perf_counter() - began, os.waitstatus_to_exitcode(status)
+    if process.returncode not in (0, 130):
+        raise RuntimeError(f"{command} ended with status {process.returncode}.")
+    return seconds, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
+
+
+def _heed_interrupts() -> None:
+    """A benchmark that runs in the background would pass on its deafness to Ctrl-C."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
