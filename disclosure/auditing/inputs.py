@@ -10,7 +10,7 @@ from typing import Any
 from disclosure.auditing.options import Form, Topic
 from disclosure.auditing.settings import OPTIONS, Settings
 from disclosure.errors import InputError
-from disclosure.readers import Upload, read_known, read_publication, read_table
+from disclosure.readers import Upload, described_format, read_known, read_publication, read_table
 from disclosure.readers.formats import Source
 from disclosure.readers.options import split_pairs
 from disclosure.tables.margins import named_family, order_family, split_margins
@@ -18,9 +18,6 @@ from disclosure.tables.publication import Publication
 from disclosure.tables.release import Release, release_margins
 
 Subject = Release | Publication
-
-# Formats in which tables are published, or handed over with their suppressions.
-_PUBLISHED_FORMATS = (".jj", ".tab", ".px", ".json", ".jsonstat")
 
 
 @dataclass(frozen=True)
@@ -84,10 +81,7 @@ def _path(file: str | os.PathLike[str]) -> Path:
 def _is_published(sources: Sequence[Source], settings: Settings) -> bool:
     if settings.published or settings.given(Topic.MARGINS):
         return settings.published
-    names = [
-        s.name if isinstance(s, Upload) else os.fspath(s) for s in sources if isinstance(s, str | os.PathLike | Upload)
-    ]
-    return any(name.lower().removesuffix(".gz").endswith(_PUBLISHED_FORMATS) for name in names)
+    return settings.metadata is not None or any(map(described_format, sources))
 
 
 def _refuse(given: Mapping[str, Any], why: str) -> None:

@@ -36,6 +36,9 @@ class Settings:
     hierarchies: Pairs = setting("--hierarchy VARIABLE=FILE", PUBLISHED, SEVERAL, ".hrc, or a CSV of child and parent")
     status: str | None = setting("--status COLUMN", PUBLISHED, TEXT, "the file holds true values, and their status")
     hidden: Names = setting("--hidden A,B,D", PUBLISHED, NAMES, "the statuses that are hidden from outsiders")
+    protection_columns: Names = setting(
+        "--protection-columns A,B,C", PUBLISHED, NAMES, "the columns of lower, upper and sliding protection levels"
+    )
     magnitude: bool = setting("--magnitude", PUBLISHED, SWITCH, "the figures are amounts, so bounds are real")
     tolerance: float | str | None = setting("--tolerance X", PUBLISHED, TEXT, "how far a printed amount may be off")
     absent: str = setting(
@@ -66,7 +69,8 @@ class Settings:
     not_totals: Pairs = setting(
         "--not-total [VARIABLE=]LABEL", READING, SEVERAL, "a label that only looks like a total"
     )
-    sheet: Any = setting("--sheet NAME", READING, SEVERAL, "the sheet of a workbook, by name or number")
+    sheet: Any = setting("--sheet NAME", READING, SEVERAL, "a sheet or a JSON-stat dataset, by name or number")
+    metadata: Any = setting("--metadata FILE", READING, FILE, "the .rda of a .tab file, unless it lies beside it")
     header: int | None = setting("--header ROW", READING, INTEGER, "the row that names the columns")
     encoding: str | None = setting("--encoding NAME", READING, TEXT, "the encoding of a text file, such as cp1250")
     separator: str | None = setting("--separator SIGN", READING, TEXT, "the sign between columns")

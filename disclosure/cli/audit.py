@@ -18,6 +18,7 @@ from disclosure.cli.console import Status, say
 from disclosure.cli.flags import Once, add_settings, read_settings
 from disclosure.cli.progress import progress_bar
 from disclosure.errors import InputError
+from disclosure.readers.jj_writing import true_values
 from disclosure.reports import FORMATS, as_text, check_output, check_outputs, printable, summarize
 from disclosure.tables.publication import Publication
 
@@ -66,6 +67,8 @@ def run(arguments: argparse.Namespace) -> Status:
             find_nodes(release.variables, cell)  # a misspelt cell is refused before the work
         for cells in arguments.sum or []:
             sum_nodes(release.variables, cells)
+        if any(file.lower().endswith(".jj") for file in outputs):
+            true_values(subject)  # and so is a JJ file that cannot be written
         result = audit_release(subject, settings, control, inputs=fingerprints(sources, settings), started=started)
         answers = [str(result.explain(cell)) for cell in arguments.explain or []]
         answers += [str(result.possible_values(cell)) for cell in arguments.values or []]

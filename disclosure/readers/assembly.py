@@ -48,12 +48,13 @@ def assemble(
             "Some amounts are negative. Hidden ones were still taken as at least zero, unless --mark says not."
         )
     figures = Figures(entries.nodes, entries.lower, entries.upper)
+    truth, misfit = _truth(linked.variables, entries, scale)
     release = Release(
         linked.variables,
         figures,
-        truth=_truth(linked.variables, entries),
+        truth=truth,
         decimals=None if whole else scale.decimals,
-        notes=(*gathered, *notes),
+        notes=(*gathered, *notes, *misfit),
     )
     primary = _per_figure(entries, [one.primary for one in readings]).astype(bool)
     origins, protection = _origins(tables, readings, entries), _protection(tables, entries, scale)
@@ -90,20 +91,31 @@ def _choose_scale(readings: Sequence[Readings], total: float, tolerance: Number 
     return scale, notes
 
 
-def _truth(variables: Sequence[Variable], entries: Entries) -> Integers | None:
-    """Return the true table, if the files give every cell and it fits every figure."""
+def _truth(variables: Sequence[Variable], entries: Entries, scale: Scale) -> tuple[Integers | None, list[str]]:
+    """Return the true table if the files give every cell and it fits every figure, and a note if it does not fit."""
     shape = [variable.size for variable in variables]
     is_cell = np.asarray((entries.nodes < shape).all(axis=1))
     given = is_cell & (entries.values != UNKNOWN)
     if given.sum() < np.prod(shape):
-        return None
+        return None, []
     truth = np.full(np.prod(shape), UNKNOWN)
     truth[np.ravel_multi_index(tuple(entries.nodes[given].T), shape)] = entries.values[given]
     if (truth == UNKNOWN).any():
-        return None
+        return None, []
     sums = entries[~is_cell]
     added = sum_matrix(variables, sums.nodes) @ truth
-    return truth if ((sums.lower <= added) & (added <= sums.upper)).all() else None
+    outside = (added < sums.lower) | (added > sums.upper)
+    wrong = (outside | (added != sums.values)) & (sums.values != UNKNOWN)
+    notes = []
+    if wrong.any() and not scale.tolerance:
+        first = wrong.argmax()
+        label = ", ".join(f"{v.name}={v.labels[node]}" for v, node in zip(variables, sums.nodes[first], strict=True))
+        notes.append(
+            f"The true values miss {counted(int(wrong.sum()), 'total')}: {quoted(label, 200)} is "
+            f"{scale.text(int(sums.values[first]))}, but its parts make {scale.text(int(added[first]))}. Bounds rest "
+            "on the printed figures alone, so a hidden value may lie outside them."
+        )
+    return None if outside.any() else truth, notes
 
 
 def _per_figure(entries: Entries, per_file: Sequence[np.ndarray]) -> Integers:

@@ -10,10 +10,12 @@ import pandas as pd
 from disclosure.errors import InputError
 from disclosure.readers.categories import lookalike_notes, natural_order
 from disclosure.readers.columns import BLANK, Column, Mask, as_text, row_keys
+from disclosure.readers.companions import Companions
 from disclosure.readers.formats import Source, read_printed
 from disclosure.readers.numerals import Number
 from disclosure.readers.options import Names, Options, Pairs, split_names, split_pairs, split_wide
 from disclosure.readers.printed import Printed
+from disclosure.readers.sources import File
 from disclosure.readers.totals import Totals, find_totals, is_total_word, shown
 from disclosure.readers.wording import counted, listed, option, quoted
 from disclosure.tables.limits import MAX_TOTAL, check_shape
@@ -36,6 +38,7 @@ def read_table(
     encoding: str | None = None,
     separator: str | None = None,
     decimal: str | None = None,
+    metadata: File | None = None,
 ) -> Table:
     """Read a table of counts, or of one row a person. Each assumption made is a sentence in the table's `notes`.
 
@@ -54,8 +57,10 @@ def read_table(
         encoding=encoding,
         separator=separator,
         decimal=decimal,
+        companions=Companions.of([], metadata),
     )
     printed = read_printed(source, options)
+    options.companions.check_used()
     given = Totals.of(totals, not_totals)
     given.check([*printed.labels, *printed.others])
     if printed.values is None:

@@ -25,7 +25,7 @@ _LARGE = 2**17
 
 def read_delimited(file: Upload, options: Options) -> Grid:
     text, notes = decode(file, options.encoding)
-    separator = _chosen_separator(options.separator)
+    separator = chosen_separator(options.separator)
     if declared := re.match(r'"?sep=([^\w\n"])"?\1*\n', text, re.IGNORECASE):
         separator, text = separator or declared[1], text[declared.end() - 1 :]
     separator = separator or max(_SEPARATORS, key=lambda candidate: _fit(text, candidate)[:2])
@@ -34,17 +34,23 @@ def read_delimited(file: Upload, options: Options) -> Grid:
         separator = ","
     if separator != ",":
         notes += (f"Columns are separated by {_SEPARATORS.get(separator) or quoted(separator)}s.",)
-    columns = None
-    if len(text) > _LARGE and ('"' not in text or f'{separator} "' not in text):
-        columns = _split_large(file.name, text, separator, width)
-    columns = columns or columns_of(file.name, _split(file.name, text, separator))
+    columns = split_columns(file.name, text, separator, width)
     rows = np.arange(1, len(columns[0]) + 1 if columns else 1)
-    if '"' in text:
-        _check_quotes(file.name, columns, separator, width)
     return Grid(file.name, columns, rows, notes, "." if separator == "," else None, delimited=True).trimmed()
 
 
-def _chosen_separator(separator: str | None) -> str | None:
+def split_columns(name: str, text: str, separator: str, width: int) -> tuple[Column, ...]:
+    """Return every column, with an entry for every row. `width` is the number of fields that most rows have."""
+    columns = None
+    if len(text) > _LARGE and ('"' not in text or f'{separator} "' not in text):
+        columns = _split_large(name, text, separator, width)
+    columns = columns or columns_of(name, _split(name, text, separator))
+    if '"' in text:
+        _check_quotes(name, columns, separator, width)
+    return columns
+
+
+def chosen_separator(separator: str | None) -> str | None:
     by_name = {"\\t": "\t", **{name: sign for sign, name in _SEPARATORS.items()}}
     sign = by_name.get(separator or "", separator)
     if sign is not None and (len(sign) != 1 or not sign.isascii() or sign in '"\r\n\0 '):

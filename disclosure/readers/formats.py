@@ -9,14 +9,20 @@ import numpy as np
 import pandas as pd
 
 from disclosure.errors import InputError
+from disclosure.readers.companions import refuse_companion
 from disclosure.readers.delimited import read_delimited
 from disclosure.readers.frames import read_array, read_frame, read_parquet, read_series
 from disclosure.readers.grid import Grid
+from disclosure.readers.jsonstat import read_jsonstat
 from disclosure.readers.layout import find_table
 from disclosure.readers.options import Options, position
 from disclosure.readers.printed import Printed
+from disclosure.readers.px import read_px
+from disclosure.readers.sdmx import read_sdmx
 from disclosure.readers.sheet import Sheet
+from disclosure.readers.signatures import is_jj, is_jsonstat, is_px, is_sdmx, is_tab
 from disclosure.readers.sources import File, Upload, load, suffix
+from disclosure.readers.tab import read_tab
 from disclosure.readers.tidy import select, tidy, with_count
 from disclosure.readers.workbooks import is_workbook, read_workbook
 
@@ -24,7 +30,11 @@ Source: TypeAlias = File | pd.DataFrame | pd.Series | np.ndarray
 
 # Formats that describe their own variables: a test for the file, and its reader. They are tried in this order, before
 # a file is taken for rows and columns.
-DESCRIBED_FORMATS: tuple[tuple[Callable[[Upload], bool], Callable[[Upload, Options], Printed]], ...] = ()
+DESCRIBED_FORMATS: tuple[tuple[Callable[[Upload], bool], Callable[[Upload, Options], Printed]], ...] = (
+    (is_px, read_px),
+    (is_jsonstat, read_jsonstat),
+    (is_sdmx, read_sdmx),
+)
 
 _OTHER_FILES = {b"%PDF": "a PDF document", b"\x89PNG": "a picture", b"$FL2": "an SPSS file", b"<stata": "a Stata file"}
 
@@ -33,9 +43,8 @@ def read_printed(source: Source, options: Options, name: str | None = None) -> P
     """Turn any source into a printed table. `name` is what messages call a source that is no file."""
     if isinstance(source, str | os.PathLike | Upload):
         source = load(source)
-        for matches, read in DESCRIBED_FORMATS:
-            if matches(source):
-                return select(read(source, options), options)
+        if (described := read_described(source, options)) is not None:
+            return select(described, options)
     sheet = read_sheet(source, options, name)
     if isinstance(source, pd.Series | np.ndarray):
         if options.records:
@@ -48,6 +57,19 @@ def read_printed(source: Source, options: Options, name: str | None = None) -> P
         made = [wide for wide, _ in options.wide if position(wide, names) is not None]
         options = replace(options, variables=(*options.variables, *made))
     return select(printed, options)
+
+
+def read_described(file: Upload, options: Options) -> Printed | None:
+    """Read a file that describes its own variables, or return None if it is only rows and columns."""
+    refuse_companion(file)
+    if is_jj(file):
+        raise InputError(f"{file.name} is a JJ file, which names no variables. Audit it alone, without margins.")
+    read = next((read for matches, read in DESCRIBED_FORMATS if matches(file)), None)
+    if read is None and is_tab(file, options.companions, alone=not options.linked):
+        read = read_tab
+    if read is not None and (options.records or (options.wide and not options.linked)):
+        raise InputError(f"{file.name} describes its own variables and figures, so leave out --records and --wide.")
+    return None if read is None else read(file, options)
 
 
 def read_sheet(source: Source, options: Options, name: str | None = None) -> Sheet:

@@ -7,16 +7,15 @@ from typing import Any
 import pandas as pd
 
 from disclosure.errors import InputError
-from disclosure.readers.columns import as_text, clean, folded
+from disclosure.readers.columns import as_text, folded
 from disclosure.readers.formats import read_grid
+from disclosure.readers.hrc import check_depth, parse_hrc, unpadded
 from disclosure.readers.options import Options, several
 from disclosure.readers.printed import Tree
 from disclosure.readers.sources import Upload, decode, load, suffix
 from disclosure.readers.totals import is_total_word
 from disclosure.readers.wording import quoted
 from disclosure.tables.limits import check_terms
-
-MAX_DEPTH = 30
 
 
 def read_hierarchy(source: Any, labels: Collection[str], encoding: str | None = None) -> Tree:
@@ -38,7 +37,7 @@ def read_hierarchy(source: Any, labels: Collection[str], encoding: str | None = 
         raise InputError(f"A {type(source).__name__} is no hierarchy. Pass a path, a DataFrame or a dict.")
     file = load(source)
     if suffix(file) == ".hrc" or b"\n@" in file.data:
-        return _unpadded(parse_hrc(file.name, decode(file, encoding)[0]), labels)
+        return unpadded(parse_hrc(file.name, decode(file, encoding)[0]), labels)
     grid = read_grid(file, Options(encoding=encoding))
     rows = [(int(grid.rows[i]), grid.row(i)) for i in range(len(grid.rows))]
     rows = rows[next((i for i, (_, row) in enumerate(rows) if row[0] in labels or any(row[1:])), 0) :]
@@ -49,42 +48,6 @@ def read_hierarchy(source: Any, labels: Collection[str], encoding: str | None = 
     if any(cell in labels for cell in header) or not set(header).isdisjoint(c for row in cells[1:] for c in row if c):
         return _from_rows(file.name, rows)
     return _from_rows(file.name, zip(numbers[1:], _child_first(header, cells[1:]), strict=True))
-
-
-def parse_hrc(name: str, text: str, lead: str | None = None) -> Tree:
-    """Read one code a line, depth first, where depth is the number of lead strings before the code."""
-    lead = lead or ("." if "\n@" not in text and "\n." in text else "@")
-    children: dict[str, list[str]] = {}
-    path: list[str] = []
-    for number, line in enumerate(text.split("\n"), 1):
-        line, depth = line.lstrip(), 0
-        while line.startswith(lead, depth * len(lead)):
-            depth += 1
-            _check_depth(f"{name}, line {number}", depth)
-        if not (code := clean(line[depth * len(lead) :])):
-            continue
-        if depth > len(path):
-            raise InputError(f"{name}, line {number}: {quoted(code)} drops more than one level. Add its parent above.")
-        del path[depth:]
-        # An only child often has its parent's code. They are then one node.
-        if code not in path[-1:] or children[code]:
-            if code in children:
-                raise InputError(f"{name}, line {number}: {quoted(code)} is listed twice. Give each code one place.")
-            children[code] = []
-            if path:
-                children[path[-1]].append(code)
-        path.append(code)
-    if not children:
-        raise InputError(f"{name} is empty. List one code a line.")
-    return {code: tuple(below) for code, below in children.items()}
-
-
-def _unpadded(tree: Tree, labels: Collection[str]) -> Tree:
-    """Remove the stars with which rtauargus pads codes to one width, unless the tables have them too."""
-    bare = {code: code.strip("*") for code in tree}
-    if len(set(bare.values())) < len(tree) or any(code in labels for code in tree if bare[code] != code):
-        return tree
-    return {bare[code]: tuple(bare[child] for child in below) for code, below in tree.items()}
 
 
 def _child_first(header: Sequence[object], rows: Sequence[Sequence[str]]) -> Sequence[Sequence[str]]:
@@ -118,11 +81,6 @@ def _from_rows(name: str, rows: Iterable[tuple[int, Sequence[str]]]) -> Tree:
     return {code: tuple(below) for code, below in children.items()}
 
 
-def _check_depth(place: str, depth: int) -> None:
-    if depth >= MAX_DEPTH:
-        raise InputError(f"{place} is deeper than the limit of {MAX_DEPTH} levels. Look for a code below itself.")
-
-
 def flatten(name: str, trees: Sequence[Tree], totals: Collection[str]) -> tuple[list[str], dict[str, tuple[int, ...]]]:
     """Return the categories, and those below each group. One tree may go on where another ends."""
     branches: dict[str, list[tuple[str, ...]]] = {}
@@ -137,7 +95,7 @@ def flatten(name: str, trees: Sequence[Tree], totals: Collection[str]) -> tuple[
 
     def members(code: str, depth: int) -> tuple[int, ...]:
         nonlocal terms
-        _check_depth(f"In the hierarchy of {quoted(name)}, {quoted(code)}", depth + heights.get(code, 0))
+        check_depth(f"In the hierarchy of {quoted(name)}, {quoted(code)}", depth + heights.get(code, 0))
         if code not in found:
             ways = {tuple(sorted({i for c in below for i in members(c, depth + 1)})) for below in branches[code]}
             if len(ways) > 1:

@@ -2,11 +2,12 @@
 
 import difflib
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from disclosure.errors import InputError
 from disclosure.readers.columns import BLANK, as_text, folded
+from disclosure.readers.companions import Companions
 from disclosure.readers.wording import listed, quoted
 
 Names = str | Iterable[Hashable] | None
@@ -32,6 +33,8 @@ class Options:
     separator: str | None = None
     decimal: str | None = None
     header: int | None = None
+    levels: tuple[str, ...] = ()  # the columns of protection levels
+    companions: Companions = field(default_factory=Companions)
     linked: bool = False  # the options serve several files, so this one may lack a column that they name
 
     def __post_init__(self) -> None:
@@ -39,13 +42,15 @@ class Options:
             raise InputError("--records says that each row is one person, so leave out --count and --wide.")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"--decimal {quoted(self.decimal)} is no decimal sign. Give . or ,")
+        if len(self.levels) > 3:
+            raise InputError("--protection-columns names up to three columns: the lower, upper and sliding level.")
         if self.variables == ():
             raise InputError("--vars names no variable. Write it as --vars area,sex.")
 
     @property
     def columns(self) -> list[str]:
         """The columns that the options name."""
-        named = [self.count, self.status, *(self.variables or ()), *(column for column, _ in self.where)]
+        named = [self.count, self.status, *self.levels, *(self.variables or ()), *(column for column, _ in self.where)]
         return [name for name in named if name is not None]
 
 

@@ -1,14 +1,21 @@
 """A first look at a file, for a user who may want to correct how it is read."""
 
 import os
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from disclosure.readers.columns import as_text
-from disclosure.readers.formats import Source, read_sheet
+from disclosure.readers.companions import Companions
+from disclosure.readers.formats import Source, read_described, read_sheet
+from disclosure.readers.jj_syntax import parse_jj
+from disclosure.readers.jsonstat import dataset_names
 from disclosure.readers.options import Options
-from disclosure.readers.sources import Upload, load
+from disclosure.readers.sheet import Sheet
+from disclosure.readers.signatures import is_jj, is_jsonstat
+from disclosure.readers.sources import File, Upload, load
 from disclosure.readers.tidy import count_columns
 from disclosure.readers.two_way import holds_figures
 from disclosure.readers.workbooks import is_workbook, sheet_names, table_sheets
@@ -27,6 +34,7 @@ class Preview:
     head: pd.DataFrame  # the first rows as text, indexed by their row numbers
     rows: int
     notes: tuple[str, ...]
+    described: bool = False  # the file states its own variables and figures, so none need be chosen
 
 
 def preview(
@@ -38,17 +46,28 @@ def preview(
     encoding: str | None = None,
     separator: str | None = None,
     rows: int = 20,
+    companions: Sequence[File] = (),
 ) -> Preview:
-    """Show the rows and columns that were found. Unlike `read_table`, this needs no count column or chosen sheet."""
+    """Show the rows and columns that were found. Unlike `read_table`, this needs no count column or chosen sheet.
+
+    `companions` are the files given with it, among which a .tab file has its .rda. Datasets of JSON-stat are sheets.
+    """
     sheets: tuple[str, ...] = ()
+    described = None
     if isinstance(source, str | os.PathLike | Upload):
         source = load(source)
         if is_workbook(source):
             sheets, sheet = sheet_names(source), table_sheets(source, sheet)[0]
-    options = Options(records=records, sheet=sheet, header=header, encoding=encoding, separator=separator)
-    found = read_sheet(source, options)
+        elif is_jsonstat(source) and len(names := dataset_names(source, encoding)) > 1:
+            sheets, sheet = names, names[0] if sheet is None else sheet
+    options = Options(sheet=sheet, header=header, encoding=encoding, separator=separator)
+    if isinstance(source, Upload):
+        described = _described(source, replace(options, companions=Companions.of(companions)))
+    options = replace(options, records=records)
+    found, variables = described or (read_sheet(source, options), 0)
     counts = [] if found.across or records else count_columns(found.names, options)
-    down = found.names[: -len(found.across[0])] if found.across else found.names
+    counts = [variables] if described else counts
+    down = found.names[: -len(found.across[0])] if found.across else found.names[: variables or None]
     count = found.names[counts[0]] if len(counts) == 1 else None
     shown = range(min(rows, len(found.rows)))
     cells = [[as_text(column.at(i)) for column in found.columns] for i in shown]
@@ -64,7 +83,23 @@ def preview(
         head=pd.DataFrame(cells, index=found.rows[: len(shown)], columns=_told_apart(found.names), dtype=str),
         rows=len(found.rows),
         notes=found.notes,
+        described=described is not None,
     )
+
+
+def _described(file: Upload, options: Options) -> tuple[Sheet, int] | None:
+    """Return the variables, then the figures, then any other columns; and how many variables there are."""
+    if is_jj(file):
+        problem = parse_jj(file, options.encoding)
+        columns = tuple(words.column(name) for name, words in problem.fields.items())
+        return Sheet(file.name, columns, problem.fields["cell"].lines, problem.notes), 1
+    if (printed := read_described(file, options)) is None:
+        return None
+    assert printed.values is not None
+    status = [printed.status] if printed.status and all(c.name != printed.status.name for c in printed.others) else []
+    columns = (*printed.labels, replace(printed.values, name=printed.values.name or "value"), *status, *printed.others)
+    rows = printed.rows if printed.rows.all() else np.arange(1, len(printed) + 1)
+    return Sheet(printed.name, columns, rows, printed.notes), len(printed.labels)
 
 
 def _told_apart(names: list[str]) -> list[str]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from disclosure.readers.columns import Column, Mask
 from disclosure.readers.numerals import Number, parse_numbers
+from disclosure.readers.wording import quoted
 from disclosure.tables.table import Integers
 
 # A hierarchy: each code with the codes directly below it, which are none for a category.
@@ -44,6 +45,8 @@ class Printed:
 
     def place(self, entry: int | np.integer) -> str:
         row = f", row {self.rows[entry]}" if self.rows[entry] else ""
+        if not row and self.labels and all(column.declared for column in self.labels):
+            row = f", at {quoted(self.label(entry), 200)}"
         column = f", column {self.headings.at(entry)}" if self.headings is not None else ""
         return f"{self.name}{row}{column}"
 

@@ -9,7 +9,11 @@ from typing import Any
 from disclosure.errors import InputError
 from disclosure.readers.assembly import assemble
 from disclosure.readers.columns import all_distinct, as_text
+from disclosure.readers.companions import Companions, is_companion
 from disclosure.readers.formats import Source, read_printed
+from disclosure.readers.jj import is_whole, read_jj
+from disclosure.readers.jj_syntax import parse_jj
+from disclosure.readers.jsonstat import dataset_names
 from disclosure.readers.known import read_known
 from disclosure.readers.linking import link
 from disclosure.readers.marks import UnknownMarkError, parse_marks
@@ -28,7 +32,8 @@ from disclosure.readers.options import (
 from disclosure.readers.printed import Printed
 from disclosure.readers.readings import Conventions, Readings, read_figures
 from disclosure.readers.rounding import Preset, Rounding, find_preset, parse_roundings
-from disclosure.readers.sources import Upload, load
+from disclosure.readers.signatures import is_jj, is_jsonstat
+from disclosure.readers.sources import File, Upload, load
 from disclosure.readers.totals import Totals, shown
 from disclosure.readers.wording import listed, option, quoted
 from disclosure.readers.workbooks import is_workbook, sheet_names
@@ -60,6 +65,8 @@ def read_publication(
     encoding: str | None = None,
     separator: str | None = None,
     decimal: str | None = None,
+    metadata: File | None = None,
+    protection_columns: Names = None,
 ) -> Publication:
     """Read published tables, linked through the variables that they share. docs/published.md describes the options.
 
@@ -68,6 +75,10 @@ def read_publication(
     """
     if absent not in ("zero", "unknown"):
         raise InputError(f"--absent {quoted(absent)} is not understood. Write --absent zero or --absent unknown.")
+    given = list(sources) if isinstance(sources, list | tuple) else [sources]
+    given = [load(source) if isinstance(source, str | os.PathLike | Upload) else source for source in given]
+    companions = Companions.of(given, metadata)
+    given = [source for source in given if not is_companion(source)] or given
     agency = Preset("") if preset is None else find_preset(preset)
     meanings = {**agency.marks, **parse_marks(marks)}
     options = Options(
@@ -80,8 +91,21 @@ def read_publication(
         encoding=encoding,
         separator=separator,
         decimal=decimal,
+        levels=split_names(protection_columns) or (),
+        companions=companions,
     )
-    tables = _read_all(list(sources) if isinstance(sources, list | tuple) else [sources], options, sheet)
+    if problems := [source for source in given if isinstance(source, Upload) and is_jj(source)]:
+        labelled = (marks, rounding, preset, totals, not_totals, hierarchies, hidden, sheet, options.wide or None)
+        if len(given) > 1 or companions.given or options.columns or any(one is not None for one in labelled):
+            raise InputError(
+                f"{problems[0].name} is a JJ file, which states its own cells, statuses and sums. Audit it alone; "
+                "of the options for reading, it takes --magnitude, --tolerance, --known and --encoding."
+            )
+        problem = parse_jj(problems[0], encoding)
+        whole = not magnitude and is_whole(problem)
+        return _knowing(read_jj(problem, whole=whole, tolerance=_tolerance(tolerance, whole)), known, encoding)
+    tables = _read_all(given, options, sheet)
+    companions.check_used(tree for _, tree in _hierarchy_sources(hierarchies))
     if hidden is not None and all(table.status is None for table in tables):
         raise InputError("--hidden lists statuses, so name the column that holds them with --status.")
     whole = not (magnitude or any(table.magnitude for table in tables))
@@ -100,16 +124,22 @@ def read_publication(
     release = publication.release
     notes = [f"The preset {preset} gives the rules of {agency.title}."] if preset else []
     notes += [*_file_notes(tables, readings), *linked.notes, *release.notes]
-    if known is not None:
-        prior = read_known(known, release.variables, decimals=release.decimals, encoding=encoding)
-        release = replace(release, known=prior)
-    return replace(publication, release=replace(release, notes=tuple(notes)), threshold=agency.threshold)
+    publication = replace(publication, release=replace(release, notes=tuple(notes)), threshold=agency.threshold)
+    return _knowing(publication, known, encoding)
+
+
+def _knowing(publication: Publication, known: Source | None, encoding: str | None) -> Publication:
+    if known is None:
+        return publication
+    release = publication.release
+    prior = read_known(known, release.variables, decimals=release.decimals, encoding=encoding)
+    return replace(publication, release=replace(release, known=prior))
 
 
 def _read_all(sources: list[Any], options: Options, sheet: Any) -> list[Printed]:
     if not sources:
         raise InputError("No table was given. Name at least one file.")
-    parts = _with_sheets(sources, [] if sheet is None else several(sheet))
+    parts = _with_sheets(sources, [] if sheet is None else several(sheet), options.encoding)
     options = replace(options, linked=len(parts) > 1)
     tables = [
         read_printed(source, replace(options, sheet=chosen), f"Table {i}" if options.linked else None)
@@ -121,15 +151,18 @@ def _read_all(sources: list[Any], options: Options, sheet: Any) -> list[Printed]
     return [replace(t, name=f"{t.name} (file {i})") if uses[t.name] > 1 else t for i, t in enumerate(tables, 1)]
 
 
-def _with_sheets(sources: list[Any], sheets: list[str | int]) -> list[tuple[Any, str | int | None]]:
-    """Pair each workbook with every chosen sheet that it has."""
+def _with_sheets(
+    sources: list[Any], sheets: list[str | int], encoding: str | None
+) -> list[tuple[Any, str | int | None]]:
+    """Pair each workbook with every chosen sheet that it has, and each JSON-stat file with every chosen dataset."""
     if not sheets:
         return [(source, None) for source in sources]
     parts: list[tuple[Any, str | int | None]] = []
     every: list[str] = []
     for source in sources:
-        file = load(source) if isinstance(source, str | os.PathLike | Upload) else None
+        file = source if isinstance(source, Upload) else None
         names = sheet_names(file) if file and is_workbook(file) else ()
+        names = dataset_names(file, encoding) if file and is_jsonstat(file) else names
         every += names
         own = [s for s in sheets if names and (str(s).isdecimal() or position(str(s), names) is not None)]
         parts += [(file, chosen) for chosen in own] or [(file or source, None)]
@@ -154,7 +187,7 @@ def _roundings(tables: list[Printed], rounding: Any, agency: Preset, whole: bool
     found = [rules.pop("", agency.rounding)] * len(tables)
     for file, rule in rules.items():
         name = os.path.basename(file)
-        own = [i for i, table in enumerate(tables) if table.name == name or table.name.startswith(f"{name}, sheet")]
+        own = [i for i, table in enumerate(tables) if table.name == name or table.name.startswith(f"{name}, ")]
         for i in own or [find(name, [table.name for table in tables], "--rounding: the publication", "file")]:
             found[i] = rule
     return found

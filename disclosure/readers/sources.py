@@ -60,7 +60,7 @@ def check_unpacked(name: str, size: int) -> None:
 
 def decode(file: Upload, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:
     """Return the text, with Unix line ends, and a note on its encoding unless that is plain UTF-8."""
-    chosen = encoding or _declared_encoding(file.data)
+    chosen = encoding or declared_encoding(file.data)
     notes: tuple[str, ...] = (f"The text was read as {chosen}.",) if chosen else ()
     try:
         text = file.data.decode(chosen or "utf-8")
@@ -114,7 +114,7 @@ def _gunzip(file: Upload) -> bytes:
     return unpacked.getvalue()
 
 
-def _declared_encoding(data: bytes) -> str | None:
+def declared_encoding(data: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding

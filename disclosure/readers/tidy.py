@@ -44,7 +44,7 @@ def with_count(sheet: Sheet, count: int) -> Printed:
 
 
 def select(printed: Printed, options: Options) -> Printed:
-    """Apply `names`, `where`, `status` and `variables`, which mean the same in every format."""
+    """Apply `names`, `where`, `status`, `levels` and `variables`, which mean the same in every format."""
     printed = _complete_labels(_rename(printed, options.names))
     printed = _with_row_numbers(_filter(printed, options), options)
     columns = [*printed.labels, *printed.others]
@@ -52,6 +52,9 @@ def select(printed: Printed, options: Options) -> Printed:
     chosen = list(range(len(printed.labels)))
     if options.status and (status := _locate(options.status, names, printed.name, options)) is not None:
         printed, chosen = replace(printed, status=columns[status]), [i for i in chosen if i != status]
+    levels = [_locate(name, names, printed.name, options) for name in options.levels]
+    if any(i is not None for i in levels):
+        printed, chosen = _with_levels(printed, columns, levels), [i for i in chosen if i not in levels]
     if options.variables is not None:
         found = [_locate(name, names, printed.name, options, "variable") for name in options.variables]
         chosen = list(dict.fromkeys(i for i in found if i is not None))
@@ -64,6 +67,16 @@ def select(printed: Printed, options: Options) -> Printed:
         raise InputError(f"{printed.name} has no column of categories. Check the separator, or give --separator.")
     others = tuple(column for i, column in enumerate(columns) if i not in chosen)
     return replace(printed, labels=tuple(columns[i] for i in chosen), others=others)
+
+
+def _with_levels(printed: Printed, columns: list[Column], levels: list[int | None]) -> Printed:
+    """A single column gives both the lower and the upper level. R writes NA where there is none."""
+    nothing = Column("", np.zeros(len(printed), dtype=np.int32), [""])
+    lower, upper, sliding = (
+        nothing if i is None else columns[i].relabel(lambda label: "" if label == "NA" else label)
+        for i in [*levels * (2 if len(levels) == 1 else 1), None][:3]
+    )
+    return replace(printed, protection=(lower, upper, sliding))
 
 
 def _with_row_numbers(printed: Printed, options: Options) -> Printed:
