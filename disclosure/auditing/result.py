@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,9 @@ from disclosure.rules import Demands, Groups, Policy, SmallCounts, Verdict
 from disclosure.tables.publication import UNKNOWN, Publication
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers, Variable
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 _SIDES = {"lower": LOWER, "upper": UPPER}
 
@@ -187,6 +190,28 @@ class Result:
         from disclosure.reports import save  # reports are built on results
 
         save(self, path)
+
+    def plot_heat_map(
+        self, x: str | None = None, y: str | None = None, *, where: Mapping[str, Any] | None = None, page: int = 1
+    ) -> "Figure":
+        """Draw the verdicts by two variables. The others are fixed by `where`, or summarised by their worst verdict."""
+        from disclosure.reports import plots
+
+        return plots.heat_map(self, x, y, where=where, page=page)
+
+    def plot_intervals(
+        self, along: str | None = None, *, where: Mapping[str, Any] | None = None, page: int = 1
+    ) -> "Figure":
+        """Draw the bounds along one variable. The others are fixed by `where`, or as in the worst cell."""
+        from disclosure.reports import plots
+
+        return plots.intervals(self, along, where=where, page=page)
+
+    def plot_widths(self) -> "Figure":
+        """Draw how many intervals have each width."""
+        from disclosure.reports import plots
+
+        return plots.widths(self)
 
     def __str__(self) -> str:
         from disclosure.reports import as_text, summarize

@@ -1,7 +1,7 @@
 """A result as a summary and as files. Knows nothing of screens."""
 
 from disclosure.reports.files import check_output, write_atomically
-from disclosure.reports.formats import FORMATS, check_outputs, save
+from disclosure.reports.formats import FORMATS, as_bytes, check_outputs, save
 from disclosure.reports.json_file import load
 from disclosure.reports.summary import Listing, Summary, summarize
 from disclosure.reports.text import as_html, as_text, printable
@@ -10,6 +10,7 @@ __all__ = [
     "FORMATS",
     "Listing",
     "Summary",
+    "as_bytes",
     "as_html",
     "as_text",
     "check_output",

@@ -1,5 +1,6 @@
 """The one place where an extension is matched with the module that writes its format."""
 
+import io
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
@@ -12,6 +13,7 @@ from disclosure.reports.files import File, check_output, write_atomically
 FORMATS = {
     ".csv": "disclosure.reports.csv_file",
     ".json": "disclosure.reports.json_file",
+    ".jj": "disclosure.reports.jj_file",
 }
 
 
@@ -21,6 +23,15 @@ def check_outputs(files: Sequence[File], inputs: Sequence[Path] = ()) -> list[Pa
         if Path(file).suffix.lower() not in FORMATS:
             raise InputError(f"{file} does not name a format. End it in one of: {', '.join(FORMATS)}.")
     return [check_output(file, inputs) for file in files]
+
+
+def as_bytes(result: Result, extension: str) -> bytes:
+    """Return what `save` would write to a file with this extension, without touching the disk."""
+    if (module := FORMATS.get(f".{extension.lower().removeprefix('.')}")) is None:
+        raise InputError(f"There is no format {extension}. The formats are: {', '.join(FORMATS)}.")
+    stream = io.BytesIO()
+    import_module(module).write(result, stream)
+    return stream.getvalue()
 
 
 def save(result: Result, file: File) -> None:

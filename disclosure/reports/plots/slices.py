@@ -1,0 +1,129 @@
+"""Which rows of a result a figure shows, and what it says of each."""
+
+import math
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from disclosure.auditing import Result
+from disclosure.auditing.keys import Keys, find_nodes
+from disclosure.errors import InputError
+from disclosure.readers.wording import quoted
+from disclosure.reports.plots.figure import category_axis, escaped, ticks
+from disclosure.reports.standings import STANDINGS
+from disclosure.reports.wording import number_text
+from disclosure.tables.margins import find_variable
+from disclosure.tables.publication import UNKNOWN
+from disclosure.tables.release import INFINITY
+from disclosure.tables.table import Integers, Variable
+
+# A label for some of the variables.
+Where = Mapping[Any, Hashable] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Pages:
+    """The nodes of a variable that occur in a slice, those with the worst verdicts first."""
+
+    variable: Variable
+    nodes: Integers
+    size: int
+
+    @staticmethod
+    def of(variable: Variable, nodes: Integers, ranks: np.ndarray, most: int, size: int) -> "Pages":
+        """Up to `most` nodes make one page. More are cut into pages of `size`."""
+        shape = (variable.total + 1, len(STANDINGS))
+        counts = np.bincount(nodes * shape[1] + ranks, minlength=math.prod(shape)).reshape(shape)
+        order = np.lexsort(-counts.T[::-1])
+        order = order[counts[order].sum(axis=1) > 0]
+        return Pages(variable, order, most if len(order) <= most else size)
+
+    def __len__(self) -> int:
+        return -(-len(self.nodes) // self.size)
+
+    def page(self, index: int) -> Integers:
+        return np.sort(self.nodes[index * self.size : (index + 1) * self.size])
+
+    def labels(self, index: int) -> list[str]:
+        return ticks(self.variable.labels[node] for node in self.page(index))
+
+    def axis(self, index: int, *, upright: bool = False) -> dict[str, Any]:
+        texts = self.labels(index)
+        run = len(self) == 1 and len(texts) > 30 and all(len(text) <= 3 and text[0].isdigit() for text in texts)
+        return category_axis(self.variable.name, texts, upright=upright, thin=run and not upright)
+
+    def notes(self, index: int) -> list[str]:
+        first, last = index * self.size + 1, min((index + 1) * self.size, len(self.nodes))
+        shown = f"Showing {first:,} to {last:,} of the {len(self.nodes):,} categories of {self.variable.name}"
+        return [f"{shown}, ranked by worst verdict."] if len(self) > 1 else []
+
+
+def cell_at(result: Result, row: int) -> tuple[Hashable, ...]:
+    """Return the labels of a row, as `explain` and `witness` take them."""
+    nodes = result.rows.keys.nodes(np.array([row]))[0]
+    return tuple(variable.labels[node] for variable, node in zip(result.variables, nodes, strict=True))
+
+
+def find_axis(result: Result, name: object) -> int:
+    return find_variable(name, [variable.name for variable in result.variables])
+
+
+def fixed_nodes(result: Result, where: Where) -> dict[int, int]:
+    if where is not None and not isinstance(where, Mapping):
+        raise InputError(f'where cannot be {quoted(where)}. Give a label by variable, as in {{"sex": "Female"}}.')
+    nodes = find_nodes(result.variables, where or {})
+    return {axis: int(nodes[axis]) for axis in sorted(find_axis(result, name) for name in where or {})}
+
+
+def nodes_on(keys: Keys, rows: Integers, axis: int) -> Integers:
+    nodes = rows // math.prod(keys.shape[axis + 1 :]) % keys.shape[axis]
+    sums = rows >= keys.cells
+    nodes[sums] = keys.sums[rows[sums] - keys.cells, axis]
+    return nodes
+
+
+def rows_in(result: Result, fixed: Mapping[int, int]) -> Integers:
+    keys = result.rows.keys
+    rows = np.arange(len(keys))
+    for axis, node in fixed.items():
+        rows = rows[nodes_on(keys, rows, axis) == node]
+    if not len(rows):
+        raise InputError(f"No cell or hidden figure has {quoted(place(result, fixed), 200)}. Choose other categories.")
+    return rows
+
+
+def place(result: Result, fixed: Mapping[int, int]) -> str:
+    named = ((result.variables[axis], node) for axis, node in sorted(fixed.items()))
+    return ", ".join(f"{variable.name}={variable.labels[node]}" for variable, node in named)
+
+
+def page_index(page: int, pages: int) -> int:
+    if not isinstance(page, int | np.integer) or not 1 <= page <= pages:
+        raise InputError(f"There is no page {quoted(page)} of this figure. Choose one from 1 to {pages:,}.")
+    return int(page) - 1
+
+
+def points(result: Result, rows: Integers, name: str) -> dict[str, Any]:
+    """Return the part of a scatter trace that names these rows, for the pointer and for selection."""
+    data, texts = result.rows, []
+    for row, nodes in zip(rows.tolist(), data.keys.nodes(rows), strict=True):
+        lower, upper = (number_text(int(end), data.unit) for end in data.proved[:, row])
+        known = f"exactly {lower}" if lower == upper else f"{lower} to {upper}"
+        if data.proved[1, row] >= INFINITY > -data.proved[0, row]:
+            known = f"{lower} or more"
+        if data.values[row] != UNKNOWN and lower != upper:
+            known += f"; truly {number_text(int(data.values[row]), data.unit)}"
+        pairs = zip(result.variables, nodes, strict=True)
+        labels = [f"{escaped(v.name, 30)}: {escaped(v.labels[node])}" for v, node in pairs][:12]
+        texts.append("<br>".join([f"<b>{name}</b>: {known}", *labels]))
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": name,
+        "customdata": rows[:, None].tolist(),
+        "hovertext": texts,
+        "hoverinfo": "text",
+        "unselected": {"marker": {"opacity": 0.6}},
+    }
