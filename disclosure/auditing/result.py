@@ -191,6 +191,12 @@ class Result:
 
         save(self, path)
 
+    def save_shareable(self, path: str | os.PathLike[str]) -> None:
+        """Write an HTML summary that names no cell and gives no value."""
+        from disclosure.reports.shareable import save_shareable
+
+        save_shareable(self, path)
+
     def plot_heat_map(
         self, x: str | None = None, y: str | None = None, *, where: Mapping[str, Any] | None = None, page: int = 1
     ) -> "Figure":

@@ -3,6 +3,7 @@
 from disclosure.reports.files import check_output, write_atomically
 from disclosure.reports.formats import FORMATS, as_bytes, check_outputs, save
 from disclosure.reports.json_file import load
+from disclosure.reports.shareable import shareable_summary
 from disclosure.reports.summary import Listing, Summary, summarize
 from disclosure.reports.text import as_html, as_text, printable
 
@@ -18,6 +19,7 @@ __all__ = [
     "load",
     "printable",
     "save",
+    "shareable_summary",
     "summarize",
     "write_atomically",
 ]

@@ -28,8 +28,8 @@ def check_output(file: File, inputs: Iterable[Path] = ()) -> Path:
 
 
 @contextmanager
-def write_atomically(path: Path) -> Iterator[BinaryIO]:
-    """Yield a stream whose bytes replace the file only once they are all written."""
+def write_atomically(path: Path, mode: int | None = None) -> Iterator[BinaryIO]:
+    """Yield a stream whose bytes replace the file only once they are all written. `mode` opens it to others."""
     try:
         handle, draft = tempfile.mkstemp(prefix=".disclosure-", suffix=".part", dir=path.parent)  # mode 600
         try:
@@ -37,6 +37,8 @@ def write_atomically(path: Path) -> Iterator[BinaryIO]:
                 yield stream
                 stream.flush()
                 os.fsync(handle)
+            if mode is not None:
+                os.chmod(draft, mode)
             os.replace(draft, path)
         finally:
             with suppress(FileNotFoundError):

@@ -13,6 +13,8 @@ from disclosure.reports.files import File, check_output, write_atomically
 FORMATS = {
     ".csv": "disclosure.reports.csv_file",
     ".json": "disclosure.reports.json_file",
+    ".html": "disclosure.reports.html_file",
+    ".xlsx": "disclosure.reports.xlsx_file",
     ".jj": "disclosure.reports.jj_file",
 }
 

@@ -1,0 +1,108 @@
+"""A result as one page that needs no network: the decision, the findings, why, the figures and the record."""
+
+import json
+import time
+from typing import Any, BinaryIO
+
+import numpy as np
+from plotly.offline import get_plotlyjs
+
+from disclosure.auditing import Decision, Result
+from disclosure.auditing.rows import METHODS
+from disclosure.evidence import Explanation
+from disclosure.evidence.citations import MOST_SHOWN, number, times
+from disclosure.evidence.explanations import Argument, TwoTables
+from disclosure.reports import plots
+from disclosure.reports.pages import render
+from disclosure.reports.standings import tally, worst_first
+from disclosure.reports.summary import Summary, summarize
+from disclosure.rules import Verdict
+
+# A list holds so many entries, rows times columns, which keeps the page far below 15 MB.
+_MOST_ENTRIES = 2_500
+_MOST_EXPLAINED = 5
+_SECONDS_EACH, _SECONDS_IN_ALL = 2.0, 5.0
+_METHODS = {
+    "none": "Stated by the release itself",
+    "propagation": "Adding and subtracting published figures",
+    "closed_form": "The formula of Dobra and Fienberg",
+    "two_layer_steps": "Moving people between two layers of the long variable",
+    "merged_relaxation": "One layer against all the others merged",
+    "graver_steps": "Graver steps over several layers",
+    "window": "A small program over a few layers",
+    "lattice_steps": "Changes that keep every published figure",
+    "linear_program": "A linear program, checked in exact arithmetic",
+    "cpsat": "A search with CP-SAT",
+}
+
+
+def write(result: Result, stream: BinaryIO) -> None:
+    summary = summarize(result, most=_MOST_ENTRIES // (len(result.variables) + 3))
+    explanations, figures = _explanations(result), _figures(result)
+    methods = zip(METHODS, np.bincount(result.rows.methods, minlength=len(METHODS)).tolist(), strict=True)
+    page = render(
+        "report.html",
+        summary=summary,
+        record=result.record,
+        example=_example(result, summary, explanations),
+        noun="figure" if result.record.margins is None else "cell",
+        rows=len(result.rows),
+        tally=tally(result.rows),
+        findings=int(result.rows.findings.sum()),
+        explanations=explanations,
+        most_shown=MOST_SHOWN,
+        steps=_steps,
+        changes=_changes,
+        methods=[(name, _METHODS.get(name, ""), count) for name, count in methods if count],
+        settings={name: json.dumps(value, ensure_ascii=False) for name, value in result.record.settings.items()},
+        figures=figures,
+        config=plots.CONFIG,
+        plotly=get_plotlyjs(),
+    )
+    stream.write(page)
+
+
+def _explanations(result: Result) -> list[Explanation]:
+    """Explain the worst findings or, where there is none, the safe row that leaves the least doubt."""
+    rows = result.rows
+    if result.work is None or result.record.interrupted:
+        return []
+    chosen = worst_first(rows, np.flatnonzero(rows.findings), _MOST_EXPLAINED)
+    if len(chosen) and rows.verdicts[chosen[0]] == Verdict.UNDECIDED:
+        chosen = chosen[:1]  # they all say the same
+    if result.decision is Decision.SAFE and len(safe := np.flatnonzero(rows.verdicts == Verdict.SAFE)):
+        chosen = safe[[np.argmin(rows.proved[1, safe] - rows.proved[0, safe])]]
+    deadline, explanations = time.monotonic() + _SECONDS_IN_ALL, []
+    for row in chosen.tolist():
+        if time.monotonic() < deadline:
+            explanations.append(result.explain(plots.cell_at(result, row), seconds=_SECONDS_EACH))
+    return explanations
+
+
+def _steps(argument: Argument) -> list[tuple[str, str]]:
+    steps = []
+    for term in argument.terms:
+        value = f"({number(term.value)})" if term.value < 0 else number(term.value)
+        sign = "\N{MINUS SIGN}" if term.factor < 0 else "+"
+        steps.append((f"{sign} {times(term.factor)}{value}", term.citation.description))
+    return steps + [("•", str(figure)) for figure in argument.figures]
+
+
+def _changes(tables: TwoTables) -> list[tuple[str, str]]:
+    return [(f"{number(one.first)} → {number(one.second)}", one.label) for one in tables.differences]
+
+
+def _example(result: Result, summary: Summary, explanations: list[Explanation]) -> str | None:
+    """One certain finding, for the reader who stops at the decision."""
+    if summary.decision is not Decision.UNSAFE:
+        return None
+    rows = result.rows
+    if explanations and (rows.findings & (rows.verdicts != Verdict.UNDECIDED)).any():
+        return explanations[0].headline
+    first = next(listing for listing in summary.listings if listing.reason)
+    return f"{first.sentences[0]}."
+
+
+def _figures(result: Result) -> list[dict[str, Any]]:
+    figures = plots.heat_map(result), plots.intervals(result), plots.widths(result)
+    return [json.loads(figure.to_json()) for figure in figures]
