@@ -1,7 +1,7 @@
 """Parts of a program: some variables may move, and all others are held where they are."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -42,6 +42,14 @@ def restrict(
     rhs = np.zeros(len(rows), dtype=np.int64) if residual is None else residual[rows]
     lower, upper = relative(box[:, variables], origin[variables])
     return Block(variables, rows, Program(matrix, rhs, lower, upper, program.integral))
+
+
+def self_contained(ledger: Ledger, block: Block) -> Block:
+    """Drop each equation in which a variable outside the block can move. What is left relaxes the whole program."""
+    outside = ledger.proved[0] < ledger.proved[1]
+    outside[block.variables] = False
+    kept, own = np.flatnonzero(abs(ledger.program.matrix[block.rows]) @ outside == 0), block.program
+    return Block(block.variables, block.rows[kept], replace(own, matrix=own.matrix[kept], rhs=own.rhs[kept]))
 
 
 def _numbered(rows: Integers, count: int) -> tuple[Integers, np.ndarray]:

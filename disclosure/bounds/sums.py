@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from disclosure.bounds.blocks import Block, components, restrict
+from disclosure.bounds.blocks import Block, components, restrict, self_contained
 from disclosure.bounds.control import Control, Stopped
 from disclosure.bounds.ledger import LOWER, UPPER, Change, Ledger
 from disclosure.bounds.nfold.layers import Layers
@@ -59,13 +59,11 @@ def _within_layers(layers: Layers, weights: Integers, found: SumBounds, control:
     chosen = np.flatnonzero(weights[layout.variables].any(axis=1))
     if layout.siblings is not None or 2 * len(chosen) > layers.count:
         return
-    program, variables = ledger.program, layout.variables[chosen].ravel()
-    block = restrict(program, variables, ledger.proved, ledger.base)
-    inside = np.flatnonzero(np.diff(block.program.matrix.indptr) == np.diff(program.matrix.indptr)[block.rows])
-    own = block.program
-    alone = Program(own.matrix[inside], own.rhs[inside], own.lower, own.upper, own.integral)
+    alone = self_contained(
+        ledger, restrict(ledger.program, layout.variables[chosen].ravel(), ledger.proved, ledger.base)
+    )
     moves = short_moves(layout, layers.moving())
-    for side, change in enumerate(_solve(ledger, Block(variables, block.rows[inside], alone), weights, found, control)):
+    for side, change in enumerate(_solve(ledger, alone, weights, found, control)):
         if abs(found.proved[side]) >= INFINITY:
             continue
         box, entries = layers.box(), layers.entries[change.variables]

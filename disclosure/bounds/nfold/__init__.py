@@ -2,6 +2,7 @@
 
 from disclosure.bounds.ledger import Ledger
 from disclosure.bounds.nfold.bases import complete_moves, find_templates
+from disclosure.bounds.nfold.families import family_windows
 from disclosure.bounds.nfold.first import first_table
 from disclosure.bounds.nfold.graver_steps import graver_steps
 from disclosure.bounds.nfold.layers import Layers
@@ -40,8 +41,8 @@ def nfold_bounds(ledger: Ledger) -> None:
             merged_by_duals(layers, with_rest)
         if layout.siblings is None and not moves.complete and ledger.open().any():
             spread_layers(layers, moves, with_rest)
-    if layout.siblings is None and ledger.open().any():
-        windows(layers, moves)
+    if ledger.open().any():
+        windows(layers, moves) if layout.siblings is None else family_windows(layers)
 
 
 def nfold_first_table(ledger: Ledger) -> None:

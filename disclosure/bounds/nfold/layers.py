@@ -51,6 +51,13 @@ class Layers:
         free = self.ledger.proved[0] < self.ledger.proved[1]
         return np.asarray(free[self.layout.variables].any(axis=0))
 
+    def families(self) -> list[Integers]:
+        """Return the sets of layers that can help each other without changing the figure of any group of layers."""
+        siblings = self.layout.siblings
+        if siblings is None:
+            return [np.arange(self.count)]
+        return np.split(np.argsort(siblings, kind="stable"), np.cumsum(np.bincount(siblings))[:-1])
+
     def signs(self, entries: Integers) -> Integers:
         return self.layout.signs[entries // self.positions]
 

@@ -13,7 +13,6 @@ import numpy as np
 from disclosure.bounds.ledger import DIRECTION, LOWER, UPPER, Change, Method
 from disclosure.bounds.nfold import kernel
 from disclosure.bounds.nfold.helpers import find_helpers, roomiest
-from disclosure.bounds.nfold.layers import Layers
 from disclosure.bounds.nfold.moves import Moves
 from disclosure.bounds.nfold.walks import Walker, terrain
 from disclosure.errors import CheckError
@@ -27,7 +26,7 @@ _FEW_HELPERS = 64
 def two_layer_steps(walker: Walker, moves: Moves, side_steps: bool = False) -> None:
     layers, ledger = walker.layers, walker.layers.ledger
     box = layers.box()
-    for family in _families(layers):
+    for family in layers.families():
         entries = (family[:, None] * layers.positions + np.arange(layers.positions)).ravel()
         candidates = roomiest(box, family)
         for helping in sorted({min(len(family), _FEW_HELPERS), len(family)}):
@@ -41,14 +40,6 @@ def two_layer_steps(walker: Walker, moves: Moves, side_steps: bool = False) -> N
             ground = terrain(moves, box, helpers, side_steps)
             for side in (LOWER, UPPER):
                 _walk(walker, ground, entries[still[side]], side)
-
-
-def _families(layers: Layers) -> list[Integers]:
-    """Return the sets of layers that can help each other without changing the figure of any group of layers."""
-    siblings = layers.layout.siblings
-    if siblings is None:
-        return [np.arange(layers.count)]
-    return np.split(np.argsort(siblings, kind="stable"), np.cumsum(np.bincount(siblings))[:-1])
 
 
 def _walk(walker: Walker, ground: kernel.Terrain, entries: Integers, side: int) -> None:
