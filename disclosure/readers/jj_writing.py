@@ -11,10 +11,10 @@ from disclosure.errors import InputError
 from disclosure.readers.amounts import Scale
 from disclosure.tables.publication import Kind, Publication
 from disclosure.tables.release import INFINITY, Figures, Release, sum_matrix
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, Variable
 
-# The format has no word for infinity, and solvers take this for it.
-_NO_BOUND = "1e+20"
+# The format has no word for infinity. This is past what our reader takes for a bound, and other solvers accept it.
+_NO_BOUND = "1e+15"
 
 
 def true_values(subject: Release | Publication) -> Integers:
@@ -50,7 +50,7 @@ def write_jj(subject: Release | Publication, stream: BinaryIO) -> None:
     columns = [np.arange(len(values)), numbers[0], np.ones(len(values), dtype=np.int8), status, *numbers[1:]]
     stream.write(f"0\n{len(values)}\n".encode())
     pd.DataFrame(dict(enumerate(columns))).to_csv(stream, sep=" ", header=False, index=False, lineterminator="\n")
-    stream.writelines(line.encode() for line in _relations(release, parts, scale))
+    stream.writelines(line.encode() for line in _relations(release, sums, parts, scale))
 
 
 def _cells_of(release: Release, figures: Figures) -> tuple[Integers, Integers]:
@@ -92,12 +92,41 @@ def _texts(units: Integers, scale: Scale) -> np.ndarray:
     return np.array([endless.get(n) or scale.text(n) for n in distinct.tolist()], dtype=object)[codes]
 
 
-def _relations(release: Release, parts: sparse.csr_array, scale: Scale) -> Iterator[str]:
+def _parts_of(variable: Variable) -> dict[int, list[int]]:
+    """Split each group, and the total, into the largest nodes below it."""
+    groups = dict(enumerate(map(frozenset, [*variable.groups.values(), range(variable.size)]), variable.size))
+    above: list[list[int]] = [[] for _ in range(variable.size)]
+    parts: dict[int, list[int]] = {}
+    # Only nodes that are already split can be parts, so no node is defined through itself.
+    for node in sorted(groups, key=lambda node: len(groups[node])):
+        left, parts[node] = set(groups[node]), []
+        for category in sorted(groups[node]):
+            if category in left:
+                part = next((other for other in reversed(above[category]) if groups[other] <= left), category)
+                left -= groups.get(part, {category})
+                parts[node].append(part)
+            above[category].append(node)
+    return parts
+
+
+def _terms(release: Release, sums: Integers, inner: sparse.csr_array) -> Iterator[list[int]]:
+    """Yield the fewest cells that make up each sum. Other tools fail on long relations, and lose digits in them."""
+    parts = [_parts_of(variable) for variable in release.variables]
+    cells = {tuple(nodes): cell for cell, nodes in enumerate(sums.tolist(), release.size)}
+    for row, nodes in enumerate(cells):
+        ways = [inner.indices[inner.indptr[row] : inner.indptr[row + 1]].tolist()]
+        for axis, node in enumerate(nodes):
+            keys = [(*nodes[:axis], part, *nodes[axis + 1 :]) for part in parts[axis].get(node, ())]
+            if keys and all(key in cells for key in keys):
+                ways.append([cells[key] for key in keys])
+        yield min(ways, key=len)
+
+
+def _relations(release: Release, sums: Integers, inner: sparse.csr_array, scale: Scale) -> Iterator[str]:
     listed = release.relations
-    yield f"{parts.shape[0] + (0 if listed is None else len(listed.rhs))}\n"
-    for row in range(parts.shape[0]):
-        cells = parts.indices[parts.indptr[row] : parts.indptr[row + 1]].tolist()
-        yield f"0 {len(cells) + 1} : {release.size + row} (-1) {' (1) '.join(map(str, cells))} (1)\n"
+    yield f"{len(sums) + (0 if listed is None else len(listed.rhs))}\n"
+    for total, cells in enumerate(_terms(release, sums, inner), release.size):
+        yield f"0 {len(cells) + 1} : {total} (-1) {' (1) '.join(map(str, cells))} (1)\n"
     if listed is not None:
         for row, rhs in enumerate(listed.rhs.tolist()):
             own = slice(*listed.matrix.indptr[row : row + 2])

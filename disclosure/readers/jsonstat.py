@@ -29,7 +29,7 @@ def read_jsonstat(file: Upload, options: Options) -> Printed:
     layout = dataset if "id" in dataset and "size" in dataset else described  # version 1 keeps them inside
     ids, sizes = _part(name, layout, "id", list), _part(name, layout, "size", list)
     dimensions = [_dimension(name, str(one), _part(name, described, str(one), dict)) for one in ids]
-    if list(map(as_text, sizes)) != [str(len(one.labels)) for one in dimensions]:
+    if list(map(_whole, sizes)) != [str(len(one.labels)) for one in dimensions]:
         raise InputError(f'{name}: "size" does not give the number of categories of each dimension. {_AGAIN}')
     size = cube_size(name, dimensions)
     values = _spread(name, "value", _part(name, dataset, "value", list | dict), size)
@@ -62,6 +62,11 @@ def _datasets(name: str, text: str) -> dict[str, dict[str, Any]]:
     return found
 
 
+def _whole(number: Any) -> str:
+    """Some writers give 3 as 3.0."""
+    return str(number).removesuffix(".0")
+
+
 def _is_dataset(item: Any) -> bool:
     return isinstance(item, dict) and "dimension" in item and "value" in item
 
@@ -88,7 +93,7 @@ def _dimension(file: str, name: str, described: dict[str, Any]) -> Dimension:
     labels, children = (_part(place, category, key, dict, {}) for key in ("label", "child"))
     index = _part(place, category, "index", list | dict, list(labels))
     if isinstance(index, dict):
-        by_position = {str(position): code for code, position in index.items()}
+        by_position = {_whole(position): code for code, position in index.items()}
         if by_position.keys() != set(map(str, range(len(index)))):
             raise InputError(f'{place}: "index" does not number the categories from 0 without a gap. {_AGAIN}')
         index = [by_position[str(position)] for position in range(len(index))]

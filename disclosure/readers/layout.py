@@ -35,7 +35,9 @@ def find_table(grid: Grid, options: Options) -> Sheet:
     if options.records:
         return _without_unnamed(_without_units(_body(grid, top, top, end)), grid.delimited)
     first, last = _header_rows(grid, top, end, upwards=options.header is None)
-    two_way = as_two_way(_body(grid, first, last, end), [grid.row(i) for i in range(first, last + 1)], options)
+    _refuse_second_table(grid, last, end)
+    body = _without_units(_body(grid, first, last, end), labelled=True)
+    two_way = as_two_way(body, [grid.row(i) for i in range(first, last + 1)], options)
     return two_way or _without_unnamed(_body(grid, top, top, end), grid.delimited)
 
 
@@ -71,6 +73,8 @@ def _find_header(grid: Grid, head: list[list[str]], options: Options) -> int:
         if named and len(_filled(row)) > 1 and not any(map(is_number, row)) and (i in wide or _reach(row) == usual - 1):
             return i
     top = wide[0]
+    while top + 1 in wide and _is_title_and_unit(head[top], head[top + 1]):
+        top += 1
     if top + 1 in wide and grid.follows_gap(top + 1) and _TITLE.match(head[top][0]):
         return top + 1  # a title with commas in it
     if options.records and top + 1 in wide and "" in head[top][1:usual] and all(head[top + 1]):
@@ -79,6 +83,13 @@ def _find_header(grid: Grid, head: list[list[str]], options: Options) -> int:
     if len(_filled(above)) == usual > 1 and all(above[:usual]) and not _TITLE.match(above[0]) and head[top][0]:
         return top - 1  # every row is one field longer than the header, which is refused later
     return top
+
+
+def _is_title_and_unit(row: list[str], below: list[str]) -> bool:
+    """Tell whether a row has only a title at the left or a unit at the far right, over a full row of headings."""
+    cells = _filled(below)
+    headings = len(cells) > 3 and not is_number(cells[-1]) and len(cells) > _reach(below) - 1
+    return headings and _reach(row) == _reach(below) and not any(row[1 : _reach(row)]) and bool(below[0])
 
 
 def _end_of_body(grid: Grid, top: int, options: Options) -> int:
@@ -90,7 +101,8 @@ def _end_of_body(grid: Grid, top: int, options: Options) -> int:
         cells = _filled(row)
         caption, prose = _CAPTION.match(cells[0]), _PROSE.match(cells[0])
         sentence = prose and not options.records and not row[reach] and not any(map(is_number, cells[1:]))
-        if not (caption or sentence or len(cells) == 1 < width):
+        key = len(cells) == 2 < width and not row[reach] and len(cells[0]) < 5 and not is_number(cells[1])
+        if not (caption or sentence or len(cells) == 1 < width or (key and not options.records)):
             break
         # A person may have answered one question only, so among records prose is not enough.
         follows_total = is_total_word(grid.columns[0].at(i - 1))
@@ -104,7 +116,11 @@ def _header_rows(grid: Grid, top: int, end: int, *, upwards: bool) -> tuple[int,
     first = last = top
     while upwards and first and top - first < _MOST_HEADER_ROWS and not grid.follows_gap(first):
         above = grid.row(first - 1)
-        if not any(above[1:]) or (above[0] and grid.row(first)[0] not in ("", above[0])):
+        if (
+            not any(above[1:])
+            or _is_title_and_unit(above, grid.row(first))
+            or (above[0] and grid.row(first)[0] not in ("", above[0]))
+        ):
             break
         first -= 1
     while last + 2 < end and last - first < _MOST_HEADER_ROWS:
@@ -135,9 +151,25 @@ def _body(grid: Grid, first: int, last: int, end: int) -> Sheet:
     return Sheet(grid.name, columns, body.rows, tuple(notes), grid.decimal)
 
 
-def _without_units(sheet: Sheet) -> Sheet:
-    """Drop a row of units below the header, which would otherwise be counted as a person."""
+def _refuse_second_table(grid: Grid, header: int, end: int) -> None:
+    """A row after a gap that repeats the headings, or follows a title that does, begins another table."""
+    headings = grid.row(header)
+    if len(headings) < 3 or not all(headings[-2:]) or any(map(is_number, headings[-2:])):
+        return
+    again = np.flatnonzero(grid.columns[-1].rows_with(headings[-1:]) & grid.columns[-2].rows_with(headings[-2:-1]))
+    for i in again[(again > header + 1) & (again < end)][:1]:
+        if grid.follows_gap(i) or len(_filled(grid.row(i - 1))) == 1:
+            raise InputError(
+                f"{grid.name}, row {grid.rows[i]}: a second table begins here. Put each table on a sheet or in a file "
+                "of its own. With --published they are then audited together."
+            )
+
+
+def _without_units(sheet: Sheet, *, labelled: bool = False) -> Sheet:
+    """Drop a row of units below the header, which would otherwise be counted as a person or read as marks."""
     first = [column.at(0) for column in sheet.columns]
+    if labelled and (first[0] or not all(len(cell) > 4 for cell in first[1:])):
+        return sheet  # [c] and - are marks
     if len(sheet.rows) < 2 or len(first) < 2 or not all(map(_UNIT.fullmatch, first)):
         return sheet
     columns = tuple(column.take(slice(1, None)) for column in sheet.columns)

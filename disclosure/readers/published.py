@@ -219,11 +219,13 @@ def _refuse_unknown_marks(readings: list[Readings]) -> None:
     if not marks:
         return
     first = str(shown(marks[0]))
+    heading = " If the row is only a heading, delete it." if not marks[0] and ", column " in places[""] else ""
     others = f" Also unknown: {listed(map(shown, marks[1:]))}." if marks[1:] else ""
     raise UnknownMarkError(
         f"{places[marks[0]]}: {quoted(first) if marks[0] else 'an empty cell'} is not a number, and marks differ "
         f"between agencies. Say what it means: {option('mark', first + '=0..')} for any value, "
-        f"{option('mark', first + '=1..4')} for a range, or {option('mark', first + '=0')} for zero.{others}",
+        f"{option('mark', first + '=1..4')} for a range, or {option('mark', first + '=0')} for zero."
+        f"{heading}{others}",
         marks,
     )
 

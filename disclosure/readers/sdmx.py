@@ -40,7 +40,9 @@ def read_sdmx(file: Upload, options: Options) -> Printed:
     names = [column.name.upper() for column in columns]
     _check_rows(sheet, dict(zip(names, columns, strict=True)))
     value = find("OBS_VALUE", names, file.name)
-    variables = [i for i in range(value) if names[i] not in _STRUCTURE]
+    # A spreadsheet may have moved the figures to the front.
+    leading = any(name in _STRUCTURE for name in names[:value])
+    variables = [i for i in range(value if leading else len(names)) if names[i] not in _STRUCTURE]
     if "STRUCTURE_NAME" in names:  # a column of names follows each column of codes
         variables = variables[::2]
     variables = [i for i in variables if names[i] not in _ATTRIBUTES]
@@ -49,12 +51,14 @@ def read_sdmx(file: Upload, options: Options) -> Printed:
     labels = tuple(columns[i] for i in variables if i != value)
     others = tuple(column for i, column in enumerate(columns) if i not in (value, *variables))
     notes = (f"Read as SDMX-CSV, with the dimensions {listed((c.name for c in labels), 30)}.", *sheet.notes)
-    totals = {column.name: ("_T",) for column in labels if "_T" in column.labels}
+    if after := [name for name in names[value + 1 :] if leading and name not in (*_STRUCTURE, *_ATTRIBUTES)]:
+        notes += (f"Taken as attributes: {listed(after)}. Name any that is a dimension with --vars.",)
+    totals = {column.name: ("_T",) for column in (*labels, *others) if "_T" in column.labels}
     printed = Printed(
         file.name, labels, columns[value], sheet.rows, notes, others, decimal=sheet.decimal, totals=totals
     )
     for flags in (column for column in others if column.name.upper() in ("OBS_STATUS", "OBS_FLAG")):
-        printed = with_flags(printed, flags)
+        printed = with_flags(printed, flags, plain=("A",))
     if "CONF_STATUS" not in names or options.status:
         return printed
     status = columns[names.index("CONF_STATUS")].used()

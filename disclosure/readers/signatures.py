@@ -13,7 +13,7 @@ _HEAD = 2**14
 _JJ = re.compile(r"0\s*\n\s*\d+\s*\n\s*\d+( +[-+.\w]+){7,8} *\r?\n")
 _PX = re.compile(r'(CHARSET|AXIS-VERSION|CODEPAGE|LANGUAGE|CREATION-DATE|DECIMALS|MATRIX) ?= ?("[^"\n]*"|\d+);')
 _JSON = re.compile(r'\{\s*"[^"\n]*"\s*:')
-_SDMX = re.compile(r'^"?(DATAFLOW|STRUCTURE)\b[^\n]*\bOBS_VALUE\b', re.IGNORECASE | re.MULTILINE)
+_SDMX = re.compile(r"^(?=[^\n]*\bOBS_VALUE\b)[^\n]*\b(DATAFLOW|STRUCTURE(_ID)?)\b", re.IGNORECASE | re.MULTILINE)
 
 
 def described_format(source: object) -> str | None:

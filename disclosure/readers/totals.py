@@ -19,6 +19,8 @@ _WORDS = re.compile(
     r"((grand|sub) ?-?)?totals?|_t|tot|i alt|insgesamt|gesamt|zusammen|totaal|totalt|totale|totaux|yhteensä|összesen"
     r"|ogółem|celkem|ambos sexos|both sexes|all (ages|persons|people|categories)|итого|всего|合計|合计|総数"
 )
+# What may follow a label: stops, and the sign of a footnote such as [note 2], (a), 1) or a raised digit.
+_FOOTNOTE = re.compile(r"([ .:*†‡¹²³⁰-⁹]|\[(note ?)?\w{1,2}\]|\((note ?)?([a-z]|\d\d?)\)|\d\))+$")
 # These also begin the names of real categories, such as All Saints, so they must add up as well.
 _HINTS = re.compile(r"(all|total|sum|summe|overall|ensemble|persons|alle|both)\b(?! other).*|.*\btotal\)?")
 
@@ -52,7 +54,10 @@ class Totals:
 
 
 def _word(label: object) -> str:
-    return clean(label).casefold().rstrip(".:* ") if isinstance(label, str) else ""
+    if not isinstance(label, str):
+        return ""
+    word = " ".join(clean(label).casefold().split())
+    return word[:-24] + _FOOTNOTE.sub("", word[-24:]) if not word[-1:].isalpha() else word
 
 
 def is_total_word(label: object) -> bool:
@@ -135,6 +140,8 @@ def find_totals(
                     f"{quoted(label)} in {quoted(column.name)} does not add up as a total, and was read as a "
                     f"category. If it is the total, add {way}."
                 )
+        if not found[axis] and not doubtful[axis] and stated[axis] is None:
+            notes += _unnamed_totals(columns, axis, given, ranges)
     # In the row `Total,,57` the blank is a total too.
     for axis, column in enumerate(columns):
         if "" in doubtful[axis] and "" not in found[axis] and any(found):
@@ -142,6 +149,23 @@ def find_totals(
             if beside[column.rows_with([""])].all():
                 found[axis].append("")
     return found, notes
+
+
+def _unnamed_totals(columns: Sequence[Column], axis: int, given: Totals, ranges: tuple[Reals, Reals]) -> list[str]:
+    """Point out a first or last label, such as England, whose figures are the sums of the others."""
+    column, (lower, upper) = columns[axis], ranges
+    for label in dict.fromkeys((column.at(-1), column.at(0))) if len(column.labels) > 2 else ():
+        own = column.rows_with([label])
+        # Ranges add up too easily, and so does a single figure.
+        exact = own & (lower == upper)
+        telling = exact.sum() > 1 and lower[own].max() >= lower.max() and not given.keeps(column, label)
+        if telling and _adds_up(columns, axis, label, lower, upper):
+            way = option("total", f"{column.name}={label}")
+            return [
+                f"{quoted(label)} in {quoted(column.name)} could be the sum of the others, but was read as a "
+                f"category. If it is the total, add {way}."
+            ]
+    return []
 
 
 def _possible_totals(column: Column, kept: Sequence[Hashable]) -> list[Hashable]:

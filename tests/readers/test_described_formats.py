@@ -60,6 +60,13 @@ def test_a_position_that_jsonstat_leaves_out_is_a_mark(status, mark):
     assert refusal.value.marks == (mark,)
 
 
+def test_sizes_and_columns_as_other_programs_save_them_read_alike():
+    saved = file("t.json", JSONSTAT.replace('"n": 1', '"n": 1.0').replace("  3,", "  3.0,"))
+    assert printed(read_publication(saved, marks={"c": ANY}))["North m"] == (12, 12)
+    moved = csv("CONF_STATUS,OBS_VALUE,SEX,DATAFLOW|F,5,_T,A:B|C,2,F,A:B")
+    assert printed(read_publication(moved)) == {"Total": (5, 5), "F": ANY}
+
+
 def test_a_dataset_of_version_one_is_chosen_like_a_sheet():
     def dataset(values):
         category = {"label": {"g": "Both", "p": "Same", "q": "Same"}, "child": {"g": ["p", "q"]}}

@@ -127,3 +127,12 @@ def test_the_command_writes_a_jj_file_with_its_levels_or_no_file(tmp_path):
     outputs = ["--out", str(tmp_path / "no.csv"), "--out", str(tmp_path / "no.jj")]
     assert main(["audit", str(source), "--published", *outputs]) == 2
     assert not list(tmp_path.glob("no.*"))
+
+
+def test_a_sum_is_written_through_the_groups_below_it():
+    source = csv("a,n,s|p,1,A|q,2,D|g,3,D|r,4,V|t,5,D|h,9,D|only,9,D|Total,12,V")
+    tree = {"g": ["p", "q"], "h": ["r", "t"], "only": ["h"]}
+    result = disclosure.audit_published(source, status="s", hidden="A,D", hierarchies={"a": tree})
+    again = written(result)
+    assert bounds(again)[:7] == bounds(result)
+    assert np.diff(again.work.subject.release.relations.matrix.indptr).max() == 3

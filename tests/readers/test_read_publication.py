@@ -324,3 +324,33 @@ def test_an_export_with_blank_totals_and_pages_of_notes_adds_up(shared):
     source = shared / "data/agency/cdc_wonder_state_year_with_totals.txt"
     release = read_publication(source, count="Deaths", variables="State,Year").release
     assert (release.shape, release.truth.sum()) == ((51, 22), 3_317_164)
+
+
+BODY = "North,3,x,10|South,4,x,9"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"Area,f,m,Total¹|{BODY}|Total (a),7,12,19|(a) Includes unknown",
+        f"Area,f,m,Total1)|{BODY}|Total [note 3],7,12,19",
+        f"Area,f,m,Total (n)|,(number),(number),(number)|{BODY}|Total,7,12,19",
+        f"Table 1,,,Persons|Area,f,m,Total|{BODY}|Total,7,12,19",
+        f"Table 1,,,|,,,Persons|Area,f,m,Total|{BODY}|Total,7,12,19",
+        f"Area,f,m,Total|{BODY}|Total,7,12,19||x,hidden to protect people|Source:,Register",
+    ],
+)
+def test_footnote_signs_units_and_keys_leave_a_two_way_table_as_it_is(text):
+    figures = printed(read_publication(csv(text), marks={"x": (0, None)}))
+    assert len(figures) == 9
+    assert [figures[key] for key in ("North Total", "Total m", "South m")] == [(10, 10), (12, 12), (0, None)]
+
+
+def test_a_total_under_another_name_is_pointed_out():
+    publication = read_publication(csv(f"Area,f,m,Total|{BODY}|England,7,12,19"), marks={"x": (0, None)})
+    assert any("--total Area=England" in note for note in publication.release.notes)
+
+
+def test_a_second_table_on_the_sheet_is_refused():
+    with pytest.raises(InputError, match="row 6: a second table"):
+        read_publication(csv("Area,f,m,Total|p,1,2,3|q,1,1,2||Table 2|Age,f,m,Total|old,2,3,5"))
