@@ -29,6 +29,8 @@ def find_mismatch(release: Release) -> tuple[Combination | None, Integers]:
     """Return the mismatch with the fewest figures, and for each figure the number of mismatches that it is in."""
     figures = given_figures(release)
     blame, best = np.zeros(len(figures), dtype=np.int64), None
+    if release.relations is not None:
+        return _broken_equation(release, figures), blame
     if (figures.lower < 0).any() and release.decimals is not None:
         return None, blame
     for parts, whole in itertools.islice(itertools.product(_margins(release, figures), repeat=2), _MOST_PAIRS):
@@ -36,6 +38,23 @@ def find_mismatch(release: Release) -> tuple[Combination | None, Integers]:
         if found is not None and (best is None or len(found.rows) < len(best.rows)):
             best = found
     return best, blame
+
+
+def _broken_equation(release: Release, figures: Figures) -> Combination | None:
+    """Find the shortest listed equation that the figures of its own cells rule out. Any error counts, however small."""
+    assert release.relations is not None
+    matrix, inner = release.relations.matrix, np.flatnonzero((figures.nodes < release.shape).all(axis=1))
+    own = np.full(release.size, -1)
+    own[np.ravel_multi_index(tuple(figures.nodes[inner].T), release.shape)] = inner
+    for row, sign in itertools.product(np.argsort(np.diff(matrix.indptr), kind="stable").tolist(), (1, -1)):
+        entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
+        rows, factors = own[matrix.indices[entries]], sign * matrix.data[entries]
+        ends = np.where(factors > 0, figures.upper[rows], figures.lower[rows])
+        value = factors.astype(object) @ ends.astype(object) - sign * int(release.relations.rhs[row])
+        if value < 0 and (rows >= 0).all() and (np.abs(ends) < INFINITY).all():
+            every = tuple(map(Fraction, [*factors.tolist(), -sign]))
+            return Combination(np.append(rows, len(figures) + row), every, Fraction(value), balanced=True)
+    return None
 
 
 def _margins(release: Release, figures: Figures) -> list[_Margin]:

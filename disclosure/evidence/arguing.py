@@ -18,8 +18,6 @@ from disclosure.tables.publication import Publication
 from disclosure.tables.release import INFINITY, Release
 from disclosure.tables.table import Integers
 
-# A sum this far past a whole number still rounds back to it.
-_NEARLY_ONE = Fraction(99, 100)
 _MOST_TERMS_COMBINED = 400_000
 _MOST_TERMS_SEARCHED = 20_000
 
@@ -74,8 +72,9 @@ def _combination(question: Question, side: int, control: Control) -> Combination
                 return found
             tried.append(rows)
     for rows in tried if statements.integral else ():
-        if found := find_combination(statements, rows, question.cells, direction, most + _NEARLY_ONE, control):
-            return found
+        best = find_combination(statements, rows, question.cells, direction, None, control)
+        if best is not None and best.value < most + 1:
+            return find_combination(statements, rows, question.cells, direction, best.value, control) or best
     return tried
 
 
@@ -101,7 +100,7 @@ def _by_sums(
         (direction * factor, int((statements.upper if factor > 0 else statements.lower)[row]), row)
         for factor, row in zip(found.factors, found.rows.tolist(), strict=True)
     ]
-    terms.sort(key=lambda term: (term[0] < 0, -abs(term[1]), term[2]))
+    terms.sort(key=lambda term: (term[2] >= len(question.encoding.figure_rows), term[0] < 0, -abs(term[1]), term[2]))
     kept = tuple(Term(factor, Fraction(end, unit), cite(subject, row)) for factor, end, row in terms[:MOST_KEPT])
     total, reasoning = direction * found.value / unit, Reasoning.SUMS
     identity = found.balanced and bool((statements.lower[found.rows] == statements.upper[found.rows]).all())

@@ -53,6 +53,8 @@ class Citation:
 
     def __str__(self) -> str:
         place = f"{self.place}: " if self.place else ""
+        if self.source is Source.EQUATION:
+            return place + self.label
         if self.source in (Source.ROUNDED, Source.HIDDEN) and self.printed:
             return f"{place}{self.label} is {self.remark}"
         remark = f" ({self.remark})" if self.source in (Source.ABSENT, Source.KNOWN, Source.IMPLIED) else ""
@@ -118,10 +120,15 @@ def listing(lines: list[str], count: int, noun: str) -> list[str]:
 def _equation(release: Release, index: int) -> Citation:
     assert release.relations is not None
     row, variable = release.relations.matrix[[index]], release.variables[0]
-    terms = [
-        f"{'-' if factor < 0 else '+'} {times(factor)}{variable.name} {variable.labels[cell]}"
-        for cell, factor in zip(row.indices[:MOST_SHOWN].tolist(), row.data[:MOST_SHOWN].tolist(), strict=True)
-    ]
-    text = " ".join(terms + ["..."] * (row.nnz > MOST_SHOWN)).removeprefix("+ ")
     says = number(Fraction(int(release.relations.rhs[index]), unit_of(release)))
-    return Citation(text, says, Source.EQUATION, f"equation {index + 1}")
+
+    def side(sign: int) -> list[str]:
+        cells, factors = (part[sign * row.data > 0].tolist() for part in (row.indices, row.data))
+        shown = zip(cells[:MOST_SHOWN], factors, strict=False)
+        terms = [f"{times(factor)}{variable.name} {variable.labels[cell]}" for cell, factor in shown]
+        return terms + ["..."] * (len(cells) > MOST_SHOWN)
+
+    left, right = side(1), side(-1) + [says] * (says != "0")
+    return Citation(
+        f"{' + '.join(left) or 0} = {' + '.join(right) or 0}", says, Source.EQUATION, f"equation {index + 1}"
+    )

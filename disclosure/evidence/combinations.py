@@ -35,9 +35,33 @@ class Combination:
 
 
 def find_combination(
-    statements: Statements, rows: Integers, target: Integers, direction: int, most: Fraction, control: Control
+    statements: Statements, rows: Integers, target: Integers, direction: int, most: Fraction | None, control: Control
 ) -> Combination | None:
-    """Combine some of `rows` to show that `direction` times the sum of the `target` cells is at most `most`."""
+    """Combine some of `rows` to show that `direction` times the sum of the `target` cells is at most `most`.
+
+    Without `most`, return the combination with the least value, however many terms it has.
+    """
+    factors = _factors(statements, rows, target, direction, most, control)
+    found = None if factors is None else _checked(statements, rows, factors, target, direction)
+    return found if found is not None and (most is None or found.value <= most) else None
+
+
+def find_contradiction(statements: Statements, rows: Integers, control: Control) -> Combination | None:
+    """Combine some of `rows` to show that a sum of no cells is negative. The largest factor has size 1."""
+    ends = np.abs(np.concatenate([statements.lower[rows], statements.upper[rows]]))
+    # The factors are the value asked for over the size of the error, and the solver needs them of moderate size.
+    for value in sorted({1, int(ends[ends < INFINITY].max(initial=1))}):
+        factors = _factors(statements, rows, NO_CELLS, 1, Fraction(-value), control)
+        if factors is not None and factors.any():
+            found = _checked(statements, rows, factors / np.abs(factors).max(), NO_CELLS, 1)
+            if found is not None and found.value < 0:
+                return found
+    return None
+
+
+def _factors(
+    statements: Statements, rows: Integers, target: Integers, direction: int, most: Fraction | None, control: Control
+) -> NDArray[np.float64] | None:
     block, signed = statements.pooled(rows, target)
     wanted = direction * block[[-1]].toarray().ravel()
     signs = np.repeat([1, -1], len(rows))
@@ -47,20 +71,24 @@ def find_combination(
     terms = sparse.vstack([block[places].T * signs[usable], sparse.csr_array(ends[usable][None, :])])
     # Of two arguments with as many terms, the one with narrower figures is easier to follow.
     weights = 1 + np.log1p(statements.lengths[rows[places]]) / 100
-    limits = np.append(wanted, -np.inf), np.append(np.where(signed, wanted, np.inf), float(most))
-    if (solution := _minimize(weights, terms, limits, control)) is None:
+    limits = (
+        np.append(wanted, -np.inf),
+        np.append(np.where(signed, wanted, np.inf), np.inf if most is None else float(most)),
+    )
+    if (solution := _minimize(ends[usable].astype(float) if most is None else weights, terms, limits, control)) is None:
         return None
-    factors = np.bincount(places, solution * signs[usable], len(rows))
-    used = np.flatnonzero(np.abs(factors) > 1e-9)
-    exact = tuple(Fraction(factor).limit_denominator(_LARGEST_DENOMINATOR) for factor in factors[used].tolist())
-    found = _checked(statements, rows[used], exact, target, direction)
-    return found if found is not None and found.value <= most else None
+    return np.bincount(places, solution * signs[usable], len(rows)).astype(float)
 
 
 def _checked(
-    statements: Statements, rows: Integers, factors: tuple[Fraction, ...], target: Integers, direction: int
+    statements: Statements, rows: Integers, reals: NDArray[np.float64], target: Integers, direction: int
 ) -> Combination | None:
     """Count how often each cell is covered, from the statements themselves rather than the solver's model."""
+    used = np.abs(reals) > 1 / _LARGEST_DENOMINATOR
+    rows, factors = (
+        rows[used],
+        tuple(Fraction(real).limit_denominator(_LARGEST_DENOMINATOR) for real in reals[used].tolist()),
+    )
     scale, block = math.lcm(*(factor.denominator for factor in factors)), statements.matrix[rows]
     whole = [int(factor * scale) for factor in factors]
     if (scale + sum(map(abs, whole))) * int(np.abs(block.data).max(initial=1)) >= 2**62:

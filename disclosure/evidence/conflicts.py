@@ -14,7 +14,7 @@ from disclosure.encoding import encode
 from disclosure.evidence.additivity import find_mismatch
 from disclosure.evidence.causes import Cause, likely_cause
 from disclosure.evidence.citations import MOST_KEPT, Citation, cite, listing, number, unit_of
-from disclosure.evidence.combinations import NO_CELLS, Combination, find_combination
+from disclosure.evidence.combinations import NO_CELLS, Combination, find_contradiction
 from disclosure.evidence.cores import NOTHING, refutes, shrink
 from disclosure.evidence.statements import MOST_STATEMENTS, Statements, given_figures
 from disclosure.tables.publication import Publication
@@ -61,7 +61,10 @@ def find_conflict(subject: Release | Publication, control: Control | None = None
         # A sum that is cut short no longer shows what is wrong with it, so the cause is judged on the whole.
         fewer, irreducible = shrink(statements, rows, NOTHING, Control(min(_SHRINKING_SECONDS, budget.seconds_left)))
         if combination is None or 2 * len(fewer) < len(rows) > 12:
-            rows, combination = fewer, combination and _combine(statements, fewer, Control(_SHRINKING_SECONDS))
+            rows, combination = (
+                fewer,
+                combination and find_contradiction(statements, fewer, Control(_SHRINKING_SECONDS)),
+            )
         irreducible &= len(fewer) == len(rows)
     worst = np.flatnonzero(blame == blame.max(initial=0))
     suspect = cite(subject, int(worst[0])) if len(worst) == 1 and blame.max() > 1 else None
@@ -76,17 +79,13 @@ def find_conflict(subject: Release | Publication, control: Control | None = None
     )
 
 
-def _combine(statements: Statements, rows: Integers, control: Control) -> Combination | None:
-    """Statements conflict if they show that nothing at all is less than zero."""
-    return find_combination(statements, rows, NO_CELLS, 1, Fraction(-1), control)
-
-
 def _locate(release: Release, statements: Statements, control: Control) -> tuple[Integers, Combination | None]:
     """Look for a conflict of sums first, and then for one that needs whole numbers."""
     tried = []
     for rows in _suspects(release, statements, control):
-        if (found := _combine(statements, rows, control)) is not None:
-            return found.rows, _in_lowest_terms(found)
+        if (found := find_contradiction(statements, rows, control)) is not None:
+            found = _nearer(statements, found, control)
+            return found.rows, found
         tried.append(rows)
     for rows in tried if statements.integral else ():
         if refutes(statements, rows, NOTHING, control):
@@ -94,13 +93,21 @@ def _locate(release: Release, statements: Statements, control: Control) -> tuple
     every = np.arange(len(statements))
     if len(every) <= MOST_STATEMENTS:
         return every, None
-    found = _combine(statements, every, control)
-    return (NO_CELLS, None) if found is None else (found.rows, _in_lowest_terms(found))
+    found = find_contradiction(statements, every, control)
+    return (NO_CELLS, None) if found is None else (found.rows, found)
 
 
-def _in_lowest_terms(found: Combination) -> Combination:
-    least = min(abs(factor) for factor in found.factors if factor)
-    return replace(found, factors=tuple(factor / least for factor in found.factors), value=found.value / least)
+def _nearer(statements: Statements, found: Combination, control: Control) -> Combination:
+    """A wrong subtotal conflicts with hundreds of its fellows, and also with its own few parts. Prefer those."""
+    brief = Control(min(_SHRINKING_SECONDS, control.seconds_left))
+    with suppress(Stopped):
+        for row in found.rows.tolist() if len(found.rows) > _WORTH_SHRINKING else ():
+            if statements.lengths[row] <= _CELLS_A_SLICE:
+                near = statements.about(statements.cells(row))
+                fewer = find_contradiction(statements, near[statements.lengths[near] <= statements.lengths[row]], brief)
+                if fewer is not None and len(fewer.rows) < len(found.rows):
+                    return fewer
+    return found
 
 
 def _suspects(release: Release, statements: Statements, control: Control) -> Iterator[Integers]:

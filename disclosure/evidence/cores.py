@@ -1,7 +1,6 @@
 """Sets of statements that no table of whole numbers fits, made small by searching."""
 
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 from scipy import sparse
@@ -10,7 +9,7 @@ from disclosure.bounds import Control
 from disclosure.bounds.control import Stopped
 from disclosure.bounds.search import maximize
 from disclosure.encoding import Program
-from disclosure.evidence.combinations import NO_CELLS, find_combination
+from disclosure.evidence.combinations import NO_CELLS, find_contradiction
 from disclosure.evidence.statements import Statements
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers
@@ -33,7 +32,7 @@ NOTHING = Supposition(NO_CELLS, 0, 0)
 def refutes(statements: Statements, rows: Integers, supposed: Supposition, control: Control) -> bool | None:
     """Say whether these statements rule the supposition out, or None if a brief search cannot tell."""
     if not statements.integral:
-        return find_combination(statements, rows, NO_CELLS, 1, Fraction(-1), control) is not None
+        return find_contradiction(statements, rows, control) is not None
     block, signed = statements.pooled(rows, supposed.cells)
     count = block.shape[0]
     program = Program(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
 
-from disclosure.evidence.citations import MOST_SHOWN, Citation, listing, number, times
+from disclosure.evidence.citations import MOST_SHOWN, Citation, Source, listing, number, times
 
 
 class Reasoning(StrEnum):
@@ -22,6 +22,11 @@ class Term:
     factor: Fraction
     value: Fraction  # of a figure that is known only within a range, the end that matters
     citation: Citation
+
+    @property
+    def silent(self) -> bool:
+        """An equation between cells is used by the argument, but adds nothing to its sum."""
+        return self.citation.source is Source.EQUATION and self.value == 0
 
 
 @dataclass(frozen=True)
@@ -41,12 +46,16 @@ class Argument:
         """Such as `12 - 9 - 0 = 3`."""
         if self.total is None:
             return ""
-        parts = [_signed(term) for term in self.terms[:MOST_SHOWN]] + ["..."] * (self.count > MOST_SHOWN)
-        return f"{' '.join(parts).removeprefix('+ ')} = {number(self.total)}"
+        parts = [_signed(term) for term in self.terms if not term.silent]
+        parts = parts[:MOST_SHOWN] + ["..."] * (len(parts) > MOST_SHOWN or self.count > len(self.terms))
+        return f"{' '.join(parts).removeprefix('+ ') or 0} = {number(self.total)}"
 
     def __str__(self) -> str:
         width = max((len(_signed(term)) for term in self.terms[:MOST_SHOWN]), default=0)
-        lines = [f"{_signed(term):<{width}}  {term.citation.description}" for term in self.terms]
+        lines = [
+            f"using {term.citation}" if term.silent else f"{_signed(term):<{width}}  {term.citation.description}"
+            for term in self.terms
+        ]
         lines = listing(lines + [str(figure) for figure in self.figures], self.count, "figure")
         head = f"{self.claim} {self.formula}" if self.count > 1 and self.terms else self.claim
         return "\n".join([head, *lines, *[f"  {self.remark}"] * bool(self.remark)])

@@ -13,6 +13,7 @@ from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers
 
 MAX_ENTRIES = 40_000_000
+MAX_ASKED = 100_000
 _MOST_SWEEPS = 60
 # Cells that an earlier batch has served need no swap of their own.
 _BATCHES_A_SWEEP, _SMALLEST_BATCH = 12, 2_000
@@ -43,6 +44,11 @@ class Collector:
                 self._swap(self._waiting(np.sort(batch)))
             if len(rows := self._waiting(rows)) >= before * (1 - _WORTH_SWEEPING):
                 break
+        if self.goals.every_bound and len(rows) > MAX_ASKED:
+            raise InputError(
+                f"Evidence of every bound would need separate witnesses for {len(rows):,} cells, and the limit is "
+                f"{MAX_ASKED:,}. Leave out --every-bound, and it covers every verdict."
+            )
         for batch in np.array_split(self._random.permutation(rows), max(1, min(len(rows), 200), len(rows) // 200)):
             for side in (LOWER, UPPER):
                 self._ask_ledger(batch[self.goals.unattained(self.attained, batch)[side]], side)

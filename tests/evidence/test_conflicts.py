@@ -78,10 +78,19 @@ def test_margins_that_add_up_and_still_fit_no_table_are_narrowed_to_a_few():
 
 def test_a_conflict_that_needs_whole_numbers_says_so():
     conflict = find_conflict(with_equations([[2, 2, 0], [0, 1, 1]], [7, 5]))
-    assert [str(figure) for figure in conflict.figures] == ["equation 1: 2 x cell 0 + 2 x cell 1 is 7"]
+    assert [str(figure) for figure in conflict.figures] == ["equation 1: 2 x cell 0 + 2 x cell 1 = 7"]
     assert "whole numbers" in conflict.reason
 
 
 def test_prior_knowledge_is_blamed_where_it_takes_part():
     known = Figures(np.array([[0, 0]]), np.array([9]), np.array([9]))
     assert "--known" in str(find_conflict(replace(unknown(margins_of([[2, 3], [4, 5]], 1)), known=known)))
+
+
+@pytest.mark.parametrize(("part", "total"), [(1, 3), (1, 10**11), (10**10, 2 * 10**10 + 1)])
+def test_a_conflict_of_sums_is_found_whatever_the_size_of_the_numbers(part, total):
+    ends = [part, part, total]
+    release = replace(with_equations([[1, 1, -1]], [0], lower=ends, upper=ends), decimals=2)
+    conflict = find_conflict(release)
+    assert (conflict.count, conflict.irreducible) == (4, True)
+    assert "contradiction" in conflict.reason

@@ -131,3 +131,9 @@ def test_the_command_shows_the_gap_of_de_loera_and_onn(shared, capsys):
     printed = capsys.readouterr().out
     assert "can be 0 or 2. No table that fits has 1." in printed
     assert "i=1, j=1, k=1: 2 -> 0" in printed
+
+
+def test_equations_are_cited_but_kept_out_of_the_sum():
+    (argument,) = audit_release(with_equations([[1, 1, -1]], [0], [0, 4, 9], [20, 4, 9])).explain(0).arguments
+    assert argument.formula == "9 - 4 = 5"
+    assert "using equation 1: cell 0 + cell 1 = cell 2" in str(argument)
