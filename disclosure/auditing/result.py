@@ -163,9 +163,15 @@ class Result:
         """Write the confidential file that `disclosure verify` checks. It covers every verdict, or every bound."""
         from disclosure.reports import check_output, write_atomically
 
-        work, rows = self._work(), self.rows
         target = check_output(path, [source.path for source in self.record.inputs if source.path is not None])
-        data = evidence.certify(
+        data = self.evidence_bytes(every_bound=every_bound)
+        with write_atomically(target) as stream:
+            stream.write(data)
+
+    def evidence_bytes(self, *, every_bound: bool = False) -> bytes:
+        """Return what `save_evidence` would write."""
+        work, rows = self._work(), self.rows
+        return evidence.certify(
             work.encoding,
             work.ledger,
             rows.keys.sums,
@@ -174,8 +180,6 @@ class Result:
             rows.verdicts,
             every_bound=every_bound,
         )
-        with write_atomically(target) as stream:
-            stream.write(data)
 
     def sum_bounds(self, cells: sums.Cells, *, seconds: float = 60.0) -> sums.Sum:
         """Bound the sum of some cells: a list of them, or one in which the variables left out are summed over."""

@@ -4,10 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
+from disclosure.auditing import Result
+from disclosure.bounds import Control
 from disclosure.errors import InputError
 from disclosure.readers.options import several
 from disclosure.readers.wording import quoted
-from disclosure.reports import FORMATS
+from disclosure.reports import FORMATS, as_bytes, shareable_summary
+from disclosure.reports.answers import answer
+
+SHAREABLE = "shareable"
 
 
 @dataclass(frozen=True)
@@ -37,3 +42,25 @@ class Outputs:
         if given["every_bound"] and not given["evidence"]:
             raise InputError("every_bound says what the evidence covers. Add evidence = true.")
         return Outputs(**given)
+
+    @property
+    def endings(self) -> dict[str, str]:
+        """Each kind of file that is asked for, and what its name adds to that of the audit."""
+        more = {
+            "answers": ".answers.txt" if self.explain or self.values or self.sum else "",
+            "evidence": ".evidence.json" if self.evidence else "",
+            SHAREABLE: ".shareable.html" if self.share else "",
+        }
+        return {kind: f".{kind}" for kind in self.out} | {kind: ending for kind, ending in more.items() if ending}
+
+    def contents(self, result: Result, control: Control) -> dict[str, bytes]:
+        def answers() -> bytes:
+            texts = ["Confidential.", *answer(result, self.explain, self.values, self.sum, control)]
+            return ("\n\n".join(texts) + "\n").encode(errors="replace")
+
+        more = {
+            "answers": answers,
+            "evidence": lambda: result.evidence_bytes(every_bound=self.every_bound),
+            SHAREABLE: lambda: shareable_summary(result),
+        }
+        return {kind: more[kind]() if kind in more else as_bytes(result, kind) for kind in self.endings}

@@ -3,23 +3,25 @@
 import argparse
 import shutil
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from disclosure import datasets
-from disclosure.auditing import Decision, Result, Settings, audit_release, fingerprints, read_subject
+from disclosure.auditing import Decision, Settings, audit_release, fingerprints, read_subject
 from disclosure.auditing.inputs import paths_read
 from disclosure.auditing.keys import find_nodes
 from disclosure.auditing.sums import sum_nodes
-from disclosure.bounds import Control
 from disclosure.cli.console import Status, say
 from disclosure.cli.flags import Once, add_settings, read_settings
 from disclosure.cli.progress import progress_bar
 from disclosure.errors import InputError
 from disclosure.readers.jj_writing import true_values
 from disclosure.reports import FORMATS, as_text, check_output, check_outputs, printable, summarize
+from disclosure.reports.answers import answer
+from disclosure.reports.shareable import check_shareable
 from disclosure.tables.publication import Publication
 
 
@@ -36,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     output = parser.add_argument_group("output")
     output.add_argument("--out", action="append", metavar="FILE", help=f"write {', '.join(FORMATS)}; repeatable")
+    output.add_argument("--share", action=Once, metavar="FILE.html", help="write a summary that names no cell or value")
     output.add_argument("--check", action="store_true", help="exit with 1 on any finding")
     output.add_argument(
         "--explain", action="append", metavar="'A=x,B=y'", help="say why a cell has its bounds; repeatable"
@@ -51,6 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--every-bound", action="store_true", help="let --evidence cover every bound, not just every verdict"
     )
     add_settings(parser)
+    parser.add_argument("--scheduler", action=Once, metavar="ADDRESS", help="send hard cells to this Dask cluster")
 
 
 def run(arguments: argparse.Namespace) -> Status:
@@ -59,8 +63,9 @@ def run(arguments: argparse.Namespace) -> Status:
     outputs = arguments.out or []
     check_outputs(outputs, paths_read(sources, settings))
     _check_evidence(arguments, outputs, paths_read(sources, settings))
-    with progress_bar("Reading") as progress:
-        control = settings.control(progress)
+    _check_share(arguments, outputs, paths_read(sources, settings))
+    with _executor(arguments.scheduler) as executor, progress_bar("Reading") as progress:
+        control = settings.control(progress, executor)
         subject = read_subject(sources, settings)
         release = subject.release if isinstance(subject, Publication) else subject
         for cell in [*(arguments.explain or []), *(arguments.values or [])]:
@@ -70,9 +75,7 @@ def run(arguments: argparse.Namespace) -> Status:
         if any(file.lower().endswith(".jj") for file in outputs):
             true_values(subject)  # and so is a JJ file that cannot be written
         result = audit_release(subject, settings, control, inputs=fingerprints(sources, settings), started=started)
-        answers = [str(result.explain(cell)) for cell in arguments.explain or []]
-        answers += [str(result.possible_values(cell)) for cell in arguments.values or []]
-        answers += _sums(result, arguments.sum or [], control)
+        answers = answer(result, arguments.explain or [], arguments.values or [], arguments.sum or [], control)
         if arguments.evidence is not None:
             if progress is not None:
                 progress("Gathering the evidence", 0, 0)
@@ -81,25 +84,32 @@ def run(arguments: argparse.Namespace) -> Status:
             if progress is not None:
                 progress(f"Writing {printable(file)}", 0, 0)
             result.save(file)
+        if arguments.share is not None:
+            result.save_shareable(arguments.share)
     say(as_text(summarize(result), max(60, min(120, shutil.get_terminal_size((120, 24)).columns - 1))))
-    for answer in answers:
-        say(f"\n{answer}")
+    for text in answers:
+        say(f"\n{text}")
     if written := [file for file in (*outputs, arguments.evidence) if file is not None]:
         say(f"\nWrote {printable(', '.join(written))}. Keep this output confidential.")
+    if arguments.share is not None:
+        say(f"\nWrote {printable(arguments.share)}, which can be shared.")
     if result.record.interrupted:
         return Status.INTERRUPTED
     return Status.FINDING if arguments.check and result.decision is not Decision.SAFE else Status.DONE
 
 
-def _sums(result: Result, sums: list[str], control: Control) -> Iterator[str]:
-    try:
-        for cells in sums:
-            yield printable(str(result.sum_bounds(cells, seconds=control.seconds_left)))
-        if len(sums) == 2:
-            together = result.joint_exposure(sums[0], sums[1], seconds=control.seconds_left)
-            yield "\n".join(map(printable, str(together).split("\n")))
-    except InputError as error:  # the audit itself stands
-        yield printable(str(error))
+def _executor(scheduler: str | None) -> AbstractContextManager[Any]:
+    if scheduler is None:
+        return nullcontext()
+    from disclosure.batch.cluster import executor
+
+    return executor(scheduler)
+
+
+def _check_share(arguments: argparse.Namespace, outputs: list[str], inputs: Sequence[Path]) -> None:
+    confidential = [check_output(file) for file in (*outputs, arguments.evidence) if file is not None]
+    if arguments.share is not None and check_shareable(arguments.share, inputs) in confidential:
+        raise InputError(f"{arguments.share} is given to --share and to a confidential output. Choose two names.")
 
 
 def _check_evidence(arguments: argparse.Namespace, outputs: list[str], inputs: Sequence[Path]) -> None:

@@ -13,7 +13,9 @@ from disclosure.errors import CheckError, InputError
 # Each is a module of this package, with `add_arguments(parser)` and `run(arguments) -> Status`.
 # Only the one that is asked for is imported.
 COMMANDS = {
+    "app": "Open the app in a browser, on this machine only.",
     "audit": "Bound every cell from what is released, and show which are exposed.",
+    "batch": "Run the audits of a plan, and write a report of each.",
     "verify": "Check an evidence file in exact arithmetic, without any solver.",
 }
 

@@ -39,7 +39,7 @@ File = str | os.PathLike[str] | Upload
 
 def load(source: File) -> Upload:
     """Return the file's name and bytes, unpacked if it is gzip."""
-    file = source if isinstance(source, Upload) else _from_disk(os.fspath(source))
+    file = source if isinstance(source, Upload) else from_disk(os.fspath(source))
     _check_size(file.name, len(file.data))
     if file.data.startswith(b"\x1f\x8b"):
         file = replace(file, data=_gunzip(file))
@@ -83,7 +83,7 @@ def decode(file: Upload, encoding: str | None = None) -> tuple[str, tuple[str, .
     return text.removeprefix("\ufeff").removesuffix("\x1a"), notes
 
 
-def _from_disk(path: str) -> Upload:
+def from_disk(path: str) -> Upload:
     try:
         with Path(path).expanduser().open("rb") as stream:
             size = os.fstat(stream.fileno()).st_size

@@ -14,16 +14,16 @@ from disclosure.evidence.citations import MOST_SHOWN, number, times
 from disclosure.evidence.explanations import Argument, TwoTables
 from disclosure.reports import plots
 from disclosure.reports.pages import render
-from disclosure.reports.standings import tally, worst_first
+from disclosure.reports.standings import most_telling, tally, worst_first
 from disclosure.reports.summary import Summary, summarize
 from disclosure.rules import Verdict
 
 # A list holds so many entries, rows times columns, which keeps the page far below 15 MB.
 _MOST_ENTRIES = 2_500
-_MOST_EXPLAINED = 5
+_EXPOSED_EXPLAINED = 3  # and one of each other verdict
 _SECONDS_EACH, _SECONDS_IN_ALL = 2.0, 5.0
 _METHODS = {
-    "none": "Stated by the release itself",
+    "none": "Nothing beyond what the release states",
     "propagation": "Adding and subtracting published figures",
     "closed_form": "The formula of Dobra and Fienberg",
     "two_layer_steps": "Moving people between two layers of the long variable",
@@ -48,8 +48,11 @@ def write(result: Result, stream: BinaryIO) -> None:
         noun="figure" if result.record.margins is None else "cell",
         rows=len(result.rows),
         tally=tally(result.rows),
+        small=len(result.small),
+        groups=len(result.groups),
         findings=int(result.rows.findings.sum()),
         explanations=explanations,
+        explainable=result.work is not None and not result.record.interrupted,
         most_shown=MOST_SHOWN,
         steps=_steps,
         changes=_changes,
@@ -67,13 +70,14 @@ def _explanations(result: Result) -> list[Explanation]:
     rows = result.rows
     if result.work is None or result.record.interrupted:
         return []
-    chosen = worst_first(rows, np.flatnonzero(rows.findings), _MOST_EXPLAINED)
-    if len(chosen) and rows.verdicts[chosen[0]] == Verdict.UNDECIDED:
-        chosen = chosen[:1]  # they all say the same
-    if result.decision is Decision.SAFE and len(safe := np.flatnonzero(rows.verdicts == Verdict.SAFE)):
-        chosen = safe[[np.argmin(rows.proved[1, safe] - rows.proved[0, safe])]]
+    chosen = []
+    for verdict in (Verdict.EXPOSED, Verdict.NARROW, Verdict.EXPOSED_ZERO, Verdict.UNDECIDED):
+        failing = np.flatnonzero(rows.findings & (rows.verdicts == verdict))
+        chosen += worst_first(rows, failing, _EXPOSED_EXPLAINED if verdict is Verdict.EXPOSED else 1).tolist()
+    if result.decision is Decision.SAFE and (rows.verdicts == Verdict.SAFE).any():
+        chosen = most_telling(rows, np.arange(len(rows))).tolist()
     deadline, explanations = time.monotonic() + _SECONDS_IN_ALL, []
-    for row in chosen.tolist():
+    for row in chosen:
         if time.monotonic() < deadline:
             explanations.append(result.explain(plots.cell_at(result, row), seconds=_SECONDS_EACH))
     return explanations
@@ -97,10 +101,10 @@ def _example(result: Result, summary: Summary, explanations: list[Explanation]) 
     if summary.decision is not Decision.UNSAFE:
         return None
     rows = result.rows
-    if explanations and (rows.findings & (rows.verdicts != Verdict.UNDECIDED)).any():
+    if explanations and (rows.findings & ~np.isin(rows.verdicts, [Verdict.UNDECIDED, Verdict.PUBLISHED])).any():
         return explanations[0].headline
     first = next(listing for listing in summary.listings if listing.reason)
-    return f"{first.sentences[0]}."
+    return f"{first.title.partition(':')[0]}: {first.sentences[0].replace(': value ', ' is ')}."
 
 
 def _figures(result: Result) -> list[dict[str, Any]]:

@@ -68,3 +68,11 @@ def worst_first(rows: Rows, chosen: Integers, most: int) -> Integers:
             equals = chosen[rank == one]
             first += equals[np.argsort(rows.proved[1, equals], kind="stable")[: most - len(first)]].tolist()
     return np.array(first, dtype=np.int64)
+
+
+def most_telling(rows: Rows, chosen: Integers) -> Integers:
+    """Return one of the chosen rows: the worst finding or, failing that, the safe row that leaves the least doubt."""
+    safe = chosen[rows.verdicts[chosen] == Verdict.SAFE]
+    if rows.findings[chosen].any() or not len(safe):
+        return worst_first(rows, chosen, 1)
+    return safe[[np.argmin(rows.proved[1, safe] - rows.proved[0, safe])]]

@@ -32,11 +32,11 @@ def heat_map(
     pages = len(columns) * len(lines)
     j, i = divmod(slices.page_index(page, pages), len(columns))
 
-    shown = np.isin(xs, columns.page(i)) & np.isin(ys, lines.page(j))
-    squares = np.searchsorted(lines.page(j), ys[shown]), np.searchsorted(columns.page(i), xs[shown])
+    xs, ys = columns.places(i, xs), lines.places(j, ys)
+    shown = (xs >= 0) & (ys >= 0)
     # The least key of a square is that of its first row of the worst rank.
     worst = np.full((len(lines.page(j)), len(columns.page(i))), len(STANDINGS) * len(keys))
-    np.minimum.at(worst, squares, rank[shown].astype(np.int64) * len(keys) + rows[shown])
+    np.minimum.at(worst, (ys[shown], xs[shown]), rank[shown].astype(np.int64) * len(keys) + rows[shown])
 
     rest = [v.name for axis, v in enumerate(variables) if axis not in (across, down, *fixed)]
     notes = [f"Only {slices.place(result, fixed)}."] if fixed else []

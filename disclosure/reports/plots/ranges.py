@@ -8,7 +8,7 @@ from disclosure.auditing import Result
 from disclosure.reports.plots import slices
 from disclosure.reports.plots.figure import INK, Figure, compose, tinted
 from disclosure.reports.plots.slices import Pages, Where
-from disclosure.reports.standings import STANDINGS, ranks, worst_first
+from disclosure.reports.standings import STANDINGS, most_telling, ranks
 from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers
@@ -21,21 +21,25 @@ def intervals(result: Result, along: str | None = None, *, where: Where = None, 
     data, keys = result.rows, result.rows.keys
     axis = int(np.argmax(keys.shape)) if along is None else slices.find_axis(result, along)
     given = {other: node for other, node in slices.fixed_nodes(result, where).items() if other != axis}
-    worst = keys.nodes(worst_first(data, slices.rows_in(result, given), 1))[0]
+    worst = keys.nodes(most_telling(data, slices.rows_in(result, given)))[0]
     fixed = {other: int(node) for other, node in enumerate(worst) if other != axis}
     rows = slices.rows_in(result, fixed)
     nodes = slices.nodes_on(keys, rows, axis)
-    pages = Pages.of(result.variables[axis], nodes, ranks(data)[rows], _MOST, _A_PAGE)
+    # Ranking the rows that pass as well would fill the first pages with zeros.
+    rank = np.where(data.findings[rows], ranks(data)[rows], len(STANDINGS) - 1)
+    pages = Pages.of(result.variables[axis], nodes, rank, _MOST, _A_PAGE)
     index = slices.page_index(page, len(pages))
-    rows = rows[np.argsort(nodes)][np.isin(np.sort(nodes), pages.page(index))]
+    places = pages.places(index, nodes)
+    rows = rows[places >= 0][np.argsort(places[places >= 0])]
 
-    chosen = ", the slice that holds the worst cell" if len(given) < len(fixed) else ""
+    chosen = ", the slice of the worst finding or the closest call" if len(given) < len(fixed) else ""
     notes = [f"Only {slices.place(result, fixed)}{chosen}."] if fixed else []
     notes.append("Each line spans the values that an outsider cannot rule out.")
     if not data.amounts and not data.exact[rows].all():
         notes.append("Only the broad part of a line is known to be possible.")
     labels, side = pages.labels(index), {"title": {"text": "amount" if data.amounts else "count"}}
-    few = not data.amounts and np.abs(data.proved[:, rows][np.abs(data.proved[:, rows]) < INFINITY]).max(initial=0) < 8
+    numbers = np.abs(np.concatenate([data.values[rows], data.proved[:, rows].ravel(), data.attained[:, rows].ravel()]))
+    few = not data.amounts and numbers[numbers < INFINITY].max(initial=0) < 8
     return compose(
         _traces(result, rows, np.array(labels, dtype=object)),
         f"Bounds along {result.variables[axis].name}",
@@ -77,7 +81,7 @@ def _traces(result: Result, rows: Integers, labels: np.ndarray) -> list[dict[str
         side, at = np.nonzero(ends)
         marker = {"symbol": standing.symbol, "color": standing.colour, "size": 9 if standing.finding else 5}
         place = {"x": labels[at].tolist(), "y": drawn(proved[side, at]).tolist(), "marker": marker}
-        traces.append(slices.points(result, rows[at], standing.name) | place)
+        traces.append(slices.points(result, rows[at], standing.name) | place | {"cliponaxis": False})
     for name, end, arrow in (("No lower bound", proved[0], "arrow-down"), ("No upper bound", proved[1], "arrow-up")):
         traces.append(marks(name, np.abs(end) >= INFINITY, end, symbol=arrow, color=INK, size=10))
     hidden = (values != UNKNOWN) & (proved[0] < proved[1])

@@ -1,6 +1,7 @@
 """Which rows of a result a figure shows, and what it says of each."""
 
 import math
+import re
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -21,6 +22,8 @@ from disclosure.tables.table import Integers, Variable
 
 # A label for some of the variables.
 Where = Mapping[Any, Hashable] | None
+
+_NUMBER = re.compile(r"([0-9]{1,15})\+?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,20 +47,31 @@ class Pages:
         return -(-len(self.nodes) // self.size)
 
     def page(self, index: int) -> Integers:
-        return np.sort(self.nodes[index * self.size : (index + 1) * self.size])
+        """Return a page's nodes in the table's order, except that numbers such as ages go by size."""
+        nodes = np.sort(self.nodes[index * self.size : (index + 1) * self.size])
+        numbers = [_NUMBER.fullmatch(str(self.variable.labels[node])) for node in nodes[nodes < self.variable.size]]
+        if all(numbers):
+            nodes[: len(numbers)] = nodes[np.argsort([int(one[1]) for one in numbers if one], kind="stable")]
+        return nodes
+
+    def places(self, index: int, nodes: Integers) -> Integers:
+        """Return where each node stands on a page, or -1."""
+        places, page = np.full(self.variable.total + 1, -1), self.page(index)
+        places[page] = np.arange(len(page))
+        return places[nodes]
 
     def labels(self, index: int) -> list[str]:
         return ticks(self.variable.labels[node] for node in self.page(index))
 
     def axis(self, index: int, *, upright: bool = False) -> dict[str, Any]:
         texts = self.labels(index)
-        run = len(self) == 1 and len(texts) > 30 and all(len(text) <= 3 and text[0].isdigit() for text in texts)
+        run = len(self) == 1 and len(texts) > 30 and all(len(t) <= 4 and _NUMBER.fullmatch(t) for t in texts)
         return category_axis(self.variable.name, texts, upright=upright, thin=run and not upright)
 
     def notes(self, index: int) -> list[str]:
         first, last = index * self.size + 1, min((index + 1) * self.size, len(self.nodes))
         shown = f"Showing {first:,} to {last:,} of the {len(self.nodes):,} categories of {self.variable.name}"
-        return [f"{shown}, ranked by worst verdict."] if len(self) > 1 else []
+        return [f"{shown}, those with the worst verdicts first."] if len(self) > 1 else []
 
 
 def cell_at(result: Result, row: int) -> tuple[Hashable, ...]:
