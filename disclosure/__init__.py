@@ -9,10 +9,22 @@ if TYPE_CHECKING:
     from disclosure import datasets, optimize
     from disclosure.auditing import Result, audit, audit_published
     from disclosure.evidence import verify
+    from disclosure.protection import protect
     from disclosure.reports import load
 
 __version__ = "0.1.0"
-__all__ = ["CheckError", "InputError", "Result", "audit", "audit_published", "datasets", "load", "optimize", "verify"]
+__all__ = [
+    "CheckError",
+    "InputError",
+    "Result",
+    "audit",
+    "audit_published",
+    "datasets",
+    "load",
+    "optimize",
+    "protect",
+    "verify",
+]
 
 # Each name is imported on first use, so that the mathematics can be had without pandas or a solver.
 _HOMES = {
@@ -20,6 +32,7 @@ _HOMES = {
     "audit": "auditing",
     "audit_published": "auditing",
     "load": "reports",
+    "protect": "protection",
     "verify": "evidence",
 }
 

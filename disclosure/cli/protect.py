@@ -1,0 +1,70 @@
+"""`disclosure protect`."""
+
+import argparse
+import os
+from typing import Any
+
+from disclosure.auditing import OPTIONS
+from disclosure.auditing.options import Form, Option, Topic
+from disclosure.cli.console import Status, say
+from disclosure.cli.flags import Once, add_settings, read_settings
+from disclosure.cli.progress import progress_bar
+from disclosure.protection import CHOICES, Choices, Way, protect_request, read_request
+from disclosure.protection.choices import WAYS
+from disclosure.protection.folder import CONFIDENTIAL, PUBLIC, check_folder
+from disclosure.protection.run import find_way
+from disclosure.readers.wording import counted
+from disclosure.reports import printable
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s TABLE (--margins 'A*B,B*C' | --order H) --by WAY --out-dir FOLDER [options]"
+    parser.epilog = "Exit status: 0 written, 2 input refused or no safe release, 3 internal fault, 130 interrupted."
+    parser.add_argument("file", metavar="TABLE", help="the confidential table")
+    parser.add_argument("--by", action=Once, required=True, metavar="|".join(Way), help="how to make it safe")
+    parser.add_argument(
+        "--out-dir", action=Once, required=True, metavar="FOLDER", help=f"gets {PUBLIC}/ and {CONFIDENTIAL}/"
+    )
+    _add(parser, "hierarchies", OPTIONS["hierarchies"])
+    groups = {way: parser.add_argument_group(f"by {way}") for way in Way}
+    for name, option in CHOICES.items():
+        _add(parser if WAYS[name][1:] else groups[WAYS[name][0]], name, option)
+    groups[Way.SUPPRESSION].add_argument(
+        "--mark", dest="marks", action="append", metavar="'x=0..'", help="what x tells an outsider: 'x=0..' or 'x=1..'"
+    )
+    add_settings(parser, [topic for topic in Topic if topic is not Topic.PUBLISHED])
+
+
+def run(arguments: argparse.Namespace) -> Status:
+    settings, choices, folder = read_settings(arguments), _read_choices(arguments), arguments.out_dir
+    way = find_way(arguments.by, settings, choices)
+    check_folder(folder)
+    with progress_bar("Reading") as progress:
+        control = settings.control(progress)
+        request = read_request(arguments.file, settings, choices)
+        try:
+            with control.cancelling_on_interrupt():
+                protected = protect_request(request, way, control)
+        finally:
+            if control.cancelled:
+                raise KeyboardInterrupt
+        protected.save(folder)
+    public, confidential = (printable(os.path.join(folder, part)) for part in (PUBLIC, CONFIDENTIAL))
+    say(protected.summary())
+    say(f"\nWrote {counted(len(protected.files.tables), 'table')} to {public}, which may be published.")
+    say(f"Keep {confidential} and this output to yourself. To audit the tables again:\n\n{protected.command(folder)}")
+    return Status.DONE
+
+
+def _add(group: Any, name: str, option: Option) -> None:
+    how: dict[str, Any] = {"action": "store_true"}
+    if option.form is not Form.SWITCH:
+        how = {"action": "append" if option.form in (Form.NAMES, Form.SEVERAL) else Once, "metavar": option.metavar}
+    purpose = option.help.replace("%", "%%") + ("; repeatable" if option.form is Form.SEVERAL else "")
+    group.add_argument(option.flag, dest=name, help=purpose, **how)
+
+
+def _read_choices(arguments: argparse.Namespace) -> Choices:
+    given: dict[str, Any] = {name: value for name in CHOICES if (value := getattr(arguments, name)) is not None}
+    given |= {name: ",".join(value) for name, value in given.items() if CHOICES[name].form is Form.NAMES}
+    return Choices(**given)

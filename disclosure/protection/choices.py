@@ -1,0 +1,102 @@
+"""What the user chooses about protection, beside the table options and rules of an audit."""
+
+# ruff: noqa: RUF009 - `setting` returns a dataclass field, not a default
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from enum import StrEnum
+from fractions import Fraction
+from typing import Any
+
+from disclosure.auditing.options import Form, Option, Topic, setting
+from disclosure.errors import InputError
+from disclosure.readers.options import Names, several
+from disclosure.readers.wording import quoted
+
+SWITCH, INTEGER, TEXT, NAMES, SEVERAL = Form.SWITCH, Form.INTEGER, Form.TEXT, Form.NAMES, Form.SEVERAL
+RULES = Topic.RULES
+
+_PERCENT = r"\s*([0-9]{1,3}(?:\.[0-9]{1,4})?)\s*%?\s*"
+
+
+class Way(StrEnum):
+    MARGINS = "margins"
+    SUPPRESSION = "suppression"
+    ROUNDING = "rounding"
+
+
+class Impossible(InputError):
+    """This way cannot make the release safe. The message names what stands in the way."""
+
+
+class Unfinished(InputError):
+    """The time ran out or the user cancelled, before any release had passed its audit."""
+
+
+@dataclass(frozen=True)
+class Choices:
+    """A field here is a Python keyword and a command-line flag. Each way reads only its own: see `WAYS`."""
+
+    must_publish: Any = setting("--must-publish 'A*B,C'", RULES, NAMES, "margins that must be printed whole and exact")
+    merge: Names = setting("--merge VARIABLE", RULES, NAMES, "merge its neighbouring categories, or move up its tree")
+    keep: Any = setting("--keep 'A=x,B=y'", RULES, SEVERAL, "a figure that must stay")
+    hide: Any = setting("--hide 'A=x,B=y'", RULES, SEVERAL, "a figure that must go")
+    zeros: bool = setting("--zeros", RULES, SWITCH, "hide and protect zeros too")
+    ignore_singletons: bool = setting("--ignore-singletons", RULES, SWITCH, "do not guard against lone contributors")
+    cost: str = setting(
+        "--cost figures|sum", RULES, TEXT, "hide the fewest, or the least sum", "figures", choices=("figures", "sum")
+    )
+    amount: str | None = setting("--amount COLUMN", RULES, TEXT, "with --records, publish sums of this column")
+    contributor: str | None = setting("--contributor COLUMN", RULES, TEXT, "whose amount each row is")
+    dominance: Any = setting("--dominance N,K", RULES, SEVERAL, "hide a sum if N contributors make over K% of it")
+    p_percent: Any = setting("--p-percent P", RULES, TEXT, "hide a sum that tells the largest part to within P%")
+    base: int | None = setting("--base B", RULES, INTEGER, "round to multiples of B; by default the threshold", least=2)
+    exact_bounds: bool = setting(
+        "--exact-bounds", RULES, SWITCH, "let the final audit go on until every bound is exact"
+    )
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            if (value := getattr(self, field.name)) is not field.default:
+                checked = field.default if value is None else CHOICES[field.name].checked(value)
+                object.__setattr__(self, field.name, checked)
+        if self.amount is None and (self.dominance_rules() or self.percent() or self.contributor is not None):
+            raise InputError("--contributor, --dominance and --p-percent are for amounts. Add --amount COLUMN.")
+
+    def check_for(self, way: Way) -> None:
+        """Refuse a choice that this way would ignore."""
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if way not in WAYS[field.name] and value != field.default:
+                ways = " or ".join(f"--by {other}" for other in WAYS[field.name])
+                raise InputError(f"{CHOICES[field.name].flag} is for {ways}. Leave it out, or protect that way.")
+
+    def dominance_rules(self) -> list[tuple[int, Fraction]]:
+        """Return each n with its k as a share, from `'2,85'`, `(2, 85)` or several of them."""
+        rules = [] if self.dominance is None else several(self.dominance)
+        if len(rules) == 2 and not isinstance(rules[0], str | tuple | list):
+            rules = [rules]
+        parsed = []
+        for text in (",".join(map(str, several(rule))) for rule in rules):
+            found = re.fullmatch(rf"\s*([1-9][0-9]?)\s*,{_PERCENT}", text)
+            if not found or not 0 < Fraction(found[2]) < 100:
+                raise InputError(f"--dominance {quoted(text)} is no rule. Write 2,85 for two contributors and 85%.")
+            parsed.append((int(found[1]), Fraction(found[2]) / 100))
+        return parsed
+
+    def percent(self) -> Fraction | None:
+        """Return p as a share."""
+        if self.p_percent is None:
+            return None
+        if not (found := re.fullmatch(_PERCENT, str(self.p_percent))) or not 0 < Fraction(found[1]) <= 100:
+            raise InputError(f"--p-percent cannot be {quoted(self.p_percent)}. Give a number above 0 and up to 100.")
+        return Fraction(found[1]) / 100
+
+
+CHOICES: Mapping[str, Option] = {field.name: field.metadata["option"] for field in fields(Choices)}
+WAYS: Mapping[str, tuple[Way, ...]] = dict.fromkeys(CHOICES, (Way.SUPPRESSION,)) | {
+    "must_publish": (Way.MARGINS, Way.SUPPRESSION),
+    "merge": (Way.MARGINS,),
+    "base": (Way.ROUNDING,),
+    "exact_bounds": tuple(Way),
+}

@@ -1,0 +1,60 @@
+"""What a protected release gives up, in terms that are the same for every way."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from disclosure.protection.draft import Draft, first_draft
+from disclosure.protection.merging import Merge
+from disclosure.protection.request import Request
+from disclosure.readers.wording import counted
+from disclosure.tables.margins import Family
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Every figure of the requested margins, totals and subtotals included, is counted once."""
+
+    figures: int
+    exact: int  # printed as they are, or the plain sum of such figures
+    rounded: int = 0
+    withheld: int = 0  # hidden, merged away, or in a margin that was left out
+    withheld_sum: float = 0
+    secondary: int = 0  # of those withheld, the ones hidden only to protect others
+    mean_change: float = 0  # of the rounded figures
+    largest_change: int = 0
+
+    def __str__(self) -> str:
+        parts = [f"{self.exact:,} stay exact"]
+        if self.rounded:
+            parts.append(f"{self.rounded:,} are rounded, by {self.mean_change:.1f} on average")
+        if self.withheld:
+            parts.append(f"{self.withheld:,} are withheld ({self.withheld / self.figures:.1%})")
+        return f"Of {counted(self.figures, 'figure')}, totals included, {' and '.join(parts)}."
+
+
+def cost_of_draft(draft: Draft) -> Cost:
+    printed = draft.printed
+    figures, hidden = int(printed.sum()), draft.hidden & printed
+    if draft.base is not None:
+        changes = np.abs(draft.shown - draft.values)
+        return Cost(figures, 0, figures, mean_change=float(changes.mean()), largest_change=int(changes.max()))
+    total = int(draft.values[hidden].sum()) / 10 ** (draft.request.decimals or 0)
+    withheld, secondary = int(hidden.sum()), int((hidden & ~draft.primary).sum())
+    return Cost(figures, figures - withheld, withheld=withheld, withheld_sum=total, secondary=secondary)
+
+
+def cost_of_margins(request: Request, family: Family, merge: Merge | None) -> Cost:
+    draft = first_draft(request)
+    summed = draft.nodes == [variable.total for variable in draft.variables]
+    kept = np.zeros(len(summed), dtype=bool)
+    for margin in family:
+        kept |= np.delete(summed, margin, axis=1).all(axis=1)
+    if merge is not None:
+        variable = draft.variables[merge.axis]
+        starts, members = variable.members
+        band_of = {category: band for band in merge.bands for category in band}
+        covers = np.split(members, starts[1:-1])
+        whole = [sum(map(len, {band_of[category] for category in one.tolist()})) == len(one) for one in covers]
+        kept &= np.array(whole)[draft.nodes[:, merge.axis]]
+    return Cost(len(kept), int(kept.sum()), withheld=int((~kept).sum()), withheld_sum=float(draft.values[~kept].sum()))

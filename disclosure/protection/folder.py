@@ -1,0 +1,103 @@
+"""The folder of a release. A manifest lists what a run wrote, so that the next replaces those files and no others."""
+
+import hashlib
+import json
+import os
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+from disclosure.errors import InputError
+from disclosure.readers.wording import listed
+from disclosure.reports import write_atomically
+
+PUBLIC, CONFIDENTIAL = "public", "confidential"
+
+_MANIFEST = f"{CONFIDENTIAL}/manifest.json"
+_FORMAT = {"format": "disclosure release", "format_version": 1}
+_ALWAYS = (f"{PUBLIC}/README.txt", *(f"{CONFIDENTIAL}/{name}" for name in ("summary.txt", "figures.csv", "audit.csv")))
+
+
+def check_folder(folder: str | os.PathLike[str], names: tuple[str, ...] = _ALWAYS) -> dict[str, list[str]]:
+    """Refuse a folder in which these files cannot be written safely, and return the checksums of an earlier run's."""
+    root = _root(folder)
+    for place in (root / PUBLIC, root / CONFIDENTIAL):
+        nearest = next(path for path in (place, *place.parents) if os.path.lexists(path))
+        if not os.path.isdir(nearest) or not os.access(nearest, os.R_OK | os.W_OK | os.X_OK):
+            raise InputError(f"{nearest} is no folder that you may write in. Choose another with --out-dir.")
+    if (root / CONFIDENTIAL).resolve().is_relative_to((root / PUBLIC).resolve()):
+        raise InputError(f"{root / CONFIDENTIAL} leads into {root / PUBLIC}. Choose another folder with --out-dir.")
+    recorded = _read_manifest(root)
+    present = [f"{p}/{file}" for p in (PUBLIC, CONFIDENTIAL) if (root / p).is_dir() for file in os.listdir(root / p)]
+    own = {name: recorded[name] for name in present if name in recorded and _checksum(root / name) in recorded[name]}
+    wanted = {name.casefold() for name in names}
+    others = sorted(name for name in present if name not in own)
+    if foreign := [
+        n for n in others if n.casefold() in wanted or (n.startswith(PUBLIC) and n.lower().endswith(".csv"))
+    ]:
+        raise InputError(
+            f"{root} holds {listed(foreign)}, which protect did not write, or which changed since. It would be "
+            "lost, or published without an audit. Move it away, or choose another folder with --out-dir."
+        )
+    return own
+
+
+def save_release(
+    folder: str | os.PathLike[str], public: Mapping[str, bytes], confidential: Mapping[str, bytes]
+) -> None:
+    """Write every file aside first, and remove the old ones before any new one appears. Two runs' files would leak."""
+    root = _root(folder)
+    files = {f"{CONFIDENTIAL}/{name}": data for name, data in confidential.items()}
+    files |= {f"{PUBLIC}/{name}": data for name, data in public.items()}
+    old, new = (
+        check_folder(folder, tuple(files)),
+        {name: [hashlib.sha256(data).hexdigest()] for name, data in files.items()},
+    )
+    try:
+        (root / PUBLIC).mkdir(parents=True, exist_ok=True)
+        (root / CONFIDENTIAL).mkdir(mode=0o700, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".disclosure-", dir=root) as aside:
+            drafts = {name: Path(aside, str(number)) for number, name in enumerate(files)}
+            for name, draft in drafts.items():
+                draft.touch(0o666 if name.startswith(PUBLIC) else 0o600)
+                draft.write_bytes(files[name])
+            _write_manifest(root, {name: old.get(name, []) + new.get(name, []) for name in old | new})
+            for name in old:
+                (root / name).unlink()
+            for name, draft in drafts.items():
+                draft.replace(root / name)
+        _write_manifest(root, new)
+    except OSError as error:
+        raise InputError(
+            f"{root} could not be written: {error.strerror}. Close its files, or choose another folder."
+        ) from None
+
+
+def _root(folder: str | os.PathLike[str]) -> Path:
+    if not os.fspath(folder):
+        raise InputError("--out-dir names no folder. Write --out-dir release.")
+    return Path(os.path.expanduser(folder))
+
+
+def _checksum(path: Path) -> str | None:
+    if not path.is_file() or not os.access(path, os.R_OK):
+        return None
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def _read_manifest(root: Path) -> dict[str, list[str]]:
+    if not os.path.lexists(path := root / _MANIFEST):
+        return {}
+    try:
+        manifest = json.loads(path.read_bytes())
+        if all(manifest[key] == value for key, value in _FORMAT.items()):
+            return {name: list(checksums) for name, checksums in manifest["sha256"].items()}
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        pass
+    raise InputError(f"{path} is no manifest that this version wrote. Choose another folder with --out-dir.")
+
+
+def _write_manifest(root: Path, checksums: dict[str, list[str]]) -> None:
+    with write_atomically(root / _MANIFEST) as stream:
+        stream.write(json.dumps({**_FORMAT, "sha256": checksums}, indent=1).encode() + b"\n")

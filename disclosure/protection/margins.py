@@ -1,0 +1,128 @@
+"""Protection by fewer margins, or by coarser categories."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from disclosure.auditing import Decision
+from disclosure.bounds import Control
+from disclosure.errors import InputError
+from disclosure.protection.families import (
+    Search,
+    capped,
+    closure,
+    free_of_small_counts,
+    information,
+    tops,
+    without,
+)
+from disclosure.protection.merging import Merge, first_merge
+from disclosure.protection.request import Request
+from disclosure.protection.trials import audit_margins, count_findings, passes_as_printed
+from disclosure.readers.columns import as_text
+from disclosure.readers.numerals import parse_number
+from disclosure.readers.options import split_names
+from disclosure.tables.margins import Family, find_variable
+
+# More numbers than this are likelier to be codes than a scale.
+_LONGEST_SCALE = 130
+_MOST_BLAMED = 100
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """A safe release. One that merges a variable which `--merge` does not name is offered, but not `allowed`."""
+
+    family: Family
+    merge: Merge | None
+    information: float  # the share of the requested independent figures that it keeps
+    allowed: bool = True
+
+
+@dataclass(frozen=True)
+class Blame:
+    margin: tuple[str, ...]
+    alone: int  # the findings if it were the only margin
+    added: int  # the findings that go when it gives way to the margins below it
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    alternatives: tuple[Alternative, ...]  # the most informative first
+    blame: tuple[Blame, ...]
+    complete: bool
+
+
+def by_margins(request: Request, control: Control) -> Selection:
+    if any(request.settings.policy().levels):
+        raise InputError("Protection levels are for hidden or rounded figures. Leave them out, or choose another way.")
+    asked = [find_variable(name, request.table.names) for name in split_names(request.choices.merge) or ()]
+    search = Search(request, control)
+    found = [Alternative(family, None, _share(request, family, None)) for family in search.families()]
+    if not found or found[0].family != request.family:
+        for axis in sorted({*asked, *_mergeable(request)}):
+            found += [replace(one, allowed=axis in asked) for one in _merges(request, axis, control)]
+    if not any(one.allowed for one in found):
+        raise search.obstacle()
+    found.sort(key=lambda one: -one.information)
+    return Selection(tuple(found), tuple(_blame(request, control)), search.complete)
+
+
+def _share(request: Request, family: Family, merge: Merge | None) -> float:
+    shape = list(request.table.counts.shape)
+    wanted = information(closure(request.family), shape)
+    if merge is not None:
+        shape[merge.axis] = len(merge.bands)
+    return information(closure(family), shape) / wanted
+
+
+def _mergeable(request: Request) -> Iterator[int]:
+    for axis, variable in enumerate(request.table.variables):
+        scale = 2 < variable.size <= _LONGEST_SCALE
+        if variable.groups or (scale and all(parse_number(as_text(c)) is not None for c in variable.categories)):
+            yield axis
+
+
+def _merges(request: Request, axis: int, control: Control) -> Iterator[Alternative]:
+    """For each order of margins, yield the narrowest bands found to be safe. Margins that no band can mend are out."""
+    free, required = free_of_small_counts(request), closure(request.must_publish)
+    tried = set()
+    for order in range(max(map(len, request.family)), 0, -1):
+        margins = closure(capped(request.family, order)) | required
+        margins = frozenset(margin for margin in margins if tuple(a for a in margin if a != axis) in free)
+        if (axis,) in margins and required <= margins and margins not in tried:
+            tried.add(margins)
+            if (merge := _safe_merge(replace(request, family=tops(margins)), axis, control)) is not None:
+                yield Alternative(tops(margins), merge, _share(request, tops(margins), merge))
+
+
+def _safe_merge(request: Request, axis: int, control: Control) -> Merge | None:
+    merge = first_merge(request, axis)
+    while len(merge.bands) > 1:
+        if control.progress is not None:
+            control.progress("Merging categories", 0, 0)
+        result = audit_margins(merge.applied(request), control)
+        if result.decision is Decision.SAFE:
+            merged = len(merge.bands) < request.table.counts.shape[axis]
+            return merge if merged and passes_as_printed(request, request.family, merge, control) else None
+        nodes = [result.rows.keys.nodes(np.flatnonzero(result.rows.findings)), result.small.nodes, result.groups.nodes]
+        faulty = {band for band in np.concatenate(nodes)[:, axis].tolist() if band < len(merge.bands)}
+        if not faulty:
+            return None
+        merge = merge.widened(request, faulty)
+    return None
+
+
+def _blame(request: Request, control: Control) -> Iterator[Blame]:
+    def findings(family: Family) -> int:
+        return count_findings(audit_margins(replace(request, family=family), control))
+
+    if len(request.family) > _MOST_BLAMED:
+        return
+    every, margins = findings(request.family), closure(request.family)
+    for done, margin in enumerate(request.family):
+        if control.progress is not None:
+            control.progress("Counting the findings of each margin", done, len(request.family))
+        alone, rest = (findings((margin,)), findings(tops(without(margins, margin)))) if every else (0, 0)
+        yield Blame(tuple(request.table.names[axis] for axis in margin), alone, max(0, every - rest))

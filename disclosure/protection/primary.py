@@ -1,0 +1,164 @@
+"""The primary rules: which figures need protection for their own sake, and how much."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from disclosure.auditing.keys import describe, find_nodes
+from disclosure.bounds.ledger import Mask
+from disclosure.errors import InputError
+from disclosure.protection.choices import Impossible
+from disclosure.protection.draft import Draft, Reason, locate
+from disclosure.protection.request import Request
+from disclosure.readers.wording import listed
+from disclosure.rules import Level
+from disclosure.tables.release import sum_matrix
+from disclosure.tables.table import Integers
+
+# How far the bounds of an amount with too few contributors must reach on each side, unless the user gives levels.
+_SAFETY_RANGE = Level(Fraction(1, 10), relative=True)
+
+# A rule's reason, the figures that break it, and how far below and above their values their bounds must reach.
+_Breach = tuple[Reason, Mask, Integers | int]
+
+
+def with_primary(draft: Draft) -> Draft:
+    """Give each figure its reason and levels, and hide those with a reason."""
+    request = draft.request
+    printed = len(draft.nodes)
+    if request.contributions is not None:
+        draft = _with_inner_cells(draft)
+    reasons, levels = draft.reasons.copy(), draft.levels.copy()
+    breaches = _count_rules(draft) if request.contributions is None else _amount_rules(draft)
+    for reason, breaking, distance in (*breaches, *_chosen_rules(draft, printed)):
+        reasons[breaking & (reasons == Reason.NONE)] = reason
+        levels[:2] = np.maximum(levels[:2], breaking * distance)
+    levels[2] = 1  # hiding a figure that can be worked out would be pointless, even a zero or a large count
+    draft = with_levels(replace(draft, reasons=reasons, levels=levels, hidden=reasons != Reason.NONE))
+    if len(zeros := np.flatnonzero(draft.hidden & (draft.values < request.least_hidden))):
+        raise Impossible(
+            f"{draft.label(zeros[0])} is zero and must go, but x is to mean 1 or more. Give --mark 'x=0..'."
+        )
+    kept = draft.hidden | (np.arange(len(reasons)) < printed)
+    arrays = {name: getattr(draft, name)[kept] for name in ("nodes", "values", "shown", "hidden", "reasons")}
+    return replace(draft, levels=draft.levels[:, kept], **arrays)
+
+
+def with_levels(draft: Draft) -> Draft:
+    """Add the user's protection levels to the primary figures. No level reaches below what the mark admits."""
+    request, levels = draft.request, draft.levels.copy()
+    for side, level in enumerate(request.settings.policy().levels):
+        if level is not None:
+            levels[side] = np.maximum(levels[side], level.distances(draft.values, 10 ** (request.decimals or 0)))
+    levels[0] = np.minimum(levels[0], draft.values - request.least_hidden)
+    return replace(draft, levels=levels * draft.primary)
+
+
+def small_counts(draft: Draft) -> Mask:
+    return (draft.values >= 1) & (draft.values < draft.request.threshold)
+
+
+def must_stay(draft: Draft) -> Mask:
+    """Mark the figures that the user insists on, and refuse those that are themselves to be hidden."""
+    stay = _named(draft, draft.request.choices.keep, "--keep")
+    for margin in draft.request.must_publish:
+        others = [axis for axis in range(len(draft.variables)) if axis not in margin]
+        stay |= (draft.nodes[:, others] == [draft.variables[axis].total for axis in others]).all(axis=1)
+    if len(clash := np.flatnonzero(stay & draft.hidden)):
+        rules = " or ".join(Reason(r).name.lower().replace("_", "-") for r in np.unique(draft.reasons[clash]))
+        raise Impossible(
+            f"These figures must stay, but are also to be hidden ({rules}): {listed(map(draft.label, clash.tolist()))}. "
+            "Take them out of --keep or --must-publish."
+        )
+    return stay
+
+
+def lone_contributors(draft: Draft) -> Integers:
+    """Return the one contributor to each figure, or -1. A person alone in a count goes by the number of their cell."""
+    request, sums = draft.request, sum_matrix(draft.variables, draft.nodes)
+    if request.contributions is None:
+        counts = request.table.counts.ravel()
+        return np.where(draft.values == 1, sums @ (np.arange(len(counts)) * (counts == 1)), -1)
+    records = request.contributions.to(sums, counting=True)
+    return np.where(np.diff(records.indptr) == 1, np.append(records.indices, 0)[records.indptr[:-1]], -1)
+
+
+def _count_rules(draft: Draft) -> Iterator[_Breach]:
+    yield Reason.THRESHOLD, small_counts(draft), 0
+    for axis in draft.request.sensitive:
+        variable, summed = draft.variables[axis], draft.nodes.copy()
+        summed[:, axis] = variable.total
+        part = np.diff(variable.members[0])[draft.nodes[:, axis]] < variable.size
+        yield Reason.GROUP, part & (draft.values > 0) & (draft.values == draft.values[locate(summed, draft.nodes)]), 0
+
+
+def _amount_rules(draft: Draft) -> Iterator[_Breach]:
+    """Each level is the distance at which the figure would just pass its rule."""
+    request, values, sums = draft.request, draft.values, sum_matrix(draft.variables, draft.nodes)
+    assert request.contributions is not None
+    people = np.diff(request.contributions.to(sums, counting=True).indptr)
+    distance = 0 if any(request.settings.policy().levels) else _SAFETY_RANGE.distances(values, 1)
+    yield Reason.THRESHOLD, (people >= 1) & (people < request.threshold), distance
+    amounts = request.contributions.to(sums)
+    for n, k in request.choices.dominance_rules():
+        distance = Level(1 / k, relative=True).distances(_largest(amounts, n), 1) - values
+        yield Reason.DOMINANCE, distance > 0, distance
+    if (p := request.choices.percent()) is not None:
+        distance = Level(p, relative=True).distances(_largest(amounts, 1), 1) - (values - _largest(amounts, 2))
+        yield Reason.P_PERCENT, distance > 0, distance
+
+
+def _chosen_rules(draft: Draft, printed: int) -> Iterator[_Breach]:
+    request = draft.request
+    if request.choices.zeros:
+        unknown = sum_matrix(draft.variables, draft.nodes) @ ~_known_zeros(request) > 0
+        yield Reason.ZERO, (draft.values == 0) & unknown & (np.arange(len(unknown)) < printed), 0
+    yield Reason.CHOSEN, _named(draft, request.choices.hide, "--hide"), 0
+
+
+def _largest(amounts: sparse.csr_array, n: int) -> Integers:
+    """Return the sum of the n largest entries of each row."""
+    rows = np.repeat(np.arange(amounts.shape[0]), np.diff(amounts.indptr))
+    top = np.arange(len(rows)) - amounts.indptr[rows] < n
+    sums = np.zeros(amounts.shape[0], dtype=np.int64)
+    np.add.at(sums, rows[top], amounts.data[np.lexsort((-amounts.data, rows))][top])
+    return sums
+
+
+def _known_zeros(request: Request) -> Mask:
+    zeros = np.zeros(request.table.counts.size, dtype=bool)
+    if request.known is not None:
+        zeros[sum_matrix(request.table.variables, request.known.nodes[request.known.upper == 0]).indices] = True
+    return zeros
+
+
+def _with_inner_cells(draft: Draft) -> Draft:
+    counts = draft.request.table.counts
+    cells = np.argwhere(counts > 0)
+    cells = cells[locate(cells, draft.nodes) < 0]
+    values = np.concatenate([draft.values, counts[tuple(cells.T)]])
+    nodes, more = np.concatenate([draft.nodes, cells]), (0, len(cells))
+    hidden, reasons, levels = (
+        np.pad(draft.hidden, more),
+        np.pad(draft.reasons, more),
+        np.pad(draft.levels, ((0, 0), more)),
+    )
+    return replace(draft, nodes=nodes, values=values, shown=values, hidden=hidden, reasons=reasons, levels=levels)
+
+
+def _named(draft: Draft, given: Any, flag: str) -> Mask:
+    named = np.zeros(len(draft.nodes), dtype=bool)
+    if not given:
+        return named
+    one = isinstance(given, str | Mapping) or not isinstance(given, tuple)
+    wanted = np.array([find_nodes(draft.variables, figure) for figure in ([given] if one else given)])
+    found = locate(wanted, draft.nodes)
+    if (lacking := (found < 0) | ~draft.printed[found]).any():
+        figure = describe(draft.variables, wanted[np.argmax(lacking)])
+        raise InputError(f"{flag}: no requested margin prints {figure}. Name only the variables of one margin.")
+    named[found] = True
+    return named

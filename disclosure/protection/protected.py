@@ -1,0 +1,162 @@
+"""A release that has passed its audit, with what it cost."""
+
+import html
+import io
+import os
+import shlex
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from disclosure.auditing import OPTIONS, Result
+from disclosure.auditing.keys import index_of
+from disclosure.protection.choices import Way
+from disclosure.protection.cost import Cost
+from disclosure.protection.draft import Draft, Reason
+from disclosure.protection.folder import CONFIDENTIAL, PUBLIC, save_release
+from disclosure.protection.margins import Alternative, Selection
+from disclosure.protection.public_files import PublicFiles, column_names, csv_bytes, field, number_texts, spelt
+from disclosure.protection.request import Request
+from disclosure.readers.wording import option
+from disclosure.reports import csv_file, printable
+from disclosure.tables.release import INFINITY
+from disclosure.tables.table import Integers
+
+_KNOWN = "known.csv"
+_MOST_LISTED = 10
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Protected:
+    """Only `public` and `tables` may be published. `print(protected)` gives the summary."""
+
+    way: Way
+    cost: Cost
+    audit: Result  # of the bytes in `public`; its decision is always safe
+    notes: tuple[str, ...]  # what was done and assumed, a sentence each
+    optimal: bool  # it is proved that no release by this way costs less
+    request: Request
+    draft: Draft
+    files: PublicFiles
+    selection: Selection | None = None
+
+    @property
+    def public(self) -> dict[str, bytes]:
+        """The files that may be published, by name."""
+        return self.files.contents()
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Each public table as text, by the name of its file."""
+        return {n: pd.read_csv(io.BytesIO(t), dtype=str, keep_default_na=False) for n, t in self.files.tables.items()}
+
+    @property
+    def figures(self) -> pd.DataFrame:
+        """Each figure's true `value`, how it is `printed`, its `status`, and the `reason` of a primary one."""
+        draft, decimals = self.draft, self.draft.request.decimals
+        other = "published" if draft.base is None else "rounded"
+        columns = {
+            "value": draft.values / 10**decimals if decimals else draft.values,
+            "printed": np.where(draft.hidden, "x", number_texts(draft.shown, decimals)),
+            "status": np.where(draft.hidden, np.where(draft.primary, "primary", "secondary"), other),
+            "reason": np.array([reason.name.lower() if reason else "" for reason in Reason])[draft.reasons],
+        }
+        return pd.DataFrame(columns, index_of(draft.variables, draft.nodes))[draft.printed]
+
+    @property
+    def alternatives(self) -> pd.DataFrame:
+        """By margins: the safe releases, the most informative first. The first that is `allowed` was chosen."""
+        found = () if self.selection is None else self.selection.alternatives
+        rows = [(*self._in_words(one), one.information, one.allowed) for one in found]
+        return pd.DataFrame(rows, columns=["margins", "merged", "information", "allowed"])
+
+    @property
+    def findings_by_margin(self) -> pd.DataFrame:
+        """By margins: the findings of each requested margin `alone`, and those that it has `added` to the others'."""
+        blame = () if self.selection is None else self.selection.blame
+        return pd.DataFrame(
+            [("*".join(b.margin), b.alone, b.added) for b in blame], columns=["margin", "alone", "added"]
+        )
+
+    @cached_property
+    def confidential(self) -> dict[str, bytes]:
+        """The files for the owner only, by name."""
+        audit = io.BytesIO()
+        csv_file.write(self.audit, audit)
+        summary = self.summary(most=None).encode(errors="replace") + b"\n"
+        files = {"summary.txt": summary, "figures.csv": self._figures_file(), "audit.csv": audit.getvalue()}
+        if (known := self.draft.request.known) is not None:
+            decimals = self.draft.request.decimals
+            upper = np.where(known.upper < INFINITY, number_texts(known.upper, decimals), "")
+            heading = [*column_names(self.draft.variables), "lower", "upper"]
+            files[_KNOWN] = csv_bytes(heading, [*self._labels(known.nodes), number_texts(known.lower, decimals), upper])
+        return files
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write `public/` and `confidential/` in the folder, in place of an earlier run's files and of no others."""
+        save_release(folder, self.public, self.confidential)
+
+    def command(self, folder: str | os.PathLike[str] = "release") -> str:
+        """Return the command that audits the saved files again."""
+        root, request = os.path.join(os.path.expanduser(folder), ""), self.draft.request
+        root = os.path.join(".", root) if root.startswith("-") else root
+        reading = dict(self.files.reading)
+        reading["hierarchies"] = [f"{v}={root}{PUBLIC}/{file}" for file, (v, _) in self.files.hierarchies.items()]
+        if request.known is not None:
+            reading["known"] = f"{root}{CONFIDENTIAL}/{_KNOWN}"
+        if request.decimals is None:
+            reading |= {"threshold": request.settings.threshold, "only_small": request.settings.only_small}
+        reading["sensitive"] = [column_names(self.draft.variables)[axis] for axis in request.sensitive]
+        words = ["disclosure audit", f"{shlex.quote(root + PUBLIC)}/*.csv", "--published"]
+        for name, given in reading.items():
+            for value in given if isinstance(given, list) else [given] if given else []:
+                words.append(OPTIONS[name].flag if value is True else option(OPTIONS[name].flag[2:], str(value)))
+        return " ".join([*words, "--verdicts-only --check"])
+
+    def summary(self, most: int | None = _MOST_LISTED) -> str:
+        """Return the summary, with up to `most` rows in each list."""
+        blocks = [[f"Safe by {self.way}: the audit of the public files has no finding.", str(self.cost)], [*self.notes]]
+        if self.selection is not None:
+            lines = [f"{a:>7,} {b:>7,}  {margin}" for margin, a, b in self.findings_by_margin.itertuples(index=False)]
+            blocks.append(_listing("Findings of each requested margin, alone and added to the others:", lines, most))
+            lines = [
+                f"{share:>7.1%}  {margins}"
+                + (f"; {merged}" if merged else "")
+                + ("" if allowed else " (needs --merge)")
+                for margins, merged, share, allowed in self.alternatives.itertuples(index=False)
+            ]
+            blocks.append(_listing("Safe releases, by the share of independent figures kept:", lines, most))
+        return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block)
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def __repr__(self) -> str:
+        return f"<Protected by {self.way}. {self.cost}>"
+
+    def _repr_html_(self) -> str:
+        return f'<pre class="tex2jax_ignore mathjax_ignore">{html.escape(self.summary())}</pre>'
+
+    def _in_words(self, alternative: Alternative) -> tuple[str, str]:
+        margins, merge = ", ".join(map(self.request.name, alternative.family)), alternative.merge
+        if merge is None:
+            return margins, ""
+        variable = self.request.table.variables[merge.axis]
+        return margins, f"{variable.name} merged from {variable.size:,} categories to {len(merge.bands):,}"
+
+    def _labels(self, nodes: Integers) -> list[np.ndarray]:
+        texts = [np.array([field(text) for text in spelt(variable)], dtype=object) for variable in self.draft.variables]
+        return [labels[column] for labels, column in zip(texts, nodes.T, strict=True)]
+
+    def _figures_file(self) -> bytes:
+        draft, frame = self.draft, self.figures
+        values = number_texts(draft.values[draft.printed], draft.request.decimals)
+        columns = [*self._labels(draft.nodes[draft.printed]), values, *(frame[c].to_numpy() for c in frame.columns[1:])]
+        return csv_bytes([*column_names(draft.variables, list(frame.columns)), *frame.columns], columns)
+
+
+def _listing(title: str, lines: list[str], most: int | None) -> list[str]:
+    more = [f"  ... and {len(lines) - most:,} more"] if most is not None and len(lines) > most else []
+    return [title, *lines[:most], *more] if lines else []

@@ -1,0 +1,145 @@
+"""The bytes that may be published, and how an outsider is to read them."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from disclosure.protection.draft import Draft
+from disclosure.protection.request import MARK
+from disclosure.readers.amounts import Scale
+from disclosure.readers.columns import as_text, folded
+from disclosure.readers.options import COUNT_NAMES
+from disclosure.readers.totals import may_be_total
+from disclosure.reports.wording import headings, inert
+from disclosure.tables.table import TOTAL, Integers, Variable
+
+NOTES = "README.txt"
+
+
+@dataclass(frozen=True, eq=False)
+class PublicFiles:
+    tables: dict[str, bytes]
+    hierarchies: dict[str, tuple[str, bytes]]  # by file: its variable's heading, and its bytes
+    reading: dict[str, Any]  # the settings under which an audit reads the tables, but for hierarchies
+    notes: tuple[str, ...]  # what an outsider is told; they depend on no hidden figure
+
+    def contents(self) -> dict[str, bytes]:
+        notes = "".join(f"{note}\n" for note in self.notes).encode(errors="replace")
+        return {**self.tables, **{name: data for name, (_, data) in self.hierarchies.items()}, NOTES: notes}
+
+
+def public_files(draft: Draft) -> PublicFiles:
+    names, taken = column_names(draft.variables), {NOTES.casefold()}
+    labels = [np.array([field(text) for text in spelt(variable)], dtype=object) for variable in draft.variables]
+    figures = np.where(draft.hidden, MARK, number_texts(draft.shown, draft.request.decimals))
+    tables = {}
+    for margin, rows in draft.sheets.items():
+        columns = [*(labels[axis][draft.nodes[rows, axis]] for axis in margin), figures[rows]]
+        heading = [*(names[axis] for axis in margin), "count"]
+        tables[_file_name([names[axis] for axis in margin], ".csv", taken)] = csv_bytes(heading, columns)
+    hierarchies = {
+        _file_name([name, "hierarchy"], ".txt", taken): (name, data)
+        for variable, name in zip(draft.variables, names, strict=True)
+        for data in _hierarchy_files(draft, variable)
+    }
+    return PublicFiles(tables, hierarchies, _reading(draft), tuple(_notes(draft, hierarchies)))
+
+
+def column_names(variables: Sequence[Variable], others: Sequence[str] = ("count",)) -> list[str]:
+    return [inert(as_text(name)) for name in headings(variables, others)[: len(variables)]]
+
+
+def spelt(variable: Variable) -> list[str]:
+    """Return the text of each node. A spreadsheet runs none of them, and the total's is like no other in any case."""
+    texts, total = [inert(as_text(label)) for label in variable.labels[:-1]], TOTAL
+    taken = set(map(folded, texts))
+    while folded(total) in taken:
+        total = f"({total})"
+    return [*texts, total]
+
+
+def field(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;|\t\r\n]|^#', text) else text
+
+
+def number_texts(units: Integers, decimals: int | None) -> np.ndarray:
+    distinct, places = np.unique(units, return_inverse=True)
+    text = Scale(decimals).text if decimals else str
+    return np.array([text(number) for number in distinct.tolist()], dtype=object)[places]
+
+
+def csv_bytes(heading: Iterable[str], columns: Iterable[np.ndarray]) -> bytes:
+    """Join columns of texts that are quoted already."""
+    lines = map(",".join, zip(*(column.tolist() for column in columns), strict=True))
+    return "\n".join([",".join(map(field, heading)), *lines, ""]).encode(errors="replace")
+
+
+def _file_name(words: list[str], suffix: str, taken: set[str]) -> str:
+    """Return a name that every file system and shell takes, and that differs from the others in more than case."""
+    stem = "-".join(re.sub(r"\W+", "_", word).strip("_")[:30] or "variable" for word in words)
+    stem = stem.encode(errors="ignore")[:120].decode(errors="ignore")
+    stem += "_" * bool(re.fullmatch(r"con|prn|aux|nul|com[0-9]|lpt[0-9]", stem.casefold()))
+    name, number = stem + suffix, 1
+    while name.casefold() in taken:
+        name = f"{stem}-{(number := number + 1)}{suffix}"
+    taken.add(name.casefold())
+    return name
+
+
+def _hierarchy_files(draft: Draft, variable: Variable) -> Iterator[bytes]:
+    for tree in draft.request.trees.get(variable.name, ()) if variable.groups else ():
+        parents = {child: code for code, below in tree.items() for child in below}
+        stream = io.StringIO()
+        rows = [("child", "parent"), *((inert(code), inert(parents.get(code, ""))) for code in tree)]
+        csv.writer(stream, quoting=csv.QUOTE_ALL, lineterminator="\n").writerows(rows)
+        yield stream.getvalue().encode(errors="replace")
+
+
+def _reading(draft: Draft) -> dict[str, Any]:
+    """Name only what a reader would otherwise guess, so that an ordinary table needs the mark or the rule alone."""
+    names = column_names(draft.variables)
+    reading: dict[str, Any] = {"totals": [], "not_totals": []}
+    for axis, (variable, name) in enumerate(zip(draft.variables, names, strict=True)):
+        *texts, total = spelt(variable)
+        reading["not_totals"] += [f"{name}={text}" for text in texts if may_be_total(text)]
+        if total != TOTAL and _prints_total(draft, axis):
+            reading["totals"].append(f"{name}={total}")
+    if any(folded(name) in COUNT_NAMES for name in names):
+        reading["count"] = "count"
+    if draft.hidden.any():
+        reading["marks"] = [f"{MARK}={draft.request.least_hidden}.."]
+    if draft.base is not None:
+        reading["rounding"] = [f"random:{draft.base}"]
+    reading["magnitude"] = draft.request.decimals is not None
+    return {name: value for name, value in reading.items() if value}
+
+
+def _prints_total(draft: Draft, axis: int) -> bool:
+    total = draft.variables[axis].total
+    return any(axis in margin and draft.nodes[rows[-1], axis] == total for margin, rows in draft.sheets.items())
+
+
+def _notes(draft: Draft, hierarchies: dict[str, tuple[str, bytes]]) -> Iterator[str]:
+    request = draft.request
+    what = "counts" if request.decimals is None else f"sums of {request.choices.amount or 'amounts'}"
+    yield f"Each CSV file is one table. Its last column holds {what}."
+    if draft.hidden.any():
+        yield f"{MARK} stands for a hidden figure, which may be any value from {request.least_hidden} upward."
+    if draft.base is not None:
+        yield (
+            f"Every figure is rounded up or down to a multiple of {draft.base}, not always the nearest. "
+            f"It is within {draft.base - 1} of its true value."
+        )
+    for axis, (variable, name) in enumerate(zip(draft.variables, column_names(draft.variables), strict=True)):
+        *texts, total = spelt(variable)
+        if _prints_total(draft, axis):
+            yield f'In {name}, "{total}" is the sum over all categories.'
+        yield from (f'In {name}, "{text}" is not the sum over all categories.' for text in texts if may_be_total(text))
+        if any(text != as_text(label) for text, label in zip(texts, variable.labels, strict=False)):
+            yield f"In {name}, a leading apostrophe is no part of a label. It keeps spreadsheets from running it."
+    yield from (f"{file} lists the group of each code of {name}." for file, (name, _) in hierarchies.items())

@@ -1,0 +1,142 @@
+"""What the user would like to publish, and under which rules."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from disclosure.auditing import OPTIONS, Input, Settings, fingerprints, read_subject
+from disclosure.auditing.options import Topic
+from disclosure.errors import InputError
+from disclosure.protection.choices import Choices
+from disclosure.protection.contributions import Contributions, read_contributions
+from disclosure.protection.trees import with_hierarchies
+from disclosure.readers import read_known
+from disclosure.readers.formats import Source
+from disclosure.readers.marks import parse_marks
+from disclosure.readers.printed import Tree
+from disclosure.readers.sources import load
+from disclosure.readers.wording import listed
+from disclosure.tables.margins import Family, Margin, find_variable, maximal, named_family, split_margins
+from disclosure.tables.release import Figures, Release
+from disclosure.tables.table import Table
+
+MARK = "x"
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """With `contributions`, the table holds amounts in their units."""
+
+    table: Table
+    family: Family
+    settings: Settings = field(default_factory=Settings)
+    choices: Choices = field(default_factory=Choices)
+    known: Figures | None = None
+    trees: Mapping[str, tuple[Tree, ...]] = field(default_factory=dict)
+    contributions: Contributions | None = None
+    inputs: tuple[Input, ...] = ()
+
+    @property
+    def decimals(self) -> int | None:
+        return None if self.contributions is None else self.contributions.decimals
+
+    @property
+    def threshold(self) -> int:
+        return self.settings.policy().threshold
+
+    @property
+    def sensitive(self) -> list[int]:
+        return sorted({find_variable(name, self.table.names) for name in self.settings.policy().sensitive})
+
+    @property
+    def least_hidden(self) -> int:
+        """The least value that the mark admits."""
+        marks = parse_marks(self.settings.marks) or {MARK: (0, None)}
+        if marks != {MARK: (0, None)} and (marks != {MARK: (1, None)} or self.decimals is not None):
+            raise InputError(
+                "A hidden figure is printed as x, and may be large. Give --mark 'x=0..' or, where counts of zero are "
+                "never hidden, --mark 'x=1..'."
+            )
+        return int(marks[MARK][0])
+
+    @property
+    def must_publish(self) -> Family:
+        if not self.choices.must_publish:
+            return ()
+        margins = named_family(split_margins(self.choices.must_publish), self.table.names)
+        for margin in margins:
+            if not any(set(margin) <= set(other) for other in self.family):
+                raise InputError(
+                    f"--must-publish names {self.name(margin)}, which is not released. Add it to --margins."
+                )
+        return margins
+
+    def name(self, margin: Margin) -> str:
+        return "*".join(self.table.names[axis] for axis in margin) or "the grand total"
+
+    def as_seen(self, *, forgetting: bool = False) -> "Request":
+        """Sum over the variables that no margin has, of which an outsider sees nothing.
+
+        Prior knowledge of those variables is refused, or with `forgetting` left to the caller to check.
+        """
+        table, axes = self.table, sorted({axis for margin in self.family for axis in margin})
+        if len(axes) == len(table.variables):
+            return self
+        gone = [axis for axis in range(len(table.variables)) if axis not in axes]
+        known = self.known
+        if known is not None:
+            summed = (known.nodes[:, gone] == [table.variables[axis].total for axis in gone]).all(axis=1)
+            if not (forgetting or summed.all()):
+                raise InputError(
+                    f"The prior knowledge speaks of {listed(table.names[axis] for axis in gone)}, which no margin has. "
+                    "Add each to --margins, or take it out of the file."
+                )
+            known = replace(known[summed], nodes=known.nodes[summed][:, axes]) if summed.any() else None
+        contributions = self.contributions
+        if contributions is not None:
+            places = np.unravel_index(contributions.cells, table.counts.shape)
+            cells = np.ravel_multi_index([places[a] for a in axes], [table.counts.shape[a] for a in axes])
+            contributions = replace(contributions, cells=cells)
+        sensitive = tuple(table.names[axis] for axis in self.sensitive if axis in axes)
+        return replace(
+            self,
+            table=Table(tuple(table.variables[axis] for axis in axes), table.margin(tuple(axes)), table.notes),
+            family=maximal([axes.index(axis) for axis in margin] for margin in self.family),
+            settings=replace(self.settings, sensitive=sensitive or None),
+            known=known,
+            contributions=contributions,
+        )
+
+
+def read_request(source: Source, settings: Settings, choices: Choices | None = None) -> Request:
+    """Read a confidential table once, for any number of ways."""
+    choices = choices or Choices()
+    for name in settings.given(Topic.PUBLISHED).keys() - {"hierarchies", "marks"}:
+        raise InputError(f"{OPTIONS[name].flag} is for auditing what was published. Leave it out of protect.")
+    if settings.margins is None and settings.order is None:
+        raise InputError("Say what you would like to release, with --margins 'area*sex,area*age' or --order 2.")
+    inputs = fingerprints([source], settings)
+    if choices.amount is not None:
+        source = load(source) if isinstance(source, str | os.PathLike) else source  # a pipe can be read only once
+        if not settings.records or (settings.variables is None and settings.margins is None):
+            raise InputError(
+                "--amount needs one row a contribution. Add --records, and name the variables with --vars."
+            )
+    release = read_subject([source], replace(settings, hierarchies=None, marks=None, known=None))
+    assert isinstance(release, Release)
+    assert release.truth is not None
+    assert release.margins is not None
+    if release.margins == ((),):
+        raise InputError("The grand total alone is no table to protect. Name a variable, or give --order 1 or more.")
+    table, contributions = Table(release.variables, release.truth.reshape(release.shape), release.notes), None
+    if choices.amount is not None:
+        contributions = read_contributions(source, table, settings, choices.amount, choices.contributor)
+        table = replace(table, counts=contributions.totals(release.size).reshape(release.shape))
+    table, trees = with_hierarchies(table, settings.hierarchies, settings.encoding)
+    request = Request(table, release.margins, settings, choices, None, trees, contributions, inputs)
+    if settings.known is None:
+        return request
+    known = read_known(settings.known, table.variables, decimals=request.decimals, encoding=settings.encoding)
+    return replace(request, known=known)

@@ -1,0 +1,150 @@
+"""Protection from start to end: read, choose, write in memory, and audit what was written."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from disclosure.auditing import Decision, Result, Settings
+from disclosure.auditing.keys import describe
+from disclosure.bounds import Control
+from disclosure.bounds.control import Stopped
+from disclosure.errors import CheckError, InputError
+from disclosure.protection.checking import audit_files
+from disclosure.protection.choices import CHOICES, Choices, Impossible, Unfinished, Way
+from disclosure.protection.cost import cost_of_draft, cost_of_margins
+from disclosure.protection.draft import Draft, first_draft
+from disclosure.protection.margins import by_margins
+from disclosure.protection.protected import Protected
+from disclosure.protection.public_files import PublicFiles, public_files
+from disclosure.protection.request import Request, read_request
+from disclosure.protection.rounding import Rounded, roundings
+from disclosure.protection.suppression import Suppression, by_suppression
+from disclosure.protection.trials import as_printed
+from disclosure.readers.formats import Source
+from disclosure.readers.wording import counted, listed, quoted
+
+
+def protect(table: Source, margins: Any = None, *, by: str, **options: Any) -> Protected:
+    """Return a release of a confidential table whose audit has no finding. Nothing is written until `save`.
+
+    `by` is "margins", "suppression" or "rounding". The table, `margins`, `order` and the rules are as for `audit`, and
+    every other option of the command is a keyword; docs/protect.md lists them.
+
+    Raises `InputError` for bad input, where this way cannot make the release safe, and when `time_limit` runs out.
+    """
+    choices = Choices(**{name: value for name, value in options.items() if name in CHOICES})
+    settings = Settings.of({"margins": margins, **{n: value for n, value in options.items() if n not in CHOICES}})
+    way, control = find_way(by, settings, choices), settings.control()
+    return protect_request(read_request(table, settings, choices), way, control)
+
+
+def find_way(name: str, settings: Settings, choices: Choices) -> Way:
+    """Return the way of this name, and refuse the options that it would ignore."""
+    if name not in tuple(Way):
+        raise InputError(f"--by cannot be {quoted(name)}. Give margins, suppression or rounding.")
+    choices.check_for(way := Way(name))
+    if settings.marks is not None and way is not Way.SUPPRESSION:
+        raise InputError("--mark is for --by suppression. Leave it out, or protect that way.")
+    return way
+
+
+def protect_request(request: Request, way: Way, control: Control | None = None) -> Protected:
+    """Protect what `read_request` has read. Choices that belong to other ways are ignored.
+
+    Raises `Impossible` where this way cannot make the release safe, and `Unfinished` if the control stops the work.
+    """
+    control = control or request.settings.control()
+    if request.decimals is not None and way != Way.SUPPRESSION:
+        raise Impossible("Amounts can be protected only by suppression.")
+    if way == Way.ROUNDING and request.choices.must_publish:
+        raise Impossible("Rounding changes every margin, so none can be printed exactly. Leave out --must-publish.")
+    try:
+        return {Way.MARGINS: _margins, Way.SUPPRESSION: _suppression, Way.ROUNDING: _rounding}[way](request, control)
+    except Stopped:
+        cause = "The work was interrupted" if control.cancelled else "The time ran out"
+        advice = "" if control.cancelled else " Allow more with --time-limit."
+        raise Unfinished(f"{cause} before a release had passed its audit, so there is none.{advice}") from None
+
+
+def _margins(request: Request, control: Control) -> Protected:
+    selection = by_margins(request, control)
+    chosen = next(one for one in selection.alternatives if one.allowed)
+    draft = first_draft(as_printed(request, chosen.family, chosen.merge), totals=False)
+    notes = [f"Margins released: {', '.join(map(request.name, chosen.family))}."]
+    if chosen.merge is not None:
+        variable = request.table.variables[chosen.merge.axis]
+        bands = zip(chosen.merge.labels(variable), chosen.merge.bands, strict=True)
+        notes.append(f"Merged in {quoted(variable.name)}: {listed((name for name, band in bands if band[1:]), 30)}.")
+    if not selection.complete:
+        notes.append("There were too many families to try them all, so a more informative one may be safe.")
+    cost, optimal = (
+        cost_of_margins(request, chosen.family, chosen.merge),
+        selection.complete and not request.choices.merge,
+    )
+    files, audit = _passed(draft, control)
+    return Protected(Way.MARGINS, cost, audit, tuple(notes), optimal, request, draft, files, selection)
+
+
+def _suppression(request: Request, control: Control) -> Protected:
+    found = by_suppression(request, control)
+    files, audit = _passed(found.draft, control)
+    cost, notes = cost_of_draft(found.draft), tuple(_suppression_notes(found))
+    return Protected(Way.SUPPRESSION, cost, audit, notes, found.optimal, request, found.draft, files)
+
+
+def _suppression_notes(found: Suppression) -> Iterator[str]:
+    cost, request = cost_of_draft(found.draft), found.draft.request
+    yield f"Hidden: {cost.withheld - cost.secondary:,} for their own sake, and {cost.secondary:,} to protect others."
+    if found.optimal:
+        yield f"No safe pattern hides {'a smaller sum' if request.choices.cost == 'sum' else 'fewer figures'}."
+    elif found.doubtful:
+        yield f"All but {counted(found.doubtful, 'secondary figure')} were shown to be needed."
+    else:
+        yield "Every secondary figure is needed, though another pattern may cost less."
+    if found.singletons:
+        yield "No lone contributor to a hidden figure can work out another primary one."
+    yield f"An outsider is assumed to learn from x only that the figure is {request.least_hidden} or more."
+
+
+def _rounding(request: Request, control: Control) -> Protected:
+    for rounded in roundings(request, control):
+        files, audit = _audited(rounded.draft, control)
+        if audit.decision is Decision.SAFE:
+            cost, notes = cost_of_draft(rounded.draft), tuple(_rounding_notes(rounded))
+            return Protected(Way.ROUNDING, cost, audit, notes, False, request, rounded.draft, files)
+    nodes = np.concatenate([audit.rows.keys.nodes(np.flatnonzero(audit.rows.findings)), audit.groups.nodes])
+    raise Impossible(
+        f"No rounding to base {rounded.draft.base} that was tried is safe. The last leaves "
+        f"{counted(len(nodes), 'finding')}, such as {describe(audit.variables, nodes[0])}. "
+        "Try a larger --base, or another way."
+    )
+
+
+def _rounding_notes(rounded: Rounded) -> Iterator[str]:
+    base = rounded.draft.base or 0
+    yield f"Every figure is a multiple of {base}, and an outsider is told that it is within {base - 1} of the truth."
+    if not rounded.broken:
+        yield "Every total is the sum of its printed parts, and the files agree with one another."
+        return
+    none = "exists" if rounded.impossible else "was found"
+    yield (
+        f"No rounding to base {base} {none} in which all totals add up. The sum of the printed parts differs from "
+        f"{counted(rounded.broken, 'total')}. Another --base may do better."
+    )
+
+
+def _audited(draft: Draft, control: Control) -> tuple[PublicFiles, Result]:
+    if control.progress is not None:
+        control.progress("Auditing the public files", 0, 0)
+    files = public_files(draft)
+    return files, audit_files(draft, files, control)
+
+
+def _passed(draft: Draft, control: Control) -> tuple[PublicFiles, Result]:
+    files, audit = _audited(draft, control)
+    if audit.decision is Decision.UNDECIDED:
+        raise Impossible("The audit of the protected files left figures undecided, so there is no release.")
+    if audit.decision is not Decision.SAFE:
+        raise CheckError("The protected files failed their audit.")
+    return files, audit

@@ -1,0 +1,176 @@
+"""A pattern of hidden figures, with a move for every need. It grows by the cheapest moves, and is then pruned."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from disclosure.bounds import Control
+from disclosure.bounds.ledger import Mask
+from disclosure.errors import CheckError
+from disclosure.protection.suppression.network import Move, Need, Network
+from disclosure.protection.suppression.windows import Tiling, Window
+
+# Cells in a window, from the first tried to the last. A table within the last is searched whole before giving up.
+_WINDOWS = (100, 2_500)
+_WHOLE = 300
+
+
+class Unmet(Exception):
+    """No move meets this need, whatever is hidden."""
+
+    def __init__(self, need: Need) -> None:
+        self.need = need
+
+
+class Pattern:
+    def __init__(self, network: Network, needs: Iterable[Need], control: Control) -> None:
+        self.network, self.control = network, control
+        self.open = network.open.copy()
+        self.doubts = 0  # searches that found no move, yet did not rule one out
+        sizes = [size for size in _WINDOWS if _WHOLE < network.cells > size]
+        self._tilings = [Tiling(network, size, control) for size in (*sizes, network.cells)]
+        self._needs = sorted(needs, key=lambda need: (self._tilings[0].block(need.item), -_longest(need), need.item))
+        self._moves: dict[int, list[Move]] = defaultdict(list)
+        self._witnesses: dict[Need, list[Move]] = {}
+
+    @property
+    def secondary(self) -> Mask:
+        return self.open & ~self.network.open
+
+    @property
+    def cost(self) -> int:
+        return int(self.network.costs[self.secondary].sum())
+
+    def complete(self) -> None:
+        """Hide what each need's cheapest move changes."""
+        for done, first in enumerate(self._needs):
+            self._report("Choosing figures to hide", done, len(self._needs))
+            for need in self._with_insiders(first):
+                if (moves := self._known_moves(need) or self._cheapest(need)) is None:
+                    raise Unmet(need)
+                for move in moves:
+                    self.open[move.items] = True
+                self._rely(need, moves)
+
+    def prune(self) -> None:
+        """Print each secondary figure again, dearest first, unless some need then has no move.
+
+        One pass is enough: a figure that is needed stays so when others are printed.
+        """
+        weights, block = self.network.weights, self._tilings[-1 if len(self._tilings) < 3 else 0].block
+        items = sorted(np.flatnonzero(self.secondary).tolist(), key=lambda item: (block(item), -weights[item]))
+        self.doubts = 0
+        for done, item in enumerate(items):
+            self._report("Removing needless suppressions", done, len(items))
+            self.open[item] = False
+            users = [n for m in self._moves[item] for n in m.users if m in self._witnesses[n]]
+            self.open[item] = next(self.unmet(list(dict.fromkeys(users))), None) is not None
+
+    def unmet(self, needs: Iterable[Need] | None = None) -> Iterator[Need]:
+        """Yield the needs that no move meets within the open items, and find new moves for the others."""
+        for first in self._needs if needs is None else needs:
+            if (moves := self._known_moves(first) or self._free(first)) is None:
+                yield first
+                continue
+            # The old moves stand until the new ones are safe from every insider.
+            failed = list(self.unmet(self._insider_needs(first, moves)))
+            yield from failed
+            if not failed:
+                self._rely(first, moves)
+
+    def check(self) -> None:
+        """Go over every need again, with the moves at hand alone."""
+        for first in self._needs:
+            for need in self._with_insiders(first):
+                if not all(self.open[move.items].all() for move in self._witnesses[need]):
+                    raise CheckError("A figure was left without the table that protects it.")
+
+    def can_meet(self, need: Need, fixed: Mask) -> bool:
+        window = self._tilings[-1].window(need.item)
+        return self._best_option(need, self._finder(need, window, fixed)) is not None
+
+    def _with_insiders(self, need: Need) -> Iterator[Need]:
+        """Yield the need, and once it has its moves, a need for each lone contributor whose figures they change."""
+        yield need
+        yield from self._insider_needs(need, self._witnesses[need])
+
+    def _insider_needs(self, need: Need, moves: list[Move]) -> list[Need]:
+        if not need.against_insiders:
+            return []
+        insiders = {owner for move in moves for owner in move.owners} - {int(self.network.owners[need.item])}
+        return [Need(need.item, need.options, insider) for insider in sorted(insiders)]
+
+    def _rely(self, need: Need, moves: list[Move]) -> None:
+        self._witnesses[need] = moves
+        for move in moves:
+            move.users.append(need)
+
+    def _known_moves(self, need: Need) -> list[Move] | None:
+        def find(distance: int) -> Move | None:
+            moves = (m for m in self._moves[need.item] if need.insider not in m.owners)
+            return next((m for m in moves if m.reaches(need.item, distance) and self.open[m.items].all()), None)
+
+        return self._best_option(need, find)
+
+    def _cheapest(self, need: Need) -> list[Move] | None:
+        for tiling in self._tilings:
+            if moves := self._best_option(need, self._finder(need, tiling.window(need.item), self.network.stay)):
+                return self._kept(moves)
+        return None
+
+    def _free(self, need: Need) -> list[Move] | None:
+        """Return moves that hide nothing more. A need that fails in a relaxed window fails in the whole table."""
+        for tiling in self._tilings[: len(_WINDOWS)]:
+            window = tiling.window(need.item)
+            window.doubt = False
+            if moves := self._best_option(need, self._finder(need, window, None)):
+                return self._kept(moves)
+            if (tiling.whole and not window.doubt) or (not tiling.whole and self._ruled_out(need, tiling)):
+                return None
+        self.doubts += 1
+        return None
+
+    def _ruled_out(self, need: Need, tiling: Tiling) -> bool:
+        window = tiling.window(need.item, relaxed=True)
+        window.doubt, open_ = False, self.open[window.items]
+        return window.holds(need.item) and all(
+            any(window.point(need.item, d, open_, ~open_, need.insider) is None and not window.doubt for d in option)
+            for option in need.options
+        )
+
+    def _finder(self, need: Need, window: Window, fixed: Mask | None) -> Callable[[int], Move | None]:
+        open_ = self.open[window.items]
+        held = ~open_ if fixed is None else fixed[window.items]
+        return lambda distance: window.move(need.item, distance, open_, held, need.insider)
+
+    def _best_option(self, need: Need, find: Callable[[int], Move | None]) -> list[Move] | None:
+        best, least = None, np.inf
+        for option in need.options:
+            moves = []
+            for distance in option:
+                if (move := find(distance)) is None:
+                    break
+                moves.append(move)
+            else:
+                items = moves[0].items if len(moves) == 1 else np.union1d(moves[0].items, moves[1].items)
+                if (price := self.network.weights[items[~self.open[items]]].sum()) == 0:
+                    return moves
+                if price < least:
+                    best, least = moves, price
+        return best
+
+    def _kept(self, moves: list[Move]) -> list[Move]:
+        for move in moves:
+            for item in move.amounts:
+                self._moves[item].append(move)
+        return moves
+
+    def _report(self, stage: str, done: int, total: int) -> None:
+        self.control.check()
+        if self.control.progress is not None and done % 20 == 0:
+            self.control.progress(stage, done, total)
+
+
+def _longest(need: Need) -> int:
+    return min(max(map(abs, option)) for option in need.options)

@@ -1,0 +1,48 @@
+"""Hierarchies over the categories of a confidential table."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from disclosure.errors import InputError
+from disclosure.readers.columns import as_text
+from disclosure.readers.hierarchies import flatten, read_hierarchy
+from disclosure.readers.options import Pairs, split_pairs
+from disclosure.readers.printed import Tree
+from disclosure.readers.wording import listed, quoted
+from disclosure.tables.margins import find_variable
+from disclosure.tables.table import Table, Variable
+
+
+def with_hierarchies(table: Table, given: Pairs, encoding: str | None) -> tuple[Table, dict[str, tuple[Tree, ...]]]:
+    """Return the table with its groups, and each variable's trees cut down to the codes that it has."""
+    sources: dict[int, list[Any]] = {}
+    for name, files in given.items() if isinstance(given, Mapping) else split_pairs(given, "--hierarchy VARIABLE=FILE"):
+        several = files if isinstance(files, list | tuple) else [files]
+        sources.setdefault(find_variable(name, table.names), []).extend(several)
+    variables = list(table.variables)
+    trees: dict[str, tuple[Tree, ...]] = {}
+    for axis, files in sources.items():
+        labels = set(map(as_text, variables[axis].categories))
+        read = [read_hierarchy(file, labels, encoding) for file in files]
+        variables[axis] = _grouped(variables[axis], read)
+        codes = labels | variables[axis].groups.keys()
+        trees[table.names[axis]] = tuple(
+            {code: tuple(child for child in below if child in codes) for code, below in tree.items() if code in codes}
+            for tree in read
+        )
+    return replace(table, variables=tuple(variables)), trees
+
+
+def _grouped(variable: Variable, trees: list[Tree]) -> Variable:
+    index = {as_text(label): i for i, label in enumerate(variable.categories)}
+    codes, groups = flatten(variable.name, trees, ())
+    if subtotals := [label for label in index if label in groups]:
+        raise InputError(
+            f"{listed(subtotals)} in {quoted(variable.name)} has codes below it in the hierarchy. "
+            "Delete the rows of subtotals, which are worked out anew."
+        )
+    if strays := sorted(index.keys() - set(codes)):
+        raise InputError(f"The hierarchy of {quoted(variable.name)} lacks {listed(strays)}. Add each to it.")
+    members = {group: sorted(index[codes[i]] for i in below if codes[i] in index) for group, below in groups.items()}
+    return replace(variable, groups={group: tuple(below) for group, below in members.items() if below})

@@ -1,0 +1,71 @@
+"""Audits of families of margins, perhaps with merged categories."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from disclosure.auditing import Decision, Result, audit_release
+from disclosure.bounds import UPPER, Control
+from disclosure.protection.checking import rules_of
+from disclosure.protection.draft import locate
+from disclosure.protection.merging import Merge
+from disclosure.protection.request import Request
+from disclosure.rules import find_groups
+from disclosure.tables.margins import Family
+from disclosure.tables.release import INFINITY, Figures, Release, release_margins
+
+
+def audit_margins(request: Request, control: Control) -> Result:
+    release = release_margins(request.table, request.family, request.known)
+    return _audit(release, request, control)
+
+
+def as_printed(request: Request, family: Family, merge: Merge | None) -> Request:
+    """Return the request for the table that an outsider would see."""
+    return replace(request if merge is None else merge.applied(request), family=family).as_seen(forgetting=True)
+
+
+def passes_as_printed(request: Request, family: Family, merge: Merge | None, control: Control) -> bool:
+    """Audit the outsider's own cells, and where they hide the categories that prior knowledge names, those too."""
+    if audit_margins(as_printed(request, family, merge), control).decision is not Decision.SAFE:
+        return False
+    return request.known is None or audit_behind(request, family, merge, control).decision is Decision.SAFE
+
+
+def audit_behind(request: Request, family: Family, merge: Merge | None, control: Control) -> Result:
+    """Audit the original table with its prior knowledge. The outsider's cells are sums of it, and are judged too."""
+    table = request.table
+    variables, nodes_of = list(table.variables), [np.arange(variable.total + 1) for variable in table.variables]
+    known = request.known
+    if merge is not None:
+        old = variables[merge.axis]
+        bands = {f"{label} (merged)": band for label, band in zip(merge.labels(old), merge.bands, strict=True)}
+        variables[merge.axis] = new = replace(old, groups={**old.groups, **bands})
+        nodes_of[merge.axis] = np.arange(old.total, new.total + 1)
+        if known is not None:
+            known = replace(known, nodes=known.nodes.copy())
+            known.nodes[known.nodes[:, merge.axis] == old.total, merge.axis] = new.total
+    coarse = table if merge is None else merge.applied(request).table
+
+    def figures_of(margins: Family) -> Figures:
+        figures = release_margins(coarse, margins).figures
+        return replace(figures, nodes=np.stack([to[figures.nodes[:, a]] for a, to in enumerate(nodes_of)], axis=1))
+
+    printed, cells = figures_of(family), figures_of((tuple(sorted({axis for one in family for axis in one})),))
+    cells = cells[locate(cells.nodes, printed.nodes) < 0]
+    unseen = Figures(cells.nodes, np.zeros(len(cells), dtype=np.int64), np.full(len(cells), INFINITY))
+    release = Release(tuple(variables), Figures.join([printed, unseen]), known, table.counts.ravel())
+    result = _audit(release, request, control)
+    uppers = (ends[UPPER, : release.size] for ends in (result.rows.proved, result.rows.attained))
+    return replace(result, groups=find_groups(replace(release, figures=printed), request.sensitive, *uppers))
+
+
+def count_findings(result: Result) -> int:
+    return int(result.rows.findings.sum()) + int((~result.small.implied).sum()) + len(result.groups)
+
+
+def _audit(release: Release, request: Request, control: Control) -> Result:
+    control.check()
+    result = audit_release(release, rules_of(request), control)
+    control.check()
+    return result
