@@ -3,10 +3,13 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 READY = $(VENV)/installed
 
-.PHONY: demo test lint install
+.PHONY: app demo test lint install
 
 demo: $(READY)
 	$(BIN)/disclosure audit --example adult
+
+app: $(READY)
+	$(BIN)/disclosure app
 
 test: $(READY)
 	$(BIN)/python -m pytest -q

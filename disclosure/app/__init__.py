@@ -1,0 +1,1 @@
+"""The app in the browser: a thin face on the library. `server` starts it, and `page` draws it."""

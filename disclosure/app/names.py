@@ -1,0 +1,96 @@
+"""What the app calls settings and margins."""
+
+import re
+from collections.abc import Sequence
+
+from disclosure.auditing import OPTIONS
+from disclosure.protection import CHOICES, Way
+from disclosure.tables.table import Variable
+
+PUBLISHED = "Tables as they are published"
+CONFIDENTIAL = "A confidential table"
+RECORDS = "None: each row is one person"
+
+SETTINGS = {
+    "margins": "Tables to publish",
+    "order": "Tables to publish",
+    "records": RECORDS,
+    "published": PUBLISHED,
+    "count": "Column of counts",
+    "variables": "Variables",
+    "where": "Keep only these rows",
+    "wide": "Columns that are categories",
+    "totals": "Labels that are totals",
+    "not_totals": "Labels that are not totals",
+    "sheet": "Sheet",
+    "header": "Row with the column names",
+    "encoding": "Text encoding",
+    "separator": "Sign between columns",
+    "decimal": "Decimal sign",
+    "marks": "Meanings of marks",
+    "rounding": "Rounding",
+    "preset": "Agency's rules",
+    "hierarchies": "Hierarchies",
+    "status": "Column of statuses",
+    "hidden": "Statuses that are hidden",
+    "magnitude": "The figures are amounts, not counts",
+    "tolerance": "Tolerance of amounts",
+    "absent": "A missing row is",
+    "known": "What an outsider already knows",
+    "threshold": "A count is small below",
+    "only_small": "Only small counts matter",
+    "sensitive": "Sensitive variables",
+    "lower_protection": "Lower protection",
+    "upper_protection": "Upper protection",
+    "sliding_protection": "Sliding protection",
+    "engine": "Engine",
+    "layer": "Long variable",
+    "verdicts_only": "Stop at the verdicts",
+    "time_limit": "Time limit in seconds",
+    "jobs": "Cores",
+    "must_publish": "Tables that must stay exact",
+    "merge": "Merge categories of",
+    "keep": "Figures that must stay",
+    "hide": "Figures that must go",
+    "zeros": "Hide zeros too",
+    "ignore_singletons": "Ignore lone contributors",
+    "cost": "Hide the least",
+    "base": "Round to multiples of",
+}
+
+WAYS = {
+    Way.MARGINS: ("Publish fewer tables", "Every figure is true, but there is less detail."),
+    Way.SUPPRESSION: ("Hide some figures", "Small counts are hidden, and enough others to cover them."),
+    Way.ROUNDING: ("Round every figure", "Nothing is left out, but no figure is exact."),
+}
+
+DESCRIPTIONS = {**OPTIONS, **CHOICES}
+
+_FLAGS = {option.flag: name for name, option in DESCRIPTIONS.items()}
+# The user's own text comes in double quotes, and is left alone.
+_FLAG = re.compile(r'"[^"]*"|(?:\b([Aa]dd|give) )?(--[a-z]+(?:-[a-z]+)*)(=?)')
+
+
+def setting(name: str) -> str:
+    return SETTINGS.get(name, name.replace("_", " ").capitalize())
+
+
+def without_flags(message: str) -> str:
+    """Name the app's own controls where a message of the library names options of the command."""
+
+    def control(found: re.Match[str]) -> str:
+        if found[2] not in _FLAGS:
+            return found[0]
+        verb = {None: "", "Add": "Use "}.get(found[1], "use ")
+        return f"{verb}\u201c{setting(_FLAGS[found[2]])}\u201d{' ' * len(found[3])}"
+
+    # Published tables get a question for each mark, so there is no need to spell one out.
+    return _FLAG.sub(control, re.sub(r"(--published) --mark[ =]'.*'", r"\1", message))
+
+
+def margin(variables: Sequence[str]) -> str:
+    return " \u00d7 ".join(variables) or "the grand total"
+
+
+def sides(variables: Sequence[Variable]) -> str:
+    return margin([f"{variable.name} ({variable.size:,})" for variable in variables])

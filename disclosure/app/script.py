@@ -1,0 +1,5 @@
+"""What Streamlit runs for `disclosure app`, on every click."""
+
+from disclosure.app.page import show
+
+show()

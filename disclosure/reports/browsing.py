@@ -1,0 +1,76 @@
+"""The rows of a result searched and sorted as arrays, so that only a page of them is ever labelled."""
+
+from enum import StrEnum
+
+import numpy as np
+
+from disclosure.auditing import Result
+from disclosure.reports.standings import ranks
+from disclosure.rules.verdicts import Mask
+from disclosure.tables.table import Integers, Variable
+
+
+class Order(StrEnum):
+    SERIOUS = "Most serious first"
+    NARROWEST = "Narrowest range first"
+    SMALLEST = "Smallest first"
+    LARGEST = "Largest first"
+    TABLE = "As in the table"
+
+
+def search_rows(result: Result, query: str) -> Mask:
+    """Mark the rows that match every term of a query such as `age=90, female`."""
+    keys = result.rows.keys
+    found = np.ones(len(keys), dtype=bool)
+    for term in _terms(keys.variables, query):
+        cells, sums = np.zeros(keys.shape, dtype=bool), np.zeros(len(keys.sums), dtype=bool)
+        for axis, nodes in enumerate(term):
+            np.moveaxis(cells, axis, 0)[nodes[: keys.shape[axis]]] = True
+            sums |= nodes[keys.sums[:, axis]]
+        found &= np.concatenate([cells.ravel(), sums])
+    return found
+
+
+def search_figures(variables: tuple[Variable, ...], figures: Integers, query: str) -> Mask:
+    """The same search, among figures given by their nodes."""
+    found = np.ones(len(figures), dtype=bool)
+    for term in _terms(variables, query):
+        found &= np.any([nodes[figures[:, axis]] for axis, nodes in enumerate(term)], axis=0)
+    return found
+
+
+def in_order(result: Result, rows: Integers, order: Order) -> Integers:
+    if order is Order.TABLE:
+        return rows
+    lower, upper = result.rows.proved[:, rows]
+    keys = {
+        Order.SERIOUS: (upper, upper - lower, ranks(result.rows)[rows]),
+        Order.NARROWEST: (upper, upper - lower),
+        Order.SMALLEST: (lower, upper),
+        Order.LARGEST: (-lower, -upper),
+    }
+    return rows[np.lexsort(keys[order])]
+
+
+def _terms(variables: tuple[Variable, ...], query: str) -> list[list[Mask]]:
+    """Return, for each term, the nodes of each variable that match it. A label with a comma in it is one term."""
+    if not (query := query.strip().casefold()):
+        return []
+    labels = [np.array([str(label).casefold() for label in variable.labels]) for variable in variables]
+    names = [variable.name.casefold() for variable in variables]
+    whole = _matches(names, labels, query)
+    if any(nodes.any() for nodes in whole):
+        return [whole]
+    return [_matches(names, labels, term.strip()) for term in query.split(",") if term.strip()]
+
+
+def _matches(names: list[str], labels: list[np.ndarray], term: str) -> list[Mask]:
+    """A whole label outranks a part of one, so that `male` does not find `female`."""
+    name, equals, label = (part.strip() for part in term.partition("="))
+    searched = [True] * len(names)
+    if equals and name in names:
+        searched, term = [other == name for other in names], label
+    exact = [(texts == term) & wanted for texts, wanted in zip(labels, searched, strict=True)]
+    if any(nodes.any() for nodes in exact):
+        return exact
+    return [(np.strings.find(texts, term) >= 0) & wanted for texts, wanted in zip(labels, searched, strict=True)]
