@@ -2,6 +2,8 @@
 
 import json
 import time
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -79,8 +81,29 @@ def _explanations(result: Result) -> list[Explanation]:
     deadline, explanations = time.monotonic() + _SECONDS_IN_ALL, []
     for row in chosen:
         if time.monotonic() < deadline:
-            explanations.append(result.explain(plots.cell_at(result, row), seconds=_SECONDS_EACH))
+            found = result.explain(plots.cell_at(result, row), seconds=_SECONDS_EACH)
+            explanations.append(replace(found, headline=found.headline + _broken_rule(result, row)))
     return explanations
+
+
+def _broken_rule(result: Result, row: int) -> str:
+    """A range, or a zero, does not show by itself why it fails."""
+    rows = result.rows
+    if result.work is None or rows.verdicts[row] not in (Verdict.NARROW, Verdict.EXPOSED_ZERO):
+        return ""
+    demands, (lower, upper) = result.work.demands, rows.proved[:, row]
+    (down, up), width = demands.reach[:, row], demands.width[row]
+    rules = (
+        (lower > down, "reach down to", down),
+        (upper < up, "reach up to", up),
+        (upper - lower < width, "span", width),
+    )
+    asked = [f"{rule} {number(Fraction(int(units), rows.unit))}" for broken, rule, units in rules if broken]
+    if asked:
+        return f" Its protection level asks that the range {' and '.join(asked)}."
+    return (
+        " So it is known to be small and not zero." if not rows.amounts else " Only the tolerance gives it any width."
+    )
 
 
 def _steps(argument: Argument) -> list[tuple[str, str]]:

@@ -40,7 +40,7 @@ STANDINGS = (
              "#8c8c8c", "circle-open", "."),
     Standing(Verdict.SAFE, False, "Safe", "Could have more than one value, as far as an outsider can tell.",
              "#3d97d3", "circle", ""),
-    Standing(Verdict.PUBLISHED, False, "Printed", "The release prints it exactly.", "#8c8c8c", "line-ew-open", ""),
+    Standing(Verdict.PUBLISHED, False, "Printed", "The release prints it exactly.", "#8c8c8c", "square-open", ""),
 )
 # fmt: on
 

@@ -9,11 +9,13 @@ from disclosure.reports.plots import slices
 from disclosure.reports.plots.figure import INK, Figure, compose, tinted
 from disclosure.reports.plots.slices import Pages, Where
 from disclosure.reports.standings import STANDINGS, most_telling, ranks
+from disclosure.rules import Verdict
 from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers
 
 _MOST, _A_PAGE = 100, 50
+_SAFE = [standing.verdict for standing in STANDINGS].index(Verdict.SAFE)
 
 
 def intervals(result: Result, along: str | None = None, *, where: Where = None, page: int = 1) -> Figure:
@@ -25,14 +27,16 @@ def intervals(result: Result, along: str | None = None, *, where: Where = None, 
     fixed = {other: int(node) for other, node in enumerate(worst) if other != axis}
     rows = slices.rows_in(result, fixed)
     nodes = slices.nodes_on(keys, rows, axis)
-    # Ranking the rows that pass as well would fill the first pages with zeros.
-    rank = np.where(data.findings[rows], ranks(data)[rows], len(STANDINGS) - 1)
+    # Zeros that pass would otherwise fill the first pages.
+    rank = ranks(data)[rows]
+    rank[~data.findings[rows] & (data.verdicts[rows] == Verdict.EXPOSED_ZERO)] = _SAFE
     pages = Pages.of(result.variables[axis], nodes, rank, _MOST, _A_PAGE)
     index = slices.page_index(page, len(pages))
     places = pages.places(index, nodes)
     rows = rows[places >= 0][np.argsort(places[places >= 0])]
 
-    chosen = ", the slice of the worst finding or the closest call" if len(given) < len(fixed) else ""
+    why = "worst finding" if data.findings[rows].any() else "closest call"
+    chosen = f", the slice of the {why}" if len(given) < len(fixed) else ""
     notes = [f"Only {slices.place(result, fixed)}{chosen}."] if fixed else []
     notes.append("Each line spans the values that an outsider cannot rule out.")
     if not data.amounts and not data.exact[rows].all():

@@ -64,7 +64,7 @@ def _amount_bins(width: np.ndarray) -> tuple[Integers, list[str]]:
     least, most = (math.floor(math.log10(end)) for end in (positive.min(), positive.max()))
     edges = [10.0**power for power in range(least, most + 2)]
     bins = np.where(width > 0, np.searchsorted(edges[1:-1], width, side="right") + 1, 0)
-    return bins, ["0", *(f"{a:,.15g} to under {b:,.15g}" for a, b in pairwise(edges))]
+    return bins, ["0", *(f"{a:,.15g} to<br>under {b:,.15g}" for a, b in pairwise(edges))]
 
 
 def _bars(counts: Integers, labels: list[str]) -> list[dict[str, Any]]:
