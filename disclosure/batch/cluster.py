@@ -1,5 +1,7 @@
 """Tasks and hard cells on a Dask cluster. Dask gives the work of a lost worker to another."""
 
+import asyncio
+import logging
 import warnings
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, Executor
@@ -25,17 +27,23 @@ def connect(address: str) -> Iterator[Any]:
     if not address.strip():
         raise InputError("--scheduler names no address. Write one such as tls://HOST:8786.")
     try:
+        asyncio.run(_greet(address))
         client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except Exception as error:  # Dask has no one kind for a bad address or certificate
         raise InputError(
             f"No Dask scheduler could be reached at {quoted(address)}: {quoted(error, 300)}. "
             "Check the address and, for tls://, the certificates."
         ) from None
+    # A lost scheduler is reported in plain words, so Dask's tracebacks are held back.
+    log = logging.getLogger("distributed.client")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
     try:
         _check_workers(client, address)
         yield client
     finally:
         client.close()
+        log.setLevel(level)
 
 
 @contextmanager
@@ -90,6 +98,14 @@ def _submitted(tasks: Iterable[Task], client: Any, most: int | None) -> Iterator
             raise InputError("The cluster was lost. Run the batch again, and it will go on from here.") from None
         future.release()
         yield task, product
+
+
+async def _greet(address: str) -> None:
+    """Try the connection first, because a client that fails to start holds up the exit for half a minute."""
+    from distributed import Security, comm
+
+    connection = await comm.connect(address, _SECONDS_TO_CONNECT, **Security().get_connection_args("client"))
+    await connection.close()
 
 
 def _version() -> str:

@@ -21,6 +21,7 @@ _MOST_SHEETS = 3  # for one table; Excel takes minutes to open more
 _MARK = "Confidential: this workbook shows true values and exposed cells. Do not publish or forward it."
 _COLOURS = {Decision.SAFE: "#005A8F", Decision.UNSAFE: "#A63A00", Decision.UNDECIDED: "#7D3560"}
 _LINE = 100
+_WORDS = {"verdict": 11, "method": 16, "sensitive": 12}  # the columns of text, and their widths
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +86,7 @@ def _summary(book: Any, result: Result, notes: list[str]) -> None:
         [("Decision", summary.headline), *(("Warning", warning) for warning in summary.warnings)],
         [("Marking", _MARK), *(("Sheets", note) for note in notes)],
         [("Found", listing.title) for listing in summary.listings],
-        [(standing.name, f"{count:,}. {standing.meaning}") for standing, count in tally(result.rows)],
+        [(standing.name, f"{count:,} in all. {standing.meaning}") for standing, count in tally(result.rows)],
         list(summary.facts),
         [("Assumed", note) for note in summary.assumptions],
         [("Version", f"disclosure {result.record.version}")],
@@ -96,6 +97,7 @@ def _summary(book: Any, result: Result, notes: list[str]) -> None:
         for caption, text in block:
             sheet.write_string(row, 0, caption, book.add_format({**plain, "bold": True}))
             sheet.write_string(row, 1, _plain(text), book.add_format(strong if block is blocks[0] else plain))
+            sheet.set_row(row, min(400, 16 * (1 + len(text) // _LINE)))  # not every program fits a row to its text
             row += 1
         row += 1
 
@@ -103,11 +105,12 @@ def _summary(book: Any, result: Result, notes: list[str]) -> None:
 def _headings(book: Any, sheet: _Sheet, result: Result) -> None:
     page, names = _sheet(book, sheet.name), sheet.table.headings
     bold = book.add_format({"bold": True, "bottom": 1})
+    right = book.add_format({"bold": True, "bottom": 1, "align": "right", "indent": 2})  # clear of the filter's button
     longest = [max(len(str(label)) for label in variable.labels) for variable in result.variables]
     for column, name in enumerate(names):
-        width = longest[column] if column < len(longest) else {"verdict": 11, "method": 16}.get(name, 6)
-        page.set_column(column, column, min(40, max(len(name) + 4, width + 2)))
-        page.write_string(0, column, _plain(name), bold)
+        width = longest[column] if column < len(longest) else _WORDS.get(name, 6)
+        page.set_column(column, column, min(40, max(len(name) + 5, width + 2)))
+        page.write_string(0, column, _plain(name), bold if column < len(longest) or name in _WORDS else right)
     page.freeze_panes(1, 0)
     page.repeat_rows(0)
     page.autofilter(0, 0, len(sheet.rows), len(names) - 1)

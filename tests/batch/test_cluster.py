@@ -104,6 +104,8 @@ def test_a_scheduler_that_is_not_there_is_refused(monkeypatch, capsys):
         unused.bind(("127.0.0.1", 0))
         assert main(["batch", "plan.toml", "--scheduler", f"tcp://127.0.0.1:{unused.getsockname()[1]}"]) == 2
         assert "No Dask scheduler could be reached" in capsys.readouterr().err
+        assert main(["batch", "plan.toml", "--scheduler", f"tls://127.0.0.1:{unused.getsockname()[1]}"]) == 2
+        assert "the certificates" in capsys.readouterr().err
         monkeypatch.setitem(sys.modules, "distributed", None)
         assert main(["batch", "plan.toml", "--scheduler", f"tcp://127.0.0.1:{unused.getsockname()[1]}"]) == 2
         assert 'pip install ".[dask]"' in capsys.readouterr().err
