@@ -19,6 +19,13 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy $(wildcard disclosure streamlit_app.py)
 
+# pytauargus gets an environment of its own. DATA names a folder of real tables: see docs/performance.md.
+benchmark: $(READY)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check matplotlib
+	$(PYTHON) -m venv $(VENV)/argus
+	$(VENV)/argus/bin/python -m pip install --quiet --disable-pip-version-check pytauargus
+	$(BIN)/python -m benchmarks --argus $(VENV)/argus/bin/python $(if $(DATA),--data "$(DATA)")
+
 install: $(READY)
 
 $(READY): pyproject.toml

@@ -59,8 +59,10 @@ def paths_read(sources: Sequence[Source], settings: Settings) -> list[Path]:
     return [_path(file) for file in files_read(sources, settings) if isinstance(file, str | os.PathLike)]
 
 
-def fingerprints(sources: Sequence[Source], settings: Settings) -> tuple[Input, ...]:
-    return tuple(map(_fingerprint, files_read(sources, settings)))
+def fingerprints(sources: Sequence[Source], settings: Settings, subject: Subject | None = None) -> tuple[Input, ...]:
+    """With the `subject` that was read, the files that were found beside the sources are listed too."""
+    beside = subject.beside if isinstance(subject, Publication) else ()
+    return tuple(map(_fingerprint, [*files_read(sources, settings), *beside]))
 
 
 def _fingerprint(source: Any) -> Input:

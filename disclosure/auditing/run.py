@@ -49,7 +49,7 @@ def audit_sources(sources: Sequence[Source], settings: Settings, control: Contro
     """Read and audit. A `control` from `settings.control` adds progress, cancelling or an executor."""
     started, control = time.monotonic(), control or settings.control()
     subject = read_subject(sources, settings)
-    return audit_release(subject, settings, control, inputs=fingerprints(sources, settings), started=started)
+    return audit_release(subject, settings, control, inputs=fingerprints(sources, settings, subject), started=started)
 
 
 def audit_release(

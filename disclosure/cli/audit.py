@@ -74,7 +74,9 @@ def run(arguments: argparse.Namespace) -> Status:
             sum_nodes(release.variables, cells)
         if any(file.lower().endswith(".jj") for file in outputs):
             true_values(subject)  # and so is a JJ file that cannot be written
-        result = audit_release(subject, settings, control, inputs=fingerprints(sources, settings), started=started)
+        result = audit_release(
+            subject, settings, control, inputs=fingerprints(sources, settings, subject), started=started
+        )
         answers = answer(result, arguments.explain or [], arguments.values or [], arguments.sum or [], control)
         if arguments.evidence is not None:
             if progress is not None:

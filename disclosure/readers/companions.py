@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import PureWindowsPath
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from disclosure.errors import InputError
@@ -37,6 +37,7 @@ class Companions:
     given: tuple[Upload, ...] = ()
     metadata: Upload | None = None
     used: set[str] = field(default_factory=set)
+    beside: list[Path] = field(default_factory=list)  # read without having been given
 
     @staticmethod
     def of(sources: Iterable[Any], metadata: File | None = None) -> "Companions":
@@ -55,7 +56,9 @@ class Companions:
             with suppress(OSError):
                 alike = [other for other in os.listdir(folder) if base_name(other) == name]
                 alike.sort(key=lambda other: (other != PureWindowsPath(path).name, other))
-                found += [load(folder / other) for other in alike[:1] if (folder / other).is_file()]
+                paths = [folder / other for other in alike[:1] if (folder / other).is_file()]
+                found += map(load, paths)
+                self.beside += paths
         return self.use(found[0]) if found else None
 
     def of_table(self, table: Upload, extension: str, *, alone: bool, beside: bool = True) -> Upload | None:

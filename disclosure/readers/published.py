@@ -125,7 +125,7 @@ def read_publication(
     notes = [f"The preset {preset} gives the rules of {agency.title}."] if preset else []
     notes += [*_file_notes(tables, readings), *linked.notes, *release.notes]
     publication = replace(publication, release=replace(release, notes=tuple(notes)), threshold=agency.threshold)
-    return _knowing(publication, known, encoding)
+    return _knowing(replace(publication, beside=tuple(dict.fromkeys(companions.beside))), known, encoding)
 
 
 def _knowing(publication: Publication, known: Source | None, encoding: str | None) -> Publication:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,6 +59,7 @@ class Publication:
     protection: Protection | None = None
     tolerance: int = 0  # how far each exact amount was widened on either side, because its parts were rounded
     threshold: int | None = None  # counts below this are small, where a preset says so
+    beside: tuple[Path, ...] = ()  # files that were read because they lay beside one that was given
 
     def place(self, figure: int) -> str:
         """Return where a figure stands, such as `cases.csv, row 14`."""

@@ -120,6 +120,9 @@ def test_a_path_in_an_rda_is_only_sought_beside_it(tmp_path):
         read_publication(inner / "t.tab")
     (tmp_path / "area.hrc").rename(inner / "Area.hrc")
     assert printed(read_publication(inner / "t.tab")) == TURNOVER
+    checked = {file.name: file.sha256 for file in disclosure.audit_published(inner / "t.tab").record.inputs}
+    assert list(checked) == ["t.tab", "T.RDA", "Area.hrc"]
+    assert all(checked.values())
     (inner / "T.RDA").rename(inner / "other.rda")
     assert printed(read_publication(inner / "t.tab", metadata=inner / "other.rda")) == TURNOVER
 

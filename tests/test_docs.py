@@ -1,0 +1,80 @@
+"""The commands, code and links in the docs work."""
+
+import re
+import shlex
+import shutil
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import disclosure
+from disclosure.cli import main
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+TEXTS = {name: page.read_text(encoding="utf-8") for name, page in PAGES.items()}
+
+
+def blocks(text, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text, flags=re.MULTILINE | re.DOTALL)
+
+
+def commands(text):
+    """Leave out synopses, and the commands that wait for a browser or a cluster, which have tests of their own."""
+    lines = re.findall(r"^    disclosure (.*)$", text.replace("\\\n", ""), flags=re.MULTILINE)
+    return [line for line in lines if not re.search(r"^app|--scheduler|\b(FILE|TABLE|PLAN)\b", line)]
+
+
+@pytest.fixture
+def desk(tmp_path, monkeypatch):
+    """A folder with the files that the docs speak of."""
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "datasets", "datasets")
+    index = pd.MultiIndex.from_product([list("abcdef"), list("pq"), list("fm")], names=["county", "race", "sex"])
+    cases = pd.Series(np.random.default_rng(0).integers(0, 40, len(index)), index, name="count").reset_index()
+    cases.to_csv("cases.csv", index=False)
+    Path("tables").mkdir()
+    cases.assign(year=2024).to_csv("tables/cases.csv", index=False)
+    adult = disclosure.datasets.load("adult")
+    adult.loc[adult.index.repeat(adult["count"] // 20)].drop(columns="count").to_csv("people.csv", index=False)
+    Path("by_area.csv").write_text("area,count\nn1,*\nn2,8\ns1,5\nTotal,15\n")
+    Path("area.hrc").write_text("north\n@n1\n@n2\nsouth\n@s1\n")
+    pd.DataFrame({"age": ["young", "old", "Total"], "count": [9, 6, 15]}).to_excel("by_age.xlsx", index=False)
+    printed = re.search(r"^    ward,result,count\n(    .*\n)+", TEXTS["first-steps.md"], flags=re.MULTILINE)
+    Path("printed.csv").write_text(printed[0].replace(" ", ""))
+
+
+@pytest.mark.parametrize("page", [name for name, text in TEXTS.items() if commands(text)])
+def test_the_commands_of_a_page_run(page, desk):
+    for line in commands(TEXTS[page]):
+        assert main(shlex.split(line, comments=True)) in ((0, 1) if "--check" in line else (0,)), line
+
+
+@pytest.mark.parametrize("page", [name for name, text in TEXTS.items() if blocks(text, "python")])
+def test_the_code_of_a_page_runs(page, desk):
+    names = {"__name__": "page"}
+    exec("\n".join(blocks(TEXTS[page], "python")), names)
+    assert {"disclosure", "optimize"} & set(names)
+
+
+def test_the_plan_in_the_docs_runs(desk):
+    (plan,) = blocks(TEXTS["batch.md"], "toml")
+    Path("plan.toml").write_text(plan)
+    assert main(["batch", "plan.toml", "--out-dir", "reports", "--jobs", "1"]) == 0
+    assert len(list(Path("reports").glob("*.csv"))) == len(tomllib.loads(plan)["audit"])
+
+
+def test_the_first_steps_show_what_the_command_prints(desk, capsys):
+    main(shlex.split(commands(TEXTS["first-steps.md"])[0]))
+    shown = TEXTS["first-steps.md"].split("The summary begins:\n\n")[1].split("\n\nThese")[0]
+    assert capsys.readouterr().out.startswith(re.sub(r"(?m)^    ", "", shown))
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere_and_the_readme_lists_the_page(page):
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", re.sub(r"`[^`\n]*`", "", TEXTS[page])):
+        assert (PAGES[page].parent / target).exists(), target
+    assert page == "README.md" or f"(docs/{page})" in TEXTS["README.md"]
