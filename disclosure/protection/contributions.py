@@ -8,9 +8,9 @@ from scipy import sparse
 from disclosure.auditing import Settings
 from disclosure.errors import InputError
 from disclosure.readers.amounts import Scale, decimal_places, room_for_decimals
-from disclosure.readers.columns import Column
+from disclosure.readers.columns import Column, folded
 from disclosure.readers.formats import Source, read_printed
-from disclosure.readers.options import Options, find, several, split_names, split_pairs
+from disclosure.readers.options import Options, several, split_names, split_pairs
 from disclosure.readers.printed import Printed
 from disclosure.readers.totals import shown
 from disclosure.readers.wording import quoted
@@ -43,9 +43,14 @@ def read_contributions(
     source: Source, table: Table, settings: Settings, amount: str, contributor: str | None
 ) -> Contributions:
     """Read the records behind `table`. With no contributor column, each row is a contributor of its own."""
+    named = [str(name) for name in (amount, contributor) if name is not None]
+    if len({*map(folded, (*table.names, *named))}) < len({*map(folded, table.names)}) + len(named):
+        raise InputError(
+            "--amount and --contributor each need a column of their own, which is no variable of the table."
+        )
     options = Options(
         records=True,
-        variables=table.names,
+        variables=(*table.names, *named),
         where=split_pairs(settings.where, "--where COLUMN=VALUE"),
         names=split_names(settings.names),
         sheet=several(settings.sheet)[0],
@@ -56,19 +61,12 @@ def read_contributions(
     )
     printed = read_printed(source, options)
     places = []
-    for column, variable in zip(printed.labels, table.variables, strict=True):
+    for column, variable in zip(printed.labels, table.variables, strict=False):
         index, used = {label: i for i, label in enumerate(variable.categories)}, column.used()
         places.append(np.array([index[shown(label)] for label in used.labels])[used.codes])
-    who = np.arange(len(printed)) if contributor is None else _contributors(printed, _column(printed, contributor))
-    amounts, decimals = _amounts(printed, _column(printed, amount), settings.decimal)
+    who = np.arange(len(printed)) if contributor is None else _contributors(printed, printed.labels[-1].used())
+    amounts, decimals = _amounts(printed, printed.labels[len(places)].used(), settings.decimal)
     return Contributions(np.ravel_multi_index(places, table.counts.shape), who, amounts, decimals)
-
-
-def _column(printed: Printed, name: str) -> Column:
-    columns = [*printed.others, *printed.labels]
-    if (place := find(str(name), [column.name for column in columns], printed.name)) >= len(printed.others):
-        raise InputError(f"{quoted(name)} is a variable of the table too. Leave it out of --vars and --margins.")
-    return columns[place].used()
 
 
 def _contributors(printed: Printed, column: Column) -> Integers:

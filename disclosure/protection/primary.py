@@ -70,8 +70,9 @@ def must_stay(draft: Draft) -> Mask:
         stay |= (draft.nodes[:, others] == [draft.variables[axis].total for axis in others]).all(axis=1)
     if len(clash := np.flatnonzero(stay & draft.hidden)):
         rules = " or ".join(Reason(r).name.lower().replace("_", "-") for r in np.unique(draft.reasons[clash]))
+        figures = listed(map(draft.label, clash.tolist()))
         raise Impossible(
-            f"These figures must stay, but are also to be hidden ({rules}): {listed(map(draft.label, clash.tolist()))}. "
+            f"These figures must stay, but are also to be hidden ({rules}): {figures}. "
             "Take them out of --keep or --must-publish."
         )
     return stay

@@ -100,11 +100,13 @@ class Request:
             cells = np.ravel_multi_index([places[a] for a in axes], [table.counts.shape[a] for a in axes])
             contributions = replace(contributions, cells=cells)
         sensitive = tuple(table.names[axis] for axis in self.sensitive if axis in axes)
+        required = [[table.names[axis] for axis in margin] for margin in self.must_publish] if not forgetting else None
         return replace(
             self,
             table=Table(tuple(table.variables[axis] for axis in axes), table.margin(tuple(axes)), table.notes),
             family=maximal([axes.index(axis) for axis in margin] for margin in self.family),
             settings=replace(self.settings, sensitive=sensitive or None),
+            choices=replace(self.choices, must_publish=required),
             known=known,
             contributions=contributions,
         )

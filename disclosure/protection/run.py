@@ -124,6 +124,8 @@ def _rounding(request: Request, control: Control) -> Protected:
 def _rounding_notes(rounded: Rounded) -> Iterator[str]:
     base = rounded.draft.base or 0
     yield f"Every figure is a multiple of {base}, and an outsider is told that it is within {base - 1} of the truth."
+    if 2 * base <= rounded.draft.request.threshold and (rounded.draft.shown == base).any():
+        yield f"A printed {base} shows that its count is small and not zero. A larger --base would not."
     if not rounded.broken:
         yield "Every total is the sum of its printed parts, and the files agree with one another."
         return

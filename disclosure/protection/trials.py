@@ -41,7 +41,8 @@ def audit_behind(request: Request, family: Family, merge: Merge | None, control:
         old = variables[merge.axis]
         bands = {f"{label} (merged)": band for label, band in zip(merge.labels(old), merge.bands, strict=True)}
         variables[merge.axis] = new = replace(old, groups={**old.groups, **bands})
-        nodes_of[merge.axis] = np.arange(old.total, new.total + 1)
+        own = [node if band[1:] else band[0] for node, band in enumerate(merge.bands, old.total)]
+        nodes_of[merge.axis] = np.array([*own, new.total])
         if known is not None:
             known = replace(known, nodes=known.nodes.copy())
             known.nodes[known.nodes[:, merge.axis] == old.total, merge.axis] = new.total

@@ -17,6 +17,8 @@ from disclosure.tables.table import Integers
 
 NOBODY = -1
 
+_LONGEST_LINE = 200
+
 
 @dataclass(frozen=True, eq=False)
 class Network:
@@ -30,6 +32,7 @@ class Network:
     stay: Mask  # may not be hidden
     costs: Integers  # of hiding each item
     owners: Integers  # the lone contributor to each item, or NOBODY
+    lines: sparse.csr_array  # rows of 1 and -1 that a move keeps at zero: the parts of a printed total, and the total
 
     @property
     def cells(self) -> int:
@@ -48,6 +51,26 @@ class Network:
         """Costs for linear programs, from 1 to about a million. Of two that cost the same, the smaller is cheaper."""
         sizes = np.log1p(self.values) / max(1.0, np.log1p(self.values.max()))
         return np.maximum(1.0, self.costs / max(1.0, self.costs.max() / 1e6)) + 0.2 * sizes
+
+    def blocks(self, item: int, distance: int, open_: Mask, insider: int) -> bool:
+        """Say whether the item's own range, or the other open items of one line, leave it less room than this."""
+        if abs(distance) > (self.up if distance > 0 else self.down)[item]:
+            return True
+        lines, crossing = self.lines, self._crossing
+        for entry in range(crossing.indptr[item], crossing.indptr[item + 1]):
+            start, end = lines.indptr[crossing.indices[entry] :][:2]
+            if end - start <= _LONGEST_LINE:
+                room, way = 0, distance * int(crossing.data[entry])
+                for other, sign in zip(lines.indices[start:end].tolist(), lines.data[start:end].tolist(), strict=True):
+                    if open_[other] and other != item and (insider == NOBODY or self.owners[other] != insider):
+                        room += int((self.down if sign * way > 0 else self.up)[other])
+                if room < abs(distance):
+                    return True
+        return False
+
+    @cached_property
+    def _crossing(self) -> sparse.csc_array:
+        return self.lines.tocsc()
 
     def members(self, item: int) -> Integers:
         if item < self.cells:

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,9 +13,10 @@ from disclosure.errors import CheckError
 from disclosure.protection.suppression.network import Move, Need, Network
 from disclosure.protection.suppression.windows import Tiling, Window
 
-# Cells in a window, from the first tried to the last. A table within the last is searched whole before giving up.
-_WINDOWS = (100, 2_500)
-_WHOLE = 300
+# Up to this many cells, the whole table is the only window.
+_SMALL = 300
+# No wider window is searched to spare a suppression. To find any move at all, the whole table is.
+_WIDEST = 2_500
 
 
 class Unmet(Exception):
@@ -28,8 +31,7 @@ class Pattern:
         self.network, self.control = network, control
         self.open = network.open.copy()
         self.doubts = 0  # searches that found no move, yet did not rule one out
-        sizes = [size for size in _WINDOWS if _WHOLE < network.cells > size]
-        self._tilings = [Tiling(network, size, control) for size in (*sizes, network.cells)]
+        self._tilings = [Tiling(network, size, control) for size in _window_sizes(network)]
         self._needs = sorted(needs, key=lambda need: (self._tilings[0].block(need.item), -_longest(need), need.item))
         self._moves: dict[int, list[Move]] = defaultdict(list)
         self._witnesses: dict[Need, list[Move]] = {}
@@ -58,7 +60,7 @@ class Pattern:
 
         One pass is enough: a figure that is needed stays so when others are printed.
         """
-        weights, block = self.network.weights, self._tilings[-1 if len(self._tilings) < 3 else 0].block
+        weights, block = self.network.weights, self._tilings[0].block
         items = sorted(np.flatnonzero(self.secondary).tolist(), key=lambda item: (block(item), -weights[item]))
         self.doubts = 0
         for done, item in enumerate(items):
@@ -114,30 +116,35 @@ class Pattern:
         return self._best_option(need, find)
 
     def _cheapest(self, need: Need) -> list[Move] | None:
+        blocked = partial(self.network.blocks, need.item, open_=self.open, insider=need.insider)
+        need = replace(need, options=tuple(sorted(need.options, key=lambda option: any(map(blocked, option)))))
         for tiling in self._tilings:
             if moves := self._best_option(need, self._finder(need, tiling.window(need.item), self.network.stay)):
                 return self._kept(moves)
         return None
 
     def _free(self, need: Need) -> list[Move] | None:
-        """Return moves that hide nothing more. A need that fails in a relaxed window fails in the whole table."""
-        for tiling in self._tilings[: len(_WINDOWS)]:
+        """Return moves that hide nothing more. Before a wider window is tried, hopeless options are ruled out."""
+        need = _without(need, lambda distance: self.network.blocks(need.item, distance, self.open, need.insider))
+        for tiling in self._tilings[: -1 if self.network.cells > _WIDEST else None]:
+            if not need.options:
+                return None
             window = tiling.window(need.item)
             window.doubt = False
             if moves := self._best_option(need, self._finder(need, window, None)):
                 return self._kept(moves)
-            if (tiling.whole and not window.doubt) or (not tiling.whole and self._ruled_out(need, tiling)):
+            if tiling.whole:
+                self.doubts += window.doubt
                 return None
-        self.doubts += 1
+            need = _without(need, partial(self._ruled_out, need, tiling.window(need.item, relaxed=True)))
+        self.doubts += bool(need.options)
         return None
 
-    def _ruled_out(self, need: Need, tiling: Tiling) -> bool:
-        window = tiling.window(need.item, relaxed=True)
-        window.doubt, open_ = False, self.open[window.items]
-        return window.holds(need.item) and all(
-            any(window.point(need.item, d, open_, ~open_, need.insider) is None and not window.doubt for d in option)
-            for option in need.options
-        )
+    def _ruled_out(self, need: Need, relaxed: Window, distance: int) -> bool:
+        if not relaxed.holds(need.item):
+            return False
+        relaxed.doubt, open_ = False, self.open[relaxed.items]
+        return relaxed.point(need.item, distance, open_, ~open_, need.insider) is None and not relaxed.doubt
 
     def _finder(self, need: Need, window: Window, fixed: Mask | None) -> Callable[[int], Move | None]:
         open_ = self.open[window.items]
@@ -170,6 +177,18 @@ class Pattern:
         self.control.check()
         if self.control.progress is not None and done % 20 == 0:
             self.control.progress(stage, done, total)
+
+
+def _window_sizes(network: Network) -> list[int]:
+    """Start with about six layers of the longest variable."""
+    if network.cells <= _SMALL:
+        return [network.cells]
+    first = min(max(6 * network.cells // max(network.counts.shape), 50), 150)
+    return [first, network.cells] if network.cells <= _WIDEST else [first, 6 * first, _WIDEST, network.cells]
+
+
+def _without(need: Need, hopeless: Callable[[int], bool]) -> Need:
+    return replace(need, options=tuple(option for option in need.options if not any(map(hopeless, option))))
 
 
 def _longest(need: Need) -> int:

@@ -78,6 +78,7 @@ def pose(draft: Draft, stay: Mask, owners: Integers, exposure: Exposure) -> Prob
         stay=spread(stay, False),
         costs=spread(costs, 0),
         owners=spread(owners, NOBODY),
+        lines=sparse.vstack(list(_lines(draft, items, len(values))), "csr"),
     )
     levels = np.stack([spread(level, 0) for level in draft.levels])
     needs = [
@@ -86,6 +87,18 @@ def pose(draft: Draft, stay: Mask, owners: Integers, exposure: Exposure) -> Prob
     needs += [Need(item, ((1,),)) for item in range(counts.size + len(sums), len(values)) if not values[item]]
     needs += [Need(item, against_insiders=True) for item in items[exposure.lonely].tolist()]
     return Problem(draft, network, list(dict.fromkeys(needs)), items, sums, exposure.groups)
+
+
+def _lines(draft: Draft, items: Integers, size: int) -> Iterator[sparse.csr_array]:
+    """Yield, for each file and each of its variables, the totals and subtotals along that variable with their parts."""
+    for margin, figures in draft.sheets.items():
+        grid = items[figures].reshape([draft.variables[axis].total + 1 for axis in margin])
+        for place, variable in enumerate(draft.variables[axis] for axis in margin):
+            parts = sum_matrix([variable], np.arange(variable.size, variable.total + 1)[:, None])
+            line = sparse.hstack([parts, -sparse.eye_array(parts.shape[0], dtype=np.int64)])
+            along = np.moveaxis(grid, place, -1).ravel()
+            lines = sparse.kron(sparse.eye_array(len(along) // line.shape[1], dtype=np.int64), line, "csr")
+            yield sparse.csr_array((lines.data, along[lines.indices], lines.indptr), shape=(lines.shape[0], size))
 
 
 def _needs(draft: Draft, item: int, value: int, levels: list[int]) -> Iterator[Need]:
