@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 READY = $(VENV)/installed
 
-.PHONY: app demo test lint install
+.PHONY: app benchmark demo test lint install
 
 demo: $(READY)
 	$(BIN)/disclosure audit --example adult
