@@ -1,4 +1,7 @@
-"""The inner loop of two-layer steps. All amounts are changes to the base table."""
+"""The inner loop of two-layer steps. All amounts are changes to the base table.
+
+A *goal* is one bound: `2 * entry` to lower an entry, and `2 * entry + 1` to raise it.
+"""
 
 from typing import NamedTuple
 
@@ -7,6 +10,8 @@ from disclosure.bounds.nfold.compiler import Array
 # Large counts can zigzag between moves. A walk that is cut short has still reached a table, but proves nothing.
 MAX_PASSES = 40
 FAILED = -1
+# Goals share tables only within groups of so many. No call splits a group, so its length cannot change the answers.
+GROUP = 128
 
 
 class Terrain(NamedTuple):
@@ -40,13 +45,14 @@ class Equations(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """All zeros between walks. `touched[0]` counts the entries listed after it."""
+    """The walk so far. `touched[0]` counts the entries listed after it."""
 
     change: Array
     listed: Array
     touched: Array
     residual: Array
     stuck: Array
+    served: Array
 
 
 def space(terrain: Terrain, scratch: Scratch, entry: int, amount: int) -> int:
@@ -176,17 +182,39 @@ def fits(equations: Equations, scratch: Scratch) -> bool:
 
 
 def walk_all(
-    terrain: Terrain, equations: Equations, scratch: Scratch, entries: Array, directions: Array, alone: bool, out: Array
+    terrain: Terrain, equations: Equations, scratch: Scratch, goals: Array, alone: bool, reach: Array, walked: Array
 ) -> None:
-    """Write how far each entry gets from the base table.
+    """Write how far from the base table each goal's entry gets, and which goal's walk took it there.
 
-    The answer is `FAILED` where its table does not fit or, for a layer that walks `alone`, where it was cut short.
+    The reach is `FAILED` where the table does not fit or, for a layer that walks `alone`, where the walk was cut short.
     """
-    for target in range(len(entries)):
-        ended = walk(terrain, scratch, entries[target], directions[target])
+    group = -1
+    for target in range(len(goals)):
+        goal = goals[target]
+        entry, direction = goal // 2, 2 * (goal % 2) - 1
+        if goal // GROUP != group:
+            group = goal // GROUP
+            for place in range(GROUP):
+                scratch.served[place] = -1
+        walked[target] = scratch.served[goal % GROUP]
+        if walked[target] >= 0:
+            reach[target] = terrain.upper[entry] if direction > 0 else -terrain.lower[entry]
+            continue
+        ended = walk(terrain, scratch, entry, direction)
         good = ended if alone else fits(equations, scratch)
-        out[target] = directions[target] * scratch.change[entries[target]] if good else FAILED
-        for place in range(1, scratch.touched[0] + 1):
-            scratch.change[scratch.touched[place]] = 0
-            scratch.listed[scratch.touched[place]] = 0
-        scratch.touched[0] = 0
+        reach[target], walked[target] = direction * scratch.change[entry] if good else FAILED, goal
+        finish(terrain, scratch, goal, good and not alone)
+
+
+def finish(terrain: Terrain, scratch: Scratch, goal: int, serving: bool) -> None:
+    """Note which other goals of the group this table happens to reach, and go back to the base table."""
+    for place in range(1, scratch.touched[0] + 1):
+        entry = scratch.touched[place]
+        if serving and 2 * entry // GROUP == goal // GROUP:
+            if scratch.change[entry] == terrain.lower[entry]:
+                scratch.served[2 * entry % GROUP] = goal
+            if scratch.change[entry] == terrain.upper[entry]:
+                scratch.served[2 * entry % GROUP + 1] = goal
+        scratch.change[entry] = 0
+        scratch.listed[entry] = 0
+    scratch.touched[0] = 0

@@ -1,5 +1,6 @@
 """The ledger seen layer by layer, as distances from the base table. An *entry* is `layer * positions + position`."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from disclosure.bounds.blocks import relative
 from disclosure.bounds.lanes import Target, open_targets
-from disclosure.bounds.ledger import Change, Ledger, Mask
+from disclosure.bounds.ledger import DIRECTION, Change, Ledger, Mask
 from disclosure.encoding.program import Layout
 from disclosure.tables.table import Integers
 
@@ -60,6 +61,19 @@ class Layers:
 
     def signs(self, entries: Integers) -> Integers:
         return self.layout.signs[entries // self.positions]
+
+    def open_goals(self, entries: Integers) -> Integers:
+        """Return the open bounds of these sorted entries, as the kernel's goals."""
+        still = self.ledger.open(self.variables[entries])
+        return (2 * entries[:, None] + (0, 1))[np.where(self.signs(entries) > 0, still, still[::-1]).T]
+
+    def bounds(self, goals: Integers, reach: Integers) -> Iterator[tuple[Integers, int, Integers]]:
+        """Yield, side by side, the goals' variables and the values at these distances from the base table."""
+        assert self.ledger.base is not None
+        sides = (goals % 2 == 1) == (self.signs(goals // 2) > 0)
+        for side, direction in enumerate(DIRECTION):
+            variables = self.variables[goals[sides == side] // 2]
+            yield variables, side, self.ledger.base[variables] + direction * reach[sides == side]
 
     def targets(self) -> list[Target]:
         return open_targets(self.ledger, self.variables)

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from disclosure.bounds.blocks import relative
 from disclosure.bounds.lanes import Finding, Target, work_through
-from disclosure.bounds.ledger import DIRECTION, Method
+from disclosure.bounds.ledger import Method
 from disclosure.bounds.linear import unit_cost
 from disclosure.bounds.nfold import kernel
 from disclosure.bounds.nfold.layers import Layers
@@ -27,16 +27,12 @@ STAGE = "Bounding each layer on its own"
 def merged_by_moves(walker: Walker, moves: Moves) -> None:
     """Solve the layer on its own in whole numbers: it is at its maximum where no Graver element of A2 improves."""
     layers, ledger = walker.layers, walker.layers.ledger
-    assert ledger.base is not None
     assert moves.complete
     assert ledger.program.integral
-    ground = terrain(moves, layers.box(), None)
-    finite = np.abs(ledger.proved[:, layers.variables]) < INFINITY
-    for side, still in enumerate(ledger.open(layers.variables) & finite):
-        entries = np.flatnonzero(still)
-        for part, reach in walker.walk(ground, entries, DIRECTION[side] * layers.signs(entries), True, STAGE):
-            variables = layers.variables[entries[part]][reach != kernel.FAILED]
-            values = ledger.base[variables] + DIRECTION[side] * reach[reach != kernel.FAILED]
+    box, goals = layers.box(), layers.open_goals(np.arange(len(layers.variables)))
+    goals = goals[np.abs(box.reshape(2, -1)[goals % 2, goals // 2]) < INFINITY]
+    for some, reach, _ in walker.walk(terrain(moves, box, None), goals, True, STAGE):
+        for variables, side, values in layers.bounds(some[reach != kernel.FAILED], reach[reach != kernel.FAILED]):
             ledger.prove(variables, side, values, Method.MERGED_RELAXATION)
 
 

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from disclosure.bounds.ledger import DIRECTION, LOWER, UPPER, Change, Method
+from disclosure.bounds.ledger import UPPER, Change, Method
 from disclosure.bounds.nfold import kernel
 from disclosure.bounds.nfold.helpers import find_helpers, roomiest
 from disclosure.bounds.nfold.moves import Moves
@@ -30,30 +30,28 @@ def two_layer_steps(walker: Walker, moves: Moves, side_steps: bool = False) -> N
         entries = (family[:, None] * layers.positions + np.arange(layers.positions)).ravel()
         candidates = roomiest(box, family)
         for helping in sorted({min(len(family), _FEW_HELPERS), len(family)}):
-            still = ledger.open(layers.variables[entries])
-            positions = still.reshape(-1, layers.positions).any(axis=0)
+            goals = layers.open_goals(entries)
+            positions = np.bincount(goals // 2 % layers.positions, minlength=layers.positions)
             useful = abs(moves.vectors) @ positions > 0
             if not useful.any():
                 break
             linked = np.flatnonzero((useful | side_steps) & moves.linked)
             helpers = find_helpers(moves, linked, box, candidates[:helping], lambda: ledger.pause(STAGE))
-            ground = terrain(moves, box, helpers, side_steps)
-            for side in (LOWER, UPPER):
-                _walk(walker, ground, entries[still[side]], side)
+            _walk(walker, terrain(moves, box, helpers, side_steps), goals)
 
 
-def _walk(walker: Walker, ground: kernel.Terrain, entries: Integers, side: int) -> None:
-    layers, ledger = walker.layers, walker.layers.ledger
-    assert ledger.base is not None
-    recipe = partial(_replay, walker, ground)
-    for part, reached in walker.walk(ground, entries, DIRECTION[side] * layers.signs(entries), False, STAGE):
-        if (reached == kernel.FAILED).any():
+def _walk(walker: Walker, ground: kernel.Terrain, goals: Integers) -> None:
+    for some, reach, walked in walker.walk(ground, goals, False, STAGE):
+        if (reach == kernel.FAILED).any():
             raise CheckError("A two-layer step led to a table that does not fit the release.")
-        variables = layers.variables[entries[part]]
-        values = ledger.base[variables] + DIRECTION[side] * reached
-        ledger.attain_by(recipe, variables, side, values, Method.TWO_LAYER_STEPS)
+        recipe = partial(_replay, walker, ground, some, walked)
+        for variables, side, values in walker.layers.bounds(some, reach):
+            walker.layers.ledger.attain_by(recipe, variables, side, values, Method.TWO_LAYER_STEPS)
 
 
-def _replay(walker: Walker, ground: kernel.Terrain, variable: int, side: int) -> Change:
+def _replay(
+    walker: Walker, ground: kernel.Terrain, goals: Integers, walked: Integers, variable: int, side: int
+) -> Change:
     entry = walker.layers.entries[variable]
-    return walker.replay(ground, int(entry), DIRECTION[side] * int(walker.layers.signs(entry)))
+    goal = 2 * entry + ((side == UPPER) == (walker.layers.signs(entry) > 0))
+    return walker.replay(ground, int(walked[np.searchsorted(goals, goal)]))

@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from disclosure.tables.table import Integers
 
 _CALL_SECONDS = 0.05
 _FIRST_CALL = 64
+_WORTH_THREADS = 128  # goals in a call
 _WALK_ALL = Kernel(kernel.walk_all)
 
 
@@ -33,25 +35,22 @@ class Walker:
         self.layers = layers
 
     def walk(
-        self, ground: kernel.Terrain, entries: Integers, directions: Integers, alone: bool, stage: str
-    ) -> Iterator[tuple[slice, Integers]]:
-        """Yield, part by part, how far each entry gets. Each walk starts from the base table, so order is no matter."""
-        ledger = self.layers.ledger
+        self, ground: kernel.Terrain, goals: Integers, alone: bool, stage: str
+    ) -> Iterator[tuple[Integers, Integers, Integers]]:
+        """Yield, part by part: some of the sorted goals, how far each gets, and which goal's walk took it there."""
+        ledger, (reach, walked) = self.layers.ledger, np.empty((2, len(goals)), dtype=np.int64)
         scratches, start, size, pace = [self._scratch()], 0, _FIRST_CALL, 0.0
         with ThreadPoolExecutor(ledger.control.jobs) as threads:
-            while start < len(entries):
+            while start < len(goals):
                 ledger.pause(stage)
-                compiled = _WALK_ALL.worth_compiling(pace * (len(entries) - start))
-                lanes = ledger.control.jobs if compiled and size > 16 * _FIRST_CALL else 1
+                compiled = _WALK_ALL.worth_compiling(pace * (len(goals) - start))
+                lanes = ledger.control.jobs if compiled and size >= _WORTH_THREADS else 1
                 scratches += [self._scratch() for _ in range(len(scratches), lanes)]
-                part = slice(start, min(len(entries), start + lanes * size))
-                reached = np.empty(part.stop - start, dtype=np.int64)
-                shares = zip(
-                    *(np.array_split(each, lanes) for each in (entries[part], directions[part], reached)), strict=True
-                )
+                last = goals[np.minimum(len(goals), start + size * np.arange(1, lanes + 1)) - 1]
+                cuts = [start, *np.searchsorted(goals, (last // kernel.GROUP + 1) * kernel.GROUP).tolist()]
                 calls = [
-                    (ground, self._equations, scratch, some, ways, alone, out)
-                    for scratch, (some, ways, out) in zip(scratches, shares, strict=False)
+                    (ground, self._equations, scratch, goals[first:end], alone, reach[first:end], walked[first:end])
+                    for scratch, (first, end) in zip(scratches, pairwise(cuts), strict=False)
                 ]
                 run = _WALK_ALL.compiled(calls[0], ledger.control) if compiled else _WALK_ALL.interpreted
                 began = time.perf_counter()
@@ -59,16 +58,15 @@ class Walker:
                 run(*calls[0])
                 for other in others:
                     other.result()
-                seconds = time.perf_counter() - began
-                pace = seconds / len(reached)
+                seconds, part = time.perf_counter() - began, slice(start, cuts[-1])
+                pace, start = seconds / (part.stop - start), part.stop
                 size = max(1, int(size * min(8, _CALL_SECONDS / max(seconds, 1e-6))))
-                start = part.stop
-                yield part, reached
+                yield goals[part], reach[part], walked[part]
 
-    def replay(self, ground: kernel.Terrain, entry: int, direction: int) -> Change:
+    def replay(self, ground: kernel.Terrain, goal: int) -> Change:
         """Walk once more, and return the table."""
         scratch = self._scratch()
-        kernel.walk(viewed(ground), viewed(scratch), entry, direction)
+        kernel.walk(viewed(ground), viewed(scratch), goal // 2, 2 * (goal % 2) - 1)
         touched = scratch.touched[1 : scratch.touched[0] + 1]
         touched = touched[scratch.change[touched] != 0]
         return self.layers.change(touched, scratch.change[touched])
@@ -83,9 +81,5 @@ class Walker:
 
     def _scratch(self) -> kernel.Scratch:
         entries, rows = self.layers.variables.size, len(self.layers.ledger.program.rhs)
-        return kernel.Scratch(
-            *(
-                np.zeros(size, dtype=np.int64)
-                for size in (entries, entries, entries + 1, rows, 2 * self.layers.positions)
-            )
-        )
+        sizes = (entries, entries, entries + 1, rows, 2 * self.layers.positions, kernel.GROUP)
+        return kernel.Scratch(*(np.zeros(size, dtype=np.int64) for size in sizes))
