@@ -178,6 +178,7 @@ class Result:
             work.demands,
             work.policy,
             rows.verdicts,
+            printed_width=work.subject.printed_width if isinstance(work.subject, Publication) else 0,
             every_bound=every_bound,
         )
 

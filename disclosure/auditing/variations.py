@@ -18,7 +18,7 @@ from disclosure.errors import InputError
 from disclosure.rules import Verdict
 from disclosure.tables.margins import named_family
 from disclosure.tables.publication import Publication
-from disclosure.tables.release import Figures, Release, release_margins
+from disclosure.tables.release import Release, release_margins
 from disclosure.tables.table import Integers, Table
 
 
@@ -42,8 +42,7 @@ def with_margins(release: Release, margins: Iterable[Iterable[str]]) -> Release:
 def route_of(subject: Subject, settings: Settings) -> tuple[Route, str]:
     """Return the route that an audit would take, and why, without setting up its equations."""
     release = subject.release if isinstance(subject, Publication) else subject
-    given = release.figures if release.known is None else Figures.join([release.figures, release.known])
-    choice = choose_route(release, merge_figures(release.variables, given)[0], settings.engine, settings.layer)
+    choice = choose_route(release, merge_figures(release.variables, release.given)[0], settings.engine, settings.layer)
     return choice.route, choice.reason
 
 

@@ -47,7 +47,7 @@ class Encoding:
 
 def encode(release: Release, engine: str = "auto", layer: str | None = None) -> Encoding:
     """Return the program of a release, laid out for the route that suits it."""
-    given = release.figures if release.known is None else Figures.join([release.figures, release.known])
+    given = release.given
     sums, places = merge_figures(release.variables, given)
     choice = choose_route(release, sums, engine, layer)
     laid_out = np.zeros(0, dtype=np.int64)

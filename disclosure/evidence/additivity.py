@@ -8,7 +8,6 @@ import numpy as np
 
 from disclosure.encoding.sums import distinct_rows
 from disclosure.evidence.combinations import Combination
-from disclosure.evidence.statements import given_figures
 from disclosure.tables.release import INFINITY, Figures, Release
 from disclosure.tables.table import Integers
 
@@ -27,7 +26,7 @@ class _Margin:
 
 def find_mismatch(release: Release) -> tuple[Combination | None, Integers]:
     """Return the mismatch with the fewest figures, and for each figure the number of mismatches that it is in."""
-    figures = given_figures(release)
+    figures = release.given
     blame, best = np.zeros(len(figures), dtype=np.int64), None
     if release.relations is not None:
         return _broken_equation(release, figures), blame

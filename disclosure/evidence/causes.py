@@ -5,7 +5,7 @@ from enum import StrEnum
 import numpy as np
 
 from disclosure.evidence.combinations import Combination
-from disclosure.evidence.statements import Statements, given_figures
+from disclosure.evidence.statements import Statements
 from disclosure.tables.publication import Kind, Publication
 from disclosure.tables.release import Release
 from disclosure.tables.table import Integers
@@ -36,7 +36,7 @@ def likely_cause(
     printed = rows[rows < len(release.figures)]
     kinds = subject.kinds[printed] if isinstance(subject, Publication) else np.full(len(printed), Kind.EXACT)
     gap = None if combination is None else -combination.value
-    if ((rows >= len(release.figures)) & (rows < len(given_figures(release)))).any():
+    if ((rows >= len(release.figures)) & (rows < len(release.given))).any():
         return Cause.PRIOR_KNOWLEDGE, "the prior knowledge contradicts the figures. Correct the file given to --known."
     if combination is not None and (total := _missed_total(release, statements, combination)):
         advice = f"\"{total[1]}\" is a total, but was read as a category. If so, add --total '{total[0]}={total[1]}'."
@@ -55,7 +55,10 @@ def likely_cause(
         )
         return Cause.MARK, advice
     if (kinds == Kind.ABSENT).any():
-        return Cause.ABSENT_ROW, "a missing row was taken as zero. If rows were withheld, add --absent unknown."
+        return Cause.ABSENT_ROW, (
+            "a missing row was taken as zero. See that its labels are spelt alike throughout. "
+            "If rows were withheld, add --absent unknown."
+        )
     option = "--rounding" if release.decimals is None else "--tolerance"
     if gap is not None and not isolated and 2 * gap <= len(rows):
         return Cause.ROUNDING, f"the figures were rounded or perturbed, as they miss by little. If so, add {option}."

@@ -33,11 +33,13 @@ def certify(
     policy: Policy,
     verdicts: np.ndarray,
     *,
+    printed_width: int = 0,
     every_bound: bool = False,
     seconds: float = SECONDS,
 ) -> bytes:
     """Return the evidence for a result whose rows are the cells, and then the figures with the nodes `sums`.
 
+    `printed_width` is the widest range, in the release's units, that a tolerance gives to a printed amount.
     Linear programs get `seconds` in all. A bound that they have not proved by then is listed as searched.
     """
     goals = _goals(encoding, ledger, sums, demands, policy, every_bound)
@@ -52,7 +54,7 @@ def certify(
         "notice": "CONFIDENTIAL. This file holds a whole table that fits the release: the true one, if it was given.",
         "written_by": f"disclosure {__version__}",
         "covers": "bounds" if every_bound else "verdicts",
-        "release": _release(goals.system, encoding.unit),
+        "release": _release(goals.system, encoding, printed_width),
         "policy": {
             "threshold": policy.threshold,
             "published": _brief(demands.published.astype(np.int8)),
@@ -126,11 +128,13 @@ def _show(goals: Goals, encoding: Encoding, control: Control) -> tuple[Integers,
     return prover.box[:, goals.quantities], collector.attained[:, goals.quantities], showing
 
 
-def _release(system: System, unit: int) -> dict[str, Any]:
+def _release(system: System, encoding: Encoding, printed_width: int) -> dict[str, Any]:
     figures = system.figures
     return {
         "whole_numbers": system.integral,
-        "unit": unit,
+        "unit": encoding.unit,
+        "printed_width": printed_width * encoding.grid,
+        "known": len(figures) - len(encoding.release.figures),
         "variables": [
             {"name": v.name, "categories": [str(one) for one in v.categories], "groups": dict(v.groups)}
             for v in system.variables

@@ -16,7 +16,7 @@ from disclosure.evidence.causes import Cause, likely_cause
 from disclosure.evidence.citations import MOST_KEPT, Citation, cite, listing, number, unit_of
 from disclosure.evidence.combinations import NO_CELLS, Combination, find_contradiction
 from disclosure.evidence.cores import NOTHING, refutes, shrink
-from disclosure.evidence.statements import MOST_STATEMENTS, Statements, given_figures
+from disclosure.evidence.statements import MOST_STATEMENTS, Statements
 from disclosure.tables.publication import Publication
 from disclosure.tables.release import Release
 from disclosure.tables.table import Integers
@@ -117,7 +117,7 @@ def _suspects(release: Release, statements: Statements, control: Control) -> Ite
         return
     yield from statements.neighbourhoods(*_first_failure(release, statements, control))
     axis = int(np.argmax(release.shape))
-    layers, layer = release.shape[axis], given_figures(release).nodes[:, axis]
+    layers, layer = release.shape[axis], release.given.nodes[:, axis]
     step = max(1, _CELLS_A_SLICE * layers // release.size)
     slices = np.where(layer < layers, layer // step, -1)
     yield from np.split(np.argsort(slices, kind="stable"), np.flatnonzero(np.diff(np.sort(slices))) + 1)

@@ -10,7 +10,6 @@ from disclosure.bounds import Ledger
 from disclosure.bounds.ledger import Mask
 from disclosure.encoding import Encoding
 from disclosure.evidence.checker.system import System
-from disclosure.evidence.statements import given_figures
 from disclosure.rules import Demands, Policy, judge
 from disclosure.tables.release import INFINITY, Figures, Relations
 from disclosure.tables.table import Integers
@@ -56,7 +55,7 @@ class Goals:
 def system_of(encoding: Encoding) -> System:
     """Return the release in the program's units. Its sums are numbered in the order of the program's equations."""
     release, grid = encoding.release, encoding.grid
-    figures, quantities = given_figures(release), encoding.figure_variables.copy()
+    figures, quantities = release.given, encoding.figure_variables.copy()
     sums = encoding.figure_rows >= 0
     quantities[sums] = release.size + np.unique(encoding.figure_rows[sums], return_inverse=True)[1]
     lower, upper = (end * np.where(np.abs(end) < INFINITY, grid, 1) for end in (figures.lower, figures.upper))

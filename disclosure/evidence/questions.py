@@ -10,7 +10,7 @@ from disclosure.bounds import Ledger
 from disclosure.encoding import Encoding
 from disclosure.errors import InputError
 from disclosure.evidence.citations import label
-from disclosure.evidence.statements import Statements, given_figures
+from disclosure.evidence.statements import Statements
 from disclosure.tables.release import Release, sum_matrix
 from disclosure.tables.table import Integers
 
@@ -36,7 +36,7 @@ class Question:
         if 0 <= variable < release.size:
             nodes = np.array(np.unravel_index(variable, release.shape))
         else:
-            figures = given_figures(release)
+            figures = release.given
             same = encoding.figure_variables == variable if nodes is None else (figures.nodes == nodes).all(axis=1)
             if not same.any() or (variable < 0 and nodes is None):
                 raise InputError("Only an inner cell or a figure of the release can be explained.")

@@ -8,16 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from disclosure.tables.release import Figures, Release, sum_matrix
+from disclosure.tables.release import Release, sum_matrix
 from disclosure.tables.table import Integers
 
 # A neighbourhood does not spread through every cell of a longer statement, nor grow past so many statements.
 _SHORT = 300
 MOST_STATEMENTS = 6_000
-
-
-def given_figures(release: Release) -> Figures:
-    return release.figures if release.known is None else Figures.join([release.figures, release.known])
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +28,7 @@ class Statements:
 
     @staticmethod
     def of(release: Release) -> "Statements":
-        figures = given_figures(release)
+        figures = release.given
         matrix, lower, upper = sum_matrix(release.variables, figures.nodes), figures.lower, figures.upper
         signed = np.zeros(release.size, dtype=bool)
         signed[matrix.indices[matrix.indptr[:-1][(np.diff(matrix.indptr) == 1) & (lower < 0)]]] = True

@@ -33,7 +33,7 @@ def write_jj(subject: Release | Publication, stream: BinaryIO) -> None:
     Each range that an outsider knows becomes `lb` and `ub`, so the file allows the same tables as the release.
     """
     release, truth = subject.release if isinstance(subject, Publication) else subject, true_values(subject)
-    given = release.figures if release.known is None else Figures.join([release.figures, release.known])
+    given = release.given
     cells, sums = _cells_of(release, given)
     parts = sum_matrix(release.variables, sums)
     values = np.concatenate([truth, parts @ truth])

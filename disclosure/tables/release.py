@@ -75,6 +75,11 @@ class Release:
     def size(self) -> int:
         return math.prod(self.shape)
 
+    @property
+    def given(self) -> Figures:
+        """The figures, and then the prior knowledge."""
+        return self.figures if self.known is None else Figures.join([self.figures, self.known])
+
 
 def release_margins(table: Table, family: Family, known: Figures | None = None) -> Release:
     """Return the release that prints these margins of the table exactly."""

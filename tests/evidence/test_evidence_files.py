@@ -230,3 +230,25 @@ def test_a_witness_has_to_keep_the_listed_equations(written):
     document = written(audit_release(with_equations([[1, 1]], [9])))
     assert check(document)
     assert not check(altered(document, ("witnesses", "values"), lambda values: [abs(value) for value in values]))
+
+
+def test_an_exposed_sum_cannot_be_left_out(written):
+    document = written(audit_text("a,count x,20 y,30 Total,*", marks={"*": "0.."}))
+    assert dict(check(document).verdicts) == {"exposed": 1, "published": 2}
+
+    def without_last_row(value):
+        if isinstance(value, dict):
+            return {key: without_last_row(item) for key, item in value.items()}
+        return value[:-1] if isinstance(value, list) else value
+
+    document |= {key: without_last_row(document[key]) for key in ("claims", "policy")}
+    assert check(document).failure == "a=Total is hidden or rounded, but has no verdict."
+
+
+@pytest.mark.parametrize("tolerance", [None, 0.05])
+def test_a_hidden_amount_cannot_be_called_published(written, tolerance):
+    result = audit_text("a,value x,* y,1.5 Total,4", marks={"*": "0.."}, magnitude=True, tolerance=tolerance)
+    document = written(result)
+    assert check(document)
+    document["policy"]["published"], document["claims"]["verdicts"] = 1, int(Verdict.PUBLISHED)
+    assert check(document).failure == "a=x is called published, but is not printed exactly."

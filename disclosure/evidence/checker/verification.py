@@ -35,6 +35,9 @@ class Verification:
     exact_bounds: int = 0  # both proved and attained in the file
     unchecked_bounds: int = 0
     by_theorem: bool = False
+    figures: int = 0  # published
+    known: int = 0  # figures of prior knowledge
+    printed_width: float = 0  # an amount known this closely counts as printed
 
     def __bool__(self) -> bool:
         return self.failure is None
@@ -45,6 +48,9 @@ class Verification:
         rows = self.checked + self.unchecked + self.undecided
         lines = [
             f"The evidence holds{', as far as it can be checked' * bool(self.unchecked or self.unchecked_bounds)}.",
+            f"Figures: {self.figures:,} released"
+            + f", and {self.known:,} of prior knowledge" * bool(self.known)
+            + f". A range up to {self.printed_width:g} wide counts as printed" * bool(self.printed_width),
             f"Verdicts, with counts below {self.threshold:,} as small: "
             + ", ".join(f"{count:,} {name}" for name, count in self.verdicts),
             f"  {self.checked:,} of {rows:,} checked in exact arithmetic",
@@ -89,6 +95,10 @@ def _check(document: Part, outcome: Verification) -> Verification:
     system, claims, policy = _system(document.part("release")), document.part("claims"), document.part("policy")
     size = system.limits.shape[1]
     rows = np.concatenate([np.arange(system.cells), claims.integers("sums", None, 0, size - 1)])
+    release = document.part("release")
+    known = release.integer("known", 0, len(system.figures))
+    width = release.integer("printed_width", 0, 0 if system.integral else INFINITY)
+    _check_complete(system, rows, known, width)
     proved, attained, by_theorem = _replay(system, document)
     trusted, searched = proved.copy(), document.part("searched")
     quantities = searched.integers("quantities", None, 0, size - 1)
@@ -106,10 +116,8 @@ def _check(document: Part, outcome: Verification) -> Verification:
         stated = claims.interval(key, len(rows))
         require((stated == shown).all(axis=0), f"The {key} bounds stated for {{}} are not those that the file shows.")
     verdicts = claims.integers("verdicts", len(rows), 0, len(VERDICTS) - 1)
-    printed = system.limits[:, rows] if system.integral else np.stack([np.zeros(len(rows))] * 2)
-    require(
-        (verdicts != _PUBLISHED) | (printed[0] == printed[1]), "{} is called published, but is not printed exactly."
-    )
+    printed = np.diff(system.limits[:, rows], axis=0)[0] <= width
+    require((verdicts != _PUBLISHED) | printed, "{} is called published, but is not printed exactly.")
     undecided, stricter = verdicts == _UNDECIDED, np.zeros(len(rows), dtype=bool)
     stricter[claims.integers("narrow_without_tolerance", None, 0, len(rows) - 1)] = not system.integral
     follows = (_judge(trusted, attained, policy) == verdicts) | undecided | (stricter & (verdicts == _NARROW))
@@ -128,7 +136,18 @@ def _check(document: Part, outcome: Verification) -> Verification:
         exact_bounds=int((proved == attained).sum()),
         unchecked_bounds=int((proved != trusted).sum()),
         by_theorem=by_theorem,
+        figures=len(system.figures) - known,
+        known=known,
+        printed_width=width / release.integer("unit", 1),
     )
+
+
+def _check_complete(system: System, rows: Integers, known: int, width: int) -> None:
+    """Every hidden or rounded figure needs a verdict, or an exposed one could be left out."""
+    veiled = system.figures.upper - system.figures.lower > width
+    veiled[len(veiled) - known :] = False
+    if len(lacking := np.setdiff1d(system.quantities[veiled], rows)):
+        raise Unsound(f"{system.label(int(lacking[0]))} is hidden or rounded, but has no verdict.")
 
 
 def _system(release: Part) -> System:
