@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 import numpy as np
@@ -11,8 +11,8 @@ from scipy import sparse
 from disclosure.readers.columns import row_keys
 from disclosure.readers.numerals import Number
 from disclosure.tables.limits import MAX_AMOUNT
-from disclosure.tables.publication import UNKNOWN
-from disclosure.tables.release import INFINITY
+from disclosure.tables.publication import UNKNOWN, Protection, Publication
+from disclosure.tables.release import INFINITY, Figures, Relations
 from disclosure.tables.table import Integers, Variable
 
 MAX_DECIMALS = 9
@@ -46,6 +46,45 @@ def decimal_places(numbers: Iterable[Number | None]) -> int:
 def room_for_decimals(total: float) -> int:
     """Return how many decimal places keep a table with this total within the limit."""
     return max((d for d in range(MAX_DECIMALS + 1) if total * 10**d <= MAX_AMOUNT), default=0)
+
+
+def spare_decimals(publication: Publication) -> int:
+    """Return how many more decimal places a publication of amounts has room for."""
+    release, levels = publication.release, publication.protection
+    numbers = [release.figures.lower, release.figures.upper, publication.values]
+    numbers += [] if levels is None else [levels.lower, levels.upper, levels.sliding]
+    numbers += [] if release.relations is None else [release.relations.rhs]
+    largest = max(float(np.abs(some[_is_finite(some)]).sum(dtype=float)) for some in numbers)
+    return min(room_for_decimals(largest), MAX_DECIMALS - (release.decimals or 0))
+
+
+def with_more_decimals(publication: Publication, more: int) -> Publication:
+    """Return the same amounts, held in a unit that has `more` decimal places."""
+    if more <= 0:
+        return publication
+
+    def finer(units: Integers) -> Integers:
+        return np.asarray(units * np.where(_is_finite(units), 10**more, 1))
+
+    release, levels = publication.release, publication.protection
+    figures, relations, decimals = release.figures, release.relations, (release.decimals or 0) + more
+    release = replace(
+        release,
+        figures=Figures(figures.nodes, finer(figures.lower), finer(figures.upper)),
+        truth=None if release.truth is None else finer(release.truth),
+        relations=None if relations is None else Relations(relations.matrix, finer(relations.rhs)),
+        decimals=decimals,
+    )
+    if levels is not None:
+        levels = Protection(finer(levels.lower), finer(levels.upper), finer(levels.sliding))
+    tolerance = publication.tolerance * 10**more
+    return replace(
+        publication, release=release, values=finer(publication.values), protection=levels, tolerance=tolerance
+    )
+
+
+def _is_finite(units: Integers) -> np.ndarray:
+    return np.asarray((units != UNKNOWN) & (np.abs(units) < INFINITY))
 
 
 def parts_were_rounded(variables: Sequence[Variable], nodes: Integers, values: Integers, unit: int) -> bool:

@@ -14,7 +14,7 @@ from disclosure.readers.formats import Source, read_printed
 from disclosure.readers.jj import is_whole, read_jj
 from disclosure.readers.jj_syntax import parse_jj
 from disclosure.readers.jsonstat import dataset_names
-from disclosure.readers.known import read_known
+from disclosure.readers.known import with_known
 from disclosure.readers.linking import link
 from disclosure.readers.marks import UnknownMarkError, parse_marks
 from disclosure.readers.numerals import Number, parse_number
@@ -103,7 +103,7 @@ def read_publication(
             )
         problem = parse_jj(problems[0], encoding)
         whole = not magnitude and is_whole(problem)
-        return _knowing(read_jj(problem, whole=whole, tolerance=_tolerance(tolerance, whole)), known, encoding)
+        return with_known(read_jj(problem, whole=whole, tolerance=_tolerance(tolerance, whole)), known, encoding)
     tables = _read_all(given, options, sheet)
     companions.check_used(tree for _, tree in _hierarchy_sources(hierarchies))
     if hidden is not None and all(table.status is None for table in tables):
@@ -125,15 +125,7 @@ def read_publication(
     notes = [f"The preset {preset} gives the rules of {agency.title}."] if preset else []
     notes += [*_file_notes(tables, readings), *linked.notes, *release.notes]
     publication = replace(publication, release=replace(release, notes=tuple(notes)), threshold=agency.threshold)
-    return _knowing(replace(publication, beside=tuple(dict.fromkeys(companions.beside))), known, encoding)
-
-
-def _knowing(publication: Publication, known: Source | None, encoding: str | None) -> Publication:
-    if known is None:
-        return publication
-    release = publication.release
-    prior = read_known(known, release.variables, decimals=release.decimals, encoding=encoding)
-    return replace(publication, release=replace(release, known=prior))
+    return with_known(replace(publication, beside=tuple(dict.fromkeys(companions.beside))), known, encoding)
 
 
 def _read_all(sources: list[Any], options: Options, sheet: Any) -> list[Printed]:
