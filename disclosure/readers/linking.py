@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from disclosure.errors import InputError
-from disclosure.readers.categories import lookalike_notes, natural_order
+from disclosure.readers.categories import lookalike_notes, natural_order, plain_spelling
 from disclosure.readers.columns import Column, as_text, folded
 from disclosure.readers.hierarchies import flatten, read_hierarchy
 from disclosure.readers.options import find
@@ -40,6 +40,9 @@ class _Use:
         """Return the labels that are not totals, by the text through which they are linked."""
         return {as_text(shown(label)): shown(label) for label in self.column.labels if label not in self.totals}
 
+    def place_of(self, text: str) -> str:
+        return self.table.place_of(self.column, [as_text(shown(label)) for label in self.column.labels].index(text))
+
 
 def link(
     tables: Sequence[Printed],
@@ -54,6 +57,8 @@ def link(
     trees = _trees(uses, hierarchies, encoding)
     uses = _with_totals(tables, uses, trees, ranges, given, notes)
     uses = {name: same if trees[name] else _spelt_alike(same, notes) for name, same in uses.items()}
+    for name in (name for name in uses if not trees[name]):
+        notes += _check_unmatched(name, uses[name])
     variables = [_variable(name, same, trees[name], notes) for name, same in uses.items()]
     if not (variables := [variable for variable in variables if variable.size]):
         raise InputError(f"{tables[0].name} has no categories, only totals. Check --vars and --where.")
@@ -177,6 +182,29 @@ def _spelt_alike(uses: list[_Use], notes: list[str]) -> list[_Use]:
     return alike
 
 
+def _check_unmatched(name: str, uses: list[_Use]) -> list[str]:
+    """A label spelt in two ways breaks a link, which hides leaks. Refuse a likely one, and point out any other."""
+    notes = []
+    for (one, own), (other, others) in itertools.combinations([(use, use.texts()) for use in uses], 2):
+        if own.keys() <= others.keys() or others.keys() <= own.keys():
+            continue
+        here, there = [text for text in own if text not in others], [text for text in others if text not in own]
+        spellings = {plain_spelling(text): text for text in here}
+        for text in there:
+            if (match := spellings.get(plain_spelling(text))) is not None:
+                raise InputError(
+                    f"{other.place_of(text)} has {quoted(text)} in {quoted(name)}, and {one.place_of(match)} has "
+                    f"{quoted(match)}. Files are linked by their labels, so spell these alike. If they are two "
+                    "categories, list both in a --hierarchy, or rename one."
+                )
+        notes.append(
+            f"In {quoted(name)}, {one.table.name} has {listed(here, 3)} and {other.table.name} has "
+            f"{listed(there, 3)}. They were read as different categories. Spell alike any that are the same, and "
+            "give --hierarchy for any that contain others."
+        )
+    return notes[:1]
+
+
 def _variable(name: str, uses: list[_Use], trees: list[Tree], notes: list[str]) -> Variable:
     labels: dict[str, Hashable] = {}
     for use in uses:
@@ -190,7 +218,7 @@ def _variable(name: str, uses: list[_Use], trees: list[Tree], notes: list[str]) 
     listed_codes = {*categories, *groups}
     for use in uses:
         if strays := [text for text in use.texts() if text not in listed_codes]:
-            place = use.table.place_of(use.column, [as_text(shown(x)) for x in use.column.labels].index(strays[0]))
+            place = use.place_of(strays[0])
             raise InputError(
                 f"{place}: the hierarchy of {quoted(name)} lacks {listed(strays)}. Add each to it, or name the total "
                 f"with {option('total', f'{name}={strays[0]}')}."
@@ -202,9 +230,14 @@ def _variable(name: str, uses: list[_Use], trees: list[Tree], notes: list[str]) 
 def _unlinked_notes(variables: Sequence[Variable], uses: dict[str, list[_Use]]) -> list[str]:
     """A link that is missed hides leaks, so point out variables that may be one under two names."""
     return [
-        f"{quoted(one.name)} and {quoted(other.name)} have the same categories, but were not linked. "
+        f"{quoted(one.name)} and {quoted(other.name)} have categories in common, but were not linked. "
         "If they are one variable, give their columns one name."
         for one, other in itertools.combinations(variables, 2)
         if {use.file for use in uses[one.name]}.isdisjoint(use.file for use in uses[other.name])
-        and set(map(as_text, one.categories)) == set(map(as_text, other.categories))
+        and _mostly_alike(one, other)
     ]
+
+
+def _mostly_alike(one: Variable, other: Variable) -> bool:
+    first, second = ({plain_spelling(as_text(label)) for label in v.categories} for v in (one, other))
+    return 2 * len(first & second) > max(len(first), len(second))

@@ -354,3 +354,29 @@ def test_a_total_under_another_name_is_pointed_out():
 def test_a_second_table_on_the_sheet_is_refused():
     with pytest.raises(InputError, match="row 6: a second table"):
         read_publication(csv("Area,f,m,Total|p,1,2,3|q,1,1,2||Table 2|Age,f,m,Total|old,2,3,5"))
+
+
+@pytest.mark.parametrize("absent", ["zero", "unknown"])
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [("St Mary", "St. Mary"), ("01", "1"), ("Côte", "Cote"), ("0-4", "0 \u2013 4"), ("A & B", "a and b"), ("7", "7.0")],
+)
+def test_a_label_that_linked_files_spell_in_two_ways_is_refused(one, other, absent):
+    files = [csv(f"area,sex,n|{one},f,5|{one},m,6|x,f,7", "a.csv"), csv(f"area,n|x,7|{other},11", "b.csv")]
+    with pytest.raises(InputError, match=r"b.csv, row 3 has .* a.csv, row 2 has .* spell these alike"):
+        read_publication(files, absent=absent)
+
+
+@pytest.mark.parametrize(
+    ("one", "other"), [("1.1", "11"), ("1-4", "14"), ("A-", "A"), ("5+", "5"), ("Hull", "Kingston")]
+)
+def test_other_labels_that_linked_files_do_not_share_stay_apart_with_a_note(one, other):
+    files = [csv(f"area,sex,n|{one},f,5|{one},m,6|x,f,7", "a.csv"), csv(f"area,n|x,7|{other},11", "b.csv")]
+    release = read_publication(files, absent="unknown").release
+    assert set(release.variables[0].categories) == {one, other, "x"}
+    assert any(f'a.csv has "{one}" and b.csv has "{other}"' in note for note in release.notes)
+
+
+def test_variables_that_share_most_of_their_categories_are_pointed_out():
+    files = [csv("area,sex,n|x,f,5|y,m,6"), csv("area_name,n|x,5|y,6|z,0")]
+    assert any("were not linked" in note for note in read_publication(files).release.notes)
