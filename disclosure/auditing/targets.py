@@ -68,6 +68,19 @@ def find_targets(subject: Subject, encoding: Encoding, policy: Policy) -> Target
     return Targets(keys, np.arange(subject.size), values[:0], values, Demands.plain(subject.size, whole_table))
 
 
+def find_keys(subject: Subject) -> Keys:
+    """Return the rows that an audit will have, without doing it."""
+    if not isinstance(subject, Publication):
+        return find_keys(_as_printed(subject))
+    return _rows(subject, *_inner_and_veiled(subject))[0]
+
+
+def _inner_and_veiled(publication: Publication) -> tuple[Mask, Mask]:
+    release, kinds = publication.release, publication.kinds
+    inner = np.asarray((release.figures.nodes < release.shape).all(axis=1))
+    return inner, (kinds == Kind.HIDDEN) | (kinds == Kind.ROUNDED)
+
+
 def _as_printed(release: Release) -> Publication:
     """Take the figures of a release that was built in memory as printed: hidden wherever they are ranges."""
     figures = release.figures
@@ -79,8 +92,7 @@ def _as_printed(release: Release) -> Publication:
 def _published_targets(publication: Publication, encoding: Encoding, policy: Policy) -> Targets:
     release, kinds, grid = publication.release, publication.kinds, encoding.grid
     figures, size = release.figures, release.size
-    inner = np.asarray((figures.nodes < release.shape).all(axis=1))
-    veiled = (kinds == Kind.HIDDEN) | (kinds == Kind.ROUNDED)
+    inner, veiled = _inner_and_veiled(publication)
     keys, rows = _rows(publication, inner, veiled)
     listed = np.flatnonzero(rows >= 0)
 

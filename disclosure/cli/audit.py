@@ -12,8 +12,8 @@ from typing import Any
 from disclosure import datasets
 from disclosure.auditing import Decision, Settings, audit_release, fingerprints, read_subject
 from disclosure.auditing.inputs import paths_read
-from disclosure.auditing.keys import find_nodes
 from disclosure.auditing.sums import sum_nodes
+from disclosure.auditing.targets import find_keys
 from disclosure.cli.console import Status, say
 from disclosure.cli.flags import Once, add_settings, read_settings
 from disclosure.cli.progress import progress_bar
@@ -69,7 +69,7 @@ def run(arguments: argparse.Namespace) -> Status:
         subject = read_subject(sources, settings)
         release = subject.release if isinstance(subject, Publication) else subject
         for cell in [*(arguments.explain or []), *(arguments.values or [])]:
-            find_nodes(release.variables, cell)  # a misspelt cell is refused before the work
+            find_keys(subject).row(cell)  # a cell that has no row is refused before the work
         for cells in arguments.sum or []:
             sum_nodes(release.variables, cells)
         if any(file.lower().endswith(".jj") for file in outputs):

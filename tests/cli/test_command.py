@@ -164,3 +164,9 @@ def test_long_work_shows_a_bar_on_a_terminal(monkeypatch):
 def test_help_is_printed(words, capsys):
     assert main(words) == 0
     assert "disclosure" in capsys.readouterr().out
+
+
+def test_a_printed_sum_is_refused_for_explanation_before_the_work(monkeypatch, capsys):
+    monkeypatch.setattr("disclosure.cli.audit.audit_release", None)
+    assert audit("safe.csv --order 1 --explain a=x") == 2
+    assert "neither an inner cell" in capsys.readouterr().err
