@@ -71,3 +71,5 @@ def _draw(result: Result, key: str, figure_of: Callable[[int], plots.Figure]) ->
         else:
             display.notice(display.Tone.PLAIN, "Click a mark to see why")
             display.figures((standing.name, standing.meaning) for standing, _ in tally(result.rows))
+            if len(result.small) or len(result.groups):
+                display.aside("Findings in the margins are not drawn. They are listed under Findings.")

@@ -39,7 +39,7 @@ def read(
         display.aside("A hierarchy is a .hrc file, or a CSV file with a child and its parent in each row.")
     with rules:
         values |= _rules([file for file in sources if not is_companion(file)], scope)
-        values |= _count(found, values, scope)
+        values |= _count(found, values, scope, corrections)
         values["hierarchies"] = _hierarchies(trees, found)
     settings = Settings.of(values)
     try:
@@ -110,13 +110,15 @@ def _rounding(title: str, usual: str, scope: str) -> str | None:
         return f"{_ROUNDINGS[choice]}:{st.text_input('Multiple of', '5', key=f'{key} base', width=100)}"
 
 
-def _count(found: Sequence[Preview], values: dict[str, Any], scope: str) -> dict[str, Any]:
+def _count(found: Sequence[Preview], values: dict[str, Any], scope: str, corrections: DeltaGenerator) -> dict[str, Any]:
     """The readers find the figures themselves where they can. The question is for the rest."""
     if all(one.described for one in found):
         return {}
     evident = values["wide"] or all(one.count or one.two_way or one.described for one in found)
     columns = list(dict.fromkeys(name for one in found for name in (*one.numeric, *one.columns)))
-    if (count := field("count", scope, columns, None if evident else "Choose")) is None and not evident:
+    with corrections if evident else st.container():
+        count = field("count", scope, columns, None if evident else "Choose")
+    if count is None and not evident:
         raise Unanswered(
             "Which column holds the figures?",
             "Choose it on the left. If several columns do, name them under \u201cCorrect how it is read\u201d.",
@@ -126,7 +128,8 @@ def _count(found: Sequence[Preview], values: dict[str, Any], scope: str) -> dict
 
 def _columns(found: Sequence[Preview], scope: str) -> dict[str, Any]:
     columns = list(dict.fromkeys(name for one in found for name in one.columns))
-    values = {"variables": field("variables", scope, columns, "All"), "wide": None}
+    # The readers take "row" for the rows themselves, where their labels are hidden.
+    values = {"variables": field("variables", scope, list(dict.fromkeys([*columns, "row"])), "All"), "wide": None}
     if across := st.multiselect(names.setting("wide"), columns, key=f"wide {scope}", placeholder="None"):
         name = st.text_input("What do those columns stand for?", key=f"wide name {scope}", placeholder="Such as: sex")
         values["wide"] = {name.strip() or "column": across}

@@ -16,6 +16,8 @@ _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: .3rem 3rem 4rem; max-width: 1480px; }
 [data-testid="stHeader"] { background: none; pointer-events: none; }
 [data-testid="stHeader"] button { pointer-events: auto; }
+/* The grid's own search would see one page only. */
+[data-testid="stDataFrame"] [data-testid="stElementToolbar"] { display: none; }
 [role="tab"] p { font-size: 1.1rem; font-weight: 600; padding-right: .8rem; }
 [data-testid="stHtml"] { overflow-wrap: anywhere; }
 [data-testid="stHtml"] p, [data-testid="stHtml"] ul { margin: 0; }
@@ -59,7 +61,7 @@ def label(text: object) -> str:
 
     Links, emoji and arrows are looked for after escapes are undone, so an invisible joiner breaks those up.
     """
-    escaped = re.sub(r"[!-/:-@\[-`{-~]", lambda sign: f"\\{sign[0]}", printable(str(text)))
+    escaped = re.sub(r"[-\\`*_\[\]<>~$&#|+.:@)]", lambda sign: f"\\{sign[0]}", printable(str(text)))
     return re.sub(r"\\[-:.@<>~]", lambda sign: _WORD_JOINER + sign[0] + _WORD_JOINER, escaped)
 
 

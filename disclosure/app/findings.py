@@ -21,6 +21,7 @@ from disclosure.tables.table import Integers
 
 PAGE = 200
 _LONG_LABEL = 28
+_MANY_VARIABLES = 5
 _SMALL, _GROUPS = "Small counts in margins", "Disclosed groups"
 
 
@@ -98,7 +99,9 @@ def verdicts(result: Result, rows: Integers) -> list[str]:
 def labelled(result: Result, nodes: Integers, columns: Mapping[str, Any]) -> pd.DataFrame:
     labels = [[str(v.labels[node]) for node in column] for v, column in zip(result.variables, nodes.T, strict=True)]
     titles = headings(result.variables, list(columns))
-    return pd.DataFrame(dict(zip(titles, [*labels, *columns.values()], strict=True)))
+    table = pd.DataFrame(dict(zip(titles, [*labels, *columns.values()], strict=True)))
+    # So many variables would push the verdict out of sight.
+    return table[[*columns, *titles[: len(labels)]]] if len(labels) > _MANY_VARIABLES else table
 
 
 def _lists(result: Result) -> dict[str, Mask]:

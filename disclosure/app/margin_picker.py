@@ -14,6 +14,7 @@ from disclosure.tables.margins import MAX_MARGINS, maximal
 
 _MOST_BOXES = 21  # of one size: all pairs of seven variables
 _MOST_SHORTCUTS = 5
+_MOST_LISTED = 150
 
 
 def pick(scope: str, variables: Sequence[str], default: Margins, columns: int = 4) -> Margins:
@@ -27,8 +28,10 @@ def pick(scope: str, variables: Sequence[str], default: Margins, columns: int = 
     for start in range(0, len(boxed), columns):
         row = boxed[start : start + columns]
         for size, column in zip(row, st.columns([size + 1.5 for size in row]), strict=True):
-            with column.container(gap="xxsmall"):
+            with column:
                 display.aside("The whole table" if size == len(variables) else f"By {counted(size, 'variable')}")
+            alone = len(boxed) == 1
+            with column.container(horizontal=alone, gap="small" if alone else "xxsmall"):
                 for margin in itertools.combinations(variables, size):
                     _box(scope, margin, ticked)
     if len(boxed) < len(sizes):
@@ -76,11 +79,11 @@ def _others(scope: str, variables: Sequence[str], margins: list[tuple[str, ...]]
         new = st.multiselect("Another table", variables, key=f"{scope} new", placeholder="Choose its variables")
         st.button("Add", f"{scope} add", disabled=not new, on_click=_add, args=(scope, variables))
     if margins:
-        with st.container(height=260 if len(margins) > 8 else "content", gap="xxsmall"):
-            for margin in margins[:150]:
-                _box(scope, margin, tuple(margins) if len(margins) <= 150 else (margin,))
-            if len(margins) > 150:
-                display.aside(f"And {len(margins) - 150:,} more.")
+        with st.container(height=200 if len(margins) > 16 else "content", horizontal=True):
+            for margin in margins[:_MOST_LISTED]:
+                _box(scope, margin, tuple(margins))
+            if len(margins) > _MOST_LISTED:
+                display.aside(f"And {len(margins) - _MOST_LISTED:,} more.")
 
 
 def _add(scope: str, variables: Sequence[str]) -> None:

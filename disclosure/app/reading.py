@@ -184,8 +184,8 @@ def _variables(found: Preview, scope: str) -> list[str]:
     key = f"variables {digest(scope, found.count)[:12]}"
     if not (chosen := st.multiselect(names.setting("variables"), list(sizes), usual, key=key, help=about)):
         raise Unanswered("Which columns are the variables?", "Choose those that your tables are broken down by.")
-    for name in (name for name in chosen if name in unique):
-        display.aside(f"{quoted(name)} differs in nearly every row. If it is no variable, remove it.")
+    if doubtful := [name for name in chosen if name in unique]:
+        display.aside(f"Different in nearly every row: {listed(doubtful)}. Remove any that is no variable.")
     if unused := [name for name in sizes if name not in chosen]:
         display.aside(f"Not used: {listed(unused)}.")
     return chosen

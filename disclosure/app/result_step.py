@@ -38,6 +38,7 @@ def audited(request: Request, *, start: bool) -> Result | None:
         st.button("Run the audit", "audit now", type="primary", on_click=ask_for_audit)
         return None
     if not progress.finished(job, "audit"):
+        display.aside("The decision will appear here. If you cancel, you keep all that is known by then.")
         return None
     # A cross-check adds to the result, or takes it away.
     if (check := work.job("cross-check", request.key)) is not None and check.wait():
@@ -52,7 +53,7 @@ def show(request: Request, result: Result) -> None:
         announce(result, large=True, about=_about(request, result))
         if result.record.stopped:
             st.button("Run it again", "audit again", on_click=ask_for_audit)
-        if result.decision is Decision.UNSAFE:
+        if result.decision is Decision.UNSAFE and not request.data.published:
             st.button("Make it safe", "to protect", type="primary", on_click=go_to, args=(Step.PROTECT,))
     views = [view for view in _VIEWS if not (view == "What if" and request.data.published)]
     view = st.segmented_control(

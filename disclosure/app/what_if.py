@@ -57,8 +57,10 @@ def adopt(request: Request, margins: Margins) -> None:
 def _changes(before: Result, after: Result, key: str) -> None:
     moved = shift(before, after)
     groups = {"No longer a finding": moved.cleared, "New findings": moved.raised, "Undecided": moved.undecided}
+    if len(before.small) != len(after.small):
+        display.say(f"Small counts in the margins go from {len(before.small):,} to {len(after.small):,}.")
     if not any(map(len, groups.values())):
-        display.say("No cell becomes a finding, and none stops being one.")
+        display.say("Among the cells, none becomes a finding, and none stops being one.")
     for title, rows in groups.items():
         if len(rows):
             display.heading(f"{title}: {counted(len(rows), 'cell')}")

@@ -1,5 +1,8 @@
 """A witness as a CSV file, which can be audited again to see that it has the same margins."""
 
+import numpy as np
+import pandas as pd
+
 from disclosure.auditing import Result
 from disclosure.auditing.keys import Cell
 from disclosure.reports.wording import headings, inert
@@ -7,6 +10,10 @@ from disclosure.reports.wording import headings, inert
 
 def witness_csv(result: Result, cell: Cell, side: str) -> bytes:
     witness = result.witness(cell, side)
-    table = witness.rename(index=inert).rename_axis(index=[None] * witness.index.nlevels).reset_index()
-    table.columns = [inert(name) for name in headings(result.variables, [str(witness.name)])]
-    return bytes(table.to_csv(index=False, lineterminator="\n").encode())
+    places = np.unravel_index(np.arange(len(witness)), result.rows.keys.shape)
+    labels = [np.array([inert(label) for label in variable.categories], dtype=object) for variable in result.variables]
+    columns = [*(texts[codes] for texts, codes in zip(labels, places, strict=True)), witness.to_numpy()]
+    header = [inert(name) for name in headings(result.variables, [str(witness.name)])]
+    return bytes(
+        pd.DataFrame(dict(enumerate(columns))).to_csv(header=header, index=False, lineterminator="\n").encode()
+    )
