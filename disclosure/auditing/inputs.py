@@ -65,6 +65,13 @@ def fingerprints(sources: Sequence[Source], settings: Settings, subject: Subject
     return tuple(map(_fingerprint, [*files_read(sources, settings), *beside]))
 
 
+def paths_to_keep(inputs: Sequence[Input], output: str | os.PathLike[str]) -> list[Path]:
+    """Return the paths of the inputs. A loaded result has none, so it knows an input by its name and checksum."""
+    paths, target = [source.path for source in inputs if source.path is not None], _path(output)
+    namesakes = [one for one in inputs if one.path is None and one.sha256 is not None and one.name == target.name]
+    return [*paths, target] if namesakes and _fingerprint(target) in namesakes else paths
+
+
 def _fingerprint(source: Any) -> Input:
     if isinstance(source, Upload):
         return Input(source.name, hashlib.sha256(source.data).hexdigest())

@@ -12,7 +12,7 @@ import pandas as pd
 
 from disclosure import evidence
 from disclosure.auditing import sums
-from disclosure.auditing.inputs import Input, Subject
+from disclosure.auditing.inputs import Input, Subject, paths_to_keep
 from disclosure.auditing.keys import Cell, describe, index_of
 from disclosure.auditing.rows import Rows
 from disclosure.bounds import LOWER, UPPER, Control, Ledger
@@ -163,7 +163,7 @@ class Result:
         """Write the confidential file that `disclosure verify` checks. It covers every verdict, or every bound."""
         from disclosure.reports import check_output, write_atomically
 
-        target = check_output(path, [source.path for source in self.record.inputs if source.path is not None])
+        target = check_output(path, paths_to_keep(self.record.inputs, path))
         data = self.evidence_bytes(every_bound=every_bound)
         with write_atomically(target) as stream:
             stream.write(data)

@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 from disclosure.auditing import Result
+from disclosure.auditing.inputs import paths_to_keep
 from disclosure.errors import InputError
 from disclosure.reports.files import File, check_output, write_atomically
 
@@ -37,7 +38,7 @@ def as_bytes(result: Result, extension: str) -> bytes:
 
 
 def save(result: Result, file: File) -> None:
-    (path,) = check_outputs([file], [source.path for source in result.record.inputs if source.path is not None])
+    (path,) = check_outputs([file], paths_to_keep(result.record.inputs, file))
     writer = import_module(FORMATS[Path(file).suffix.lower()])
     with write_atomically(path) as stream:
         writer.write(result, stream)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from disclosure.auditing import Result
+from disclosure.auditing.inputs import paths_to_keep
 from disclosure.errors import InputError
 from disclosure.reports.files import File, check_output, write_atomically
 
@@ -45,7 +46,7 @@ def check_shareable(file: File, inputs: Sequence[Path] = ()) -> Path:
 
 
 def save_shareable(result: Result, file: File) -> None:
-    path = check_shareable(file, [source.path for source in result.record.inputs if source.path is not None])
+    path = check_shareable(file, paths_to_keep(result.record.inputs, file))
     write_shareable(path, shareable_summary(result))
 
 

@@ -133,3 +133,11 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
 def test_output_is_for_its_owner_only(tmp_path):
     AUDITS["amounts"]().save(tmp_path / "r.csv")
     assert (tmp_path / "r.csv").stat().st_mode & 0o777 == 0o600
+
+
+def test_a_loaded_result_is_not_saved_over_its_input(tmp_path):
+    (table := tmp_path / "t.csv").write_text(text := "a,b,n\nx,p,1\ny,q,2\n")
+    disclosure.audit(table, order=1).save(tmp_path / "result.json")
+    with pytest.raises(InputError, match="is an input"):
+        disclosure.load(tmp_path / "result.json").save(table)
+    assert table.read_text() == text
