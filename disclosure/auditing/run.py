@@ -32,6 +32,12 @@ def audit(table: Source, margins: Any = None, **settings: Any) -> Result:
 
     Bad input raises `InputError`. A time limit or Ctrl-C gives a partial result, whose statements are all true.
     """
+    # A forgotten pair of brackets would audit less than is released.
+    if isinstance(margins, tuple) and margins[1:] and all(isinstance(x, str) and "*" not in x for x in margins):
+        raise InputError(
+            f"margins={margins} may be one margin or several. Write margins=[{margins}] for one, "
+            f"or margins={list(margins)} for a margin of each variable alone."
+        )
     return audit_sources([table], Settings.of({"margins": margins, **settings}))
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from disclosure.errors import InputError
 from disclosure.readers.columns import Column, as_text, folded
 from disclosure.readers.grid import check_extent
-from disclosure.readers.options import Options
+from disclosure.readers.options import COUNT_NAMES, Options
 from disclosure.readers.sheet import Sheet
 from disclosure.readers.sources import Upload, check_unpacked
 from disclosure.readers.two_way import as_two_way, made_up
@@ -26,7 +26,8 @@ def read_frame(frame: pd.DataFrame, options: Options, name: str) -> Sheet:
     wanted = set(map(folded, options.columns)) if options.records and options.variables else None
     if wanted and not wanted <= {*map(folded, frame.columns), *(folded(level.name) for level in index)}:
         wanted = None  # the message for a mistyped name lists every column
-    columns = [_column(str(key), cells) for key, cells in frame.items() if not wanted or folded(key) in wanted]
+    kept = wanted and {*wanted, *COUNT_NAMES}  # a count among records is pointed out
+    columns = [_column(str(key), cells) for key, cells in frame.items() if not kept or folded(key) in kept]
     is_crosstab = frame.columns.nlevels > 1 or frame.columns.name is not None
     if index and is_crosstab and not (options.records or options.count or any(c for _, c in options.wide)):
         return Sheet(name, (*index, *columns), rows, across=tuple(_levels(frame.columns, "column")))

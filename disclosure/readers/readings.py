@@ -78,7 +78,16 @@ def read_figures(printed: Printed, conventions: Conventions) -> Readings:
             unknown[text] = printed.place(entry)
         distinct.append(reading or Reading(text, Kind.HIDDEN, 0, None))
     notes += tuple(_notes(distinct, np.bincount(codes), conventions, set(hiding.labels)))
-    return Readings(distinct, codes, primary, notes, unknown)
+    return Readings(distinct, codes, primary, notes + _visible_statuses(printed, hiding), unknown)
+
+
+def _visible_statuses(printed: Printed, hiding: Column) -> tuple[str, ...]:
+    """Name the statuses that hide nothing, since one that --hidden forgot is taken as printed."""
+    if printed.status is None:
+        return ()
+    visible = printed.status.take(hiding.rows_with([None])).relabel(as_text).used().labels
+    statuses = [label or "(blank)" for label in visible]
+    return (f"Figures with these statuses were taken as published: {listed(statuses, 20)}.",) if statuses else ()
 
 
 def _hiding_statuses(printed: Printed, conventions: Conventions) -> tuple[Column, Mask]:

@@ -26,9 +26,10 @@ def tidy(sheet: Sheet, options: Options) -> Printed:
     """Return one entry for each figure or person, with every other column as a label."""
     if options.records:
         printed = Printed(sheet.name, sheet.columns, None, sheet.rows, sheet.notes)
-        if options.variables is None and (found := count_columns(sheet.names, options)):
+        if found := count_columns(sheet.names, options):
             name = quoted(sheet.names[found[0]])
-            return printed.noting(f"Each row was counted as one person, so {name} is a variable and not a count.")
+            role = "is a variable and not a count" if options.variables is None else "was not used as a count"
+            return printed.noting(f"Each row was counted as one person, so {name} {role}.")
         return printed
     if sheet.across:
         return _unfold(_name_across(sheet, options))

@@ -28,7 +28,9 @@ class Level:
         """Read `5`, `'2.5'` or `'10%'`."""
         text = np.format_float_positional(given) if isinstance(given, float) else str(given).strip()
         if not (found := _LEVEL.fullmatch(text)):
-            raise InputError(f"{text!r} is no protection level. Write a distance such as 5, or a share such as 10%.")
+            raise InputError(
+                f"{text!r} is no protection level. Write a distance such as 5, or a share below 1000%, such as 10%."
+            )
         return Level(Fraction(found[1])) if found[1] else Level(Fraction(found[2]) / 100, relative=True)
 
     def distances(self, values: Integers, unit: int) -> Integers:

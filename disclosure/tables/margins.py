@@ -29,6 +29,8 @@ def find_variable(name: object, names: Sequence[str]) -> int:
 
 def split_margins(margins: str | Iterable[str | Iterable[object]]) -> list[tuple[str, ...]]:
     """Return the names in each margin, from `'a*b,b*c'`, `['a*b', 'c']` or `[('a', 'b'), ('c',)]`."""
+    if not isinstance(margins, Iterable):
+        raise InputError(f"{margins} names no margins. Give a list of them, or order=2 for all two-way margins.")
     split = []
     for margin in [part for part in margins.split(",") if part.strip()] if isinstance(margins, str) else margins:
         if isinstance(margin, str):

@@ -204,3 +204,15 @@ def test_the_reference_lists_every_setting():
 def test_importing_the_package_loads_neither_pandas_nor_a_solver():
     code = "import sys, disclosure; disclosure.InputError; print({'pandas', 'ortools', 'numpy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize(("margins", "advice"), [(("a", "b"), r"margins=\[\('a', 'b'\)\] for one"), (2, "order=2")])
+def test_margins_that_may_mean_something_else_are_refused(margins, advice):
+    with pytest.raises(InputError, match=advice):
+        disclosure.audit(np.ones((2, 2), dtype=int), margins, names=["a", "b"])
+
+
+def test_a_count_column_that_records_leave_unused_is_pointed_out():
+    frame = pd.DataFrame({"a": ["x", "y"], "b": ["p", "q"], "count": [3, 40]})
+    assumed = disclosure.audit(frame, "a,b", records=True).record.assumptions
+    assert 'Each row was counted as one person, so "count" was not used as a count.' in assumed

@@ -252,3 +252,8 @@ def test_a_hidden_amount_cannot_be_called_published(written, tolerance):
     assert check(document)
     document["policy"]["published"], document["claims"]["verdicts"] = 1, int(Verdict.PUBLISHED)
     assert check(document).failure == "a=x is called published, but is not printed exactly."
+
+
+def test_a_result_is_not_taken_for_its_evidence():
+    with pytest.raises(InputError, match="evidence_bytes"):
+        verify(audit_release(SIGNED))

@@ -380,3 +380,8 @@ def test_other_labels_that_linked_files_do_not_share_stay_apart_with_a_note(one,
 def test_variables_that_share_most_of_their_categories_are_pointed_out():
     files = [csv("area,sex,n|x,f,5|y,m,6"), csv("area_name,n|x,5|y,6|z,0")]
     assert any("were not linked" in note for note in read_publication(files).release.notes)
+
+
+def test_the_statuses_that_hide_nothing_are_named():
+    publication = read_publication(csv("a,n,st|p,2,A|q,30,D|Total,32,F"), status="st", hidden="A")
+    assert 'Figures with these statuses were taken as published: "D", "F".' in publication.release.notes

@@ -69,6 +69,8 @@ class Verification:
 
 def verify(evidence: str | os.PathLike[str] | bytes) -> Verification:
     """Check an evidence file, given by its path or its bytes. One that is malformed raises `InputError`."""
+    if not isinstance(evidence, str | os.PathLike | bytes):
+        raise InputError(f"A {type(evidence).__name__} is not evidence. Pass a path, or result.evidence_bytes().")
     name = "The file" if isinstance(evidence, bytes) else os.fspath(evidence)
     data = evidence if isinstance(evidence, bytes) else _read(Path(evidence))
     outcome = Verification(hashlib.sha256(data).hexdigest())
