@@ -14,8 +14,10 @@ from disclosure.reports import printable
 
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: .3rem 3rem 4rem; max-width: 1480px; }
-[data-testid="stHeader"] { background: none; pointer-events: none; }
-[data-testid="stHeader"] button { pointer-events: auto; }
+/* The header lies over the steps, and must let clicks through. */
+[data-testid="stHeader"] { background: none; }
+[data-testid="stHeader"], [data-testid="stHeader"] * { pointer-events: none !important; }
+[data-testid="stHeader"] button { pointer-events: auto !important; }
 /* The grid's own search would see one page only. */
 [data-testid="stDataFrame"] [data-testid="stElementToolbar"] { display: none; }
 [role="tab"] p { font-size: 1.1rem; font-weight: 600; padding-right: .8rem; }

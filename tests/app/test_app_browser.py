@@ -215,7 +215,7 @@ def test_labels_that_look_like_markup_stay_text_in_every_step(visit, server):
     ):
         shown(page, view, exact=True).click()
         check(sign, *labels)
-    button(page, "Make it safe").click()
+    page.get_by_role("tab", name="Make it safe").click()
     check("A closer look")
 
 
