@@ -54,7 +54,7 @@ class Outsider:
         ]
         for person in np.flatnonzero(truth == 1) if singletons else ():
             own = (self.values == 1) & (covers[:, person] == 1)
-            still = (figures[:, own] == 1).all(axis=1)
+            still = (figures[:, own] == 1).all(axis=1) & ((tables[:, person] == 1) | ~own.any())
             others = np.flatnonzero(self.primary & ~own)
             self.needs += [np.unique(changed[still & (figures[:, i] != self.values[i])]) for i in others]
 

@@ -62,12 +62,14 @@ class Pattern:
         """
         weights, block = self.network.weights, self._tilings[0].block
         items = sorted(np.flatnonzero(self.secondary).tolist(), key=lambda item: (block(item), -weights[item]))
-        self.doubts = 0
+        doubtful = 0
         for done, item in enumerate(items):
             self._report("Removing needless suppressions", done, len(items))
-            self.open[item] = False
+            self.open[item], self.doubts = False, 0
             users = [n for m in self._moves[item] for n in m.users if m in self._witnesses[n]]
             self.open[item] = next(self.unmet(list(dict.fromkeys(users))), None) is not None
+            doubtful += self.doubts > 0
+        self.doubts = doubtful
 
     def unmet(self, needs: Iterable[Need] | None = None) -> Iterator[Need]:
         """Yield the needs that no move meets within the open items, and find new moves for the others."""

@@ -69,6 +69,9 @@ def pose(draft: Draft, stay: Mask, owners: Integers, exposure: Exposure) -> Prob
         np.maximum.at(lower, items_of(known.nodes), known.lower)
         np.minimum.at(upper, items_of(known.nodes), known.upper)
     costs = draft.values if request.choices.cost == "sum" else np.ones_like(draft.values)
+    owned = spread(owners, NOBODY)
+    if request.decimals is None:  # people know their own cells, printed or not
+        owned[owners[owners != NOBODY]] = owners[owners != NOBODY]
     network = Network(
         counts,
         matrix,
@@ -77,7 +80,7 @@ def pose(draft: Draft, stay: Mask, owners: Integers, exposure: Exposure) -> Prob
         open=spread(draft.hidden, True),
         stay=spread(stay, False),
         costs=spread(costs, 0),
-        owners=spread(owners, NOBODY),
+        owners=owned,
         lines=sparse.vstack(list(_lines(draft, items, len(values))), "csr"),
     )
     levels = np.stack([spread(level, 0) for level in draft.levels])

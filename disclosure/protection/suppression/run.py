@@ -18,6 +18,7 @@ from disclosure.protection.suppression.pattern import Pattern, Unmet
 from disclosure.protection.suppression.problem import EVERY_SPLIT, Exposure, Problem, pose
 from disclosure.readers.wording import counted
 from disclosure.rules import Groups
+from disclosure.tables.release import Figures
 from disclosure.tables.table import Integers
 
 _MOST_ROUNDS = 20
@@ -80,6 +81,10 @@ def _lonely(draft: Draft, owners: Integers, control: Control) -> Integers:
         return guarded[:0]
     settings = replace(draft.request.settings, threshold=1, sensitive=None)  # asks only whether figures can move
     request, still = replace(draft.request, settings=settings), draft.hidden & (owners == NOBODY)
+    if request.decimals is None:
+        cells = np.stack(np.unravel_index(np.unique(owners[owners != NOBODY]), request.table.counts.shape), axis=1)
+        own = Figures(cells, *np.ones((2, len(cells)), dtype=np.int64))
+        request = replace(request, known=own if request.known is None else Figures.join([request.known, own]))
     rows = audit_draft(replace(draft, request=request, hidden=still, levels=0 * draft.levels), control).rows
     moving = rows.keys.nodes(np.flatnonzero(rows.attained[0] < rows.attained[1]))
     return guarded[locate(draft.nodes[guarded], moving) < 0]
