@@ -106,8 +106,8 @@ def read_publication(
         return with_known(read_jj(problem, whole=whole, tolerance=_tolerance(tolerance, whole)), known, encoding)
     tables = _read_all(given, options, sheet)
     companions.check_used(tree for _, tree in _hierarchy_sources(hierarchies))
-    if hidden is not None and all(table.status is None for table in tables):
-        raise InputError("--hidden lists statuses, so name the column that holds them with --status.")
+    if hidden is not None:
+        _check_hidden(tables, split_names(hidden) or ())
     whole = not (magnitude or any(table.magnitude for table in tables))
     readings = [
         read_figures(table, Conventions(meanings, rule, split_names(hidden), whole, decimal))
@@ -170,6 +170,19 @@ def _check_named(tables: list[Printed], options: Options) -> None:
     for name in (*options.columns, *(name for name, _ in options.wide)):
         if all(position(name, [other]) is None for other in names):
             find(name, names, "The publication")
+
+
+def _check_hidden(tables: list[Printed], hidden: tuple[str, ...]) -> None:
+    """One of several files may hide nothing, but statuses that none has are a mistake."""
+    columns = [table.status.used() for table in tables if table.status is not None]
+    if not columns:
+        raise InputError("--hidden lists statuses, so name the column that holds them with --status.")
+    statuses = dict.fromkeys(as_text(label) for column in columns for label in column.labels)
+    if {status.casefold() for status in statuses}.isdisjoint(status.casefold() for status in hidden):
+        raise InputError(
+            f"No row of {' or '.join(table.name for table in tables[:3])} has a status that --hidden lists. The "
+            f"statuses are {listed(statuses, 20)}. If nothing is hidden, leave out --status and --hidden."
+        )
 
 
 def _roundings(tables: list[Printed], rounding: Any, agency: Preset, whole: bool) -> list[Rounding | None]:

@@ -99,11 +99,6 @@ def _hiding_statuses(printed: Printed, conventions: Conventions) -> tuple[Column
     if listing is None:
         raise InputError(f"Say with --hidden which statuses outsiders cannot see: {listed(status.labels, 20)}.")
     hidden = {label.casefold() for label in listing}
-    if conventions.hidden is not None and hidden.isdisjoint(label.casefold() for label in status.labels):
-        raise InputError(
-            f"No row of {printed.name} has a status that --hidden lists. Its statuses are {listed(status.labels, 20)}. "
-            "If nothing is hidden, leave out --status and --hidden."
-        )
     primary = hidden - _SECONDARY if printed.primary is None else hidden & {x.casefold() for x in printed.primary}
     hiding = status.relabel(lambda label: label if label.casefold() in hidden else None)
     return hiding, status.rows_where(lambda label: label.casefold() in primary)

@@ -385,3 +385,10 @@ def test_variables_that_share_most_of_their_categories_are_pointed_out():
 def test_the_statuses_that_hide_nothing_are_named():
     publication = read_publication(csv("a,n,st|p,2,A|q,30,D|Total,32,F"), status="st", hidden="A")
     assert 'Figures with these statuses were taken as published: "D", "F".' in publication.release.notes
+
+
+def test_one_of_several_files_may_hide_nothing():
+    files = [csv("a,b,n,st|p,u,2,A|p,v,30,F", "a.csv"), csv("a,n,st|p,32,F", "b.csv")]
+    assert printed(read_publication(files, status="st", hidden="A"))["p u"] == (0, None)
+    with pytest.raises(InputError, match="has a status that --hidden lists"):
+        read_publication(files, status="st", hidden="B")
