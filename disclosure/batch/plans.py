@@ -58,12 +58,16 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
     file, full = sources.load(path), Path(os.path.expanduser(path)).absolute()
     try:
         content = tomllib.loads(sources.decode(file)[0])
+    except InputError:  # its advice is --encoding, which a plan does not have
+        raise InputError(f"{file.name} is not UTF-8 text, as a plan must be. Save it as UTF-8.") from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
             f"{file.name} is not TOML: {error}. Put text in quotes, and a path with backslashes in single quotes."
         ) from None
     if (version := content.pop("format_version", VERSION)) != VERSION:
-        raise InputError(f"{file.name} has format_version {version!r}, and this version reads {VERSION}. Upgrade it.")
+        newer = isinstance(version, int) and version > VERSION
+        way = "Upgrade disclosure" if newer else f"Write format_version = {VERSION}, without quotes"
+        raise InputError(f"{file.name} has format_version {version!r}, and this version reads {VERSION}. {way}.")
     defaults, entries = content.pop("defaults", {}), content.pop("audit", [])
     for key in content:
         raise InputError(f"{file.name}: {quoted(key)} is out of place. Put settings under [defaults] or [[audit]].")

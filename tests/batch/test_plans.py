@@ -92,6 +92,7 @@ def test_a_plan_is_read_as_an_editor_saves_it(tmp_path, encoding):
         (f"order = 2\n{AUDIT}", '"order" is out of place'),
         ('[audit]\nfile = "t.csv"', r"needs an \[\[audit\]\] line"),
         (f"format_version = 2\n{AUDIT}", "format_version 2"),
+        (f'format_version = "1"\n{AUDIT}', "without quotes"),
         ('[[audit]]\nfile = "C:\\data\\t.csv"', "line 2.*single quotes"),
         ("[[audit]]\norder = 2", "Name the table"),
         ("[[audit]]\nfile = 3", "no file name"),
@@ -108,3 +109,8 @@ def test_a_plan_is_read_as_an_editor_saves_it(tmp_path, encoding):
 def test_a_faulty_plan_is_refused_with_its_place(tmp_path, text, message):
     with pytest.raises(InputError, match=f"^plan.toml.*{message}"):
         read(tmp_path, text)
+
+
+def test_a_plan_in_another_encoding_is_refused_with_advice_that_applies(tmp_path):
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        read(tmp_path, f'{AUDIT}name = "Таблица"', "cp1251")
