@@ -131,7 +131,9 @@ def _check_records(printed: Printed, given: Totals) -> Printed:
 
 def _without_totals(printed: Printed, counts: Integers, blank: Mask, given: Totals) -> tuple[Printed, Integers]:
     # A total in a column that is summed over would be counted twice as well.
-    columns = [*printed.labels, *(column for column in printed.others if given.may_have_total(column))]
+    # Such a column still lists its heading and the labels of rows that were left out, so only those in use count.
+    others = (column.used() for column in printed.others if given.may_have_total(column))
+    columns = [*printed.labels, *filter(given.may_have_total, others)]
     reals = counts.astype(float)
     stated = [printed.totals.get(column.name) for column in columns]
     found, notes = find_totals(columns, stated, given, (reals, reals), blank_is_total=False)

@@ -29,7 +29,7 @@ def by_command(tmp_path, monkeypatch):
 
 
 def workbook():
-    rows = [["Table 4: Exclusions"], [], ["School ", "Sex", "No. of pupils", "Per cent"]]
+    rows = [["Table 4: Exclusions"], [], ["School ", "Sex", "No. of pupils", "% of total"]]
     rows += [[*row, 5 * row[2]] for row in PUPILS] + [["Total", "Total", 20, 100], [], ["Source: school census"]]
     sheets = {"Last year": [["School", "count"], ["Oak", 9], ["Elm", 8]], "Pupils": rows}
     book = openpyxl.Workbook(write_only=True)
@@ -46,7 +46,7 @@ def test_a_messy_workbook_needs_only_its_sheet_and_its_column_of_counts(by_comma
     assert "Which column holds the counts?" in user.text
     user.set("Column of counts", "No. of pupils")
     assert "Read 4 cells, with counts that add up to 20" in user.text
-    assert 'Not used: "Per cent"' in user.text
+    assert 'Not used: "% of total"' in user.text
     words = ["--sheet", "Pupils", "--count", "No. of pupils", "--vars", "School,Sex", "--order", "1"]
     assert as_bytes(user.audit(), "csv") == by_command(files, "pupils.xlsx", *words)
 
