@@ -20,6 +20,11 @@ _SEARCH_WORK = 0.5
 _WORTH_WATCHING = 5_000
 _HELPERS = 2
 _PLENTY = 10
+# Most costs are equal, and the dual simplex method stalls on such ties unless they are perturbed.
+_PARAMETERS = (
+    "use_preprocessing:false use_scaling:false use_dual_simplex:true initial_basis:NONE "
+    "perturb_costs_in_dual_simplex:true change_status_to_imprecise:false"
+)
 
 
 class Window:
@@ -32,26 +37,28 @@ class Window:
 
         self.network, self.control, self.doubt = network, control, False
         columns = network.columns[:, cells]
-        rows, places, sizes = np.unique(columns.indices, return_inverse=True, return_counts=True)
-        sums = sparse.csc_array((columns.data, places, columns.indptr), shape=(len(rows), len(cells))).tocsr()
+        touched, owner = columns.indices, np.repeat(np.arange(len(cells)), np.diff(columns.indptr))
+        rows, places, sizes = np.unique(touched, return_inverse=True, return_counts=True)
         if relaxed:
             inside = sizes == network.sums.indptr[rows + 1] - network.sums.indptr[rows]
-            rows, sums = rows[inside], sums[inside]
+            rows, owner, places = rows[inside], owner[inside[places]], (np.cumsum(inside) - 1)[places[inside[places]]]
         self.items = np.concatenate([cells, network.cells + rows])
-        self.matrix = sparse.hstack([sums, -sparse.eye_array(len(rows), dtype=np.int64, format="csr")], format="csr")
+        size, own = len(self.items), np.arange(len(rows))
+        signs = np.repeat([1, -1], [len(places), len(rows)])
+        places, owner = np.concatenate([places, own]), np.concatenate([owner, len(cells) + own])
+        self.matrix = sparse.csr_array((signs, (places, owner)), shape=(len(rows), size))
         self._owners, self._weights = network.owners[self.items], np.tile(network.weights[self.items], 2)
         self._room = np.concatenate([network.up[self.items], network.down[self.items]]).astype(float)
         self._room[self._room >= INFINITY // 2] = np.inf
         self._open_costs = np.tile(np.where(self._owners == NOBODY, _OPEN_COST, _LONE_COST), 2)
         self._lower, self._upper, self._costs = np.zeros(len(self._room)), self._room.copy(), self._open_costs.copy()
         helper, zeros = model_builder_helper.ModelBuilderHelper(), np.zeros(len(rows))
-        both = sparse.csr_matrix(sparse.hstack([self.matrix, -self.matrix], format="csr"), dtype=float)
+        entries = np.concatenate([signs, -signs]) * 1.0, (np.tile(places, 2), np.concatenate([owner, owner + size]))
+        both = sparse.csr_matrix(entries, shape=(len(rows), 2 * size))
         helper.fill_model_from_sparse_data(self._lower, self._upper, self._costs, zeros, zeros, both)
         self._solver = pywraplp.Solver.CreateSolver("GLOP")
         self._solver.LoadModelFromProto(model_builder_helper.to_mpmodel_proto(helper))
-        self._solver.SetSolverSpecificParametersAsString(
-            "use_preprocessing:false use_scaling:false use_dual_simplex:true change_status_to_imprecise:false"
-        )
+        self._solver.SetSolverSpecificParametersAsString(_PARAMETERS)
         self._response = linear_solver_pb2.MPSolutionResponse()
 
     def holds(self, item: int) -> bool:
