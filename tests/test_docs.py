@@ -4,6 +4,7 @@ import re
 import shlex
 import shutil
 import tomllib
+from glob import glob
 from pathlib import Path
 
 import numpy as np
@@ -40,6 +41,8 @@ def desk(tmp_path, monkeypatch):
     cases.assign(year=2024).to_csv("tables/cases.csv", index=False)
     adult = disclosure.datasets.load("adult")
     adult.loc[adult.index.repeat(adult["count"] // 20)].drop(columns="count").to_csv("people.csv", index=False)
+    sales = cases.set_axis(["sector", "region", "firm", "turnover"], axis=1)
+    pd.concat([sales.assign(firm=sales.index * 3 + firm) for firm in range(3)])[:-4].to_csv("sales.csv", index=False)
     Path("by_area.csv").write_text("area,count\nn1,*\nn2,8\ns1,5\nTotal,15\n")
     Path("area.hrc").write_text("north\n@n1\n@n2\nsouth\n@s1\n")
     pd.DataFrame({"age": ["young", "old", "Total"], "count": [9, 6, 15]}).to_excel("by_age.xlsx", index=False)
@@ -50,7 +53,8 @@ def desk(tmp_path, monkeypatch):
 @pytest.mark.parametrize("page", [name for name, text in TEXTS.items() if commands(text)])
 def test_the_commands_of_a_page_run(page, desk):
     for line in commands(TEXTS[page]):
-        assert main(shlex.split(line, comments=True)) in ((0, 1) if "--check" in line else (0,)), line
+        words = [sorted(glob(word)) if "/*" in word else [word] for word in shlex.split(line, comments=True)]
+        assert main([word for some in words for word in some]) in ((0, 1) if "--check" in line else (0,)), line
 
 
 @pytest.mark.parametrize("page", [name for name, text in TEXTS.items() if blocks(text, "python")])

@@ -24,6 +24,9 @@ _FOOTNOTE = re.compile(r"([ .:*†‡¹²³⁰-⁹]|\[(note ?)?\w{1,2}\]|\((note
 # These also begin the names of real categories, such as All Saints, so they must add up as well.
 _HINTS = re.compile(r"(all|total|sum|summe|overall|ensemble|persons|alle|both)\b(?! other).*|.*\btotal\)?")
 
+# Smaller counts often equal the sum of their neighbours by chance.
+_BEYOND_CHANCE = 20
+
 
 @dataclass(frozen=True)
 class Totals:
@@ -152,7 +155,10 @@ def find_totals(
 
 
 def _unnamed_totals(columns: Sequence[Column], axis: int, given: Totals, ranges: tuple[Reals, Reals]) -> list[str]:
-    """Point out a first or last label, such as England, whose figures are the sums of the others."""
+    """Point out a first or last label, such as England, whose figures are the sums of the others.
+
+    A total that is read as a category lets exposed cells pass as safe, so where chance is unlikely the user must say.
+    """
     column, (lower, upper) = columns[axis], ranges
     for label in dict.fromkeys((column.at(-1), column.at(0))) if len(column.labels) > 2 else ():
         own = column.rows_with([label])
@@ -161,11 +167,23 @@ def _unnamed_totals(columns: Sequence[Column], axis: int, given: Totals, ranges:
         telling = exact.sum() > 1 and lower[own].max() >= lower.max() and not given.keeps(column, label)
         if telling and _adds_up(columns, axis, label, lower, upper):
             way = option("total", f"{column.name}={label}")
+            if _exact_sums(columns, axis, own, lower, upper) >= (2 if (lower == upper).all() else 1):
+                raise InputError(
+                    f"The figures of {quoted(label)} in {quoted(column.name)} are the sums of the others. If it is the "
+                    f"total, add {way}; if it is a category, add {option('not-total', f'{column.name}={label}')}."
+                )
             return [
                 f"{quoted(label)} in {quoted(column.name)} could be the sum of the others, but was read as a "
                 f"category. If it is the total, add {way}."
             ]
     return []
+
+
+def _exact_sums(columns: Sequence[Column], axis: int, own: np.ndarray, lower: Reals, upper: Reals) -> int:
+    """Count the sizeable figures in these rows that are exactly the sum of two or more others in their line."""
+    line = row_keys([column.codes for column in (*columns[:axis], *columns[axis + 1 :])], len(own))
+    least, most, parts = (np.bincount(line, np.where(own, 0, each))[line] for each in (lower, upper, lower > 0))
+    return int((own & (lower >= _BEYOND_CHANCE) & (parts > 1) & (least == lower) & (most == lower)).sum())
 
 
 def _possible_totals(column: Column, kept: Sequence[Hashable]) -> list[Hashable]:

@@ -351,6 +351,14 @@ def test_a_total_under_another_name_is_pointed_out():
     assert any("--total Area=England" in note for note in publication.release.notes)
 
 
+def test_a_total_under_another_name_is_refused_where_chance_cannot_explain_it():
+    table, marks = csv("Area,f,m,Total|p,x,x,31|q,20,14,34|England,22,43,65"), {"x": (0, None)}
+    with pytest.raises(InputError, match=r"--total Area=England; .* --not-total Area=England"):
+        read_publication(table, marks=marks)
+    assert read_publication(table, marks=marks, totals="Area=England").release.shape == (2, 2)
+    assert read_publication(table, marks=marks, not_totals="Area=England").release.shape == (3, 2)
+
+
 def test_a_second_table_on_the_sheet_is_refused():
     with pytest.raises(InputError, match="row 6: a second table"):
         read_publication(csv("Area,f,m,Total|p,1,2,3|q,1,1,2||Table 2|Age,f,m,Total|old,2,3,5"))
