@@ -17,7 +17,7 @@ from disclosure.tables.table import Integers
 
 NOBODY = -1
 
-_LONGEST_LINE = 200
+_SHORT_LINE = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,14 +52,14 @@ class Network:
         sizes = np.log1p(self.values) / max(1.0, np.log1p(self.values.max()))
         return np.maximum(1.0, self.costs / max(1.0, self.costs.max() / 1e6)) + 0.2 * sizes
 
-    def blocks(self, item: int, distance: int, open_: Mask, insider: int) -> bool:
+    def blocks(self, item: int, distance: int, open_: Mask, insider: int, longest: int = _SHORT_LINE) -> bool:
         """Say whether the item's own range, or the other open items of one line, leave it less room than this."""
         if abs(distance) > (self.up if distance > 0 else self.down)[item]:
             return True
         lines, crossing = self.lines, self._crossing
         for entry in range(crossing.indptr[item], crossing.indptr[item + 1]):
             start, end = lines.indptr[crossing.indices[entry] :][:2]
-            if end - start <= _LONGEST_LINE:
+            if end - start <= longest:
                 room, way = 0, distance * int(crossing.data[entry])
                 for other, sign in zip(lines.indices[start:end].tolist(), lines.data[start:end].tolist(), strict=True):
                     if open_[other] and other != item and (insider == NOBODY or self.owners[other] != insider):

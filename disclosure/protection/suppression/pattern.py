@@ -127,7 +127,8 @@ class Pattern:
 
     def _free(self, need: Need) -> list[Move] | None:
         """Return moves that hide nothing more. Before a wider window is tried, hopeless options are ruled out."""
-        need = _without(need, lambda distance: self.network.blocks(need.item, distance, self.open, need.insider))
+        blocks = partial(self.network.blocks, need.item, open_=self.open, insider=need.insider)
+        need = _without(need, blocks)
         for tiling in self._tilings[: -1 if self.network.cells > _WIDEST else None]:
             if not need.options:
                 return None
@@ -139,6 +140,7 @@ class Pattern:
                 self.doubts += window.doubt
                 return None
             need = _without(need, partial(self._ruled_out, need, tiling.window(need.item, relaxed=True)))
+        need = _without(need, partial(blocks, longest=len(self.open)))
         self.doubts += bool(need.options)
         return None
 
