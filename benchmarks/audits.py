@@ -10,7 +10,6 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-import disclosure
 from benchmarks import baselines
 from benchmarks.baselines import Timing
 from benchmarks.tables import real_table, sparse_table, tidy, with_totals
@@ -177,9 +176,12 @@ def publications(setting: Setting) -> Iterator[Row]:
 def jj_files(setting: Setting) -> Iterator[Row]:
     if setting.data is None or setting.argus is None:
         return
-    for problem in sorted((setting.data.parent / "cases").glob("*/*/*.jj")):
-        result, ours = timed(partial(disclosure.audit_published, problem), repeats=5)
-        theirs = baselines.tau_argus(setting.argus, problem, result, repeats=5)
+    for problem in sorted(setting.data.parent.glob("*/*/*/problem.jj")):
+        result, ours = timed(partial(audit_published, problem), repeats=5)
+        with TemporaryDirectory() as folder:
+            # pytauargus takes sdcTable's status x for published.
+            (copy := Path(folder) / problem.name).write_text(problem.read_text().replace(" x ", " m "))
+            theirs = baselines.tau_argus(setting.argus, copy, result, repeats=5)
         yield Row.within(f"JJ file of {len(result.cells):,} cells", ours, "pytauargus", theirs, 1)
 
 

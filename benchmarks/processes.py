@@ -15,6 +15,14 @@ from benchmarks.tables import real_path, sparse_table, tidy
 
 _AUDIT = [sys.executable, "-m", "disclosure", "audit"]
 _IMPORTS = "import pandas; from ortools.sat.python import cp_model"
+# A process inherits its parent's peak memory, so a small one stands in between.
+_PEAK = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+unit = 1e9 if sys.platform == "darwin" else 1e6
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / unit)
+"""
 _PANDAS = """
 import sys, time, pandas
 cells = pandas.read_csv(sys.argv[2], dtype={"verdict": "category", "method": "category"})
@@ -29,7 +37,7 @@ def start_up(setting: Setting) -> Iterator[Row]:
     if setting.data is None:
         return
     commands = [[*_AUDIT, real_path(setting.data, "czech"), "--order", "3"], [sys.executable, "-c", _IMPORTS]]
-    ours, theirs = map(min, zip(*([_run(command)[0] for command in commands] for _ in range(5)), strict=True))
+    ours, theirs = map(min, zip(*([_run(command) for command in commands] for _ in range(5)), strict=True))
     yield Row.within(
         "The command on 64 cells, nothing cached", Timing(ours), "importing pandas and OR-Tools", Timing(theirs), 2
     )
@@ -40,7 +48,8 @@ def file_to_file(setting: Setting) -> Iterator[Row]:
         return
     with TemporaryDirectory() as folder:
         table, out = real_path(setting.data, "scotland"), Path(folder) / "cells.csv"
-        seconds, gigabytes = _run([*_AUDIT, table, "--order", "2", "--out", out], cached=True)
+        measured = subprocess.check_output([sys.executable, "-c", _PEAK, *_AUDIT, table, "--order", "2", "--out", out])
+        seconds, gigabytes = map(float, measured.split())
         if ",False," in out.read_text():
             raise RuntimeError("The audit of Scotland left a bound open.")
         pandas = Timing(float(subprocess.check_output([sys.executable, "-c", _PANDAS, table, out])))
@@ -50,7 +59,7 @@ def file_to_file(setting: Setting) -> Iterator[Row]:
 
 
 def stopping(setting: Setting) -> Iterator[Row]:
-    """Stop long audits part way, and report the latest answer. Starting Python and writing the summary count."""
+    """Stop long audits part way, and report the latest answer. Like the limit, this leaves out starting Python."""
     with TemporaryDirectory() as folder:
         tidy(sparse_table(100_000, (3, 3), 0)).to_csv(sparse := Path(folder) / "sparse.csv", index=False)
         audits = [(sparse, 2, 1)]
@@ -65,28 +74,29 @@ def stopping(setting: Setting) -> Iterator[Row]:
             )
             audits += [(real_path(setting.data, name), order, seconds) for name, order, seconds in real]
         limits, interrupts = [], []
+        start = min(_run([*_AUDIT, "--help"]) for _ in range(3))
         for table, order, seconds in audits:
             command = [*_AUDIT, table, "--order", str(order)]
-            limits.append(_run([*command, "--time-limit", str(seconds)], cached=True)[0] - seconds)
-            interrupts.append(_run(command, cached=True, interrupt=seconds + 0.7)[0] - seconds - 0.7)
+            limits.append(_run([*command, "--time-limit", str(seconds)], cached=True) - start - seconds)
+            interrupts.append(_run(command, cached=True, interrupt=start + seconds) - start - seconds)
     for work, late in (("--time-limit", max(limits)), ("Ctrl-C", max(interrupts))):
         yield Row(f"{work}, the latest of {len(audits)} audits", f"{late:.1f} s late", target="2 s", met=late <= 2)
 
 
-def _run(command: list[str | Path], cached: bool = False, interrupt: float | None = None) -> tuple[float, float]:
-    """Return a process's seconds and peak gigabytes. Unless `cached`, it finds no compiled kernel."""
+def _run(command: list[str | Path], cached: bool = False, interrupt: float | None = None) -> float:
+    """Return a process's seconds. Unless `cached`, it finds no compiled kernel."""
     with TemporaryDirectory() as cache:
         environment = os.environ if cached else {**os.environ, "NUMBA_CACHE_DIR": cache}
         began = time.perf_counter()
         process = subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, preexec_fn=_heed_interrupts)
         if interrupt is not None:
             time.sleep(interrupt)
-            os.kill(process.pid, signal.SIGINT)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds, process.returncode = time.perf_counter() - began, os.waitstatus_to_exitcode(status)
+            process.send_signal(signal.SIGINT)
+        process.wait()
+        seconds = time.perf_counter() - began
     if process.returncode not in (0, 130):
         raise RuntimeError(f"{command} ended with status {process.returncode}.")
-    return seconds, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
+    return seconds
 
 
 def _heed_interrupts() -> None:

@@ -80,7 +80,9 @@ class Ledger:
         self.base: Integers | None = None
         self.stopped = False  # the time ran out, or the user cancelled, with bounds still open
         self.settled = settled
-        self._witnesses = np.full((2, program.size), None, dtype=object)
+        # A list, since recipes refer back to the ledger, and an array of objects would hide that from the collector.
+        self._witnesses: list[Change | Recipe] = [_NO_CHANGE]
+        self._witness_of = np.zeros((2, program.size), dtype=np.int32)
         self._bounds = 2 * int(self.wanted.sum())
         self._next_report = 0.0
         if program.solution is not None:
@@ -135,7 +137,8 @@ class Ledger:
         further = values > known if side == UPPER else values < known
         if len(variables := variables[further]):
             self.attained[side, variables] = values[further]
-            self._witnesses[side, variables] = witness
+            self._witness_of[side, variables] = len(self._witnesses)
+            self._witnesses.append(witness)
             self._credit(variables, method)
 
     def attain_ray(self, ray: Change) -> None:
@@ -148,8 +151,8 @@ class Ledger:
 
     def change(self, variable: int, side: int) -> Change:
         """Return the checked change to `base` that reaches an attained bound; for an infinite one, a ray."""
-        witness = self._witnesses[side, variable]
-        change = _NO_CHANGE if witness is None else witness if isinstance(witness, Change) else witness(variable, side)
+        witness = self._witnesses[self._witness_of[side, variable]]
+        change = witness if isinstance(witness, Change) else witness(variable, side)
         self.check(change)
         assert self.base is not None
         reached = self.base[variable] + change.amounts[change.variables == variable].sum()

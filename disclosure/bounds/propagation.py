@@ -34,9 +34,9 @@ def propagate(ledger: Ledger) -> None:
 
 def tighten(program: Program, box: Integers, pause: Callable[[], None]) -> None:
     """Shrink `box`, of shape (2, variables), in place. Raises `Infeasible` where it or an equation becomes empty."""
+    pause()
     rows = _Rows(program)
     for _ in range(MAX_ROUNDS):
-        pause()
         before = box.copy()
         for side in (UPPER, LOWER):
             rows.tighten(box, side)
@@ -44,6 +44,7 @@ def tighten(program: Program, box: Integers, pause: Callable[[], None]) -> None:
                 raise Infeasible
         if np.array_equal(before, box):
             return
+        pause()
 
 
 class _Rows:

@@ -1,7 +1,9 @@
 """The ledger is true whenever the work stops, and refuses what is not."""
 
+import gc
 import os
 import signal
+import weakref
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
@@ -149,6 +151,12 @@ def test_nothing_is_read_from_a_search_that_found_nothing():
     answer = cpsat.run(cpsat.Search(program, np.ones(program.size, dtype=np.int64), work=0))
     assert answer.solution is None
     assert answer.bound == cpsat.INFINITY
+
+
+def test_a_ledger_that_is_no_longer_used_is_freed():
+    ledger = weakref.ref(solve(margins_of(rare_table(0, 30, (3, 3), mean=8), 2)))
+    gc.collect()
+    assert ledger() is None
 
 
 def test_searches_can_run_in_another_process():
