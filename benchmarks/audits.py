@@ -132,7 +132,7 @@ def large_real_tables(setting: Setting) -> Iterator[Row]:
         ("US states", "us_state", 3),
         ("US states", "us_state", 4),
     ):
-        result, ours = timed(partial(audit, real_table(setting.data, name), order=order), repeats=1)
+        result, ours = timed(partial(audit, real_table(setting.data, name), order=order, time_limit=300), repeats=1)
         yield Row(f"{title}, {order}-way, {len(result.cells):,} cells", str(ours), target="exact", met=True)
     frame, began = real_table(setting.data, "nltcs"), time.perf_counter()
     undecided = (audit(frame, order=2, verdicts_only=True, time_limit=300).cells["verdict"] == "undecided").sum()

@@ -1,12 +1,13 @@
 """From a release to its program. A cell is a variable, and so is each sum that is known only within a range."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
 from disclosure.encoding.program import Program
-from disclosure.encoding.route import Route, choose_route
+from disclosure.encoding.route import Route, choose_route, second_layout
 from disclosure.encoding.sums import merge_figures, single_cells
 from disclosure.errors import InputError
 from disclosure.tables.release import INFINITY, Figures, Release, sum_matrix
@@ -62,6 +63,8 @@ def encode(release: Release, engine: str = "auto", layer: str | None = None) -> 
     layout = None if choice.layering is None else choice.layering.layout(variables[laid_out])
     program = _scaled(replace(program, layout=layout, junction=choice.junction), grid)
     long_axis = None if choice.layering is None else choice.layering.axis
+    if long_axis is not None and program.integral and program.size == release.size:
+        program = replace(program, recut=partial(second_layout, release, sums, long_axis))
     return Encoding(release, program, choice.route, choice.reason, long_axis, variables[places], rows[places], grid)
 
 

@@ -1,5 +1,6 @@
 """The one model that every audit becomes: `Ax = b, l <= x <= u`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -55,6 +56,7 @@ class Program:
     solution: Integers | None = None
     layout: Layout | None = None
     junction: Junction | None = None
+    recut: Callable[[], Layout | None] | None = None  # lays the same program out along another variable, if it can
 
     @property
     def size(self) -> int:

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+import numpy as np
+
 from disclosure.encoding.layers import Layering, find_layering
-from disclosure.encoding.program import Junction
+from disclosure.encoding.program import Junction, Layout
 from disclosure.errors import InputError
 from disclosure.tables.margins import find_variable, maximal, perfect_order
 from disclosure.tables.release import Figures, Release
@@ -68,6 +70,17 @@ def _layered(release: Release, sums: Figures, axis: int, forced: bool) -> Choice
     why = f"As asked, the table is cut along {long.name}" if forced else f"The table is long in {long.name}"
     layers = f"{long.size:,} layers of {release.size // long.size:,} cells"
     return Choice(Route.NFOLD, f"{why}: {layers} share one pattern of sums, so one set of moves serves all.", layering)
+
+
+def second_layout(release: Release, sums: Figures, first: int) -> Layout | None:
+    """Cut along the next longest variable, where that needs no further variables in the program."""
+    others = [axis for axis, size in enumerate(release.shape) if axis != first and size >= MIN_LAYERS]
+    if not others:
+        return None
+    layering = find_layering(release.variables, sums, max(others, key=release.shape.__getitem__))
+    if layering.positions > MAX_POSITIONS or len(layering.nodes()):
+        return None
+    return layering.layout(np.zeros(0, dtype=np.int64))
 
 
 def _junction(release: Release) -> Junction | None:

@@ -6,7 +6,7 @@ from oracles import assert_exact, covering, layered_bounds, long_margins, margin
 from scipy import sparse
 from scipy.optimize import LinearConstraint, milp
 
-from disclosure.bounds import Control, Ledger, Method, cpsat, dive, relaxation
+from disclosure.bounds import Control, Ledger, Method, cpsat, dive, nfold, relaxation
 from disclosure.bounds.nfold import compiler, repair, walks
 from disclosure.bounds.nfold.bases import complete_moves, find_templates
 from disclosure.bounds.nfold.graver_steps import graver_steps
@@ -179,3 +179,17 @@ def test_a_dive_in_a_large_program_moves_only_what_is_near_the_fractions(monkeyp
     model.maximize(np.ones(80, dtype=np.int64))
     assert dive.dive(model)[:2].tolist() == [2, 1]
     assert model.point()[0] == 3.5
+
+
+def test_what_one_cut_leaves_is_tried_along_the_next_longest_variable(monkeypatch):
+    release = margins_of(rare_table(1, 6, (5, 2), mean=12), 2)
+    expected, steps = solve(release, "cpsat").proved, nfold._by_moves
+
+    def idle_along_the_first(layers):
+        return steps(layers) if layers.count == 5 else short_moves(layers.layout, layers.moving())
+
+    monkeypatch.setattr("disclosure.bounds.solve.nfold_steps", lambda ledger: None)
+    monkeypatch.setattr(nfold, "_by_moves", idle_along_the_first)
+    ledger = solve(release)
+    assert (ledger.methods == Method.TWO_LAYER_STEPS).any()
+    assert_exact(release, ledger, expected)

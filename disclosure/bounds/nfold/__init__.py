@@ -7,7 +7,7 @@ from disclosure.bounds.nfold.first import first_table
 from disclosure.bounds.nfold.graver_steps import graver_steps
 from disclosure.bounds.nfold.layers import Layers
 from disclosure.bounds.nfold.merged import merged_by_duals, merged_by_moves
-from disclosure.bounds.nfold.moves import short_moves
+from disclosure.bounds.nfold.moves import Moves, short_moves
 from disclosure.bounds.nfold.spread import spread_layers
 from disclosure.bounds.nfold.two_layer import two_layer_steps
 from disclosure.bounds.nfold.walks import Walker
@@ -25,7 +25,18 @@ def nfold_bounds(ledger: Ledger) -> None:
     """The methods for the last few bounds."""
     if (layout := ledger.program.layout) is None:
         return
-    layers = Layers(ledger, layout)
+    layers, recut = Layers(ledger, layout), ledger.program.recut
+    moves = _by_moves(layers)
+    # Large layers make large windows. The few cells that need one are often plain when the table is cut another way.
+    if not moves.complete and ledger.open().any() and recut is not None and (crosswise := recut()) is not None:
+        _by_moves(Layers(ledger, crosswise))
+    if ledger.open().any():
+        windows(layers, moves) if layout.siblings is None else family_windows(layers)
+
+
+def _by_moves(layers: Layers) -> Moves:
+    """Work with the best moves that can be had, and return them."""
+    ledger, layout = layers.ledger, layers.layout
     walker, basis = Walker(layers), complete_moves(layout, layers.moving(), ledger.control)
     moves = short_moves(layout, layers.moving()) if basis is None else basis
     # That no Graver element improves is a proof for whole numbers only.
@@ -41,8 +52,7 @@ def nfold_bounds(ledger: Ledger) -> None:
             merged_by_duals(layers, with_rest)
         if layout.siblings is None and not moves.complete and ledger.open().any():
             spread_layers(layers, moves, with_rest)
-    if ledger.open().any():
-        windows(layers, moves) if layout.siblings is None else family_windows(layers)
+    return moves
 
 
 def nfold_first_table(ledger: Ledger) -> None:
