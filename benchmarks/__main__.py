@@ -47,6 +47,7 @@ def main() -> None:
     if "protection" in options.only:
         import_module("benchmarks.protection").main(options.data, options.argus)
     if "library" in options.only:
+        print()
         import_module("benchmarks.library").main()
 
 
