@@ -193,3 +193,15 @@ def test_what_one_cut_leaves_is_tried_along_the_next_longest_variable(monkeypatc
     ledger = solve(release)
     assert (ledger.methods == Method.TWO_LAYER_STEPS).any()
     assert_exact(release, ledger, expected)
+
+
+def test_windows_that_stop_at_a_verdict_claim_no_bound_for_it():
+    release = margins_of(rare_table(HARD, 120, (3, 3), mean=40), 2)
+    ledger, layers, moves = prepared(release)
+    ledger.wanted[:] = np.arange(release.size) % 23 == 0
+    ledger.settled = lambda variables, proved, attained: attained[0] < attained[1]
+    windows(layers, moves)
+    lower, upper = solve(release).proved
+    assert not ledger.open().any()
+    assert (ledger.proved[0] <= lower).all()
+    assert (upper <= ledger.proved[1]).all()

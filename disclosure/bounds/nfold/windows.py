@@ -5,6 +5,8 @@ improve on it only by a move that gains at those prices. Such layers are taken i
 the whole Graver basis of A2, every layer outside is at its best, so the window's dual bound holds for the table.
 """
 
+from functools import partial
+
 import numpy as np
 from scipy import sparse
 
@@ -23,6 +25,7 @@ from disclosure.tables.table import Integers
 
 STAGE = "Solving windows of a few layers"
 _MOVES_PRICED = 8
+_SHORT_STEP = 5
 _NO_GAIN = DENOMINATOR // 10**6  # what rounding the duals can leave
 _WORTH_THREADS = 100  # positions
 
@@ -36,10 +39,12 @@ def windows(layers: Layers, moves: Moves) -> None:
     candidates = roomiest(box, np.arange(layers.count))
     helpers = find_helpers(moves, np.arange(len(moves)), space, candidates, lambda: ledger.pause(STAGE))
     lanes = ledger.control.jobs if layers.positions > _WORTH_THREADS else 1
-    workers = [Window(layers, moves, helpers, box, space).settle for _ in range(lanes)]
+    opened = [Window(layers, moves, helpers, box, space) for _ in range(lanes)]
     # Layers that need the same position moved can mostly use the same pool.
     targets = sorted(layers.targets(), key=lambda target: layers.locate(target)[1:])
-    work_through(ledger, targets, workers, Method.WINDOW, STAGE)
+    # A verdict mostly needs only a short step, and a bound can need a window of thousands of layers.
+    for enough in (INFINITY,) if ledger.settled is None else (_SHORT_STEP, INFINITY):
+        work_through(ledger, targets, [partial(window.settle, enough) for window in opened], Method.WINDOW, STAGE)
 
 
 class Window:
@@ -51,9 +56,10 @@ class Window:
         finite = np.abs(box).max(initial=0) < INFINITY
         self.total_width = int((box[1] - box[0]).sum(dtype=float) * 1.01) if finite else INFINITY
 
-    def settle(self, target: Target) -> Finding:
+    def settle(self, enough: int, target: Target) -> Finding:
+        """Widen until the target reaches its proved bound, or gets `enough` further, or no layer can help."""
         layer, position, direction = self.layers.locate(target)
-        proved = distances(self.layers.ledger, target)[1]
+        attained, proved = distances(self.layers.ledger, target)
         if self.purpose != (position, direction):
             self.purpose = (position, direction)
             self._load(self.helpers.best(self.moves.opposite(self.moves.pushing_one(position, direction)), 1))
@@ -63,7 +69,7 @@ class Window:
                 cost = unit_cost(self.relaxation.program.size, position, direction)
                 if self.relaxation.maximize(cost) is not Status.OPTIMAL:
                     return Finding()
-                if direction * self.relaxation.point()[position] > proved - 1e-6:
+                if direction * self.relaxation.point()[position] > min(proved, attained + enough) - 1e-6:
                     return self._whole(target, proved)
                 gains = self._gains(layer)
                 if not len(more := self._gaining_layers(gains, layer)):
