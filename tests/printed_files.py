@@ -45,3 +45,10 @@ def ranges(figures, variables):
 
 def printed(publication):
     return ranges(publication.release.figures, publication.release.variables)
+
+
+def notes(publication):
+    return " ".join(publication.release.notes)
+
+
+AREAS = csv("north|@n1|@n2|south|@s1|@s2", "area.hrc")

@@ -15,9 +15,8 @@ from disclosure.auditing import Result
 from disclosure.reports.browsing import Order, in_order, search_figures, search_rows
 from disclosure.reports.standings import STANDINGS, ranks
 from disclosure.reports.wording import headings
-from disclosure.rules.verdicts import Mask
 from disclosure.tables.publication import UNKNOWN
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, Mask
 
 PAGE = 200
 _LONG_LABEL = 28

@@ -14,7 +14,7 @@ from disclosure.readers.columns import as_text
 from disclosure.readers.options import not_found
 from disclosure.readers.wording import quoted
 from disclosure.tables.margins import find_variable
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.table import Integers, Variable, describe
 
 # A tuple of labels, a dict by variable, or text such as 'age=90,sex=Female'.
 Cell = Sequence[Hashable] | Mapping[Any, Hashable] | Hashable
@@ -54,11 +54,6 @@ class Keys:
                 f"figure. Give a category for each of: {', '.join(variable.name for variable in self.variables)}."
             )
         return self.cells + int(found[0])
-
-
-def describe(variables: Sequence[Variable], nodes: Integers) -> str:
-    """Return what a figure covers, such as `area=north, sex=Total`."""
-    return ", ".join(f"{v.name}={v.labels[node]}" for v, node in zip(variables, nodes, strict=True))
 
 
 def index_of(variables: Sequence[Variable], nodes: Integers) -> pd.Index:

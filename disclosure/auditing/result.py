@@ -13,7 +13,7 @@ import pandas as pd
 from disclosure import evidence
 from disclosure.auditing import sums
 from disclosure.auditing.inputs import Input, Subject, paths_to_keep
-from disclosure.auditing.keys import Cell, describe, index_of
+from disclosure.auditing.keys import Cell, index_of
 from disclosure.auditing.rows import Rows
 from disclosure.bounds import LOWER, UPPER, Control, Ledger
 from disclosure.encoding import Encoding
@@ -22,7 +22,7 @@ from disclosure.readers.wording import counted, quoted
 from disclosure.rules import Demands, Groups, Policy, SmallCounts, Verdict
 from disclosure.tables.publication import UNKNOWN, Publication
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.table import Integers, Variable, describe
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure

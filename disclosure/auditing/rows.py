@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from disclosure.auditing.keys import Keys, index_of
 from disclosure.bounds import Method
 from disclosure.rules import Verdict
-from disclosure.rules.verdicts import Mask, Verdicts
+from disclosure.rules.verdicts import Verdicts
 from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, Mask
 
 NUMBERS = ("value", "lower", "upper", "lower_attained", "upper_attained")
 COLUMNS = (*NUMBERS, "exact", "verdict", "method")

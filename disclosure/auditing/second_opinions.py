@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from disclosure.auditing.keys import describe
 from disclosure.auditing.targets import Targets
 from disclosure.bounds import Disagreement, Ledger, cross_check, find_bounds
 from disclosure.encoding import Encoding
@@ -12,6 +11,7 @@ from disclosure.errors import CheckError
 from disclosure.rules import Verdict
 from disclosure.rules.verdicts import Verdicts
 from disclosure.tables.publication import Kind, Publication
+from disclosure.tables.table import describe
 
 # The order in which CP-SAT takes the verdicts, most consequential first.
 _RANKS = np.argsort(

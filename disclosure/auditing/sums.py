@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from disclosure import optimize
-from disclosure.auditing.keys import Cell, describe, find_nodes
+from disclosure.auditing.keys import Cell, find_nodes
 from disclosure.bounds import UPPER, Control, Ledger
 from disclosure.bounds.sums import bound_sum
 from disclosure.encoding import Encoding
 from disclosure.errors import InputError
 from disclosure.tables.release import INFINITY, sum_matrix
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.table import Integers, Variable, describe
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure

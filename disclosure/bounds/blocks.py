@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from disclosure.bounds.ledger import Change, Ledger, Mask
+from disclosure.bounds.ledger import Change, Ledger
 from disclosure.encoding import Program
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, Mask
 
 # Splitting fewer variables than this saves less than importing the graph routines costs.
 _WORTH_SPLITTING = 300

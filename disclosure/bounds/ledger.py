@@ -9,15 +9,12 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
-from numpy.typing import NDArray
 
 from disclosure.bounds.control import Control
 from disclosure.encoding import Program
 from disclosure.errors import CheckError
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
-
-Mask = NDArray[np.bool_]
+from disclosure.tables.table import Integers, Mask
 
 LOWER, UPPER = 0, 1
 DIRECTION = (-1, 1)  # by side: the way in which a witness moves its variable
@@ -62,7 +59,7 @@ class Change:
 Recipe = Callable[[int, int], Change]
 
 _FEW_TERMS = 20_000  # multiplying by the whole matrix is then quicker than picking out columns
-_NO_CHANGE = Change(np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64))
+NO_CHANGE = Change(np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64))
 
 
 class Ledger:
@@ -81,7 +78,7 @@ class Ledger:
         self.stopped = False  # the time ran out, or the user cancelled, with bounds still open
         self.settled = settled
         # A list, since recipes refer back to the ledger, and an array of objects would hide that from the collector.
-        self._witnesses: list[Change | Recipe] = [_NO_CHANGE]
+        self._witnesses: list[Change | Recipe] = [NO_CHANGE]
         self._witness_of = np.zeros((2, program.size), dtype=np.int32)
         self._bounds = 2 * int(self.wanted.sum())
         self._next_report = 0.0

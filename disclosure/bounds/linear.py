@@ -66,9 +66,13 @@ def unit_cost(size: int, place: int, direction: int) -> Integers:
     return cost
 
 
+def whole_optimum(relaxation: Relaxation, place: int, direction: int) -> int:
+    return int(np.floor(direction * relaxation.point()[place] + 1e-6))
+
+
 def reach_optimum(relaxation: Relaxation, place: int, direction: int, attained: int) -> Integers | None:
     """Dive for a whole solution as good as the relaxation's optimum allows, if that would beat `attained`."""
-    goal = int(np.floor(direction * relaxation.point()[place] + 1e-6))
+    goal = whole_optimum(relaxation, place, direction)
     if goal <= attained:
         return None
     with relaxation.undoing_limits():

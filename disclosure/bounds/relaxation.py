@@ -6,16 +6,13 @@ from dataclasses import replace
 from enum import Enum, auto
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from disclosure.bounds.control import Control
 from disclosure.bounds.duality import dual_bound, whole_multipliers
 from disclosure.encoding import Program
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
-
-Reals = NDArray[np.float64]
+from disclosure.tables.table import Integers, Reals
 
 # A smaller model answers before a watching thread could start.
 _WORTH_WATCHING = 20_000

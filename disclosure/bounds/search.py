@@ -12,7 +12,7 @@ from disclosure.bounds.control import POLL_SECONDS, Control, Stopped
 from disclosure.bounds.cpsat import Answer, Search, run
 from disclosure.bounds.lanes import Finding, Target, distances, open_targets, work_through
 from disclosure.bounds.ledger import Infeasible, Ledger, Method
-from disclosure.bounds.linear import reach_optimum, unit_cost
+from disclosure.bounds.linear import reach_optimum, unit_cost, whole_optimum
 from disclosure.bounds.propagation import tighten
 from disclosure.bounds.relaxation import Relaxation
 from disclosure.encoding import Program
@@ -53,7 +53,7 @@ def _settle(ledger: Ledger, block: Block, work: float, target: Target) -> Findin
 
 def improve(relaxation: Relaxation, place: int, direction: int, attained: int) -> Integers | None:
     """Turn a small relaxation's optimum into a whole solution that beats `attained`, by diving or a brief search."""
-    optimum = int(direction * relaxation.point()[place] + 1e-6)
+    optimum = whole_optimum(relaxation, place, direction)
     solution = reach_optimum(relaxation, place, direction, attained)
     if solution is not None or optimum <= attained:
         return solution

@@ -6,7 +6,7 @@ from disclosure.bounds.closed_form import closed_form
 from disclosure.bounds.control import Control, Stopped
 from disclosure.bounds.first_table import find_first_table
 from disclosure.bounds.lattice import lattice_steps
-from disclosure.bounds.ledger import Ledger, Mask, Settled
+from disclosure.bounds.ledger import Ledger, Settled
 from disclosure.bounds.linear import linear_programs
 from disclosure.bounds.nfold import nfold_bounds, nfold_first_table, nfold_steps
 from disclosure.bounds.nfold.twins import twins_set_aside
@@ -15,7 +15,7 @@ from disclosure.bounds.propagation import propagate
 from disclosure.bounds.rays import find_rays
 from disclosure.bounds.search import search_blocks
 from disclosure.encoding import Program
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, Mask
 
 
 def find_bounds(

@@ -7,10 +7,10 @@ from scipy import sparse
 
 from disclosure.bounds.blocks import Block, components, restrict, self_contained
 from disclosure.bounds.control import Control, Stopped
-from disclosure.bounds.ledger import LOWER, UPPER, Change, Ledger
+from disclosure.bounds.ledger import LOWER, NO_CHANGE, UPPER, Change, Ledger
 from disclosure.bounds.nfold.layers import Layers
 from disclosure.bounds.nfold.moves import short_moves
-from disclosure.bounds.nfold.repair import repair
+from disclosure.bounds.nfold.spread import spread
 from disclosure.bounds.solve import find_bounds
 from disclosure.encoding import Program
 from disclosure.tables.release import INFINITY
@@ -29,8 +29,8 @@ class SumBounds:
 def bound_sum(ledger: Ledger, weights: Integers, control: Control) -> SumBounds:
     """Bound `weights @ x`. If the control stops the work, the bounds are true but may not meet."""
     assert ledger.base is not None
-    value, nothing = int(weights @ ledger.base), Change(np.zeros(0, np.int64), np.zeros(0, np.int64))
-    found = SumBounds([_termwise(ledger, weights, side) for side in (LOWER, UPPER)], [value] * 2, [nothing] * 2)
+    value = int(weights @ ledger.base)
+    found = SumBounds([_termwise(ledger, weights, side) for side in (LOWER, UPPER)], [value] * 2, [NO_CHANGE] * 2)
     try:
         if found.proved != found.attained and ledger.program.layout is not None:
             _within_layers(Layers(ledger, ledger.program.layout), weights, found, control)
@@ -62,18 +62,15 @@ def _within_layers(layers: Layers, weights: Integers, found: SumBounds, control:
     alone = self_contained(
         ledger, restrict(ledger.program, layout.variables[chosen].ravel(), ledger.proved, ledger.base)
     )
-    moves = short_moves(layout, layers.moving())
+    moves, box = short_moves(layout, layers.moving()), layers.box()
+    kept = np.flatnonzero(weights[layers.variables])
     for side, change in enumerate(_solve(ledger, alone, weights, found, control)):
         if abs(found.proved[side]) >= INFINITY:
             continue
-        box, entries = layers.box(), layers.entries[change.variables]
-        start = np.zeros(box.shape[1:], dtype=np.int64)
+        start, entries = np.zeros(box.shape[1:], dtype=np.int64), layers.entries[change.variables]
         start.flat[entries] = change.amounts * layers.signs(entries)
-        box = np.where(weights[layout.variables] != 0, 0, box - start)
-        rest, mended = repair(moves, box, -(layout.a1 @ start.sum(axis=0)), control)
-        if mended:
-            entries = np.flatnonzero(total := (start + rest).ravel())
-            _attain(ledger, weights, found, side, layers.change(entries, total[entries]))
+        if (whole := spread(layers, moves, box, start, kept, control)) is not None:
+            _attain(ledger, weights, found, side, whole)
 
 
 def _solve(ledger: Ledger, block: Block, weights: Integers, found: SumBounds, control: Control) -> list[Change]:

@@ -10,8 +10,8 @@ from disclosure.encoding.program import Program
 from disclosure.encoding.route import Route, choose_route, second_layout
 from disclosure.encoding.sums import merge_figures, single_cells
 from disclosure.errors import InputError
-from disclosure.tables.release import INFINITY, Figures, Release, sum_matrix
-from disclosure.tables.table import Integers
+from disclosure.tables.release import INFINITY, Figures, Release, scaled_ends, sum_matrix
+from disclosure.tables.table import Integers, describe
 
 # Real bounds are fractions with small denominators, which these grids hold exactly.
 _GRIDS = (60, 12, 6, 2, 1)
@@ -119,8 +119,7 @@ def _misfit(release: Release, figure: Figures, value: int) -> str:
     def shown(units: int) -> str:
         return f"{units / 10**release.decimals:.{release.decimals}f}" if release.decimals else str(units)
 
-    named = zip(release.variables, figure.nodes[0], strict=True)
-    place = ", ".join(f"{variable.name}={variable.labels[node]}" for variable, node in named)
+    place = describe(release.variables, figure.nodes[0])
     limit = f"at least {shown(figure.lower[0])}" if value < figure.lower[0] else f"at most {shown(figure.upper[0])}"
     return (
         f"An outsider is said to know that {place} is {limit}, but its true value is {shown(value)}. "
@@ -137,7 +136,7 @@ def _finest_grid(program: Program) -> int:
 def _scaled(program: Program, grid: int) -> Program:
     if grid == 1:
         return program
-    lower, upper = (end * np.where(np.abs(end) < INFINITY, grid, 1) for end in (program.lower, program.upper))
+    lower, upper = scaled_ends(program.lower, grid), scaled_ends(program.upper, grid)
     solution = None if program.solution is None else program.solution * grid
     if (layout := program.layout) is not None:
         layout = replace(layout, linking=layout.linking * grid, own=layout.own * grid)

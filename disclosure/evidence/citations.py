@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from disclosure.tables.publication import Kind, Publication
 from disclosure.tables.release import INFINITY, Release
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, describe
 
 # Text lists so many figures or changes. The objects hold more, up to `MOST_KEPT`.
 MOST_SHOWN = 12
@@ -85,8 +85,7 @@ def span(lower: int, upper: int, unit: int) -> str:
 
 def label(release: Release, nodes: Integers) -> str:
     """Name what a figure covers. Variables that it sums over are left out."""
-    pairs = zip(release.variables, nodes.tolist(), strict=True)
-    return ", ".join(f"{v.name}={v.labels[node]}" for v, node in pairs if node != v.total) or "the grand total"
+    return describe(release.variables, nodes, totals=False) or "the grand total"
 
 
 def cite(subject: Release | Publication, row: int) -> Citation:

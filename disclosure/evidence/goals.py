@@ -7,12 +7,11 @@ import numpy as np
 from scipy import sparse
 
 from disclosure.bounds import Ledger
-from disclosure.bounds.ledger import Mask
 from disclosure.encoding import Encoding
 from disclosure.evidence.checker.system import System
 from disclosure.rules import Demands, Policy, judge
-from disclosure.tables.release import INFINITY, Figures, Relations
-from disclosure.tables.table import Integers
+from disclosure.tables.release import Figures, Relations, scaled_ends
+from disclosure.tables.table import Integers, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +57,7 @@ def system_of(encoding: Encoding) -> System:
     figures, quantities = release.given, encoding.figure_variables.copy()
     sums = encoding.figure_rows >= 0
     quantities[sums] = release.size + np.unique(encoding.figure_rows[sums], return_inverse=True)[1]
-    lower, upper = (end * np.where(np.abs(end) < INFINITY, grid, 1) for end in (figures.lower, figures.upper))
+    lower, upper = scaled_ends(figures.lower, grid), scaled_ends(figures.upper, grid)
     listed = release.relations or Relations(sparse.csr_array((0, release.size), dtype=np.int64), quantities[:0])
     matrix = sparse.csr_array(listed.matrix, dtype=np.int64, copy=True)
     matrix.sum_duplicates()

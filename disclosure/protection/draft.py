@@ -7,14 +7,12 @@ from enum import IntEnum
 
 import numpy as np
 
-from disclosure.auditing.keys import describe
-from disclosure.bounds.ledger import Mask
 from disclosure.encoding.sums import distinct_rows
 from disclosure.protection.request import Request
 from disclosure.tables.limits import check_terms
 from disclosure.tables.margins import Margin
 from disclosure.tables.release import INFINITY, Figures, sum_matrix
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.table import Integers, Mask, Variable, describe
 
 
 class Reason(IntEnum):

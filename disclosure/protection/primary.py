@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from disclosure.auditing.keys import describe, find_nodes
-from disclosure.bounds.ledger import Mask
+from disclosure.auditing.keys import find_nodes
 from disclosure.errors import InputError
 from disclosure.protection.choices import Impossible
 from disclosure.protection.draft import Draft, Reason, locate
@@ -17,7 +16,7 @@ from disclosure.protection.request import Request
 from disclosure.readers.wording import listed
 from disclosure.rules import Level
 from disclosure.tables.release import sum_matrix
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, Mask, describe
 
 # How far the bounds of an amount with too few contributors must reach on each side, unless the user gives levels.
 _SAFETY_RANGE = Level(Fraction(1, 10), relative=True)

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from disclosure.auditing import Decision, Result, Settings
-from disclosure.auditing.keys import describe
 from disclosure.bounds import Control
 from disclosure.bounds.control import Stopped
 from disclosure.errors import CheckError, InputError
@@ -23,6 +22,7 @@ from disclosure.protection.suppression import Suppression, by_suppression
 from disclosure.protection.trials import as_printed
 from disclosure.readers.formats import Source
 from disclosure.readers.wording import counted, listed, quoted
+from disclosure.tables.table import describe
 
 
 def protect(table: Source, margins: Any = None, *, by: str, **options: Any) -> Protected:

@@ -16,7 +16,7 @@ from disclosure.readers.wording import counted, quoted
 from disclosure.tables.limits import MAX_AMOUNT, MAX_TOTAL
 from disclosure.tables.publication import UNKNOWN, Kind, Origins, Protection, Publication
 from disclosure.tables.release import Figures, Release, sum_matrix
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.table import Integers, Variable, describe
 
 
 def assemble(
@@ -109,7 +109,7 @@ def _truth(variables: Sequence[Variable], entries: Entries, scale: Scale) -> tup
     notes = []
     if wrong.any() and not scale.tolerance:
         first = wrong.argmax()
-        label = ", ".join(f"{v.name}={v.labels[node]}" for v, node in zip(variables, sums.nodes[first], strict=True))
+        label = describe(variables, sums.nodes[first])
         notes.append(
             f"The true values miss {counted(int(wrong.sum()), 'total')}: {quoted(label, 200)} is "
             f"{scale.text(int(sums.values[first]))}, but its parts make {scale.text(int(added[first]))}. Bounds rest "

@@ -10,9 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from disclosure.tables.table import Integers
-
-Mask = NDArray[np.bool_]
+from disclosure.tables.table import Integers, Mask
 
 # How an empty label is shown, and how an option names it.
 BLANK = "(blank)"

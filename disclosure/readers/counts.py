@@ -9,7 +9,7 @@ import pandas as pd
 
 from disclosure.errors import InputError
 from disclosure.readers.categories import lookalike_notes, natural_order
-from disclosure.readers.columns import BLANK, Column, Mask, as_text, row_keys
+from disclosure.readers.columns import BLANK, Column, as_text, row_keys
 from disclosure.readers.companions import Companions
 from disclosure.readers.formats import Source, read_printed
 from disclosure.readers.numerals import Number
@@ -19,7 +19,7 @@ from disclosure.readers.sources import File
 from disclosure.readers.totals import Totals, find_totals, is_total_word, shown
 from disclosure.readers.wording import counted, listed, option, quoted
 from disclosure.tables.limits import MAX_TOTAL, check_shape
-from disclosure.tables.table import Integers, Table, Variable
+from disclosure.tables.table import Integers, Mask, Table, Variable
 
 
 def read_table(

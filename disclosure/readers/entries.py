@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 from disclosure.errors import InputError
 from disclosure.readers.absent import absent_nodes
 from disclosure.readers.amounts import Scale
-from disclosure.readers.columns import Mask, as_text, row_keys
+from disclosure.readers.columns import as_text, row_keys
 from disclosure.readers.printed import Printed
 from disclosure.readers.readings import Readings
 from disclosure.readers.totals import shown
 from disclosure.readers.wording import counted, listed, quoted
 from disclosure.tables.publication import UNKNOWN, Kind
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.table import Integers, Mask, Variable, describe
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +122,7 @@ def with_absent(
             absent = absent[key[len(before) :] > key[: len(before)].max()]
         if not len(absent):
             continue
-        example = ", ".join(f"{v.name}={v.labels[n]}" for v, n in zip(variables, absent[0], strict=True) if n < v.total)
+        example = describe(variables, absent[0], totals=False)
         meaning = "zero. If they were withheld, add --absent unknown" if zero else "unknown"
         notes.append(
             f"{table.name} has no row for {counted(len(absent), 'figure')}, such as {quoted(example, 120)}, "

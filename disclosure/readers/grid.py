@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from disclosure.errors import InputError
-from disclosure.readers.columns import Column, Mask, clean
-from disclosure.tables.table import Integers
+from disclosure.readers.columns import Column, clean
+from disclosure.tables.table import Integers, Mask
 
 MAX_COLUMNS = 20_000
 MAX_FIELDS = 250_000_000

@@ -7,15 +7,13 @@ import numpy as np
 
 from disclosure.errors import InputError
 from disclosure.readers.amounts import Scale, decimal_places, room_for_decimals
-from disclosure.readers.columns import Mask
 from disclosure.readers.jj_syntax import Problem
 from disclosure.readers.numerals import Number
-from disclosure.readers.totals import Reals
 from disclosure.readers.wording import counted, listed, quoted
 from disclosure.tables.limits import MAX_AMOUNT, MAX_TOTAL
 from disclosure.tables.publication import Kind, Origins, Protection, Publication
 from disclosure.tables.release import INFINITY, Figures, Relations, Release
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.table import Integers, Mask, Reals, Variable
 
 _STATUSES = {"s": "published", "z": "published", "u": "primary", "m": "secondary", "x": "secondary", "w": "withheld"}
 _LEVELS = ("LPL", "UPL", "SPL")

@@ -7,13 +7,12 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from disclosure.errors import InputError
-from disclosure.readers.columns import Column, Mask
+from disclosure.readers.columns import Column
 from disclosure.readers.sources import Upload, decode
 from disclosure.readers.tokens import Tokens
-from disclosure.readers.totals import Reals
 from disclosure.readers.wording import counted, quoted
 from disclosure.tables.limits import check_shape, check_terms
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, Mask, Reals
 
 FIELDS = ("cell", "value", "cost", "status", "lb", "ub", "LPL", "UPL", "SPL")
 MAX_COEFFICIENT = 1000

@@ -9,7 +9,7 @@ import numpy as np
 
 from disclosure.errors import InputError
 from disclosure.readers.amounts import MAX_DECIMALS, decimal_places, spare_decimals, with_more_decimals
-from disclosure.readers.columns import Column, Mask, as_text, folded
+from disclosure.readers.columns import Column, as_text, folded
 from disclosure.readers.formats import Source, read_sheet
 from disclosure.readers.numerals import Number
 from disclosure.readers.options import Options, not_found, position
@@ -19,7 +19,7 @@ from disclosure.readers.wording import counted, listed, quoted
 from disclosure.tables.limits import MAX_AMOUNT, MAX_TOTAL
 from disclosure.tables.publication import Publication
 from disclosure.tables.release import INFINITY, Figures, Release, sum_matrix
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.table import Integers, Mask, Variable
 
 _NO_BOUND = ("", "inf", "+inf", "infinity", "∞", "na", "nan")
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "reason", "source", "why")

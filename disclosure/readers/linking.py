@@ -13,10 +13,10 @@ from disclosure.readers.columns import Column, as_text, folded
 from disclosure.readers.hierarchies import flatten, read_hierarchy
 from disclosure.readers.options import find
 from disclosure.readers.printed import Printed, Tree
-from disclosure.readers.totals import Reals, Totals, find_totals, is_total_word, shown
+from disclosure.readers.totals import Totals, find_totals, is_total_word, shown
 from disclosure.readers.wording import counted, listed, option, quoted
 from disclosure.tables.limits import check_shape
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.table import Integers, Reals, Variable
 
 
 @dataclass(frozen=True, eq=False)

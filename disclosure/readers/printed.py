@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from disclosure.readers.columns import Column, Mask
+from disclosure.readers.columns import Column
 from disclosure.readers.numerals import Number, parse_numbers
 from disclosure.readers.wording import quoted
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, Mask
 
 # A hierarchy: each code with the codes directly below it, which are none for a category.
 Tree = Mapping[str, tuple[str, ...]]

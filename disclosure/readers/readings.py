@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from disclosure.errors import InputError
-from disclosure.readers.columns import Column, Mask, as_text, row_keys
+from disclosure.readers.columns import Column, as_text, row_keys
 from disclosure.readers.marks import Range, in_words, spelt_out
 from disclosure.readers.numerals import Number
 from disclosure.readers.printed import Printed
 from disclosure.readers.rounding import Rounding
-from disclosure.readers.totals import Reals, shown
+from disclosure.readers.totals import shown
 from disclosure.readers.wording import counted, listed, option, quoted
 from disclosure.tables.limits import MAX_AMOUNT, MAX_TOTAL
 from disclosure.tables.publication import Kind
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, Mask, Reals
 
 # tau-Argus and sdcTable give these to cells that are hidden only to protect others.
 _SECONDARY = {"d", "m", "x", "11", "12", "secondary"}

@@ -6,14 +6,12 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from disclosure.errors import InputError
 from disclosure.readers.columns import BLANK, Column, all_distinct, as_text, clean, folded, row_keys
 from disclosure.readers.options import Pairs, label_text, split_pairs
 from disclosure.readers.wording import option, quoted
-
-Reals = NDArray[np.float64]
+from disclosure.tables.table import Reals
 
 _WORDS = re.compile(
     r"((grand|sub) ?-?)?totals?|_t|tot|i alt|insgesamt|gesamt|zusammen|totaal|totalt|totale|totaux|yhteensä|összesen"

@@ -6,8 +6,7 @@ import numpy as np
 
 from disclosure.auditing import Result
 from disclosure.reports.standings import ranks
-from disclosure.rules.verdicts import Mask
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.table import Integers, Mask, Variable
 
 
 class Order(StrEnum):

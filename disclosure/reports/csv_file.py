@@ -11,9 +11,8 @@ import pyarrow.compute as pc
 from disclosure.auditing import Result
 from disclosure.auditing.rows import COLUMNS, METHODS, VERDICTS
 from disclosure.reports.wording import headings, inert, number_text
-from disclosure.rules.verdicts import Mask
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, Mask
 
 _ROWS_AT_ONCE = 2**16
 # A spreadsheet may also split at a semicolon or a tab, and would run what follows.
@@ -49,6 +48,12 @@ def _texts(texts: Iterable[str]) -> pa.Array:
 
 
 def _numbers(units: Integers, empty: Mask, unit: int) -> pa.Array:
+    texts, places = distinct_texts(units, empty, unit)
+    return _texts([*texts, ""]).take(places)
+
+
+def distinct_texts(units: Integers, empty: Mask | bool, unit: int) -> tuple[list[str], Integers]:
+    """Return the text of each different number, and each row's place among them: one past the last if empty."""
     distinct = pa.array(np.clip(units, -INFINITY, INFINITY)).dictionary_encode()
-    texts = _texts([*(number_text(number, unit) for number in distinct.dictionary.to_pylist()), ""])
-    return texts.take(np.where(empty, len(texts) - 1, distinct.indices.to_numpy()))
+    texts = [number_text(number, unit) for number in distinct.dictionary.to_pylist()]
+    return texts, np.where(empty, len(texts), distinct.indices.to_numpy())

@@ -14,10 +14,9 @@ from disclosure.auditing.rows import METHODS, VERDICTS, Rows
 from disclosure.errors import InputError
 from disclosure.readers import sources
 from disclosure.rules import Groups, SmallCounts
-from disclosure.rules.verdicts import Mask
 from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.table import Integers, Mask, Variable
 
 FORMAT = "disclosure result"
 VERSION = 1

@@ -9,9 +9,8 @@ from disclosure.auditing import Result
 from disclosure.readers.wording import counted
 from disclosure.reports.wording import headings, number_text
 from disclosure.rules import Verdict
-from disclosure.rules.verdicts import Mask
 from disclosure.tables.publication import UNKNOWN
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, Mask, describe
 
 
 @dataclass(frozen=True)
@@ -125,6 +124,5 @@ def _listing(
 
 
 def _sentence(result: Result, nodes: Integers, said: dict[str, str]) -> str:
-    pairs = zip(result.variables, nodes, strict=True)
-    place = ", ".join(f"{v.name}={v.labels[node]}" for v, node in pairs if node != v.total) or "The grand total"
+    place = describe(result.variables, nodes, totals=False) or "The grand total"
     return f"{place}: {', '.join(f'{name} {text}' for name, text in said.items() if text)}"

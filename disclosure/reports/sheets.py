@@ -11,12 +11,11 @@ import pyarrow.compute as pc
 
 from disclosure.auditing import Result
 from disclosure.auditing.rows import COLUMNS, METHODS, VERDICTS
+from disclosure.reports.csv_file import distinct_texts
 from disclosure.reports.standings import worst_first
-from disclosure.reports.wording import headings, number_text
-from disclosure.rules.verdicts import Mask
+from disclosure.reports.wording import headings
 from disclosure.tables.publication import UNKNOWN
-from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, Mask
 
 LONGEST_TEXT = 32_767
 _ROWS_AT_ONCE = 2**15
@@ -95,7 +94,6 @@ def _texts(labels: Iterable[object]) -> pa.Array:
 
 
 def _numbers(units: Integers, empty: Mask | bool, unit: int = 1) -> pa.Array:
-    distinct = pa.array(np.clip(units, -INFINITY, INFINITY)).dictionary_encode()
-    texts = [number_text(number, unit) for number in distinct.dictionary.to_pylist()]
+    texts, places = distinct_texts(units, empty, unit)
     cells = _array([*(_text(text) if text.endswith("inf") else f"<c><v>{text}</v></c>" for text in texts), "<c/>"])
-    return cells.take(np.where(empty, len(texts), distinct.indices.to_numpy()))
+    return cells.take(places)

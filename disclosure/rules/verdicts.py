@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 
 from disclosure.rules.policy import Policy
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, Mask
 
-Mask = NDArray[np.bool_]
 Verdicts = NDArray[np.int8]
 
 

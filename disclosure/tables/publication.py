@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from disclosure.tables.release import INFINITY, Release
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, describe
 
 # Stands for a true value that no file gives.
 UNKNOWN = -INFINITY
@@ -80,5 +80,4 @@ class Publication:
 
     def label(self, figure: int) -> str:
         """Return what a figure covers, such as `area=north, sex=Total`."""
-        pairs = zip(self.release.variables, self.release.figures.nodes[figure], strict=True)
-        return ", ".join(f"{variable.name}={variable.labels[node]}" for variable, node in pairs)
+        return describe(self.release.variables, self.release.figures.nodes[figure])

@@ -81,6 +81,11 @@ class Release:
         return self.figures if self.known is None else Figures.join([self.figures, self.known])
 
 
+def scaled_ends(ends: Integers, factor: int) -> Integers:
+    """Return the ends of ranges in finer units. `INFINITY` stays as it is."""
+    return ends * np.where(np.abs(ends) < INFINITY, factor, 1)
+
+
 def release_margins(table: Table, family: Family, known: Figures | None = None) -> Release:
     """Return the release that prints these margins of the table exactly."""
     check_terms(table.counts.size * len(family))

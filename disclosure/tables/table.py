@@ -1,6 +1,6 @@
 """Variables, and the table of counts that they span."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Integers = NDArray[np.int64]
+Reals = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
 TOTAL = "Total"
 
@@ -49,6 +51,12 @@ class Variable:
         sums = [*(np.array(group, dtype=np.int64) for group in self.groups.values()), every]
         starts = np.concatenate([every, self.size + np.cumsum([0, *map(len, sums)])])
         return starts, np.concatenate([every, *sums])
+
+
+def describe(variables: Sequence[Variable], nodes: Iterable[int | np.integer], *, totals: bool = True) -> str:
+    """Return what a figure covers, such as `area=north, sex=Total`, or without `totals` only `area=north`."""
+    pairs = zip(variables, nodes, strict=True)
+    return ", ".join(f"{v.name}={v.labels[node]}" for v, node in pairs if totals or node != v.total)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import pytest
 from described_files import DATASET, HRC, JSONSTAT, PX, RDA, SDMX, TAB, argus, file
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from printed_files import cells, csv, printed
+from printed_files import cells, csv, notes, printed
 
 import disclosure
 from disclosure.errors import InputError
@@ -16,10 +16,6 @@ from disclosure.readers import UnknownMarkError, Upload, described_format, previ
 
 ANY = (0, None)
 TURNOVER = {"Total": (105, 105), "N": (85, 85), "a": ANY, "b": ANY, "c": (0, 0), "9": (20, 20)}
-
-
-def notes(publication):
-    return " ".join(publication.release.notes)
 
 
 @pytest.mark.parametrize("encoding", ["cp1250", "utf-8", "utf-8-sig", "utf-16"])

@@ -6,12 +6,12 @@ import numpy as np
 from scipy import sparse
 
 from disclosure.bounds.control import Control
-from disclosure.bounds.ledger import Mask
 from disclosure.bounds.nfold.moves import Moves
 from disclosure.encoding.program import Layout
 from disclosure.optimize.budget import Budget, BudgetError
 from disclosure.optimize.graver import graver_basis
 from disclosure.optimize.templates import Templates
+from disclosure.tables.table import Mask
 
 # In the units of optimize.budget, roughly microseconds. The 953 templates of 3 x 3 line sums must fit.
 _MOVES_BUDGET = 2_000_000

@@ -8,9 +8,9 @@ import numpy as np
 
 from disclosure.bounds.blocks import relative
 from disclosure.bounds.lanes import Target, open_targets
-from disclosure.bounds.ledger import DIRECTION, Change, Ledger, Mask
+from disclosure.bounds.ledger import DIRECTION, Change, Ledger
 from disclosure.encoding.program import Layout
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, Mask
 
 
 @dataclass(frozen=True, eq=False)

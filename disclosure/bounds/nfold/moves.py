@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from disclosure.bounds.ledger import Mask
 from disclosure.encoding.program import Layout
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, Mask
 
 _MAX_ENTRIES = 1_000_000
 _AMPLE = 2**15 - 1

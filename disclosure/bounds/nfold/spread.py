@@ -37,24 +37,31 @@ def _settle(merged: MergedProgram, moves: Moves, target: Target) -> Finding:
     )
     if own is None:
         return Finding()
-    spread = partial(_spread, layers, moves, merged.box, layer, position, own[: layers.positions])
+    build = partial(_spread_one, layers, moves, merged.box, target.place, layer, own[: layers.positions])
 
     def again(variable: int, side: int) -> Change:
-        if (change := spread(Control())) is None:
+        if (change := build(Control())) is None:
             raise CheckError("A witness could not be built a second time.")
         return change
 
-    return Finding(change=spread(ledger.control), recipe=again)
+    return Finding(change=build(ledger.control), recipe=again)
 
 
-def _spread(
-    layers: Layers, moves: Moves, box: Integers, layer: int, position: int, own: Integers, control: Control
+def _spread_one(
+    layers: Layers, moves: Moves, box: Integers, entry: int, layer: int, own: Integers, control: Control
 ) -> Change | None:
-    """The layer itself may give way too, as long as the cell keeps its value."""
-    box = box.copy()
-    box[:, layer] -= own
-    box[:, layer, position] = 0
-    change, mended = repair(moves, box, -(layers.layout.a1 @ own), control)
-    change[layer] += own
-    entries = np.flatnonzero(change)
-    return layers.change(entries, change.ravel()[entries]) if mended else None
+    """Build the arrays of the whole table only now, since a recipe is kept for each witness."""
+    start = np.zeros(box.shape[1:], dtype=np.int64)
+    start[layer] = own
+    return spread(layers, moves, box, start, np.array([entry]), control)
+
+
+def spread(
+    layers: Layers, moves: Moves, box: Integers, start: Integers, kept: Integers, control: Control
+) -> Change | None:
+    """Undo what `start` does to the linking sums. Its own layers may give way too, except at the `kept` entries."""
+    box = box - start
+    box[:, kept // layers.positions, kept % layers.positions] = 0
+    rest, mended = repair(moves, box, -(layers.layout.a1 @ start.sum(axis=0)), control)
+    entries = np.flatnonzero(change := (start + rest).ravel())
+    return layers.change(entries, change[entries]) if mended else None

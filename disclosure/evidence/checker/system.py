@@ -5,13 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from disclosure.tables.release import INFINITY, Figures, Relations, sum_matrix
-from disclosure.tables.table import Integers, Variable
-
-Mask = NDArray[np.bool_]
+from disclosure.tables.table import Integers, Mask, Variable, describe
 
 
 class Unsound(Exception):
@@ -91,7 +88,7 @@ class System:
     def label(self, quantity: int) -> str:
         inner = quantity < self.cells
         nodes = np.unravel_index(quantity, self.shape) if inner else self.figures.nodes[self.quantities == quantity][0]
-        return ", ".join(f"{v.name}={v.labels[node]}" for v, node in zip(self.variables, nodes, strict=True))
+        return describe(self.variables, nodes)
 
     def values(self, table: Integers) -> Integers:
         """Return every quantity of a table, which has to fit."""

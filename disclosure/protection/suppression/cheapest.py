@@ -9,10 +9,10 @@ import math
 import numpy as np
 
 from disclosure.bounds import Control
-from disclosure.bounds.ledger import Mask
 from disclosure.protection.suppression.cuts import Cuts
 from disclosure.protection.suppression.network import Need, Network
 from disclosure.protection.suppression.pattern import Pattern
+from disclosure.tables.table import Mask
 
 # The budget counts work and not seconds, so that a run can be repeated.
 _MOST_ITEMS = 700

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import sparse
 
-from disclosure.bounds.ledger import Mask
 from disclosure.protection.suppression.network import NOBODY, Need, Network
 from disclosure.tables.release import INFINITY
+from disclosure.tables.table import Mask
 
 # Duals are rounded to multiples of one part in this.
 _GRID = 5040

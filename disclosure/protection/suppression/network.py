@@ -10,10 +10,9 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from disclosure.bounds.ledger import Mask
 from disclosure.errors import CheckError
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, Mask
 
 NOBODY = -1
 

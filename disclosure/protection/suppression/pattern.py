@@ -8,10 +8,10 @@ from functools import partial
 import numpy as np
 
 from disclosure.bounds import Control
-from disclosure.bounds.ledger import Mask
 from disclosure.errors import CheckError
 from disclosure.protection.suppression.network import Move, Need, Network
 from disclosure.protection.suppression.windows import Tiling, Window
+from disclosure.tables.table import Mask
 
 # Up to this many cells, the whole table is the only window.
 _SMALL = 300

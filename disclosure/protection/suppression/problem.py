@@ -6,14 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from disclosure.auditing.keys import describe
-from disclosure.bounds.ledger import Mask
 from disclosure.encoding.sums import distinct_rows
 from disclosure.protection.draft import Draft, locate
 from disclosure.protection.suppression.network import NOBODY, Need, Network
 from disclosure.rules import Groups
 from disclosure.tables.release import INFINITY, sum_matrix
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.table import Integers, Mask, Variable, describe
 
 # Up to this sliding level, every way of sharing the width between the two sides is tried.
 EVERY_SPLIT = 10

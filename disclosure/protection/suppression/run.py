@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from disclosure.bounds import Control
-from disclosure.bounds.ledger import Mask
 from disclosure.errors import CheckError
 from disclosure.protection.checking import audit_draft
 from disclosure.protection.choices import Impossible
@@ -19,7 +18,7 @@ from disclosure.protection.suppression.problem import EVERY_SPLIT, Exposure, Pro
 from disclosure.readers.wording import counted
 from disclosure.rules import Groups
 from disclosure.tables.release import Figures
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, Mask
 
 _MOST_ROUNDS = 20
 _MOST_NAMED = 12

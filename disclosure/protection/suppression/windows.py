@@ -7,11 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from disclosure.bounds import Control, cpsat
-from disclosure.bounds.ledger import Mask
 from disclosure.encoding import Program
 from disclosure.protection.suppression.network import NOBODY, Move, Network
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, Mask
 
 # Open items cost a little, so that moves are short. Those of lone contributors cost more, so that few depend on one.
 _OPEN_COST, _LONE_COST = 1e-3, 1e-2

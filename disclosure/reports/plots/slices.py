@@ -18,7 +18,7 @@ from disclosure.reports.wording import number_text
 from disclosure.tables.margins import find_variable
 from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.table import Integers, Variable, describe
 
 # A label for some of the variables.
 Where = Mapping[Any, Hashable] | None
@@ -109,8 +109,8 @@ def rows_in(result: Result, fixed: Mapping[int, int]) -> Integers:
 
 
 def place(result: Result, fixed: Mapping[int, int]) -> str:
-    named = ((result.variables[axis], node) for axis, node in sorted(fixed.items()))
-    return ", ".join(f"{variable.name}={variable.labels[node]}" for variable, node in named)
+    axes = sorted(fixed)
+    return describe([result.variables[axis] for axis in axes], [fixed[axis] for axis in axes])
 
 
 def page_index(page: int, pages: int) -> int:
