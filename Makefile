@@ -12,7 +12,7 @@ app: $(READY)
 	$(BIN)/disclosure app
 
 test: $(READY)
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q --numprocesses 2
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -17,8 +17,8 @@ import numpy as np
 import disclosure
 from benchmarks.tables import real_table, sparse_table, tidy
 from disclosure.auditing import Settings
-from disclosure.auditing.keys import find_nodes
 from disclosure.bounds import Control
+from disclosure.findings.keys import find_nodes
 from disclosure.protection import Request, Way
 from disclosure.protection.checking import audit_draft
 from disclosure.protection.contributions import Contributions
@@ -26,7 +26,7 @@ from disclosure.protection.draft import Draft, Reason, first_draft, locate
 from disclosure.protection.suppression import suppress
 from disclosure.protection.suppression.network import NOBODY
 from disclosure.readers import read_publication
-from disclosure.readers.amounts import Scale
+from disclosure.readers.text.amounts import Scale
 from disclosure.rules import Verdict
 from disclosure.tables.release import sum_matrix
 from disclosure.tables.table import Integers, Table

@@ -7,12 +7,11 @@ from disclosure.errors import CheckError, InputError
 
 if TYPE_CHECKING:
     from disclosure import datasets, optimize
-    from disclosure.auditing import Result, audit, audit_published
+    from disclosure.auditing import Result, audit, audit_published, load
     from disclosure.evidence import verify
     from disclosure.protection import protect
-    from disclosure.reports import load
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "CheckError",
     "InputError",
@@ -31,7 +30,7 @@ _HOMES = {
     "Result": "auditing",
     "audit": "auditing",
     "audit_published": "auditing",
-    "load": "reports",
+    "load": "auditing",
     "protect": "protection",
     "verify": "evidence",
 }

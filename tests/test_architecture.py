@@ -1,26 +1,32 @@
-"""The imports follow the table in docs/architecture.md."""
+"""The imports follow the tables in docs/architecture.md."""
 
 import ast
 import re
+from collections import Counter
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = ROOT / "disclosure"
-ROWS = re.findall(r"^\| `(\w+)` \|.*\| (.*) \|$", (ROOT / "docs/architecture.md").read_text(), flags=re.MULTILINE)
+PAGE = (ROOT / "docs/architecture.md").read_text()
+ROWS = re.findall(r"^\| `(\w+)` \|.*\| (.*) \|$", PAGE, flags=re.MULTILINE)
 ALLOWED = {place: set(re.findall(r"`(\w+)`", uses)) for place, uses in ROWS}
+FOLDERS = re.findall(r"^\| `(\w+/\w+)` \|", PAGE, flags=re.MULTILINE)
 
 
-def imported(place):
-    """Yield each module that a place imports when it is loaded, or later inside a function, with which of the two."""
-    for file in (PACKAGE / place).rglob("*.py"):
-        tree = ast.parse(file.read_text(encoding="utf-8"))
-        for node in ast.walk(tree):
+def imported(folder):
+    """Yield each name that a folder imports, when it is loaded or later inside a function."""
+    for file in (PACKAGE / folder).rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
-                yield from ((alias.name, node in tree.body) for alias in node.names)
+                yield from (alias.name for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
-                yield from ((f"{node.module}.{alias.name}", node in tree.body) for alias in node.names)
+                yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def used(folder, depth):
+    return {"/".join(name.split(".")[1 : 1 + depth]) for name in imported(folder) if name.startswith("disclosure.")}
 
 
 def test_the_page_lists_every_place():
@@ -29,15 +35,23 @@ def test_the_page_lists_every_place():
 
 @pytest.mark.parametrize("place", ALLOWED)
 def test_a_place_imports_exactly_those_that_the_page_names(place):
-    uses = {(name.split(".")[1], at_once) for name, at_once in imported(place) if name.startswith("disclosure.")}
-    # A result's methods for showing and saving itself call on reports, which are built on results.
-    uses -= {("reports", False)} if place == "auditing" else set()
-    assert {name for name, _ in uses if name in ALLOWED} - {place} == ALLOWED[place]
+    assert (used(place, 1) & set(ALLOWED)) - {place} == ALLOWED[place]
 
 
 def test_a_place_imports_only_those_above_it():
     order = list(ALLOWED)
-    assert all(order.index(used) < order.index(place) for place in order for used in ALLOWED[place])
+    assert all(order.index(other) < order.index(place) for place in order for other in ALLOWED[place])
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_a_folder_imports_only_those_before_it(folder):
+    assert (PACKAGE / folder / "__init__.py").exists()
+    assert not used(folder, 2) & set(FOLDERS[FOLDERS.index(folder) + 1 :])
+
+
+def test_no_folder_is_overfull():
+    modules = Counter(file.parent for file in PACKAGE.rglob("*.py") if file.name != "__init__.py")
+    assert {folder.name: count for folder, count in modules.items() if count > 23} == {}
 
 
 @pytest.mark.parametrize(
@@ -49,4 +63,4 @@ def test_a_place_imports_only_those_above_it():
     ],
 )
 def test_each_library_stays_where_it_belongs(places, strangers):
-    assert not {(place, name) for place in places for name, _ in imported(place) if name.split(".")[0] in strangers}
+    assert not {(place, name) for place in places for name in imported(place) if name.split(".")[0] in strangers}

@@ -71,7 +71,8 @@ def test_the_plan_in_the_docs_runs(desk):
     assert len(list(Path("reports").glob("*.csv"))) == len(tomllib.loads(plan)["audit"])
 
 
-def test_the_first_steps_show_what_the_command_prints(desk, capsys):
+def test_the_first_steps_show_what_the_command_prints(desk, capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "120")
     main(shlex.split(commands(TEXTS["first-steps.md"])[0]))
     shown = TEXTS["first-steps.md"].split("The summary begins:\n\n")[1].split("\n\nThese")[0]
     assert capsys.readouterr().out.startswith(re.sub(r"(?m)^    ", "", shown))

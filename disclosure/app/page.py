@@ -2,10 +2,14 @@
 
 import streamlit as st
 
-from disclosure.app import data_step, display, protect_step, release_step, result_step
+from disclosure.app.data import data_step
+from disclosure.app.protect import protect_step
+from disclosure.app.release import release_step
+from disclosure.app.result import result_step
 from disclosure.app.server import confine
-from disclosure.app.steps import Data, Request, Step, go_to
-from disclosure.app.workspace import workspace
+from disclosure.app.state.steps import Data, Request, Step, go_to
+from disclosure.app.state.workspace import workspace
+from disclosure.app.widgets import display
 from disclosure.auditing import Result
 
 

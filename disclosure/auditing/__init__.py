@@ -1,14 +1,12 @@
 """An audit from start to end, and its result. Knows nothing of screens."""
 
-from disclosure.auditing.inputs import Input, fingerprints, read_subject
-from disclosure.auditing.result import Decision, Result
+from disclosure.auditing.inputs import fingerprints, read_subject
+from disclosure.auditing.result import Result, load
 from disclosure.auditing.run import audit, audit_published, audit_release, audit_sources
 from disclosure.auditing.settings import OPTIONS, Settings
 
 __all__ = [
     "OPTIONS",
-    "Decision",
-    "Input",
     "Result",
     "Settings",
     "audit",
@@ -16,5 +14,6 @@ __all__ = [
     "audit_release",
     "audit_sources",
     "fingerprints",
+    "load",
     "read_subject",
 ]

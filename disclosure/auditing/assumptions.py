@@ -1,10 +1,9 @@
 """Everything that the verdicts rest on, a sentence each."""
 
-from disclosure.auditing.inputs import Subject
 from disclosure.auditing.settings import Settings
-from disclosure.readers.wording import counted, listed
+from disclosure.phrases import counted, listed
 from disclosure.rules import Policy
-from disclosure.tables.publication import Publication
+from disclosure.tables.publication import Publication, Subject
 from disclosure.tables.release import Release
 
 

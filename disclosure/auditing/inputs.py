@@ -1,32 +1,20 @@
 """From files and settings to the release that is audited."""
 
-import hashlib
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from disclosure.auditing.options import Form, Topic
 from disclosure.auditing.settings import OPTIONS, Settings
 from disclosure.errors import InputError
-from disclosure.readers import Upload, described_format, read_known, read_publication, read_table
-from disclosure.readers.formats import Source
-from disclosure.readers.options import split_pairs
+from disclosure.findings.record import Input, fingerprint, full_path
+from disclosure.readers import described_format, read_known, read_publication, read_table
+from disclosure.readers.formats.dispatch import Source
+from disclosure.readers.grids.options import split_pairs
 from disclosure.tables.margins import named_family, order_family, split_margins
-from disclosure.tables.publication import Publication
+from disclosure.tables.publication import Publication, Subject
 from disclosure.tables.release import Release, release_margins
-
-Subject = Release | Publication
-
-
-@dataclass(frozen=True)
-class Input:
-    """A file that an audit read. A table in memory and a pipe have no checksum."""
-
-    name: str
-    sha256: str | None = None
-    path: Path | None = field(default=None, compare=False)
 
 
 def read_subject(sources: Sequence[Source], settings: Settings) -> Subject:
@@ -56,35 +44,13 @@ def files_read(sources: Sequence[Source], settings: Settings) -> list[Any]:
 
 
 def paths_read(sources: Sequence[Source], settings: Settings) -> list[Path]:
-    return [_path(file) for file in files_read(sources, settings) if isinstance(file, str | os.PathLike)]
+    return [full_path(file) for file in files_read(sources, settings) if isinstance(file, str | os.PathLike)]
 
 
 def fingerprints(sources: Sequence[Source], settings: Settings, subject: Subject | None = None) -> tuple[Input, ...]:
     """With the `subject` that was read, the files that were found beside the sources are listed too."""
     beside = subject.beside if isinstance(subject, Publication) else ()
-    return tuple(map(_fingerprint, [*files_read(sources, settings), *beside]))
-
-
-def paths_to_keep(inputs: Sequence[Input], output: str | os.PathLike[str]) -> list[Path]:
-    """Return the paths of the inputs. A loaded result has none, so it knows an input by its name and checksum."""
-    paths, target = [source.path for source in inputs if source.path is not None], _path(output)
-    namesakes = [one for one in inputs if one.path is None and one.sha256 is not None and one.name == target.name]
-    return [*paths, target] if namesakes and _fingerprint(target) in namesakes else paths
-
-
-def _fingerprint(source: Any) -> Input:
-    if isinstance(source, Upload):
-        return Input(source.name, hashlib.sha256(source.data).hexdigest())
-    if not isinstance(source, str | os.PathLike):
-        return Input(type(source).__name__)
-    if not os.path.isfile(path := _path(source)) or not os.access(path, os.R_OK):
-        return Input(path.name)
-    with path.open("rb") as stream:
-        return Input(path.name, hashlib.file_digest(stream, "sha256").hexdigest(), path)
-
-
-def _path(file: str | os.PathLike[str]) -> Path:
-    return Path(os.path.expanduser(file)).absolute()
+    return tuple(map(fingerprint, [*files_read(sources, settings), *beside]))
 
 
 def _is_published(sources: Sequence[Source], settings: Settings) -> bool:

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from disclosure.errors import InputError
+from disclosure.phrases import quoted
 from disclosure.readers import Upload
-from disclosure.readers.wording import quoted
 
 
 class Topic(StrEnum):

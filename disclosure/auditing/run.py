@@ -7,19 +7,20 @@ from typing import Any
 
 from disclosure import __version__, evidence
 from disclosure.auditing.assumptions import assumptions
-from disclosure.auditing.inputs import Input, Subject, fingerprints, read_subject
-from disclosure.auditing.result import Record, Result, Work
-from disclosure.auditing.rows import Rows
+from disclosure.auditing.inputs import fingerprints, read_subject
+from disclosure.auditing.result import Result
 from disclosure.auditing.second_opinions import check_again, without_tolerance
 from disclosure.auditing.settings import Settings
 from disclosure.auditing.targets import Targets, find_targets
 from disclosure.bounds import UPPER, Control, Infeasible, Ledger, find_bounds
 from disclosure.encoding import Encoding, Route, encode
 from disclosure.errors import InputError
-from disclosure.readers.formats import Source
+from disclosure.findings import Input, Record, Work
+from disclosure.findings.rows import Rows
+from disclosure.readers.formats.dispatch import Source
 from disclosure.rules import Policy, Verdict, are_findings, find_groups, find_small_counts, judge
 from disclosure.tables.margins import find_variable
-from disclosure.tables.publication import Publication
+from disclosure.tables.publication import Publication, Subject, release_of
 from disclosure.tables.release import Release
 
 
@@ -69,7 +70,7 @@ def audit_release(
     """Audit what is already in memory, under the settings for rules and work. Prior knowledge is the release's own."""
     started, settings = started or time.monotonic(), settings or Settings()
     control = control or settings.control()
-    release = subject.release if isinstance(subject, Publication) else subject
+    release = release_of(subject)
     policy = _policy(subject, release, settings)
     sensitive = _sensitive_axes(release, policy)
     if control.progress is not None:
@@ -103,7 +104,7 @@ def audit_release(
         interrupted=control.cancelled,
         cross_checked=checked,
     )
-    work = Work(subject, encoding, ledger, targets.variables, time.monotonic() - started, targets.demands, policy)
+    work = Work(subject, encoding, ledger, rows, targets.variables, time.monotonic() - started, targets.demands, policy)
     return Result(rows, small, groups, record, work)
 
 

@@ -11,9 +11,9 @@ from disclosure.auditing.options import Form, Option, Topic, plain, setting
 from disclosure.bounds import Control, Progress
 from disclosure.encoding import ENGINES
 from disclosure.errors import InputError
+from disclosure.phrases import quoted
 from disclosure.readers import PRESETS
-from disclosure.readers.options import Names, Pairs, split_names
-from disclosure.readers.wording import quoted
+from disclosure.readers.grids.options import Names, Pairs, split_names
 from disclosure.rules import THRESHOLD, Level, Policy
 
 MARGINS, PUBLISHED, RULES, READING, WORK = Topic

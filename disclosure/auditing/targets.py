@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from disclosure.auditing.inputs import Subject
-from disclosure.auditing.keys import Keys
 from disclosure.bounds import Ledger, Method, Settled
 from disclosure.encoding import Encoding
 from disclosure.encoding.sums import distinct_rows
 from disclosure.errors import InputError
+from disclosure.findings.keys import Keys
 from disclosure.rules import Demands, Policy, Verdict, judge
-from disclosure.tables.publication import UNKNOWN, Kind, Origins, Publication
+from disclosure.tables.publication import UNKNOWN, Kind, Origins, Publication, Subject
 from disclosure.tables.release import INFINITY, Release
 from disclosure.tables.table import Integers, Mask
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from disclosure.auditing.inputs import Subject
 from disclosure.auditing.result import Result
 from disclosure.auditing.second_opinions import check_again
 from disclosure.auditing.settings import Settings
@@ -17,7 +16,7 @@ from disclosure.encoding.sums import merge_figures
 from disclosure.errors import InputError
 from disclosure.rules import Verdict
 from disclosure.tables.margins import named_family
-from disclosure.tables.publication import Publication
+from disclosure.tables.publication import Subject, release_of
 from disclosure.tables.release import Release, release_margins
 from disclosure.tables.table import Integers, Table
 
@@ -41,7 +40,7 @@ def with_margins(release: Release, margins: Iterable[Iterable[str]]) -> Release:
 
 def route_of(subject: Subject, settings: Settings) -> tuple[Route, str]:
     """Return the route that an audit would take, and why, without setting up its equations."""
-    release = subject.release if isinstance(subject, Publication) else subject
+    release = release_of(subject)
     choice = choose_route(release, merge_figures(release.variables, release.given)[0], settings.engine, settings.layer)
     return choice.route, choice.reason
 
@@ -56,7 +55,7 @@ def shift(before: Result, after: Result) -> Shift:
 
 def cross_checked(result: Result, number: int | str, control: Control) -> Result:
     """Return the result as `--cross-check` would have given it. A disagreement raises `CheckError`."""
-    work = result._work()
+    work = result.behind
     ledger = copy.copy(work.ledger)
     ledger.control = control  # the audit's own clock may have run out
     checked = check_again(ledger, find_targets(work.subject, work.encoding, work.policy), result.rows.verdicts, number)

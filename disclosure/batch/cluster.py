@@ -11,7 +11,7 @@ from typing import Any
 from disclosure import __version__
 from disclosure.batch.tasks import Product, Task, failure, perform
 from disclosure.errors import InputError
-from disclosure.readers.wording import quoted
+from disclosure.phrases import quoted
 
 _SECONDS_TO_CONNECT = 15
 _SECONDS_FOR_A_WORKER = 120

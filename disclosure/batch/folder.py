@@ -15,7 +15,7 @@ from disclosure.batch.outputs import SHAREABLE
 from disclosure.batch.plans import Plan
 from disclosure.batch.tasks import Outcome, State, named
 from disclosure.errors import InputError
-from disclosure.readers.wording import counted, quoted
+from disclosure.phrases import counted, quoted
 from disclosure.reports import check_output, write_atomically
 from disclosure.reports.pages import render
 from disclosure.reports.shareable import write_shareable

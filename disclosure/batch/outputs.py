@@ -5,12 +5,12 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from disclosure.auditing import Result
+from disclosure.auditing.answers import answer
 from disclosure.bounds import Control
 from disclosure.errors import InputError
-from disclosure.readers.options import several
-from disclosure.readers.wording import quoted
+from disclosure.phrases import quoted
+from disclosure.readers.grids.options import several
 from disclosure.reports import FORMATS, as_bytes, shareable_summary
-from disclosure.reports.answers import answer
 
 SHAREABLE = "shareable"
 

@@ -16,9 +16,10 @@ from disclosure.auditing import OPTIONS, Settings
 from disclosure.auditing.options import Form, Topic, plain
 from disclosure.batch.outputs import Outputs
 from disclosure.errors import InputError
-from disclosure.readers import Upload, sources
-from disclosure.readers.options import several, split_pairs
-from disclosure.readers.wording import quoted
+from disclosure.phrases import quoted
+from disclosure.readers import Upload
+from disclosure.readers.grids import sources
+from disclosure.readers.grids.options import several, split_pairs
 
 VERSION = 1
 

@@ -16,12 +16,13 @@ import numpy as np
 from disclosure import __version__
 from disclosure.auditing import audit_sources
 from disclosure.auditing.inputs import files_read
-from disclosure.auditing.rows import VERDICTS
 from disclosure.batch.plans import Audit
 from disclosure.bounds import Control
 from disclosure.errors import CheckError, InputError
-from disclosure.readers import Upload, sources
-from disclosure.readers.companions import is_companion
+from disclosure.findings.rows import VERDICTS
+from disclosure.readers import Upload
+from disclosure.readers.grids import sources
+from disclosure.readers.grids.companions import is_companion
 from disclosure.reports import summarize
 
 

@@ -2,18 +2,18 @@
 
 from collections.abc import Callable
 
-from disclosure.bounds.closed_form import closed_form
 from disclosure.bounds.control import Control, Stopped
-from disclosure.bounds.first_table import find_first_table
-from disclosure.bounds.lattice import lattice_steps
+from disclosure.bounds.general.closed_form import closed_form
+from disclosure.bounds.general.first_table import find_first_table
+from disclosure.bounds.general.lattice import lattice_steps
+from disclosure.bounds.general.linear import linear_programs
+from disclosure.bounds.general.plain import plain_bounds
+from disclosure.bounds.general.propagation import propagate
+from disclosure.bounds.general.rays import find_rays
+from disclosure.bounds.general.search import search_blocks
 from disclosure.bounds.ledger import Ledger, Settled
-from disclosure.bounds.linear import linear_programs
 from disclosure.bounds.nfold import nfold_bounds, nfold_first_table, nfold_steps
 from disclosure.bounds.nfold.twins import twins_set_aside
-from disclosure.bounds.plain import plain_bounds
-from disclosure.bounds.propagation import propagate
-from disclosure.bounds.rays import find_rays
-from disclosure.bounds.search import search_blocks
 from disclosure.encoding import Program
 from disclosure.tables.table import Integers, Mask
 

@@ -10,19 +10,20 @@ from pathlib import Path
 from typing import Any
 
 from disclosure import datasets
-from disclosure.auditing import Decision, Settings, audit_release, fingerprints, read_subject
+from disclosure.auditing import Settings, audit_release, fingerprints, read_subject
+from disclosure.auditing.answers import answer
 from disclosure.auditing.inputs import paths_read
-from disclosure.auditing.sums import sum_nodes
 from disclosure.auditing.targets import find_keys
 from disclosure.cli.console import Status, say
 from disclosure.cli.flags import Once, add_settings, read_settings
 from disclosure.cli.progress import progress_bar
 from disclosure.errors import InputError
-from disclosure.readers.jj_writing import true_values
+from disclosure.findings import Decision
+from disclosure.findings.sums import sum_nodes
+from disclosure.readers.formats.jj_writing import true_values
 from disclosure.reports import FORMATS, as_text, check_output, check_outputs, printable, summarize
-from disclosure.reports.answers import answer
 from disclosure.reports.shareable import check_shareable
-from disclosure.tables.publication import Publication
+from disclosure.tables.publication import release_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -67,7 +68,7 @@ def run(arguments: argparse.Namespace) -> Status:
     with _executor(arguments.scheduler) as executor, progress_bar("Reading") as progress:
         control = settings.control(progress, executor)
         subject = read_subject(sources, settings)
-        release = subject.release if isinstance(subject, Publication) else subject
+        release = release_of(subject)
         for cell in [*(arguments.explain or []), *(arguments.values or [])]:
             find_keys(subject).row(cell)  # a cell that has no row is refused before the work
         for cells in arguments.sum or []:

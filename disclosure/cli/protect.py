@@ -9,11 +9,11 @@ from disclosure.auditing.options import Form, Option, Topic
 from disclosure.cli.console import Status, say
 from disclosure.cli.flags import Once, add_settings, read_settings
 from disclosure.cli.progress import progress_bar
+from disclosure.phrases import counted
 from disclosure.protection import CHOICES, Choices, Way, protect_request, read_request
 from disclosure.protection.choices import WAYS
 from disclosure.protection.folder import CONFIDENTIAL, PUBLIC, check_folder
 from disclosure.protection.run import find_way
-from disclosure.readers.wording import counted
 from disclosure.reports import printable
 
 

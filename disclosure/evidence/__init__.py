@@ -4,12 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from disclosure.evidence.certificates import certify
+    from disclosure.evidence.certificates.file import certify
     from disclosure.evidence.checker import Verification, verify
-    from disclosure.evidence.conflicts import Conflict, find_conflict
-    from disclosure.evidence.explaining import explain
-    from disclosure.evidence.explanations import Explanation
-    from disclosure.evidence.values import Values, possible_values
+    from disclosure.evidence.conflicts.search import Conflict, find_conflict
+    from disclosure.evidence.explaining.cells import explain
+    from disclosure.evidence.explaining.explanation import Explanation
+    from disclosure.evidence.explaining.values import Values, possible_values
 
 __all__ = [
     "Conflict",
@@ -25,15 +25,15 @@ __all__ = [
 
 # Each name is imported on first use, so that the checker runs without the code that it checks.
 _HOMES = {
-    "Conflict": "conflicts",
-    "find_conflict": "conflicts",
-    "Explanation": "explanations",
-    "explain": "explaining",
-    "certify": "certificates",
+    "Conflict": "conflicts.search",
+    "find_conflict": "conflicts.search",
+    "Explanation": "explaining.explanation",
+    "explain": "explaining.cells",
+    "certify": "certificates.file",
     "Verification": "checker",
     "verify": "checker",
-    "Values": "values",
-    "possible_values": "values",
+    "Values": "explaining.values",
+    "possible_values": "explaining.values",
 }
 
 

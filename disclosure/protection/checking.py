@@ -4,15 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from disclosure.auditing import Decision, Result, Settings, audit_release
+from disclosure.auditing import Result, Settings, audit_release
 from disclosure.bounds import UPPER, Control
 from disclosure.errors import CheckError, InputError
+from disclosure.findings import Decision
+from disclosure.phrases import quoted
 from disclosure.protection.draft import Draft, locate
 from disclosure.protection.public_files import PublicFiles, column_names, spelt
 from disclosure.protection.request import Request
 from disclosure.readers import Upload, read_publication
-from disclosure.readers.columns import as_text
-from disclosure.readers.wording import quoted
+from disclosure.readers.text.columns import as_text
 from disclosure.rules import find_groups
 from disclosure.tables.publication import Kind, Origins, Protection, Publication
 from disclosure.tables.release import Figures, Release

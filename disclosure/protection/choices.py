@@ -10,8 +10,8 @@ from typing import Any
 
 from disclosure.auditing.options import Form, Option, Topic, setting
 from disclosure.errors import InputError
-from disclosure.readers.options import Names, several
-from disclosure.readers.wording import quoted
+from disclosure.phrases import quoted
+from disclosure.readers.grids.options import Names, several
 
 SWITCH, INTEGER, TEXT, NAMES, SEVERAL = Form.SWITCH, Form.INTEGER, Form.TEXT, Form.NAMES, Form.SEVERAL
 RULES = Topic.RULES

@@ -7,13 +7,13 @@ from scipy import sparse
 
 from disclosure.auditing import Settings
 from disclosure.errors import InputError
-from disclosure.readers.amounts import Scale, decimal_places, room_for_decimals
-from disclosure.readers.columns import Column, folded
-from disclosure.readers.formats import Source, read_printed
-from disclosure.readers.options import Options, several, split_names, split_pairs
-from disclosure.readers.printed import Printed
-from disclosure.readers.totals import shown
-from disclosure.readers.wording import quoted
+from disclosure.phrases import quoted
+from disclosure.readers.formats.dispatch import Source, read_printed
+from disclosure.readers.grids.options import Options, several, split_names, split_pairs
+from disclosure.readers.layouts.printed import Printed
+from disclosure.readers.layouts.totals import shown
+from disclosure.readers.text.amounts import Scale, decimal_places, room_for_decimals
+from disclosure.readers.text.columns import Column, folded
 from disclosure.tables.limits import MAX_AMOUNT
 from disclosure.tables.table import Integers, Table
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from disclosure.phrases import counted
 from disclosure.protection.draft import Draft, first_draft
 from disclosure.protection.merging import Merge
 from disclosure.protection.request import Request
-from disclosure.readers.wording import counted
 from disclosure.tables.margins import Family
 
 

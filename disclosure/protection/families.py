@@ -11,9 +11,9 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from disclosure.auditing import Decision
 from disclosure.bounds import Control
 from disclosure.errors import InputError
+from disclosure.findings import Decision
 from disclosure.protection.choices import Impossible
 from disclosure.protection.request import Request
 from disclosure.protection.trials import audit_margins, passes_as_printed

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from disclosure.errors import InputError
-from disclosure.readers.wording import listed
+from disclosure.phrases import listed
 from disclosure.reports import write_atomically
 
 PUBLIC, CONFIDENTIAL = "public", "confidential"

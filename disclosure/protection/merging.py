@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from disclosure.protection.request import Request
-from disclosure.readers.columns import as_text
+from disclosure.readers.text.columns import as_text
 from disclosure.tables.table import Integers, Table, Variable
 
 Band = tuple[int, ...]

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from disclosure.auditing.keys import find_nodes
 from disclosure.errors import InputError
+from disclosure.findings.keys import find_nodes
+from disclosure.phrases import listed
 from disclosure.protection.choices import Impossible
 from disclosure.protection.draft import Draft, Reason, locate
 from disclosure.protection.request import Request
-from disclosure.readers.wording import listed
 from disclosure.rules import Level
 from disclosure.tables.release import sum_matrix
 from disclosure.tables.table import Integers, Mask, describe

@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from disclosure.auditing import OPTIONS, Result
-from disclosure.auditing.keys import index_of
+from disclosure.findings.keys import index_of
+from disclosure.phrases import option
 from disclosure.protection.choices import Way
 from disclosure.protection.cost import Cost
 from disclosure.protection.draft import Draft, Reason
@@ -19,7 +20,6 @@ from disclosure.protection.folder import CONFIDENTIAL, PUBLIC, save_release
 from disclosure.protection.margins import Alternative, Selection
 from disclosure.protection.public_files import PublicFiles, column_names, csv_bytes, field, number_texts, spelt
 from disclosure.protection.request import Request
-from disclosure.readers.wording import option
 from disclosure.reports import csv_file, printable
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers

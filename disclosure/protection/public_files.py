@@ -11,10 +11,10 @@ import numpy as np
 
 from disclosure.protection.draft import Draft
 from disclosure.protection.request import MARK
-from disclosure.readers.amounts import Scale
-from disclosure.readers.columns import as_text, folded
-from disclosure.readers.options import COUNT_NAMES
-from disclosure.readers.totals import may_be_total
+from disclosure.readers.grids.options import COUNT_NAMES
+from disclosure.readers.layouts.totals import may_be_total
+from disclosure.readers.text.amounts import Scale
+from disclosure.readers.text.columns import as_text, folded
 from disclosure.reports.wording import headings, inert
 from disclosure.tables.table import TOTAL, Integers, Variable
 

@@ -6,18 +6,19 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from disclosure.auditing import OPTIONS, Input, Settings, fingerprints, read_subject
+from disclosure.auditing import OPTIONS, Settings, fingerprints, read_subject
 from disclosure.auditing.options import Topic
 from disclosure.errors import InputError
+from disclosure.findings import Input
+from disclosure.phrases import listed
 from disclosure.protection.choices import Choices
 from disclosure.protection.contributions import Contributions, read_contributions
 from disclosure.protection.trees import with_hierarchies
 from disclosure.readers import read_known
-from disclosure.readers.formats import Source
-from disclosure.readers.marks import parse_marks
-from disclosure.readers.printed import Tree
-from disclosure.readers.sources import load
-from disclosure.readers.wording import listed
+from disclosure.readers.conventions.marks import parse_marks
+from disclosure.readers.formats.dispatch import Source
+from disclosure.readers.grids.sources import load
+from disclosure.readers.layouts.printed import Tree
 from disclosure.tables.margins import Family, Margin, find_variable, maximal, named_family, split_margins
 from disclosure.tables.release import Figures, Release
 from disclosure.tables.table import Table

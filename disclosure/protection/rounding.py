@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from disclosure.bounds import Control, cpsat
+from disclosure.bounds import Control
+from disclosure.bounds.solvers import cpsat
 from disclosure.encoding import Program
 from disclosure.protection.draft import Draft, Reason, first_draft
 from disclosure.protection.primary import small_counts, with_levels

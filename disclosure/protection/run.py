@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from disclosure.auditing import Decision, Result, Settings
+from disclosure.auditing import Result, Settings
 from disclosure.bounds import Control
 from disclosure.bounds.control import Stopped
 from disclosure.errors import CheckError, InputError
+from disclosure.findings import Decision
+from disclosure.phrases import counted, listed, quoted
 from disclosure.protection.checking import audit_files
 from disclosure.protection.choices import CHOICES, Choices, Impossible, Unfinished, Way
 from disclosure.protection.cost import cost_of_draft, cost_of_margins
@@ -20,8 +22,7 @@ from disclosure.protection.request import Request, read_request
 from disclosure.protection.rounding import Rounded, roundings
 from disclosure.protection.suppression import Suppression, by_suppression
 from disclosure.protection.trials import as_printed
-from disclosure.readers.formats import Source
-from disclosure.readers.wording import counted, listed, quoted
+from disclosure.readers.formats.dispatch import Source
 from disclosure.tables.table import describe
 
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from disclosure.errors import InputError
-from disclosure.readers.columns import as_text
-from disclosure.readers.hierarchies import flatten, read_hierarchy
-from disclosure.readers.options import Pairs, split_pairs
-from disclosure.readers.printed import Tree
-from disclosure.readers.wording import listed, quoted
+from disclosure.phrases import listed, quoted
+from disclosure.readers.grids.options import Pairs, split_pairs
+from disclosure.readers.layouts.printed import Tree
+from disclosure.readers.structure.hierarchies import flatten, read_hierarchy
+from disclosure.readers.text.columns import as_text
 from disclosure.tables.margins import find_variable
 from disclosure.tables.table import Table, Variable
 

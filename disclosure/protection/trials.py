@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from disclosure.auditing import Decision, Result, audit_release
+from disclosure.auditing import Result, audit_release
 from disclosure.bounds import UPPER, Control
+from disclosure.findings import Decision
 from disclosure.protection.checking import rules_of
 from disclosure.protection.draft import locate
 from disclosure.protection.merging import Merge

@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from disclosure.errors import InputError
-from disclosure.readers.categories import lookalike_notes, natural_order
-from disclosure.readers.columns import BLANK, Column, as_text, row_keys
-from disclosure.readers.companions import Companions
-from disclosure.readers.formats import Source, read_printed
-from disclosure.readers.numerals import Number
-from disclosure.readers.options import Names, Options, Pairs, split_names, split_pairs, split_wide
-from disclosure.readers.printed import Printed
-from disclosure.readers.sources import File
-from disclosure.readers.totals import Totals, find_totals, is_total_word, shown
-from disclosure.readers.wording import counted, listed, option, quoted
+from disclosure.phrases import counted, listed, option, quoted
+from disclosure.readers.formats.dispatch import Source, read_printed
+from disclosure.readers.grids.companions import Companions
+from disclosure.readers.grids.options import Names, Options, Pairs, split_names, split_pairs, split_wide
+from disclosure.readers.grids.sources import File
+from disclosure.readers.layouts.printed import Printed
+from disclosure.readers.layouts.totals import Totals, find_totals, is_total_word, shown
+from disclosure.readers.structure.categories import lookalike_notes, natural_order
+from disclosure.readers.text.columns import BLANK, Column, as_text, row_keys
+from disclosure.readers.text.numerals import Number
 from disclosure.tables.limits import MAX_TOTAL, check_shape
 from disclosure.tables.table import Integers, Mask, Table, Variable
 

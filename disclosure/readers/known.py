@@ -8,14 +8,14 @@ from fractions import Fraction
 import numpy as np
 
 from disclosure.errors import InputError
-from disclosure.readers.amounts import MAX_DECIMALS, decimal_places, spare_decimals, with_more_decimals
-from disclosure.readers.columns import Column, as_text, folded
-from disclosure.readers.formats import Source, read_sheet
-from disclosure.readers.numerals import Number
-from disclosure.readers.options import Options, not_found, position
-from disclosure.readers.printed import Printed
-from disclosure.readers.totals import is_total_word, shown
-from disclosure.readers.wording import counted, listed, quoted
+from disclosure.phrases import counted, listed, quoted
+from disclosure.readers.formats.dispatch import Source, read_sheet
+from disclosure.readers.grids.options import Options, not_found, position
+from disclosure.readers.layouts.printed import Printed
+from disclosure.readers.layouts.totals import is_total_word, shown
+from disclosure.readers.text.amounts import MAX_DECIMALS, decimal_places, spare_decimals, with_more_decimals
+from disclosure.readers.text.columns import Column, as_text, folded
+from disclosure.readers.text.numerals import Number
 from disclosure.tables.limits import MAX_AMOUNT, MAX_TOTAL
 from disclosure.tables.publication import Publication
 from disclosure.tables.release import INFINITY, Figures, Release, sum_matrix

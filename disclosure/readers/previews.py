@@ -7,18 +7,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from disclosure.readers.columns import as_text
-from disclosure.readers.companions import Companions
-from disclosure.readers.formats import Source, read_described, read_sheet
-from disclosure.readers.jj_syntax import parse_jj
-from disclosure.readers.jsonstat import dataset_names
-from disclosure.readers.options import Options
-from disclosure.readers.sheet import Sheet
-from disclosure.readers.signatures import is_jj, is_jsonstat
-from disclosure.readers.sources import File, Upload, load
-from disclosure.readers.tidy import count_columns
-from disclosure.readers.two_way import holds_figures
-from disclosure.readers.workbooks import is_workbook, sheet_names, table_sheets
+from disclosure.readers.formats.dispatch import Source, read_described, read_sheet
+from disclosure.readers.formats.jj_syntax import parse_jj
+from disclosure.readers.formats.jsonstat import dataset_names
+from disclosure.readers.grids.companions import Companions
+from disclosure.readers.grids.options import Options
+from disclosure.readers.grids.signatures import is_jj, is_jsonstat
+from disclosure.readers.grids.sources import File, Upload, load
+from disclosure.readers.grids.workbooks import is_workbook, sheet_names, table_sheets
+from disclosure.readers.layouts.sheet import Sheet
+from disclosure.readers.layouts.tidy import count_columns
+from disclosure.readers.layouts.two_way import holds_figures
+from disclosure.readers.text.columns import as_text
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,18 +7,16 @@ from dataclasses import replace
 from typing import Any
 
 from disclosure.errors import InputError
-from disclosure.readers.assembly import assemble
-from disclosure.readers.columns import all_distinct, as_text
-from disclosure.readers.companions import Companions, is_companion
-from disclosure.readers.formats import Source, read_printed
-from disclosure.readers.jj import is_whole, read_jj
-from disclosure.readers.jj_syntax import parse_jj
-from disclosure.readers.jsonstat import dataset_names
-from disclosure.readers.known import with_known
-from disclosure.readers.linking import link
-from disclosure.readers.marks import UnknownMarkError, parse_marks
-from disclosure.readers.numerals import Number, parse_number
-from disclosure.readers.options import (
+from disclosure.phrases import listed, option, quoted
+from disclosure.readers.conventions.marks import UnknownMarkError, parse_marks
+from disclosure.readers.conventions.ranges import Conventions, Readings, read_figures
+from disclosure.readers.conventions.rounding import Preset, Rounding, find_preset, parse_roundings
+from disclosure.readers.formats.dispatch import Source, read_printed
+from disclosure.readers.formats.jj import is_whole, read_jj
+from disclosure.readers.formats.jj_syntax import parse_jj
+from disclosure.readers.formats.jsonstat import dataset_names
+from disclosure.readers.grids.companions import Companions, is_companion
+from disclosure.readers.grids.options import (
     Names,
     Options,
     Pairs,
@@ -29,14 +27,16 @@ from disclosure.readers.options import (
     split_pairs,
     split_wide,
 )
-from disclosure.readers.printed import Printed
-from disclosure.readers.readings import Conventions, Readings, read_figures
-from disclosure.readers.rounding import Preset, Rounding, find_preset, parse_roundings
-from disclosure.readers.signatures import is_jj, is_jsonstat
-from disclosure.readers.sources import File, Upload, load
-from disclosure.readers.totals import Totals, shown
-from disclosure.readers.wording import listed, option, quoted
-from disclosure.readers.workbooks import is_workbook, sheet_names
+from disclosure.readers.grids.signatures import is_jj, is_jsonstat
+from disclosure.readers.grids.sources import File, Upload, load
+from disclosure.readers.grids.workbooks import is_workbook, sheet_names
+from disclosure.readers.known import with_known
+from disclosure.readers.layouts.printed import Printed
+from disclosure.readers.layouts.totals import Totals, shown
+from disclosure.readers.structure.linking import link
+from disclosure.readers.structure.publication import assemble
+from disclosure.readers.text.columns import all_distinct, as_text
+from disclosure.readers.text.numerals import Number, parse_number
 from disclosure.tables.limits import MAX_TOTAL
 from disclosure.tables.publication import Kind, Publication
 

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from disclosure.auditing import Result
+from disclosure.findings import Findings
 from disclosure.reports.standings import ranks
 from disclosure.tables.table import Integers, Mask, Variable
 
@@ -17,7 +17,7 @@ class Order(StrEnum):
     TABLE = "As in the table"
 
 
-def search_rows(result: Result, query: str) -> Mask:
+def search_rows(result: Findings, query: str) -> Mask:
     """Mark the rows that match every term of a query such as `age=90, female`."""
     keys = result.rows.keys
     found = np.ones(len(keys), dtype=bool)
@@ -38,7 +38,7 @@ def search_figures(variables: tuple[Variable, ...], figures: Integers, query: st
     return found
 
 
-def in_order(result: Result, rows: Integers, order: Order) -> Integers:
+def in_order(result: Findings, rows: Integers, order: Order) -> Integers:
     if order is Order.TABLE:
         return rows
     lower, upper = result.rows.proved[:, rows]

@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from disclosure.auditing import Result
-from disclosure.auditing.rows import COLUMNS, METHODS, VERDICTS
+from disclosure.findings import Findings
+from disclosure.findings.rows import COLUMNS, METHODS, VERDICTS
 from disclosure.reports.wording import headings, inert, number_text
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers, Mask
@@ -19,7 +19,7 @@ _ROWS_AT_ONCE = 2**16
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 
-def write(result: Result, stream: BinaryIO) -> None:
+def write(result: Findings, stream: BinaryIO) -> None:
     rows = result.rows
     stream.write((",".join(map(_field, headings(result.variables, COLUMNS))) + "\n").encode(errors="replace"))
     labels = [_texts(map(_field, variable.labels)) for variable in result.variables]

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 
-from disclosure.auditing import Result
-from disclosure.auditing.inputs import paths_to_keep
 from disclosure.errors import InputError
+from disclosure.findings import Findings
+from disclosure.findings.record import paths_to_keep
 from disclosure.reports.files import File, check_output, write_atomically
 
 # Each module has `write(result, stream)`, and is imported only when it is used.
@@ -28,7 +28,7 @@ def check_outputs(files: Sequence[File], inputs: Sequence[Path] = ()) -> list[Pa
     return [check_output(file, inputs) for file in files]
 
 
-def as_bytes(result: Result, extension: str) -> bytes:
+def as_bytes(result: Findings, extension: str) -> bytes:
     """Return what `save` would write to a file with this extension, without touching the disk."""
     if (module := FORMATS.get(f".{extension.lower().removeprefix('.')}")) is None:
         raise InputError(f"There is no format {extension}. The formats are: {', '.join(FORMATS)}.")
@@ -37,7 +37,7 @@ def as_bytes(result: Result, extension: str) -> bytes:
     return stream.getvalue()
 
 
-def save(result: Result, file: File) -> None:
+def save(result: Findings, file: File) -> None:
     (path,) = check_outputs([file], paths_to_keep(result.record.inputs, file))
     writer = import_module(FORMATS[Path(file).suffix.lower()])
     with write_atomically(path) as stream:

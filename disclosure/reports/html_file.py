@@ -9,11 +9,11 @@ from typing import Any, BinaryIO
 import numpy as np
 from plotly.offline import get_plotlyjs
 
-from disclosure.auditing import Decision, Result
-from disclosure.auditing.rows import METHODS
 from disclosure.evidence import Explanation
-from disclosure.evidence.citations import MOST_SHOWN, number, times
-from disclosure.evidence.explanations import Argument, TwoTables
+from disclosure.evidence.explaining.explanation import Argument, TwoTables
+from disclosure.evidence.statements.citations import MOST_SHOWN, number, times
+from disclosure.findings import Decision, Findings
+from disclosure.findings.rows import METHODS
 from disclosure.reports import plots
 from disclosure.reports.pages import render
 from disclosure.reports.standings import most_telling, tally, worst_first
@@ -38,7 +38,7 @@ _METHODS = {
 }
 
 
-def write(result: Result, stream: BinaryIO) -> None:
+def write(result: Findings, stream: BinaryIO) -> None:
     summary = summarize(result, most=_MOST_ENTRIES // (len(result.variables) + 3))
     explanations, figures = _explanations(result), _figures(result)
     methods = zip(METHODS, np.bincount(result.rows.methods, minlength=len(METHODS)).tolist(), strict=True)
@@ -67,7 +67,7 @@ def write(result: Result, stream: BinaryIO) -> None:
     stream.write(page)
 
 
-def _explanations(result: Result) -> list[Explanation]:
+def _explanations(result: Findings) -> list[Explanation]:
     """Explain the worst findings or, where there is none, the safe row that leaves the least doubt."""
     rows = result.rows
     if result.work is None or result.record.interrupted:
@@ -81,12 +81,12 @@ def _explanations(result: Result) -> list[Explanation]:
     deadline, explanations = time.monotonic() + _SECONDS_IN_ALL, []
     for row in chosen:
         if time.monotonic() < deadline:
-            found = result.explain(plots.cell_at(result, row), seconds=_SECONDS_EACH)
+            found = result.work.explain(plots.cell_at(result, row), _SECONDS_EACH)
             explanations.append(replace(found, headline=found.headline + _broken_rule(result, row)))
     return explanations
 
 
-def _broken_rule(result: Result, row: int) -> str:
+def _broken_rule(result: Findings, row: int) -> str:
     """A range, or a zero, does not show by itself why it fails."""
     rows = result.rows
     if result.work is None or rows.verdicts[row] not in (Verdict.NARROW, Verdict.EXPOSED_ZERO):
@@ -119,7 +119,7 @@ def _changes(tables: TwoTables) -> list[tuple[str, str]]:
     return [(f"{number(one.first)} → {number(one.second)}", one.label) for one in tables.differences]
 
 
-def _example(result: Result, summary: Summary, explanations: list[Explanation]) -> str | None:
+def _example(result: Findings, summary: Summary, explanations: list[Explanation]) -> str | None:
     """One certain finding, for the reader who stops at the decision."""
     if summary.decision is not Decision.UNSAFE:
         return None
@@ -130,6 +130,6 @@ def _example(result: Result, summary: Summary, explanations: list[Explanation]) 
     return f"{first.title.partition(':')[0]}: {first.sentences[0].replace(': value ', ' is ')}."
 
 
-def _figures(result: Result) -> list[dict[str, Any]]:
+def _figures(result: Findings) -> list[dict[str, Any]]:
     figures = plots.heat_map(result), plots.intervals(result), plots.widths(result)
     return [json.loads(figure.to_json()) for figure in figures]

@@ -5,21 +5,21 @@ from typing import BinaryIO
 
 import numpy as np
 
-from disclosure.auditing import Result
 from disclosure.errors import InputError
+from disclosure.findings import Findings
 from disclosure.readers import write_jj
 from disclosure.rules import Level
 from disclosure.tables.publication import UNKNOWN, Protection, Publication
 
 
-def write(result: Result, stream: BinaryIO) -> None:
+def write(result: Findings, stream: BinaryIO) -> None:
     if result.work is None:
         raise InputError("A saved result does not hold the release. Audit again, with --out problem.jj.")
     subject = result.work.subject
     write_jj(_with_levels(subject, result) if isinstance(subject, Publication) else subject, stream)
 
 
-def _with_levels(publication: Publication, result: Result) -> Publication:
+def _with_levels(publication: Publication, result: Findings) -> Publication:
     """Add the levels of the audit's rules to those of the files. The stricter holds."""
     values, levels = np.where(publication.values == UNKNOWN, 0, publication.values), []
     for side in ("lower", "upper", "sliding"):

@@ -7,12 +7,12 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from disclosure.auditing import Input, Result
-from disclosure.auditing.keys import Keys
-from disclosure.auditing.result import Record
-from disclosure.auditing.rows import METHODS, VERDICTS, Rows
 from disclosure.errors import InputError
-from disclosure.readers import sources
+from disclosure.findings import Findings, Input
+from disclosure.findings.keys import Keys
+from disclosure.findings.record import Record
+from disclosure.findings.rows import METHODS, VERDICTS, Rows
+from disclosure.readers.grids import sources
 from disclosure.rules import Groups, SmallCounts
 from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.release import INFINITY
@@ -22,7 +22,7 @@ FORMAT = "disclosure result"
 VERSION = 1
 
 
-def write(result: Result, stream: BinaryIO) -> None:
+def write(result: Findings, stream: BinaryIO) -> None:
     """One line a key, so that the head of a large file can be read."""
     rows, small, groups, record = result.rows, result.small, result.groups, result.record
     counts = np.bincount(rows.verdicts, minlength=len(VERDICTS)).tolist()
@@ -60,8 +60,7 @@ def write(result: Result, stream: BinaryIO) -> None:
     put("method", {"labels": METHODS, "codes": rows.methods.tolist()}, end="\n}")
 
 
-def load(path: sources.File) -> Result:
-    """Return the result that `save` wrote as JSON. It has every bound and verdict, but no witnesses."""
+def read_json(path: sources.File) -> Findings:
     file = sources.load(path)
     try:
         saved = json.loads(file.data)
@@ -88,14 +87,14 @@ def _numbers(units: Integers, empty: Mask, unit: int) -> list[Any]:
     return numbers.tolist()
 
 
-def _result(saved: dict[str, Any]) -> Result:
+def _result(saved: dict[str, Any]) -> Findings:
     variables = tuple(
         Variable(v["name"], tuple(v["categories"]), {label: tuple(below) for label, below in v["groups"]})
         for v in saved["variables"]
     )
     small, groups = saved["small_counts"], saved["disclosed_groups"]
     in_margins, in_groups = _nodes(small["nodes"], variables), _nodes(groups["nodes"], variables)
-    return Result(
+    return Findings(
         _rows(saved, Keys(variables, _nodes(saved["sums"], variables))),
         SmallCounts(
             in_margins,

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from disclosure.auditing import Result
-from disclosure.readers.wording import counted
+from disclosure.findings import Findings
+from disclosure.phrases import counted
 from disclosure.reports.wording import headings, number_text
 from disclosure.rules import Verdict
 from disclosure.tables.publication import UNKNOWN
@@ -24,7 +24,7 @@ class Listing:
     rest: str  # where all of them can be had
 
 
-def listings(result: Result, most: int) -> tuple[Listing, ...]:
+def listings(result: Findings, most: int) -> tuple[Listing, ...]:
     rows, found = result.rows, result.rows.findings
     noun = "figure" if result.record.margins is None else "cell"
 
@@ -45,7 +45,7 @@ def listings(result: Result, most: int) -> tuple[Listing, ...]:
     return tuple(listing for listing in every if listing is not None)
 
 
-def _exposed(result: Result, noun: str, most: int) -> Listing | None:
+def _exposed(result: Findings, noun: str, most: int) -> Listing | None:
     rows = result.rows
     exposed = rows.verdicts == Verdict.EXPOSED
     title = f"Exposed: {counted(int(exposed.sum()), noun)} that an outsider can work out exactly"
@@ -62,7 +62,7 @@ def _exposed(result: Result, noun: str, most: int) -> Listing | None:
     return _rows(result, exposed, most, title, reason)
 
 
-def _rows(result: Result, which: Mask, most: int, title: str, reason: str) -> Listing | None:
+def _rows(result: Findings, which: Mask, most: int, title: str, reason: str) -> Listing | None:
     rows = result.rows
     if not len(chosen := np.flatnonzero(which)):
         return None
@@ -76,7 +76,7 @@ def _rows(result: Result, which: Mask, most: int, title: str, reason: str) -> Li
     return _listing(result, title, reason, rows.keys.nodes(first), texts, len(chosen), "--out cells.csv")
 
 
-def _small_counts(result: Result, most: int) -> Listing | None:
+def _small_counts(result: Findings, most: int) -> Listing | None:
     small = result.small
     if not len(small):
         return None
@@ -89,7 +89,7 @@ def _small_counts(result: Result, most: int) -> Listing | None:
     return _listing(result, title, reason, small.nodes[first], texts, len(small), "--out result.json")
 
 
-def _groups(result: Result, most: int, *, certain: bool) -> Listing | None:
+def _groups(result: Findings, most: int, *, certain: bool) -> Listing | None:
     groups = result.groups
     if not len(chosen := np.flatnonzero(groups.certain == certain)):
         return None
@@ -110,7 +110,7 @@ def _numbers(units: Integers, unit: int, blank: bool = False) -> list[str]:
 
 
 def _listing(
-    result: Result, title: str, reason: str, nodes: Integers, said: dict[str, list[str]], total: int, rest: str
+    result: Findings, title: str, reason: str, nodes: Integers, said: dict[str, list[str]], total: int, rest: str
 ) -> Listing:
     labels: list[Sequence[str]] = [
         [str(variable.labels[node]) for node in column]
@@ -123,6 +123,6 @@ def _listing(
     return Listing(title, reason, tuple(headings(result.variables, list(said))), rows, sentences, total, rest)
 
 
-def _sentence(result: Result, nodes: Integers, said: dict[str, str]) -> str:
+def _sentence(result: Findings, nodes: Integers, said: dict[str, str]) -> str:
     place = describe(result.variables, nodes, totals=False) or "The grand total"
     return f"{place}: {', '.join(f'{name} {text}' for name, text in said.items() if text)}"

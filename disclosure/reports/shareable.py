@@ -8,15 +8,15 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from disclosure.auditing import Result
-from disclosure.auditing.inputs import paths_to_keep
 from disclosure.errors import InputError
+from disclosure.findings import Findings
+from disclosure.findings.record import paths_to_keep
 from disclosure.reports.files import File, check_output, write_atomically
 
 _FACTS = ("Table", "Margins", "Release", "Bounds", "Cross-check")
 
 
-def shareable_summary(result: Result) -> bytes:
+def shareable_summary(result: Findings) -> bytes:
     """Return the summary as an HTML page."""
     from disclosure.reports.pages import render
     from disclosure.reports.standings import tally
@@ -45,7 +45,7 @@ def check_shareable(file: File, inputs: Sequence[Path] = ()) -> Path:
     return check_output(file, inputs)
 
 
-def save_shareable(result: Result, file: File) -> None:
+def save_shareable(result: Findings, file: File) -> None:
     path = check_shareable(file, paths_to_keep(result.record.inputs, file))
     write_shareable(path, shareable_summary(result))
 
@@ -58,7 +58,7 @@ def write_shareable(path: Path, page: bytes) -> None:
         stream.write(page)
 
 
-def _rules(result: Result) -> str:
+def _rules(result: Findings) -> str:
     settings = result.record.settings
     rules = [] if result.rows.amounts else [f"Counts above 0 and below {result.record.threshold:,} are small."]
     if settings.get("only_small") and not result.rows.amounts:

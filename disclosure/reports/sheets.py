@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from disclosure.auditing import Result
-from disclosure.auditing.rows import COLUMNS, METHODS, VERDICTS
+from disclosure.findings import Findings
+from disclosure.findings.rows import COLUMNS, METHODS, VERDICTS
 from disclosure.reports.csv_file import distinct_texts
 from disclosure.reports.standings import worst_first
 from disclosure.reports.wording import headings
@@ -42,7 +42,7 @@ class Table:
             yield lines.buffers()[2][: pc.sum(pc.binary_length(lines)).as_py()]
 
 
-def tables(result: Result) -> list[Table]:
+def tables(result: Findings) -> list[Table]:
     data, small, groups, variables = result.rows, result.small, result.groups, result.variables
     labels = [_texts(variable.labels) for variable in variables]
     exact, truth = data.exact.view(np.int8), _array(f'<c t="b"><v>{value}</v></c>' for value in (0, 1))

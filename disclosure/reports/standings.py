@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from disclosure.auditing.rows import Rows
+from disclosure.findings.rows import Rows
 from disclosure.rules import Verdict
 from disclosure.tables.table import Integers
 

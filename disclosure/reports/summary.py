@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from disclosure.auditing import Decision, Result
-from disclosure.readers.wording import counted
+from disclosure.findings import Decision, Findings
+from disclosure.phrases import counted
 from disclosure.reports.listings import Listing, listings
 from disclosure.rules import Verdict
 
@@ -26,7 +26,7 @@ class Summary:
     seconds: float | None  # differs from run to run, so it belongs in no file
 
 
-def summarize(result: Result, most: int = 10) -> Summary:
+def summarize(result: Findings, most: int = 10) -> Summary:
     """Summarise a result, with up to `most` rows in each listing."""
     found = listings(result, most)
     return Summary(
@@ -41,7 +41,7 @@ def summarize(result: Result, most: int = 10) -> Summary:
     )
 
 
-def _headline(result: Result, found: tuple[Listing, ...]) -> str:
+def _headline(result: Findings, found: tuple[Listing, ...]) -> str:
     reasons = [listing.reason for listing in found if listing.reason]
     if result.decision is Decision.SAFE:
         exposed = (result.rows.verdicts == Verdict.EXPOSED).any()
@@ -49,7 +49,7 @@ def _headline(result: Result, found: tuple[Listing, ...]) -> str:
     return f"{_DECISIONS[result.decision]}: {'; '.join(reasons) or 'no table that fits the release was found'}."
 
 
-def _warnings(result: Result) -> tuple[str, ...]:
+def _warnings(result: Findings) -> tuple[str, ...]:
     record, warnings = result.record, []
     if record.stopped:
         cause = "The audit was interrupted" if record.interrupted else "The time ran out"
@@ -61,7 +61,7 @@ def _warnings(result: Result) -> tuple[str, ...]:
     return tuple(warnings)
 
 
-def _others(result: Result) -> tuple[str, ...]:
+def _others(result: Findings) -> tuple[str, ...]:
     rows = result.rows
     counts = np.bincount(rows.verdicts[~rows.findings], minlength=len(Verdict))
     noun = "figure" if result.record.margins is None else "cell"
@@ -73,7 +73,7 @@ def _others(result: Result) -> tuple[str, ...]:
     return tuple(f"{a}: {counted(int(counts[v]), noun)}{b}." for v, (a, b) in lines.items() if counts[v])
 
 
-def _facts(result: Result) -> tuple[tuple[str, str], ...]:
+def _facts(result: Findings) -> tuple[tuple[str, str], ...]:
     record, rows = result.record, result.rows
     sides = " x ".join(f"{variable.name} ({variable.size:,})" for variable in result.variables)
     facts = [("Table", f"{sides}: {counted(rows.keys.cells, 'cell')}.")]

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from disclosure.auditing import Result
-from disclosure.auditing.keys import Cell
+from disclosure.findings import Findings
+from disclosure.findings.keys import Cell
 from disclosure.reports.wording import headings, inert
 
 
-def witness_csv(result: Result, cell: Cell, side: str) -> bytes:
-    witness = result.witness(cell, side)
+def witness_csv(result: Findings, cell: Cell, side: str) -> bytes:
+    witness = result.behind.witness(cell, side)
     places = np.unravel_index(np.arange(len(witness)), result.rows.keys.shape)
     labels = [np.array([inert(label) for label in variable.categories], dtype=object) for variable in result.variables]
     columns = [*(texts[codes] for texts, codes in zip(labels, places, strict=True)), witness.to_numpy()]

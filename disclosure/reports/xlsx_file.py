@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 
 import xlsxwriter
 
-from disclosure.auditing import Decision, Result
+from disclosure.findings import Decision, Findings
 from disclosure.reports.sheets import LONGEST_TEXT, Table, tables
 from disclosure.reports.standings import tally
 from disclosure.reports.summary import summarize
@@ -31,7 +31,7 @@ class _Sheet:
     rows: Integers
 
 
-def write(result: Result, stream: BinaryIO) -> None:
+def write(result: Findings, stream: BinaryIO) -> None:
     sheets, notes = _cut(tables(result))
     frame = io.BytesIO()
     with xlsxwriter.Workbook(frame, {"in_memory": True}) as book:
@@ -69,13 +69,13 @@ def _cut(every: list[Table]) -> tuple[list[_Sheet], list[str]]:
     return sheets, notes
 
 
-def _is_huge(sheet: _Sheet, result: Result) -> bool:
+def _is_huge(sheet: _Sheet, result: Findings) -> bool:
     """A part of over 2 GB needs a form of zip file that older programs cannot open."""
     longest = sum(max(len(str(label)) for label in variable.labels) for variable in result.variables)
     return len(sheet.rows) * (60 * len(sheet.table.headings) + 7 * longest) > 2**31 - 2**20
 
 
-def _summary(book: Any, result: Result, notes: list[str]) -> None:
+def _summary(book: Any, result: Findings, notes: list[str]) -> None:
     summary, sheet = summarize(result, most=0), _sheet(book, "Summary")
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 22)
@@ -102,7 +102,7 @@ def _summary(book: Any, result: Result, notes: list[str]) -> None:
         row += 1
 
 
-def _headings(book: Any, sheet: _Sheet, result: Result) -> None:
+def _headings(book: Any, sheet: _Sheet, result: Findings) -> None:
     page, names = _sheet(book, sheet.name), sheet.table.headings
     bold = book.add_format({"bold": True, "bottom": 1})
     right = book.add_format({"bold": True, "bottom": 1, "align": "right", "indent": 2})  # clear of the filter's button

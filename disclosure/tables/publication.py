@@ -81,3 +81,11 @@ class Publication:
     def label(self, figure: int) -> str:
         """Return what a figure covers, such as `area=north, sex=Total`."""
         return describe(self.release.variables, self.release.figures.nodes[figure])
+
+
+# What an audit is of: margins of a confidential table, or tables as they were printed.
+Subject = Release | Publication
+
+
+def release_of(subject: Subject) -> Release:
+    return subject.release if isinstance(subject, Publication) else subject

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
 
-from disclosure.app.steps import Step
+from disclosure.app.state.steps import Step
 
 SCRIPT = Path(__file__).resolve().parents[2] / "streamlit_app.py"
 PATIENCE = 180

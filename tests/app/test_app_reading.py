@@ -6,8 +6,8 @@ import openpyxl
 import pytest
 from app_user import User
 
-from disclosure.app import names
-from disclosure.app.steps import Step
+from disclosure.app.state.steps import Step
+from disclosure.app.widgets import names
 from disclosure.cli import main
 from disclosure.reports import as_bytes
 

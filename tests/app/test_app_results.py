@@ -8,9 +8,9 @@ import pytest
 from app_user import PATIENCE, User
 
 import disclosure
-from disclosure.app import result_step
-from disclosure.app.steps import Step
-from disclosure.auditing import Decision
+from disclosure.app.result import result_step
+from disclosure.app.state.steps import Step
+from disclosure.findings import Decision
 from disclosure.protection import Way
 from disclosure.readers import Upload
 

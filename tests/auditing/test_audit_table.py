@@ -15,7 +15,7 @@ from by_definition import fitting_tables, verdict
 import disclosure
 from disclosure import InputError, datasets
 from disclosure.auditing import OPTIONS, Settings, audit_sources
-from disclosure.auditing.rows import COLUMNS
+from disclosure.findings.rows import COLUMNS
 
 
 @pytest.fixture(scope="module")

@@ -20,11 +20,12 @@ from oracles import (
     unknown,
 )
 
-from disclosure.bounds import LOWER, UPPER, Change, Control, Disagreement, Ledger, Method, cpsat, cross_check
-from disclosure.bounds.duality import DENOMINATOR, dual_bound
-from disclosure.bounds.lattice import lattice_steps
+from disclosure.bounds import LOWER, UPPER, Change, Control, Disagreement, Ledger, Method, cross_check
+from disclosure.bounds.general.lattice import lattice_steps
+from disclosure.bounds.general.propagation import propagate
 from disclosure.bounds.nfold import kernel
-from disclosure.bounds.propagation import propagate
+from disclosure.bounds.solvers import cpsat
+from disclosure.bounds.solvers.duality import DENOMINATOR, dual_bound
 from disclosure.encoding import ENGINES, Program, encode
 from disclosure.errors import CheckError
 

@@ -6,7 +6,9 @@ from oracles import assert_exact, covering, layered_bounds, long_margins, margin
 from scipy import sparse
 from scipy.optimize import LinearConstraint, milp
 
-from disclosure.bounds import Control, Ledger, Method, cpsat, dive, nfold, relaxation
+from disclosure.bounds import Control, Ledger, Method, nfold
+from disclosure.bounds.general import dive
+from disclosure.bounds.general.propagation import propagate
 from disclosure.bounds.nfold import compiler, repair, walks
 from disclosure.bounds.nfold.bases import complete_moves, find_templates
 from disclosure.bounds.nfold.graver_steps import graver_steps
@@ -16,7 +18,7 @@ from disclosure.bounds.nfold.moves import short_moves
 from disclosure.bounds.nfold.spread import spread_layers
 from disclosure.bounds.nfold.two_layer import two_layer_steps
 from disclosure.bounds.nfold.windows import windows
-from disclosure.bounds.propagation import propagate
+from disclosure.bounds.solvers import cpsat, relaxation
 from disclosure.encoding import Program, encode
 from disclosure.tables.release import Figures, Release
 from disclosure.tables.table import Variable

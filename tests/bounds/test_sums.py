@@ -9,7 +9,8 @@ from oracles import TooMany, every_table, margins_of, random_margins, random_pub
 from scipy.spatial import ConvexHull
 
 from disclosure import InputError, audit, audit_published
-from disclosure.bounds import Control, relaxation
+from disclosure.bounds import Control
+from disclosure.bounds.solvers import relaxation
 from disclosure.bounds.sums import bound_sum
 from disclosure.cli import main
 

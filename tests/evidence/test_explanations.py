@@ -12,8 +12,8 @@ from printed_files import csv
 import disclosure
 from disclosure.auditing import Settings, audit_release
 from disclosure.cli.commands import main
-from disclosure.evidence.citations import label
-from disclosure.evidence.explanations import Reasoning
+from disclosure.evidence.explaining.explanation import Reasoning
+from disclosure.evidence.statements.citations import label
 from disclosure.tables.release import INFINITY, Figures
 
 

@@ -10,7 +10,8 @@ import pytest
 from printed_files import cells, csv, xlsx
 
 from disclosure.errors import InputError
-from disclosure.readers import Upload, delimited, preview, read_table, sources
+from disclosure.readers import Upload, preview, read_table
+from disclosure.readers.grids import delimited, sources
 
 CLEAN = "area,sex,count|Nørd,f,3|Nørd,m,1200|south,f,0|south,m,6"
 COUNTS = {("Nørd", "f"): 3, ("Nørd", "m"): 1200, ("south", "f"): 0, ("south", "m"): 6}

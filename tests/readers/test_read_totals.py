@@ -6,9 +6,10 @@ import pytest
 from printed_files import AREAS, cells, csv, printed
 
 from disclosure.errors import InputError
-from disclosure.readers import formats, read_publication, read_table
-from disclosure.readers.columns import Column
-from disclosure.readers.printed import Printed
+from disclosure.readers import read_publication, read_table
+from disclosure.readers.formats import dispatch as formats
+from disclosure.readers.layouts.printed import Printed
+from disclosure.readers.text.columns import Column
 from disclosure.tables.publication import Kind
 
 

@@ -7,11 +7,11 @@ With all equations, a few helping families, and everything else held at the base
 import numpy as np
 
 from disclosure.bounds.blocks import restrict, self_contained
+from disclosure.bounds.general.linear import reach_optimum, unit_cost
 from disclosure.bounds.lanes import Finding, Target, distances, open_targets, work_through
 from disclosure.bounds.ledger import Ledger, Method
-from disclosure.bounds.linear import reach_optimum, unit_cost
 from disclosure.bounds.nfold.layers import Layers
-from disclosure.bounds.relaxation import Relaxation, Status
+from disclosure.bounds.solvers.relaxation import Relaxation, Status
 from disclosure.tables.table import Integers
 
 STAGE = "Solving each group of layers"

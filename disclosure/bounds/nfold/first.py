@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from disclosure.bounds.blocks import restrict
-from disclosure.bounds.first_table import STAGE, any_solution
+from disclosure.bounds.general.first_table import STAGE, any_solution
 from disclosure.bounds.ledger import Infeasible
 from disclosure.bounds.nfold.bases import complete_moves
 from disclosure.bounds.nfold.helpers import find_helpers, roomiest

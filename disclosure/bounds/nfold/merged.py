@@ -9,14 +9,14 @@ import numpy as np
 from scipy import sparse
 
 from disclosure.bounds.blocks import relative
+from disclosure.bounds.general.linear import unit_cost
 from disclosure.bounds.lanes import Finding, Target, work_through
 from disclosure.bounds.ledger import Method
-from disclosure.bounds.linear import unit_cost
 from disclosure.bounds.nfold import kernel
 from disclosure.bounds.nfold.layers import Layers
 from disclosure.bounds.nfold.moves import Moves
 from disclosure.bounds.nfold.walks import Walker, terrain
-from disclosure.bounds.relaxation import Relaxation, Status, independent_rows
+from disclosure.bounds.solvers.relaxation import Relaxation, Status, independent_rows
 from disclosure.encoding import Program
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers

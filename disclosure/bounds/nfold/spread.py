@@ -8,13 +8,13 @@ from functools import partial
 import numpy as np
 
 from disclosure.bounds.control import Control
+from disclosure.bounds.general.search import improve
 from disclosure.bounds.lanes import Finding, Target, distances, work_through
 from disclosure.bounds.ledger import Change, Method
 from disclosure.bounds.nfold.layers import Layers
 from disclosure.bounds.nfold.merged import MergedProgram
 from disclosure.bounds.nfold.moves import Moves
 from disclosure.bounds.nfold.repair import repair
-from disclosure.bounds.search import improve
 from disclosure.errors import CheckError
 from disclosure.tables.table import Integers
 

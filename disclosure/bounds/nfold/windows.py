@@ -10,15 +10,15 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from disclosure.bounds.duality import DENOMINATOR
+from disclosure.bounds.general.linear import unit_cost
+from disclosure.bounds.general.search import improve
 from disclosure.bounds.lanes import Finding, Target, distances, work_through
 from disclosure.bounds.ledger import Method
-from disclosure.bounds.linear import unit_cost
 from disclosure.bounds.nfold.helpers import Helpers, find_helpers, roomiest
 from disclosure.bounds.nfold.layers import Layers
 from disclosure.bounds.nfold.moves import Moves
-from disclosure.bounds.relaxation import Relaxation, Status
-from disclosure.bounds.search import improve
+from disclosure.bounds.solvers.duality import DENOMINATOR
+from disclosure.bounds.solvers.relaxation import Relaxation, Status
 from disclosure.encoding import Program
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers

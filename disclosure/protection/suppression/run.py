@@ -6,6 +6,7 @@ import numpy as np
 
 from disclosure.bounds import Control
 from disclosure.errors import CheckError
+from disclosure.phrases import counted
 from disclosure.protection.checking import audit_draft
 from disclosure.protection.choices import Impossible
 from disclosure.protection.draft import Draft, first_draft, locate
@@ -15,7 +16,6 @@ from disclosure.protection.suppression.cheapest import make_cheapest
 from disclosure.protection.suppression.network import NOBODY, Need
 from disclosure.protection.suppression.pattern import Pattern, Unmet
 from disclosure.protection.suppression.problem import EVERY_SPLIT, Exposure, Problem, pose
-from disclosure.readers.wording import counted
 from disclosure.rules import Groups
 from disclosure.tables.release import Figures
 from disclosure.tables.table import Integers, Mask

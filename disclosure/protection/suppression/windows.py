@@ -6,7 +6,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
-from disclosure.bounds import Control, cpsat
+from disclosure.bounds import Control
+from disclosure.bounds.solvers import cpsat
 from disclosure.encoding import Program
 from disclosure.protection.suppression.network import NOBODY, Move, Network
 from disclosure.tables.release import INFINITY

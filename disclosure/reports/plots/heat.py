@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from disclosure.auditing import Result
 from disclosure.errors import InputError
-from disclosure.readers.wording import quoted
+from disclosure.findings import Findings
+from disclosure.phrases import quoted
 from disclosure.reports.plots import slices
 from disclosure.reports.plots.figure import Figure, compose, tinted
 from disclosure.reports.plots.slices import Pages, Where
@@ -19,7 +19,7 @@ _MOST_ROWS, _ROWS_A_PAGE = 40, 25
 
 
 def heat_map(
-    result: Result, x: str | None = None, y: str | None = None, *, where: Where = None, page: int = 1
+    result: Findings, x: str | None = None, y: str | None = None, *, where: Where = None, page: int = 1
 ) -> Figure:
     """Draw the verdicts by two variables. The others are fixed by `where`, or summarised by their worst verdict."""
     keys, variables, fixed = result.rows.keys, result.variables, slices.fixed_nodes(result, where)
@@ -52,7 +52,7 @@ def heat_map(
     )
 
 
-def _axes(result: Result, x: str | None, y: str | None, fixed: dict[int, int]) -> tuple[int, int | None]:
+def _axes(result: Findings, x: str | None, y: str | None, fixed: dict[int, int]) -> tuple[int, int | None]:
     """By default the two longest variables. The longer runs across if it fits there."""
     shape = result.rows.keys.shape
     across, down = (None if name is None else slices.find_axis(result, name) for name in (x, y))
@@ -72,7 +72,7 @@ def _height(lines: int, columns: Sequence[str]) -> int:
     return 60 + lines * (34 if lines <= 8 else 20) + (5 * longest if longest * len(columns) > 90 else 0)
 
 
-def _traces(result: Result, rank: Integers, rows: Integers, xs: list[str], ys: list[str]) -> list[dict[str, Any]]:
+def _traces(result: Findings, rank: Integers, rows: Integers, xs: list[str], ys: list[str]) -> list[dict[str, Any]]:
     """Tiles give the colour. Markers repeat it as a shape, and can be selected, which tiles cannot."""
     tints = [tinted(standing.colour, 0.42 if standing.finding else 0.14) for standing in STANDINGS]
     tiles = {

@@ -1,16 +1,14 @@
 """What two sums can be together."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from disclosure.findings.sums import Polygon
 from disclosure.reports.plots.figure import Figure, compose, escaped, tinted
-
-if TYPE_CHECKING:
-    from disclosure.auditing.sums import JointExposure
 
 _POSSIBLE, _TRUE = "#3d97d3", "#d55e00"
 
 
-def polygon(joint: "JointExposure") -> Figure:
+def polygon(joint: Polygon) -> Figure:
     xs, ys = zip(*joint.corners, joint.corners[0], strict=True)
     outline = {"fill": "toself", "fillcolor": tinted(_POSSIBLE, 0.2), "line": {"color": _POSSIBLE}, "hoveron": "points"}
     traces: list[dict[str, Any]] = [{"name": "Possible", "mode": "lines+markers", "x": xs, "y": ys, **outline}]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from disclosure.auditing import Result
+from disclosure.findings import Findings
 from disclosure.reports.plots import slices
 from disclosure.reports.plots.figure import INK, Figure, compose, tinted
 from disclosure.reports.plots.slices import Pages, Where
@@ -18,7 +18,7 @@ _MOST, _A_PAGE = 100, 50
 _SAFE = [standing.verdict for standing in STANDINGS].index(Verdict.SAFE)
 
 
-def intervals(result: Result, along: str | None = None, *, where: Where = None, page: int = 1) -> Figure:
+def intervals(result: Findings, along: str | None = None, *, where: Where = None, page: int = 1) -> Figure:
     """Draw the bounds along a variable, by default the longest. Others are as in `where`, or in the worst cell."""
     data, keys = result.rows, result.rows.keys
     axis = int(np.argmax(keys.shape)) if along is None else slices.find_axis(result, along)
@@ -55,7 +55,7 @@ def intervals(result: Result, along: str | None = None, *, where: Where = None, 
     )
 
 
-def _traces(result: Result, rows: Integers, labels: np.ndarray) -> list[dict[str, Any]]:
+def _traces(result: Findings, rows: Integers, labels: np.ndarray) -> list[dict[str, Any]]:
     data = result.rows
     rank, values, proved, attained = ranks(data)[rows], data.values[rows], data.proved[:, rows], data.attained[:, rows]
     numbers = np.concatenate([[0, data.unit], values, proved.ravel(), attained.ravel()])

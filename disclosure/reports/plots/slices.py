@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from disclosure.auditing import Result
-from disclosure.auditing.keys import Keys, find_nodes
 from disclosure.errors import InputError
-from disclosure.readers.wording import quoted
+from disclosure.findings import Findings
+from disclosure.findings.keys import Keys, find_nodes
+from disclosure.phrases import quoted
 from disclosure.reports.plots.figure import category_axis, escaped, ticks
 from disclosure.reports.standings import STANDINGS
 from disclosure.reports.wording import number_text
@@ -74,17 +74,17 @@ class Pages:
         return [f"{shown}, those with the worst verdicts first."] if len(self) > 1 else []
 
 
-def cell_at(result: Result, row: int) -> tuple[Hashable, ...]:
+def cell_at(result: Findings, row: int) -> tuple[Hashable, ...]:
     """Return the labels of a row, as `explain` and `witness` take them."""
     nodes = result.rows.keys.nodes(np.array([row]))[0]
     return tuple(variable.labels[node] for variable, node in zip(result.variables, nodes, strict=True))
 
 
-def find_axis(result: Result, name: object) -> int:
+def find_axis(result: Findings, name: object) -> int:
     return find_variable(name, [variable.name for variable in result.variables])
 
 
-def fixed_nodes(result: Result, where: Where) -> dict[int, int]:
+def fixed_nodes(result: Findings, where: Where) -> dict[int, int]:
     if where is not None and not isinstance(where, Mapping):
         raise InputError(f'where cannot be {quoted(where)}. Give a label by variable, as in {{"sex": "Female"}}.')
     nodes = find_nodes(result.variables, where or {})
@@ -98,7 +98,7 @@ def nodes_on(keys: Keys, rows: Integers, axis: int) -> Integers:
     return nodes
 
 
-def rows_in(result: Result, fixed: Mapping[int, int]) -> Integers:
+def rows_in(result: Findings, fixed: Mapping[int, int]) -> Integers:
     keys = result.rows.keys
     rows = np.arange(len(keys))
     for axis, node in fixed.items():
@@ -108,7 +108,7 @@ def rows_in(result: Result, fixed: Mapping[int, int]) -> Integers:
     return rows
 
 
-def place(result: Result, fixed: Mapping[int, int]) -> str:
+def place(result: Findings, fixed: Mapping[int, int]) -> str:
     axes = sorted(fixed)
     return describe([result.variables[axis] for axis in axes], [fixed[axis] for axis in axes])
 
@@ -119,7 +119,7 @@ def page_index(page: int, pages: int) -> int:
     return int(page) - 1
 
 
-def points(result: Result, rows: Integers, name: str) -> dict[str, Any]:
+def points(result: Findings, rows: Integers, name: str) -> dict[str, Any]:
     """Return the part of a scatter trace that names these rows, for the pointer and for selection."""
     data, texts = result.rows, []
     for row, nodes in zip(rows.tolist(), data.keys.nodes(rows), strict=True):

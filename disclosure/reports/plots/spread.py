@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from disclosure.auditing import Result
-from disclosure.readers.wording import counted
+from disclosure.findings import Findings
+from disclosure.phrases import counted
 from disclosure.reports.plots.figure import Figure, category_axis, compose, tinted
 from disclosure.reports.standings import STANDINGS, ranks
 from disclosure.rules import Verdict
@@ -17,7 +17,7 @@ from disclosure.tables.table import Integers
 _COUNT_EDGES = (1, 2, 3, 5, 10, 20, 50, *(10**power for power in range(2, 19)))
 
 
-def widths(result: Result) -> Figure:
+def widths(result: Findings) -> Figure:
     """Draw how many rows leave an outsider how much doubt. Figures that are printed exactly are left out."""
     data = result.rows
     kept = data.verdicts != Verdict.PUBLISHED

@@ -1,0 +1,1 @@
+"""What a user's page keeps between clicks."""

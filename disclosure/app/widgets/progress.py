@@ -1,0 +1,43 @@
+"""A running job on the page, with its Cancel button."""
+
+import time
+from typing import Any
+
+import streamlit as st
+
+from disclosure.app.state.jobs import Job
+from disclosure.app.widgets import display
+
+# Most work is done by then, and needs no bar.
+_PATIENCE_SECONDS = 0.7
+
+
+def finished(job: Job[Any], slot: str | None) -> bool:
+    """Say whether the job is done. Until then show its progress, and redraw the page when it ends.
+
+    Without a `slot`, the work is of a kind that cannot be stopped, and gets no button.
+    """
+    if job.wait(max(0.0, job.started + _PATIENCE_SECONDS - time.monotonic())):
+        return True
+    _watch(job, slot)
+    return False
+
+
+@st.fragment(run_every=0.5)
+def _watch(job: Job[Any], slot: str | None) -> None:
+    if job.wait():
+        st.rerun()
+    stage, done, total = job.latest
+    count = f": {done:,} of {total:,}" if total else ""
+    words = "Stopping" if job.control.cancelled else f"{stage}{count}"
+    seconds = time.monotonic() - job.started
+    st.progress(min(1.0, done / total) if total else 0.0, display.label(f"{words} ({seconds:.0f} s)"))
+    if slot is None:
+        return
+    st.button(
+        "Cancel",
+        key=f"cancel {slot}",
+        on_click=job.control.cancel,
+        disabled=job.control.cancelled,
+        help="Stops the work, and keeps what is known so far.",
+    )

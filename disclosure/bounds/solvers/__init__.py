@@ -1,0 +1,1 @@
+"""GLOP and CP-SAT, and the step from their answers to proofs in integers."""

@@ -1,0 +1,102 @@
+"""Few and small witnesses: each is a change to the base table, and serves every cell that it moves."""
+
+import numpy as np
+from scipy import sparse
+
+from disclosure.bounds import LOWER, UPPER, Change
+from disclosure.bounds.ledger import DIRECTION
+from disclosure.errors import InputError
+from disclosure.evidence.certificates.goals import Goals
+from disclosure.evidence.checker.system import attain
+from disclosure.evidence.statements.swaps import can_swap, random_swaps, room
+from disclosure.tables.release import INFINITY
+from disclosure.tables.table import Integers
+
+MAX_ENTRIES = 40_000_000
+MAX_ASKED = 100_000
+_MOST_SWEEPS = 60
+# Cells that an earlier batch has served need no swap of their own.
+_BATCHES_A_SWEEP, _SMALLEST_BATCH = 12, 2_000
+# A swap costs about a thousandth of what a witness from the ledger does.
+_WORTH_SWEEPING = 0.01
+_LONGEST_SWAP = 2**20
+
+
+class Collector:
+    def __init__(self, goals: Goals, base: Integers) -> None:
+        self.goals, self.system, self.base = goals, goals.system, base
+        self.attained = np.stack([base, base])
+        nothing = sparse.csr_array((0, self.system.cells), dtype=np.int64)
+        self._kept = {False: [nothing], True: [nothing]}
+        self._entries = 0
+        self._random = np.random.default_rng(0)
+
+    def changes(self, endless: bool) -> sparse.csr_array:
+        return sparse.csr_array(sparse.vstack(self._kept[endless], format="csr"))
+
+    def collect(self) -> None:
+        rows = self._waiting(np.arange(len(self.goals.quantities)))
+        swapping = can_swap(self.system.shape) and not len(self.system.relations.rhs)
+        for _ in range(_MOST_SWEEPS * swapping):
+            before = len(rows)
+            cells = self._random.permutation(rows[rows < self.system.cells])
+            for batch in np.array_split(cells, np.clip(len(cells) // _SMALLEST_BATCH, 1, _BATCHES_A_SWEEP)):
+                self._swap(self._waiting(np.sort(batch)))
+            if len(rows := self._waiting(rows)) >= before * (1 - _WORTH_SWEEPING):
+                break
+        if self.goals.every_bound and len(rows) > MAX_ASKED:
+            raise InputError(
+                f"Evidence of every bound would need separate witnesses for {len(rows):,} cells, and the limit is "
+                f"{MAX_ASKED:,}. Leave out --every-bound, and it covers every verdict."
+            )
+        for batch in np.array_split(self._random.permutation(rows), max(1, min(len(rows), 200), len(rows) // 200)):
+            for side in (LOWER, UPPER):
+                self._ask_ledger(batch[self.goals.unattained(self.attained, batch)[side]], side)
+
+    def _waiting(self, rows: Integers) -> Integers:
+        return rows[self.goals.unattained(self.attained, rows).any(axis=0)]
+
+    def _swap(self, cells: Integers) -> None:
+        """Try one swap around each cell, as far as it goes, and keep it if that settles the verdict or a bound."""
+        if not len(cells):
+            return
+        goals, table = self.goals, self.base[: self.system.cells]
+        corners, signs = random_swaps(self.system.shape, cells, table, self._random)
+        for side, direction in enumerate(DIRECTION):
+            lengths = room(corners, direction * signs, table, *self.system.limits)
+            lengths[lengths > INFINITY // 2] = _LONGEST_SWAP
+            values = table[cells] + direction * lengths
+            kept = np.flatnonzero(direction * (values - self.attained[side, cells]) > 0)
+            kept = kept[goals.unattained(self.attained, cells[kept])[side]]
+            after = self.attained.take(cells[kept], axis=1)
+            after[side] = values[kept]
+            enough = after[side] == goals.attained[side, cells[kept]]
+            kept = kept[enough if goals.every_bound else enough | goals.settles(cells[kept], attained=after)]
+            if not len(kept):
+                continue
+            amounts = (direction * lengths[kept, None] * signs).ravel()
+            starts = np.arange(len(kept) + 1) * len(signs)
+            changes = sparse.csr_array((amounts, corners[kept].ravel(), starts), (len(starts) - 1, len(table)))
+            self._keep(changes[self.system.reach(self.base, changes, False)[0]], False)
+
+    def _ask_ledger(self, rows: Integers, side: int) -> None:
+        endless = np.abs(self.goals.attained[side, rows]) >= INFINITY
+        for rays in (False, True):
+            if variables := self.goals.variables[rows[endless == rays]].tolist():
+                self._keep(self._stacked([self.goals.ledger.change(variable, side) for variable in variables]), rays)
+
+    def _stacked(self, changes: list[Change]) -> sparse.csr_array:
+        rows = np.repeat(np.arange(len(changes)), [len(change.variables) for change in changes])
+        columns = np.concatenate([change.variables for change in changes])
+        amounts, inner = np.concatenate([change.amounts for change in changes]), columns < self.system.cells
+        stacked = sparse.csr_array((amounts[inner], (rows[inner], columns[inner])), (len(changes), self.system.cells))
+        stacked.eliminate_zeros()
+        return stacked
+
+    def _keep(self, changes: sparse.csr_array, endless: bool) -> None:
+        attain(self.system, self.base, self.attained, changes, endless)
+        self._kept[endless].append(changes)
+        self._entries += changes.nnz
+        if self._entries > MAX_ENTRIES:
+            way_out = "Ask for evidence of the verdicts only" if self.goals.every_bound else "Audit the table in parts"
+            raise InputError(f"The evidence would pass the limit of {MAX_ENTRIES:,} changed cells. {way_out}.")

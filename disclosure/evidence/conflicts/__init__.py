@@ -1,0 +1,1 @@
+"""Why no table fits a release."""

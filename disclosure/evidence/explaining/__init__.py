@@ -1,0 +1,1 @@
+"""Why a cell has its bounds, and the values that it can take."""

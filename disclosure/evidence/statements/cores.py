@@ -1,0 +1,63 @@
+"""Sets of statements that no table of whole numbers fits, made small by searching."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from disclosure.bounds import Control
+from disclosure.bounds.control import Stopped
+from disclosure.bounds.general.search import maximize
+from disclosure.encoding import Program
+from disclosure.evidence.statements.combinations import NO_CELLS, find_contradiction
+from disclosure.evidence.statements.listing import Statements
+from disclosure.tables.release import INFINITY
+from disclosure.tables.table import Integers
+
+_WORK = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Supposition:
+    """That the sum of some cells lies in `lower..upper`."""
+
+    cells: Integers
+    lower: int
+    upper: int
+
+
+NOTHING = Supposition(NO_CELLS, 0, 0)
+
+
+def refutes(statements: Statements, rows: Integers, supposed: Supposition, control: Control) -> bool | None:
+    """Say whether these statements rule the supposition out, or None if a brief search cannot tell."""
+    if not statements.integral:
+        return find_contradiction(statements, rows, control) is not None
+    block, signed = statements.pooled(rows, supposed.cells)
+    count = block.shape[0]
+    program = Program(
+        sparse.hstack([block, -sparse.eye_array(count, dtype=np.int64)], format="csr"),
+        np.zeros(count, dtype=np.int64),
+        np.concatenate([np.where(signed, -INFINITY, 0), statements.lower[rows], [supposed.lower]]),
+        np.concatenate([np.full(len(signed), INFINITY), statements.upper[rows], [supposed.upper]]),
+    )
+    answer = maximize(program, np.zeros(program.size, dtype=np.int64), control, _WORK)
+    return True if answer.bound == -INFINITY else None if answer.solution is None else False
+
+
+def shrink(statements: Statements, rows: Integers, supposed: Supposition, control: Control) -> tuple[Integers, bool]:
+    """Drop ever smaller runs of statements while the rest still refute. Also say whether each one left is needed."""
+    run, needed = len(rows), False
+    try:
+        while run > 1:
+            run, start, needed = (run + 1) // 2, 0, True
+            while start < len(rows):
+                control.check()
+                rest = np.delete(rows, slice(start, start + run))
+                if refuted := len(rest) > 0 and refutes(statements, rest, supposed, control):
+                    rows = rest
+                else:
+                    start, needed = start + run, needed and refuted is not None
+    except Stopped:
+        return rows, False
+    return rows, needed

@@ -1,0 +1,47 @@
+"""Everything that an audit found, and the decision that follows from it."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+from disclosure.errors import InputError
+from disclosure.findings.record import Record
+from disclosure.findings.rows import Rows
+from disclosure.findings.work import Work
+from disclosure.rules import Groups, SmallCounts, Verdict
+from disclosure.tables.table import Variable
+
+
+class Decision(StrEnum):
+    """Only `SAFE` passes `--check`."""
+
+    SAFE = "safe"
+    UNSAFE = "unsafe"
+    UNDECIDED = "undecided"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Findings:
+    rows: Rows
+    small: SmallCounts
+    groups: Groups
+    record: Record
+    work: Work | None = None
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        return self.rows.keys.variables
+
+    @cached_property
+    def decision(self) -> Decision:
+        undecided = self.rows.verdicts == Verdict.UNDECIDED
+        if (self.rows.findings & ~undecided).any() or len(self.small) or self.groups.certain.any():
+            return Decision.UNSAFE
+        return Decision.UNDECIDED if undecided.any() or len(self.groups) or not self.record.fitted else Decision.SAFE
+
+    @property
+    def behind(self) -> Work:
+        """The work, for a question that cannot be answered without it."""
+        if self.work is None:
+            raise InputError("A saved result holds bounds, but not the tables behind them. Run the audit again.")
+        return self.work

@@ -1,0 +1,104 @@
+"""Which figure each row of a result is, in numbers and in the table's own labels."""
+
+import math
+import re
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from disclosure.errors import InputError
+from disclosure.phrases import quoted
+from disclosure.readers.grids.options import not_found
+from disclosure.readers.text.columns import as_text
+from disclosure.tables.margins import find_variable
+from disclosure.tables.table import Integers, Variable, describe
+
+# A tuple of labels, a dict by variable, or text such as 'age=90,sex=Female'.
+Cell = Sequence[Hashable] | Mapping[Any, Hashable] | Hashable
+
+
+@dataclass(frozen=True, eq=False)
+class Keys:
+    """The rows are every inner cell, last variable fastest, and then the `sums` that are hidden or rounded."""
+
+    variables: tuple[Variable, ...]
+    sums: Integers
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(variable.size for variable in self.variables)
+
+    @property
+    def cells(self) -> int:
+        return math.prod(self.shape)
+
+    def __len__(self) -> int:
+        return self.cells + len(self.sums)
+
+    def nodes(self, rows: Integers) -> Integers:
+        inner = rows < self.cells
+        nodes = np.stack(np.unravel_index(rows * inner, self.shape)).T
+        nodes[~inner] = self.sums[rows[~inner] - self.cells]
+        return nodes
+
+    def row(self, cell: Cell) -> int:
+        nodes = find_nodes(self.variables, cell)
+        if (nodes < self.shape).all():
+            return int(np.ravel_multi_index(tuple(nodes), self.shape))
+        if not len(found := np.flatnonzero((self.sums == nodes).all(axis=1))):
+            raise InputError(
+                f"{quoted(describe(self.variables, nodes), 200)} is neither an inner cell nor a hidden or rounded "
+                f"figure. Give a category for each of: {', '.join(variable.name for variable in self.variables)}."
+            )
+        return self.cells + int(found[0])
+
+
+def index_of(variables: Sequence[Variable], nodes: Integers) -> pd.Index:
+    """Return a pandas index of these figures. Labels keep their types, unless a total stands among them."""
+    tops = nodes.max(axis=0, initial=0)
+    levels = [
+        pd.Index(list(v.categories if top < v.size else v.labels), name=v.name, tupleize_cols=False)
+        for v, top in zip(variables, tops, strict=True)
+    ]
+    if len(levels) == 1:
+        return levels[0].take(nodes[:, 0])
+    return pd.MultiIndex(levels, list(nodes.T), names=[v.name for v in variables], verify_integrity=False)
+
+
+def find_nodes(variables: Sequence[Variable], cell: Cell) -> Integers:
+    """Return the node of each variable. One that a dict or a text leaves out is summed over."""
+    names = [variable.name for variable in variables]
+    if isinstance(cell, str) and not (len(variables) == 1 and (cell in variables[0].labels or "=" not in cell)):
+        cell = _split(cell, names)
+    if isinstance(cell, Mapping):
+        labels = {find_variable(name, names): label for name, label in cell.items()}
+    else:
+        labels = dict(enumerate(cell if isinstance(cell, tuple | list | np.ndarray) else [cell]))
+        if len(labels) != len(names):
+            raise InputError(f"The cell {quoted(cell)} needs one label for each of: {', '.join(names)}.")
+    return np.array([_node(v, labels[axis]) if axis in labels else v.total for axis, v in enumerate(variables)])
+
+
+def _split(text: str, names: Sequence[str]) -> dict[str, str]:
+    """Split only at a comma that comes before a variable's name, since labels hold commas too."""
+    any_name = "|".join(map(re.escape, names))
+    pairs = [part.partition("=") for part in re.split(rf",(?=\s*(?:{any_name})\s*=)", text, flags=re.IGNORECASE)]
+    labels = {name.strip(): label for name, equals, label in pairs if equals}
+    if len(labels) < len(pairs):
+        example = ",".join(f"{name}=..." for name in names)
+        raise InputError(f"{quoted(text)} does not name a cell. Write '{example}', with each variable once.")
+    return labels
+
+
+def _node(variable: Variable, label: Hashable) -> int:
+    if label in variable.labels:
+        return variable.labels.index(label)
+    texts, text = [as_text(other) for other in variable.labels], as_text(label)
+    # The CSV output puts an apostrophe before a label that looks like a formula.
+    for spelling in (text, text.removeprefix("'")):
+        if spelling in texts:
+            return texts.index(spelling)
+    raise not_found(f"The variable {quoted(variable.name)}", "category", text, texts)

@@ -1,0 +1,1 @@
+"""What marks and rounding say of each figure."""

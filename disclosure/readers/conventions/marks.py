@@ -1,0 +1,84 @@
+"""What a mark says of the figure that it replaces."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from disclosure.errors import InputError
+from disclosure.phrases import quoted
+from disclosure.readers.grids.options import Pairs, label_text, several
+from disclosure.readers.text.numerals import Number, parse_number
+
+# Both ends are included. None is no upper end.
+Range = tuple[Number, Number | None]
+
+_BELOW = re.compile(r"\[?(<=?|≤)\s*(\S+?)\]?")
+_ABOVE = re.compile(r"\[?(>=?|≥)\s*(\S+?)\]?")
+_BETWEEN = re.compile(r"\[?([0-9]+)\s*(?:-|\u2013|\.\.|to)\s*([0-9]+)\]?")
+
+
+class UnknownMarkError(InputError):
+    """Some figures are marks whose meaning was not given. `marks` lists them as printed; an empty cell is `""`."""
+
+    def __init__(self, message: str, marks: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.marks = marks
+
+
+def parse_marks(marks: Pairs) -> dict[str, Range]:
+    """Read `{"*": (1, 4), "x": (0, None), "-": 0}`, or texts such as `'*=1..4'`, `'x=0..'` and `'-=0'`."""
+    if marks is None:
+        return {}
+    if isinstance(marks, Mapping):
+        return {label_text(mark): _parse_range(mark, meaning) for mark, meaning in marks.items()}
+    parsed: dict[str, Range] = {}
+    for text in several(marks):
+        mark, equals, meaning = str(text).rpartition("=")
+        if not equals:
+            raise InputError(f"--mark {quoted(text)} does not say what the mark means. Write '*=1..4' or 'x=0..'.")
+        if parsed.setdefault(label_text(mark), _parse_range(mark, meaning)) != _parse_range(mark, meaning):
+            raise InputError(f"--mark gives {quoted(mark)} two meanings. Keep one.")
+    return parsed
+
+
+def _parse_range(mark: object, meaning: Any) -> Range:
+    if isinstance(meaning, str):
+        between = _BETWEEN.fullmatch(meaning.strip())
+        ends = list(between.groups()) if between else [end.strip() for end in meaning.split("..")]
+    else:
+        ends = several(meaning)
+    if len(ends) in (1, 2):
+        open_ended = len(ends) == 2 and ends[1] in (None, "", "inf", math.inf)
+        lower = 0 if len(ends) == 2 and ends[0] in (None, "") else parse_number(ends[0])
+        upper = None if open_ended else parse_number(ends[-1])
+        if lower is not None and (open_ended or (upper is not None and lower <= upper)):
+            return lower, upper
+    raise InputError(
+        f"The mark {quoted(mark)} is said to mean {quoted(meaning)}, which is no range. "
+        "Write '*=1..4' for 1 to 4, 'x=0..' for any value, or '-=0' for zero."
+    )
+
+
+def spelt_out(text: str, *, whole: bool) -> Range | None:
+    """Return the range of a mark that states it, such as `<6` or `1-4`."""
+    if between := _BETWEEN.fullmatch(text[:60]):
+        lower, upper = map(int, between.groups())
+        # A leading zero, or ends in the wrong order, is what a spreadsheet leaves after turning a range into a date.
+        return (lower, upper) if lower < upper and str(lower) == between[1] and str(upper) == between[2] else None
+    for pattern in (_BELOW, _ABOVE):
+        if (found := pattern.fullmatch(text[:60])) and (end := parse_number(found[2])) is not None and end >= 0:
+            if whole and end != int(end):
+                return None
+            strict = whole and found[1] in ("<", ">")
+            if pattern is _ABOVE:
+                return end + strict, None
+            return (0, end - strict) if end >= strict else None
+    return None
+
+
+def in_words(meaning: Range) -> str:
+    lower, upper = meaning
+    if upper is None:
+        return f"{lower} or more"
+    return f"exactly {lower}" if lower == upper else f"{lower} to {upper}"

@@ -1,0 +1,99 @@
+"""The one place where a source is matched with the module that reads its format."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from disclosure.errors import InputError
+from disclosure.readers.formats.jsonstat import read_jsonstat
+from disclosure.readers.formats.px import read_px
+from disclosure.readers.formats.sdmx import read_sdmx
+from disclosure.readers.formats.tab import read_tab
+from disclosure.readers.grids.companions import refuse_companion
+from disclosure.readers.grids.delimited import read_delimited
+from disclosure.readers.grids.grid import Grid
+from disclosure.readers.grids.options import Options, position
+from disclosure.readers.grids.signatures import is_jj, is_jsonstat, is_px, is_sdmx, is_tab
+from disclosure.readers.grids.sources import File, Upload, load, suffix
+from disclosure.readers.grids.workbooks import is_workbook, read_workbook
+from disclosure.readers.layouts.extent import find_table
+from disclosure.readers.layouts.frames import read_array, read_frame, read_parquet, read_series
+from disclosure.readers.layouts.printed import Printed
+from disclosure.readers.layouts.sheet import Sheet
+from disclosure.readers.layouts.tidy import select, tidy, with_count
+
+Source: TypeAlias = File | pd.DataFrame | pd.Series | np.ndarray
+
+# Formats that describe their own variables: a test for the file, and its reader. They are tried in this order, before
+# a file is taken for rows and columns.
+DESCRIBED_FORMATS: tuple[tuple[Callable[[Upload], bool], Callable[[Upload, Options], Printed]], ...] = (
+    (is_px, read_px),
+    (is_jsonstat, read_jsonstat),
+    (is_sdmx, read_sdmx),
+)
+
+_OTHER_FILES = {b"%PDF": "a PDF document", b"\x89PNG": "a picture", b"$FL2": "an SPSS file", b"<stata": "a Stata file"}
+
+
+def read_printed(source: Source, options: Options, name: str | None = None) -> Printed:
+    """Turn any source into a printed table. `name` is what messages call a source that is no file."""
+    if isinstance(source, str | os.PathLike | Upload):
+        source = load(source)
+        if (described := read_described(source, options)) is not None:
+            return select(described, options)
+    sheet = read_sheet(source, options, name)
+    if isinstance(source, pd.Series | np.ndarray):
+        if options.records:
+            raise InputError(f"{sheet.name} holds counts. For one row a person, pass a DataFrame.")
+        return select(with_count(sheet, len(sheet.columns) - 1), options)
+    printed = tidy(sheet, options)
+    if options.variables is not None and printed.headings is not None:
+        # A variable that --wide makes need not be listed in --vars as well.
+        names = [column.name for column in printed.labels]
+        made = [wide for wide, _ in options.wide if position(wide, names) is not None]
+        options = replace(options, variables=(*options.variables, *made))
+    return select(printed, options)
+
+
+def read_described(file: Upload, options: Options) -> Printed | None:
+    """Read a file that describes its own variables, or return None if it is only rows and columns."""
+    refuse_companion(file)
+    if is_jj(file):
+        raise InputError(f"{file.name} is a JJ file, which names no variables. Audit it alone, without margins.")
+    read = next((read for matches, read in DESCRIBED_FORMATS if matches(file)), None)
+    if read is None and is_tab(file, options.companions, alone=not options.linked):
+        read = read_tab
+    if read is not None and (options.records or (options.wide and not options.linked)):
+        raise InputError(f"{file.name} describes its own variables and figures, so leave out --records and --wide.")
+    return None if read is None else read(file, options)
+
+
+def read_sheet(source: Source, options: Options, name: str | None = None) -> Sheet:
+    """Return the rows and columns of a source under their names."""
+    if isinstance(source, pd.DataFrame):
+        return read_frame(source, options, name or "The DataFrame")
+    if isinstance(source, pd.Series):
+        return read_series(source, name or "The Series")
+    if isinstance(source, np.ndarray):
+        return read_array(source, name or "The array")
+    if not isinstance(source, str | os.PathLike | Upload):
+        raise InputError(f"A {type(source).__name__} is no table. Pass a path, a DataFrame, a Series or a numpy array.")
+    file = load(source)
+    if file.data.startswith(b"PAR1") and (file.data.endswith(b"PAR1") or suffix(file) == ".parquet"):
+        return read_parquet(file, options)
+    return find_table(read_grid(file, options), options)
+
+
+def read_grid(file: Upload, options: Options) -> Grid:
+    if is_workbook(file):
+        return read_workbook(file, options)
+    for start, kind in _OTHER_FILES.items():
+        if file.data.startswith(start):
+            raise InputError(f"{file.name} is {kind}. Save the table as CSV, XLSX, ODS or Parquet.")
+    if file.data[:200].lstrip().lower().startswith((b"<!doctype", b"<html", b"<?xml", b"<table")):
+        raise InputError(f"{file.name} is a web page or XML. Open it in a spreadsheet and save it as CSV or XLSX.")
+    return read_delimited(file, options)

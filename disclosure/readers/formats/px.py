@@ -1,0 +1,143 @@
+"""PX, the format of PC-Axis and PxWeb: keywords, and then the figures with the last variable fastest."""
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from disclosure.errors import InputError
+from disclosure.phrases import counted, quoted
+from disclosure.readers.formats.cubes import Dimension, cube, cube_size, dimension
+from disclosure.readers.grids.options import Options
+from disclosure.readers.grids.sources import Upload, declared_encoding, decode
+from disclosure.readers.layouts.printed import Printed
+from disclosure.readers.text.columns import Column, clean
+from disclosure.readers.text.tokens import Tokens
+from disclosure.tables.table import Integers
+
+# Each keyword's values, by the keyword and its variable. Only the file's first language is kept.
+Keywords = dict[tuple[str, str], list[str]]
+
+_KEY = re.compile(r'[\s;]*+([\w-]++)\s*+(\[[^\]\n]*+\])?\s*+(?:\(((?:"[^"]*+"|[^")])*+)\))?\s*+=')
+_VALUE = re.compile(r'((?:"[^"]*+"|[^";])*+);')
+_ITEM = re.compile(r'(?:"[^"]*+"|[^",])++')
+_PIECE = re.compile(r'"([^"]*+)"|([^"\s]++)')
+_CODEPAGE = re.compile(rb'CODEPAGE\s*=\s*"([\w-]{1,30})"')
+_ROW_KEY = re.compile(r'[\s,;]*+"([^"]*+)"')
+# Parts a parent from its child, and cannot occur in decoded text.
+_BELOW = "\0"
+
+
+def read_px(file: Upload, options: Options) -> Printed:
+    text, notes = decode(file, options.encoding or _codepage(file))
+    keywords, start = _keywords(file.name, text)
+    stub, heading = (keywords.get((side, ""), []) for side in ("STUB", "HEADING"))
+    dimensions = [_dimension(file.name, name, keywords) for name in (*stub, *heading)]
+    size = cube_size(file.name, dimensions)
+    data, line = text[start:], text.count("\n", 0, start) + 1
+    if any(keyword == "KEYS" for keyword, _ in keywords):
+        keys = [_keys(file.name, name, keywords) for name in stub]
+        values, rows, absent = _sparse_data(file.name, data, line, keys, dimensions)
+        notes += (
+            f"The file lists rows by KEYS, so the {counted(absent, 'row')} that it leaves out were read as zero.",
+        )
+    else:
+        tokens = Tokens.of(file.name, data, b",;", line)
+        if len(tokens) != size:
+            raise InputError(
+                f"{file.name}, line {line}: DATA has {counted(len(tokens), 'figure')}, but the variables make "
+                f"{size:,}. The file was cut short or edited, so export it again."
+            )
+        values, rows = tokens.column(), tokens.lines
+    values = values.relabel(lambda word: word.strip('"'))
+    return cube(file.name, dimensions, values, rows, ("Read as a PX file.", *notes, *_symbols(keywords, values)))
+
+
+def _codepage(file: Upload) -> str | None:
+    """An editor that saves the file as Unicode leaves its CODEPAGE as it was, so the bytes come first."""
+    found = _CODEPAGE.search(file.data, 0, 2**16)
+    if found is None or declared_encoding(file.data):
+        return None
+    try:
+        file.data.decode()
+    except UnicodeDecodeError:
+        return found[1].decode()
+    return None
+
+
+def _keywords(name: str, text: str) -> tuple[Keywords, int]:
+    """Return the keywords, and where the figures begin."""
+    keywords: Keywords = {}
+    at = 0
+    while key := _KEY.match(text, at):
+        if key[1].upper() == "DATA":
+            return keywords, key.end()
+        if (value := _VALUE.match(text, key.end())) is None:
+            break
+        if key[2] is None:
+            keywords[key[1].upper(), clean(",".join(_items(key[3] or "")))] = _items(value[1])
+        at = value.end()
+    rest = text[at:].lstrip()
+    line = text.count("\n", 0, len(text) - len(rest)) + 1
+    fault = f"{quoted(rest, 40)} is not of the form KEYWORD=values;" if rest else "the file ends without DATA."
+    raise InputError(f"{name}, line {line}: {fault} Look for a missing quotation mark, or export the table again.")
+
+
+def _items(text: str) -> list[str]:
+    """Split at commas. Quoted pieces that follow one another are one long text."""
+    pieces = (_PIECE.findall(item) for item in _ITEM.findall(text))
+    return ["".join(_BELOW if bare == ":" else inside + bare for inside, bare in some) for some in pieces if some]
+
+
+def _dimension(file: str, name: str, keywords: Keywords) -> Dimension:
+    texts, codes, total, tree = (
+        keywords.get((keyword, clean(name)), []) for keyword in ("VALUES", "CODES", "ELIMINATION", "HIERARCHIES")
+    )
+    texts, codes = texts or codes, codes or texts
+    if len(codes) != len(texts):
+        raise InputError(f"{file}: {quoted(name)} has {len(texts):,} VALUES but {len(codes):,} CODES. Make them agree.")
+    branches = [(item.split(_BELOW)[0], item.split(_BELOW)[1]) for item in tree if _BELOW in item]
+    named = total[0] if total and total[0].upper() not in ("YES", "NO") else None
+    return dimension(file, name, codes, texts, named, branches)
+
+
+def _keys(file: str, name: str, keywords: Keywords) -> dict[str, int]:
+    kind = "".join(keywords.get(("KEYS", clean(name)), [])).upper()
+    if kind not in ("VALUES", "CODES") or (kind, clean(name)) not in keywords:
+        raise InputError(f"{file}: KEYS must name the VALUES or the CODES of {quoted(name)}. Export the table again.")
+    return {clean(key): i for i, key in enumerate(keywords[kind, clean(name)])}
+
+
+def _sparse_data(
+    name: str, data: str, first: int, keys: list[dict[str, int]], dimensions: Sequence[Dimension]
+) -> tuple[Column, Integers, int]:
+    """Each line has a key for each variable of the stub, and then its figures. Also count the rows left out."""
+    sizes = [len(one.labels) for one in dimensions]
+    height, width = math.prod(sizes[: len(keys)]), math.prod(sizes[len(keys) :])
+    codes, lines, index = np.zeros((height, width), dtype=np.int32), np.zeros(height, dtype=np.int64), {"0": 0}
+    for number, line in enumerate(data.split("\n"), first):
+        if not line.strip(" \t;"):
+            continue
+        row = at = 0
+        for known, size in zip(keys, sizes, strict=False):
+            if (key := _ROW_KEY.match(line, at)) is None or clean(key[1]) not in known:
+                raise InputError(
+                    f"{name}, line {number}: {quoted(line[at:], 30)} begins with no known key. Correct it."
+                )
+            row, at = row * size + known[clean(key[1])], key.end()
+        words = line[at:].replace(",", " ").replace(";", " ").split()
+        if len(words) != width or lines[row]:
+            fault = f"repeats line {lines[row]}" if lines[row] else f"has {len(words):,} figures, not {width:,}"
+            raise InputError(f"{name}, line {number} {fault}. Export the table again.")
+        codes[row], lines[row] = [index.setdefault(word, len(index)) for word in words], number
+    if not data.rstrip().endswith(";"):
+        raise InputError(f"{name} does not end in a semicolon, so rows may have been lost. Export the table again.")
+    return Column("", codes.ravel(), list(index)), np.repeat(lines, width), int((lines == 0).sum())
+
+
+def _symbols(keywords: Keywords, values: Column) -> list[str]:
+    marks = {"." * n: f"DATASYMBOL{n}" for n in range(1, 7)} | {"-": "DATASYMBOLNIL"}
+    shown = [(mark, keywords.get((keyword, ""))) for mark, keyword in marks.items() if mark in values.labels]
+    pairs = ", ".join(f"{quoted(mark)} as {quoted(symbol[0])}" for mark, symbol in shown if symbol)
+    return [f"The file shows {pairs}."] if pairs else []

@@ -1,0 +1,116 @@
+"""What the user says about how to read a file, from Python values or from command-line text."""
+
+import difflib
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from disclosure.errors import InputError
+from disclosure.phrases import listed, quoted
+from disclosure.readers.grids.companions import Companions
+from disclosure.readers.text.columns import BLANK, as_text, folded
+
+Names = str | Iterable[Hashable] | None
+# A mapping, or text such as 'sex=f', or several such texts.
+Pairs = str | Iterable[str] | Mapping[Any, Any] | None
+
+COUNT_NAMES = ("count", "freq", "frequency", "n", "value", "obs value")
+
+
+@dataclass(frozen=True)
+class Options:
+    """The options that bear on a single file."""
+
+    count: str | None = None
+    records: bool = False
+    variables: tuple[str, ...] | None = None
+    where: tuple[tuple[str, Any], ...] = ()
+    wide: tuple[tuple[str, Any], ...] = ()
+    names: tuple[str, ...] | None = None
+    status: str | None = None
+    sheet: str | int | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    header: int | None = None
+    levels: tuple[str, ...] = ()  # the columns of protection levels
+    companions: Companions = field(default_factory=Companions)
+    linked: bool = False  # the options serve several files, so this one may lack a column that they name
+
+    def __post_init__(self) -> None:
+        if self.records and (self.count is not None or self.wide):
+            raise InputError("--records says that each row is one person, so leave out --count and --wide.")
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"--decimal {quoted(self.decimal)} is no decimal sign. Give . or ,")
+        if len(self.levels) > 3:
+            raise InputError("--protection-columns names up to three columns: the lower, upper and sliding level.")
+        if self.variables == ():
+            raise InputError("--vars names no variable. Write it as --vars area,sex.")
+
+    @property
+    def columns(self) -> list[str]:
+        """The columns that the options name."""
+        named = [self.count, self.status, *self.levels, *(self.variables or ()), *(column for column, _ in self.where)]
+        return [name for name in named if name is not None]
+
+
+def split_names(names: Names) -> tuple[str, ...] | None:
+    if names is None:
+        return None
+    if isinstance(names, str):
+        return tuple(name.strip() for name in names.split(",") if name.strip())
+    return tuple(map(str, several(names)))
+
+
+def several(value: Any) -> list[Any]:
+    """Return the items of a collection, or a list of the one value."""
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str | bytes) else [value]
+
+
+def split_pairs(pairs: Pairs, form: str, *, bare: bool = False) -> tuple[tuple[str, Any], ...]:
+    """Return each name with each of its values. With `bare`, text without `=` is a value with an empty name."""
+    if pairs is None:
+        return ()
+    if isinstance(pairs, Mapping):
+        return tuple((str(name), value) for name, values in pairs.items() for value in several(values))
+    split = []
+    for pair in several(pairs):
+        name, equals, value = str(pair).partition("=")
+        if not equals and not bare:
+            raise InputError(f"{quoted(pair)} lacks an equals sign. Write {form}.")
+        split.append((name.strip(), value) if equals else ("", name))
+    return tuple(split)
+
+
+def split_wide(wide: Pairs) -> tuple[tuple[str, Any], ...]:
+    """Return each variable with its columns: as text, as a list, or empty for every column of figures."""
+    if isinstance(wide, Mapping):
+        return tuple((str(name), columns if columns is not None else "") for name, columns in wide.items())
+    pairs = split_pairs(wide, "--wide NAME=COLUMN,COLUMN", bare=True)
+    return tuple((name, columns) if name else (columns.strip(), "") for name, columns in pairs)
+
+
+def label_text(label: object) -> str:
+    """Return a label that an option gives, in the form in which it is compared."""
+    return "" if label is None or label == BLANK else as_text(label)
+
+
+def position(name: str, names: Sequence[str]) -> int | None:
+    """Return where `name` stands, forgiving case and spaces where that leaves no doubt."""
+    found = [i for i, other in enumerate(names) if other == name]
+    found = found or [i for i, other in enumerate(names) if folded(other) == folded(name)]
+    if len(found) > 1:
+        raise InputError(f"{len(found)} columns are called {quoted(name)}. Give each a name of its own.")
+    return found[0] if found else None
+
+
+def not_found(place: str, noun: str, name: object, names: Sequence[str]) -> InputError:
+    close = difflib.get_close_matches(str(name), names[:1000], n=1)
+    hint = f" Did you mean {quoted(close[0])}?" if close else ""
+    return InputError(f"{place} has no {noun} {quoted(name)}. It has {listed(names, 30) or 'none'}.{hint}")
+
+
+def find(name: str, names: Sequence[str], place: str, noun: str = "column") -> int:
+    if (found := position(name, names)) is None:
+        raise not_found(place, noun, name, names)
+    return found

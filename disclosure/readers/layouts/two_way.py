@@ -1,0 +1,143 @@
+"""Tables with one variable down the side and another across the top."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from disclosure.phrases import listed
+from disclosure.readers.grids.options import COUNT_NAMES, Options
+from disclosure.readers.layouts.sheet import Sheet
+from disclosure.readers.layouts.totals import fill_down, is_total_word, may_be_total
+from disclosure.readers.text.columns import Column, all_distinct, folded
+from disclosure.readers.text.numerals import is_number
+from disclosure.tables.table import TOTAL
+
+_PERCENT = re.compile(r"\D*(%|(\b|_)per ?cent(age)?\b)\D*", re.IGNORECASE)
+_ROW_NUMBER = re.compile(r"0|[1-9][0-9]{0,8}")
+_MARK = re.compile(r"\W*|[xXcC]|\[\w+\]|[<>≤≥]=?\s*\d+|(?i:suppressed|supp)")
+
+
+def as_two_way(sheet: Sheet, header: list[list[str]], options: Options) -> Sheet | None:
+    """Return the sheet as a two-way table if the user says so or its layout leaves no doubt.
+
+    Columns of numbers alone prove nothing, since they may be the ages and incomes of records. An empty corner, a
+    heading over several columns, or a total does.
+    """
+    if options.records or options.status or any(columns for _, columns in options.wide):
+        return None
+    names = [folded(cell) for row in header for cell in row]
+    counts = {name for name in names if name in COUNT_NAMES}
+    forced = bool(options.wide) and not (options.linked and counts)
+    # "N" also heads a column of noes or of northerners.
+    if counts - {"n"} and len(header) == 1 and not forced:
+        return None
+    if options.count and (folded(options.count) in names or not options.linked):
+        return None
+    extra = _extra_columns(sheet, header, options)
+    kept = [i for i, c in enumerate(sheet.columns) if any(row[i] for row in header) or not c.rows_with([""]).all()]
+    kept = [i for i in kept if i not in extra]
+    columns, header = [sheet.columns[i] for i in kept], [[row[i] for i in kept] for row in header]
+    stub = _stub_width(columns, header, options)
+    if len(columns) - stub < 2 or not all(any(row[i] for row in header) for i in range(stub, len(columns))):
+        return None
+    if not forced and not _is_evident(columns, header, stub, counts):
+        return None
+    row_names = len(header) > 1 and not any(header[-1][stub:])  # pandas writes these in a row of their own
+    across = _across(header[:-1] if row_names else header, stub, named_at_side=row_names)
+    names = [next((row[i] for row in reversed(header) if row[i]), "") for i in range(stub)]
+    if "\\" in names[-1] and not across[-1].named:
+        names[-1], _, name = (part.strip() for part in names[-1].partition("\\"))
+        across[-1] = replace(across[-1], name=name or across[-1].name, named=bool(name))
+    down = [
+        replace(column, name=name or made_up("row", i), named=bool(name))
+        for i, (column, name) in enumerate(zip(fill_down(columns[:stub]), names, strict=True))
+    ]
+    headings = [" ".join(dict.fromkeys(filter(None, cells))) for cells in zip(*header, strict=True)]
+    figures = [replace(column, name=name) for column, name in zip(columns[stub:], headings[stub:], strict=True)]
+    notes = [f"Left out as holding no counts: the column {listed(sheet.names[i] for i in extra)}."] if extra else []
+    return replace(sheet, columns=(*down, *figures), across=tuple(across), notes=(*sheet.notes, *notes))
+
+
+def _extra_columns(sheet: Sheet, header: list[list[str]], options: Options) -> list[int]:
+    """Return the columns of percentages, and those of remarks to the right of a total."""
+    asked, extra, past_total = set(map(folded, options.columns)), [], False
+    for i, (column, heading) in enumerate(zip(sheet.columns, header[-1], strict=True)):
+        remarks = past_total and not holds_figures(column) and not any(map(is_number, column.used().labels))
+        if i and (remarks or _PERCENT.fullmatch(heading)) and folded(heading) not in asked:
+            extra.append(i)
+        past_total = past_total or (i > 1 and is_total_word(heading))
+    return extra
+
+
+def made_up(stem: str, index: int) -> str:
+    return f"{stem} {index + 1}" if index else stem
+
+
+def numbers_rows(column: Column) -> bool:
+    """Tell whether a column holds the row numbers that pandas and R write, perhaps with some rows filtered out."""
+    labels = [str(label) for label in column.used().labels]
+    if len(labels) < len(column) or not all(_ROW_NUMBER.fullmatch(label) for label in labels):
+        return False
+    return min(map(int, labels)) < 1000  # years label rows; they do not number them
+
+
+def holds_figures(column: Column) -> bool:
+    """Tell whether a column could be one of numbers with some marks among them."""
+    labels = column.used().labels
+    words = [label for label in labels if not is_number(label) and not _MARK.fullmatch(str(label))]
+    return not words or (len(words) <= 3 and any(map(is_number, labels)) and not any(map(is_total_word, words)))
+
+
+def _stub_width(columns: list[Column], header: list[list[str]], options: Options) -> int:
+    """Return how many columns label the rows: those up to the last with words, and enough to tell rows apart."""
+    asked = set(map(folded, options.columns)) - {folded(name) for name, _ in options.wide}
+    stub = len(columns)
+    while stub > 1 and holds_figures(columns[stub - 1]) and folded(header[-1][stub - 1]) not in asked:
+        stub -= 1
+    while stub < len(columns) and not header[0][stub] and not header[0][0]:
+        stub += 1
+    for wider in range(stub, min(stub + 3, len(columns) - 1)):
+        if all_distinct(fill_down(columns[:wider])):
+            return wider
+        if not all(label == "" or is_number(label) for label in columns[wider].used().labels):
+            break
+    return stub
+
+
+def _is_evident(columns: list[Column], header: list[list[str]], stub: int, counts: set[str]) -> bool:
+    if counts and counts != {"n"} and counts & set(map(folded, header[-1])):
+        return False
+    total_column = len(columns) - stub > 2 and any(may_be_total(cell) for row in header for cell in row[stub:])
+    empty_corner = not any(row[0] for row in header) and not numbers_rows(columns[0])
+    if total_column or empty_corner or "\\" in header[-1][stub - 1]:
+        return True
+    return not counts and (len(header) > 1 or (stub == 1 and is_total_word(columns[0].at(-1))))
+
+
+def _across(header: list[list[str]], stub: int, *, named_at_side: bool) -> list[Column]:
+    """Return a column of labels for each header row that lists categories. A row with one heading names the next."""
+    rows = [row[stub:] for row in header]
+    grand = [is_total_word(cell) for cell in rows[0]]
+    last_totals = np.flatnonzero([is_total_word(cell) for cell in rows[-1]]).tolist()
+    if last_totals == [len(grand) - 1] and not any(row[-1] for row in rows[:-1]):
+        grand[-1] = True  # a lone total at the far right belongs to no group
+    across: list[Column] = []
+    name = ""
+    for level, row in enumerate(rows):
+        cells = list(row)
+        for i, cell in enumerate(row):
+            if grand[i] and not cell:
+                cells[i] = TOTAL
+            elif not cell and i and level < len(rows) - 1:
+                cells[i] = cells[i - 1]
+            elif not cell and level:
+                cells[i] = rows[level - 1][i]
+        headings = {cell for cell, total in zip(cells, grand, strict=True) if not total}
+        if len(headings) == 1 and level < len(rows) - 1:
+            name = headings.pop()
+            continue
+        name = header[level][stub - 1] or header[level][0] if named_at_side else name
+        across.append(replace(Column.of(name or made_up("column", len(across)), cells), named=bool(name)))
+        name = ""
+    return across

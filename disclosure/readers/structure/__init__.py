@@ -1,0 +1,1 @@
+"""From printed tables to one publication: totals, trees and links."""
