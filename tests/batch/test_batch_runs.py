@@ -144,7 +144,7 @@ def test_the_files_beside_a_tab_file_travel_with_it_and_count_as_input():
 
 def test_a_summary_of_the_first_format_is_still_read(audited):
     Path("out").mkdir()
-    shutil.copy(Path(__file__).parents[1] / "samples" / "batch-summary-1.json", "out/summary.json")
+    shutil.copy(Path(__file__).parents[1] / "released" / "0.1.0" / "batch-summary-1.json", "out/summary.json")
     sample = summary()
     plan("safe", "leaky", "bad")
     batch("--again")

@@ -13,7 +13,7 @@ from disclosure.batch import plan_text, read_plan
 from disclosure.cli import main
 from disclosure.readers import Upload
 
-SAMPLES = Path(__file__).parents[1] / "samples"
+SAMPLES = Path(__file__).parents[1] / "released" / "0.1.0"
 AUDIT = '[[audit]]\nfile = "t.csv"\n'
 
 

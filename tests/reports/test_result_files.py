@@ -13,7 +13,7 @@ import disclosure
 from disclosure import InputError, datasets
 from disclosure.reports import write_atomically
 
-SAMPLE = Path(__file__).parents[1] / "samples" / "result-1.json"
+SAMPLE = Path(__file__).parents[1] / "released" / "0.1.0" / "result-1.json"
 HIDDEN = "area,ill,n|p,yes,*|p,no,0|p,Total,*|q,yes,x|q,no,3|q,Total,x|Total,yes,x|Total,no,3|Total,Total,x"
 
 AUDITS = {
