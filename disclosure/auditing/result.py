@@ -16,7 +16,7 @@ from disclosure.findings.keys import Cell, index_of
 from disclosure.findings.record import paths_to_keep
 from disclosure.phrases import counted
 from disclosure.rules import Verdict
-from disclosure.tables.publication import UNKNOWN, Publication
+from disclosure.tables.publication import UNKNOWN
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -92,13 +92,13 @@ class Result(Findings):
         """Return what `save_evidence` would write."""
         work, rows = self.behind, self.rows
         return evidence.certify(
+            work.subject,
             work.encoding,
             work.ledger,
             rows.keys.sums,
             work.demands,
             work.policy,
             rows.verdicts,
-            printed_width=work.subject.printed_width if isinstance(work.subject, Publication) else 0,
             every_bound=every_bound,
         )
 

@@ -7,7 +7,9 @@ from disclosure.evidence.checker import verify
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Exit status: 0 the evidence holds, 1 it fails, 2 the file cannot be read as evidence."
+    parser.epilog = (
+        "Exit status: 0 the evidence holds, whatever the decision; 1 it fails; 2 the file cannot be read as evidence."
+    )
     parser.add_argument("file", metavar="FILE", help="a file written by disclosure audit --evidence")
 
 

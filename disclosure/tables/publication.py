@@ -61,12 +61,6 @@ class Publication:
     threshold: int | None = None  # counts below this are small, where a preset says so
     beside: tuple[Path, ...] = ()  # files that were read because they lay beside one that was given
 
-    @property
-    def printed_width(self) -> int:
-        """The widest range of a figure that is printed exactly. Only a tolerance makes it more than zero."""
-        printed = self.release.figures[self.kinds == Kind.EXACT]
-        return int((printed.upper - printed.lower).max(initial=0))
-
     def place(self, figure: int) -> str:
         """Return where a figure stands, such as `cases.csv, row 14`."""
         file, row = self.origins.files[self.origins.file[figure]], self.origins.row[figure]

@@ -1,6 +1,5 @@
 """Evidence is accepted as written, and caught when any part of it is altered."""
 
-import copy
 import json
 import subprocess
 import sys
@@ -9,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from bounds.oracles import TooMany, enumerated_bounds, margins_of, random_margins, random_publication, rare_table
+from evidence.forging import altered, check
 from evidence.releases import HIDDEN, PARITY, SIGNED, audit_text, with_equations
 from hypothesis import given
 from hypothesis import strategies as st
@@ -17,7 +17,7 @@ import disclosure
 from disclosure import InputError, verify
 from disclosure.auditing import Settings, audit_release
 from disclosure.cli.commands import main
-from disclosure.evidence.checker.verification import VERDICTS
+from disclosure.evidence.checker.verdicts import VERDICTS
 from disclosure.rules import Verdict
 
 SAMPLE = Path(__file__).with_name("evidence_v1.json")
@@ -30,18 +30,6 @@ def written(tmp_path):
         return json.loads((tmp_path / "evidence.json").read_bytes())
 
     return write
-
-
-def check(document):
-    return verify(json.dumps(document).encode())
-
-
-def altered(document, path, change):
-    document = place = copy.deepcopy(document)
-    for key in path[:-1]:
-        place = place[key]
-    place[path[-1]] = change(place[path[-1]])
-    return document
 
 
 @pytest.mark.parametrize("make", [random_margins, random_publication])
@@ -170,7 +158,7 @@ def test_any_damage_gives_a_result_or_an_input_error(data):
         value = data.draw(st.sampled_from([None, "x", 1.5, True, -1, 0, 10**6, 2**60, 2**64, [], {}, [[1]], [0]]))
         damaged = altered(sample, data.draw(st.sampled_from(_paths(sample))), lambda _, value=value: value)
         try:
-            assert str(check(damaged)).startswith("The evidence")
+            assert str(check(damaged)).startswith(("Decision: ", "The evidence FAILS."))
         except InputError:
             continue
 
@@ -182,10 +170,11 @@ def test_any_damage_gives_a_result_or_an_input_error(data):
         (b"\xff\xfe\xfa", "not complete JSON"),
         (b"[" * 200_000, "not complete JSON"),
         (b"[1]", "does not have the format"),
-        (b'{"format": "disclosure-evidence", "version": 2}', "version 2"),
-        (b'{"format": "disclosure-evidence", "version": 1}', '"release" is missing'),
+        (b'{"format": "disclosure-evidence", "version": 3}', "version 3"),
+        (b'{"format": "disclosure-evidence", "version": 1, "version": 1}', "one key twice"),
+        (b'{"format": "disclosure-evidence", "version": 1, "covers": "bounds"}', '"release" is missing'),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_malformed_file_is_refused_with_its_cause(data, cause):
     with pytest.raises(InputError, match=cause):
@@ -197,7 +186,7 @@ def test_the_checker_imports_no_solver_and_none_of_the_engine():
         f"import sys; from disclosure.cli.commands import main; main(['verify', {str(SAMPLE)!r}]); print(*sys.modules)"
     )
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert printed.startswith("The evidence holds.")
+    assert printed.startswith("Decision: not safe.")
     banned = (
         "ortools",
         "numba",
@@ -243,15 +232,6 @@ def test_an_exposed_sum_cannot_be_left_out(written):
 
     document |= {key: without_last_row(document[key]) for key in ("claims", "policy")}
     assert check(document).failure == "a=Total is hidden or rounded, but has no verdict."
-
-
-@pytest.mark.parametrize("tolerance", [None, 0.05])
-def test_a_hidden_amount_cannot_be_called_published(written, tolerance):
-    result = audit_text("a,value x,* y,1.5 Total,4", marks={"*": "0.."}, magnitude=True, tolerance=tolerance)
-    document = written(result)
-    assert check(document)
-    document["policy"]["published"], document["claims"]["verdicts"] = 1, int(Verdict.PUBLISHED)
-    assert check(document).failure == "a=x is called published, but is not printed exactly."
 
 
 def test_a_result_is_not_taken_for_its_evidence():

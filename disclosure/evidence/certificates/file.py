@@ -19,6 +19,8 @@ from disclosure.evidence.checker.document import FORMAT, VERSION
 from disclosure.evidence.checker.steps import narrow
 from disclosure.evidence.checker.system import System, Unsound
 from disclosure.rules import Demands, Policy, Verdict
+from disclosure.tables.margins import find_variable
+from disclosure.tables.publication import Kind, Publication, Subject
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers
 
@@ -26,6 +28,7 @@ SECONDS = 120.0
 
 
 def certify(
+    subject: Subject,
     encoding: Encoding,
     ledger: Ledger,
     sums: Integers,
@@ -33,32 +36,32 @@ def certify(
     policy: Policy,
     verdicts: np.ndarray,
     *,
-    printed_width: int = 0,
     every_bound: bool = False,
     seconds: float = SECONDS,
 ) -> bytes:
     """Return the evidence for a result whose rows are the cells, and then the figures with the nodes `sums`.
 
-    `printed_width` is the widest range, in the release's units, that a tolerance gives to a printed amount.
-    Linear programs get `seconds` in all. A bound that they have not proved by then is listed as searched.
+    Proofs get `seconds` in all, and a bound that they have not reached by then is listed as searched. The witnesses
+    for amounts with a tolerance get as long again.
     """
     goals = _goals(encoding, ledger, sums, demands, policy, every_bound)
+    kinds = _kinds(subject)
+    names = [variable.name for variable in goals.system.variables]
     try:
-        proved, attained, showing = _closed_form(goals, encoding) or _show(goals, encoding, Control(seconds))
+        proved, attained, showing = _closed_form(goals, encoding) or _show(goals, encoding, kinds, verdicts, seconds)
     except Unsound as error:
         raise CheckError(f"The evidence for this audit does not hold. {error}") from None
-    stricter = (verdicts == Verdict.NARROW) & (goals.verdicts == Verdict.SAFE)
     document = {
         "format": FORMAT,
         "version": VERSION,
         "notice": "CONFIDENTIAL. This file holds a whole table that fits the release: the true one, if it was given.",
         "written_by": f"disclosure {__version__}",
         "covers": "bounds" if every_bound else "verdicts",
-        "release": _release(goals.system, encoding, printed_width),
+        "release": _release(goals.system, encoding, kinds),
         "policy": {
             "threshold": policy.threshold,
-            "published": _brief(demands.published.astype(np.int8)),
-            "mark": _interval(demands.mark),
+            "only_small": bool(policy.only_small),
+            "sensitive": sorted({find_variable(name, names) for name in policy.sensitive}),
             "reach": _interval(demands.reach),
             "width": _brief(demands.width),
         },
@@ -67,12 +70,18 @@ def certify(
             "verdicts": verdicts,
             "proved": _interval(proved),
             "attained": _interval(attained),
-            "narrow_without_tolerance": np.flatnonzero(stricter),
         },
         "table": None if ledger.base is None else ledger.base[: goals.system.cells],
+        "true_table": encoding.release.truth is not None,
         **showing,
     }
     return json.dumps(document, separators=(",", ":"), default=_plain).encode() + b"\n"
+
+
+def _kinds(subject: Subject) -> np.ndarray:
+    if isinstance(subject, Publication):
+        return subject.kinds
+    return np.where(subject.figures.exact, Kind.EXACT, Kind.HIDDEN)
 
 
 def _goals(
@@ -107,11 +116,13 @@ def _closed_form(goals: Goals, encoding: Encoding) -> tuple[Integers, Integers, 
     )
 
 
-def _show(goals: Goals, encoding: Encoding, control: Control) -> tuple[Integers, Integers, dict[str, Any]]:
+def _show(
+    goals: Goals, encoding: Encoding, kinds: np.ndarray, verdicts: np.ndarray, seconds: float
+) -> tuple[Integers, Integers, dict[str, Any]]:
     """Return the rows' proved and attained intervals as the checker will find them, and the parts that show them."""
     system, table = goals.system, goals.ledger.base
     base = None if table is None else system.values(table[: system.cells])
-    prover = Prover(goals, base, encoding.long_axis, control)
+    prover = Prover(goals, base, encoding.long_axis, Control(seconds))
     prover.prove()
     sides, rows = prover.lacking()
     quantities, directions, bounds = goals.quantities[rows], np.array(DIRECTION)[sides], goals.proved[sides, rows]
@@ -124,17 +135,20 @@ def _show(goals: Goals, encoding: Encoding, control: Control) -> tuple[Integers,
         return prover.box[:, goals.quantities], np.array([[INFINITY], [-INFINITY]]), showing
     collector = Collector(goals, base)
     collector.collect()
+    printed = np.flatnonzero(kinds == Kind.EXACT)
+    if not system.figures.exact[printed].all():
+        collector.collect_without_tolerance(encoding, printed, verdicts == Verdict.SAFE, Control(seconds))
     showing |= {"witnesses": collector.changes(endless=False), "rays": collector.changes(endless=True)}
     return prover.box[:, goals.quantities], collector.attained[:, goals.quantities], showing
 
 
-def _release(system: System, encoding: Encoding, printed_width: int) -> dict[str, Any]:
+def _release(system: System, encoding: Encoding, kinds: np.ndarray) -> dict[str, Any]:
     figures = system.figures
     return {
         "whole_numbers": system.integral,
         "unit": encoding.unit,
-        "printed_width": printed_width * encoding.grid,
-        "known": len(figures) - len(encoding.release.figures),
+        "known": len(figures) - system.released,
+        "kinds": _brief(kinds),
         "variables": [
             {"name": v.name, "categories": [str(one) for one in v.categories], "groups": dict(v.groups)}
             for v in system.variables
@@ -154,7 +168,7 @@ def _interval(ends: Integers) -> dict[str, Any]:
 
 
 def _brief(values: np.ndarray) -> Any:
-    return values[0] if (values == values[0]).all() else values
+    return values[0] if len(values) and (values == values[0]).all() else values
 
 
 def _plain(value: Any) -> Any:

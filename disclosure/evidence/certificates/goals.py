@@ -63,6 +63,5 @@ def system_of(encoding: Encoding) -> System:
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     relations = Relations(matrix, listed.rhs * grid)
-    return System(
-        release.variables, Figures(figures.nodes, lower, upper), quantities, relations, release.decimals is None
-    )
+    scaled = Figures(figures.nodes, lower, upper)
+    return System(release.variables, scaled, quantities, relations, release.decimals is None, len(release.figures))

@@ -17,7 +17,6 @@ from disclosure.encoding import Program
 from disclosure.evidence.certificates.goals import Goals
 from disclosure.evidence.checker import steps
 from disclosure.evidence.checker.system import Unsound
-from disclosure.evidence.checker.verification import MAX_ROUNDS
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers
 
@@ -35,7 +34,7 @@ class Prover:
         self.box = goals.system.limits.copy()
         self.steps: list[dict[str, Any]] = []
         self._rows = np.arange(len(goals.quantities))
-        self._rounds_left = MAX_ROUNDS
+        self._rounds_left = steps.MAX_ROUNDS
 
     def prove(self) -> None:
         self._propagate()

@@ -1,16 +1,19 @@
 """Few and small witnesses: each is a change to the base table, and serves every cell that it moves."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
-from disclosure.bounds import LOWER, UPPER, Change
+from disclosure.bounds import LOWER, UPPER, Change, Control, find_bounds
 from disclosure.bounds.ledger import DIRECTION
+from disclosure.encoding import Encoding
 from disclosure.errors import InputError
 from disclosure.evidence.certificates.goals import Goals
 from disclosure.evidence.checker.system import attain
 from disclosure.evidence.statements.swaps import can_swap, random_swaps, room
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, Mask
 
 MAX_ENTRIES = 40_000_000
 MAX_ASKED = 100_000
@@ -52,6 +55,38 @@ class Collector:
         for batch in np.array_split(self._random.permutation(rows), max(1, min(len(rows), 200), len(rows) // 200)):
             for side in (LOWER, UPPER):
                 self._ask_ledger(batch[self.goals.unattained(self.attained, batch)[side]], side)
+
+    def collect_without_tolerance(self, encoding: Encoding, printed: Integers, safe: Mask, control: Control) -> None:
+        """Show that each `safe` row moves while the `printed` figures stay as they are in the base table."""
+        goals, table = self.goals, self.goals.ledger.base
+        assert table is not None
+        held = self.system.quantities[printed]
+        free = np.zeros(len(self.base), dtype=bool)
+        for endless in (False, True):
+            free[self.system.moved_without(self.changes(endless), held)] = True
+        rows = np.flatnonzero(safe & ~free[goals.quantities])
+        if not len(rows):
+            return
+        program = encoding.program
+        fixed = encoding.figure_variables[printed]
+        fixed = fixed[fixed >= 0]
+        lower, upper = program.lower.copy(), program.upper.copy()
+        lower[fixed] = upper[fixed] = table[fixed]
+        wanted = np.isin(np.arange(program.size), goals.variables[rows])
+        exact = replace(program, lower=lower, upper=upper, solution=table)
+        ledger = find_bounds(exact, control, wanted=wanted, settled=lambda _, __, ends: ends[0] < ends[1])
+        for batch in np.array_split(rows, min(len(rows), _BATCHES_A_SWEEP)):
+            variables = goals.variables[batch[~free[goals.quantities[batch]]]]
+            sides = np.where(ledger.attained[LOWER, variables] < table[variables], LOWER, UPPER)
+            reached = ledger.attained[sides, variables]
+            for endless in (False, True):
+                chosen = (reached != table[variables]) & ((np.abs(reached) >= INFINITY) == endless)
+                if chosen.any():
+                    changes = self._stacked(
+                        list(map(ledger.change, variables[chosen].tolist(), sides[chosen].tolist()))
+                    )
+                    self._keep(changes, endless)
+                    free[self.system.moved_without(changes, held)] = True
 
     def _waiting(self, rows: Integers) -> Integers:
         return rows[self.goals.unattained(self.attained, rows).any(axis=0)]

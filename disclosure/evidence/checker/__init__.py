@@ -1,5 +1,10 @@
-"""The checker of evidence files. It uses integer arithmetic only, and none of the code that found the bounds."""
+"""The checker of evidence files. It uses integer arithmetic only, and none of the code that found the bounds.
 
-from disclosure.evidence.checker.verification import Verification, verify
+`case` reads what is given, `replay` finds what the file shows, `verdicts` compares that with what it states, and
+`decision` lists what stands in the way of "safe".
+"""
+
+from disclosure.evidence.checker.summary import Verification
+from disclosure.evidence.checker.verification import verify
 
 __all__ = ["Verification", "verify"]

@@ -9,12 +9,13 @@ import numpy as np
 from scipy import sparse
 
 from disclosure.errors import InputError
+from disclosure.phrases import quoted
 from disclosure.tables.limits import MAX_CELLS
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers, Variable
 
 FORMAT = "disclosure-evidence"
-VERSION = 1
+VERSION = 2
 
 
 class Malformed(Exception):
@@ -34,6 +35,12 @@ class Part:
         if kinds and type(self.content[key]) not in kinds:
             raise Malformed(f'"{self.path}{key}" holds the wrong kind of value')
         return self.content[key]
+
+    def allow(self, *keys: str) -> None:
+        """Refuse any other key: a fact or a rule that was passed over could turn a finding into "safe"."""
+        for key in self.content:
+            if key not in keys:
+                raise Malformed(f"{quoted(self.path + key)} is not known to this version")
 
     def part(self, key: str) -> "Part":
         return Part(self.get(key, dict), f"{self.path}{key}.")
@@ -60,7 +67,8 @@ class Part:
         """Row i has `values` in the rising `columns`, from `starts[i]` up to `starts[i + 1]`."""
         part = self.part(key)
         columns = part.integers("columns", None, 0, width - 1)
-        starts, values = part.integers("starts", None, 0, len(columns)), part.integers("values", len(columns))
+        starts = part.integers("starts", None, 0, len(columns))
+        values = part.integers("values", len(columns))
         if len(starts) and starts[0] == 0 and starts[-1] == len(columns) and (np.diff(starts) >= 0).all():
             matrix = sparse.csr_array((values.copy(), columns, starts), shape=(len(starts) - 1, width))
             if matrix.has_canonical_format and values.all():
@@ -75,20 +83,30 @@ class Part:
 
 def parse(data: bytes, name: str) -> Part:
     try:
-        content = json.loads(data)
+        content = json.loads(data, object_pairs_hook=_without_repeats)
     except (ValueError, RecursionError):
         raise Malformed("it is not complete JSON") from None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise Malformed(f'it does not have the format "{FORMAT}"')
-    if (version := Part(content).integer("version", 1)) != VERSION:
-        raise InputError(f"{name} is evidence of version {version}, and this program reads {VERSION}. Upgrade it.")
+    version = Part(content).integer("version", 1)
+    if version > VERSION:
+        raise InputError(f"{name} is evidence of version {version}, and this program reads 1 to {VERSION}. Upgrade it.")
     return Part(content)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """With a key given twice, a person could read one value and the checker the other."""
+    content = dict(pairs)
+    if len(content) < len(pairs):
+        raise Malformed("it gives one key twice")
+    return content
 
 
 def read_variables(release: Part) -> tuple[Variable, ...]:
     variables = []
     for part in release.parts("variables"):
-        categories, groups = tuple(map(str, part.get("categories", list))), part.part("groups")
+        categories = tuple(map(str, part.get("categories", list)))
+        groups = part.part("groups")
         members = {name: tuple(groups.integers(name, None, 0, len(categories) - 1).tolist()) for name in groups.content}
         if not all(0 < len(group) == len(set(group)) for group in members.values()):
             raise Malformed(f'a group in "{groups.path[:-1]}" is empty or repeats a category')

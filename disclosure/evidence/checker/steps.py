@@ -6,12 +6,13 @@ import math
 import numpy as np
 from scipy import sparse
 
-from disclosure.evidence.checker.system import System, Unsound, owners, product
+from disclosure.evidence.checker.system import System, Unsound, distinct, owners, product
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers
 
 # A larger bound is not recorded, which is always sound.
 _LARGEST_BOUND = 2**52
+MAX_ROUNDS = 200
 
 
 def propagate(system: System, box: Integers) -> None:
@@ -82,7 +83,8 @@ def closed_form(system: System, table: Integers, margins: list[frozenset[int]]) 
     lower = upper = margin_of(seen)
     for place, margin in enumerate(margins):
         pattern = np.isin(np.arange(len(shape)), list(margin))
-        printed = len(np.unique(system.quantities[(kept == pattern).all(axis=1)]))
+        # Counted by their nodes, since a figure that is given twice could stand in for a missing one.
+        printed = len(distinct(figures.nodes[(kept == pattern).all(axis=1)] * pattern)[0])
         sound = sound and printed == math.prod(itertools.compress(shape, pattern))
         sound = sound and (not place or any(margin & seen <= earlier for earlier in margins[:place]))
         covered |= (kept <= pattern).all(axis=1)

@@ -1,6 +1,7 @@
 """A release as equations over *quantities*, which are its cells and then its distinct sums, and the tables that fit."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -28,15 +29,26 @@ def owners(matrix: sparse.csr_array) -> Integers:
     return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
 
 
+def distinct(nodes: Integers) -> tuple[Integers, Integers]:
+    """Return the first row of each kind, in the order of their nodes, and each row's place among those."""
+    order = np.lexsort(nodes.T[::-1])
+    new = np.ones(len(nodes), dtype=bool)
+    new[1:] = np.diff(nodes[order], axis=0).any(axis=1)
+    places = np.empty(len(nodes), dtype=np.int64)
+    places[order] = np.cumsum(new) - 1
+    return order[new], places
+
+
 @dataclass(frozen=True, eq=False)
 class System:
-    """Figure i speaks of quantity `quantities[i]`. Figures that cover the same cells share one."""
+    """Figure i speaks of quantity `quantities[i]`. The first `released` figures are public, and the rest are known."""
 
     variables: tuple[Variable, ...]
     figures: Figures
     quantities: Integers
     relations: Relations
     integral: bool
+    released: int
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -45,6 +57,15 @@ class System:
     @property
     def cells(self) -> int:
         return math.prod(self.shape)
+
+    @cached_property
+    def public(self) -> Figures:
+        return self.figures[: self.released]
+
+    @cached_property
+    def inner(self) -> Mask:
+        """The public figures that name one category of every variable."""
+        return np.asarray((self.public.nodes < self.shape).all(axis=1))
 
     @cached_property
     def first_figures(self) -> Integers:
@@ -76,11 +97,24 @@ class System:
         return Relations(sparse.vstack([defining, padded], format="csr"), np.pad(listed.rhs, (sums, 0)))
 
     @cached_property
+    def signed(self) -> Integers:
+        """The cells that a public figure of their own lets be negative. Prior knowledge only ever narrows a range.
+
+        Whole numbers are counts, and never negative, except in a plain list of cells such as a JJ file.
+        """
+        listed = len(self.shape) == 1 and self.inner.all()
+        if self.integral and not listed:
+            return np.zeros(0, dtype=np.int64)
+        quantities = self.quantities[: self.released]
+        return np.unique(quantities[(quantities < self.cells) & (self.public.lower < 0)])
+
+    @cached_property
     def limits(self) -> Integers:
-        """What the figures say of each quantity. A cell that has no figure of its own is at least zero."""
-        lower, upper = np.full(self.spread.shape[1], -INFINITY), np.full(self.spread.shape[1], INFINITY)
+        """What the figures say of each quantity. A cell is at least zero, unless it is `signed`."""
+        lower = np.full(self.spread.shape[1], -INFINITY)
+        upper = np.full(self.spread.shape[1], INFINITY)
         lower[: self.cells] = 0
-        lower[self.quantities] = -INFINITY
+        lower[self.signed] = -INFINITY
         np.maximum.at(lower, self.quantities, self.figures.lower)
         np.minimum.at(upper, self.quantities, self.figures.upper)
         return np.stack([lower, upper])
@@ -88,13 +122,18 @@ class System:
     def label(self, quantity: int) -> str:
         inner = quantity < self.cells
         nodes = np.unravel_index(quantity, self.shape) if inner else self.figures.nodes[self.quantities == quantity][0]
-        return describe(self.variables, nodes)
+        return self.name(nodes)
+
+    def name(self, nodes: Iterable[int | np.integer]) -> str:
+        """A label must not be able to start a line of the summary."""
+        return "".join(c if c.isprintable() else "?" for c in describe(self.variables, nodes))
 
     def values(self, table: Integers) -> Integers:
         """Return every quantity of a table, which has to fit."""
         row = sparse.csr_array(table[None, :])
         values: Integers = product(row, self.spread, 1).toarray().ravel()
-        if len(wrong := np.flatnonzero((values < self.limits[0]) | (values > self.limits[1]))):
+        wrong = np.flatnonzero((values < self.limits[0]) | (values > self.limits[1]))
+        if len(wrong):
             raise Unsound(f"The base table does not fit the release at {self.label(int(wrong[0]))}.")
         if (product(row, self._listed).toarray().ravel() != self.relations.rhs).any():
             raise Unsound("The base table does not satisfy the release's equations.")
@@ -116,6 +155,12 @@ class System:
         if len(self.relations.rhs):
             fits[product(changes, self._listed).nonzero()[0]] = False
         return fits, change, moved, values
+
+    def moved_without(self, changes: sparse.csr_array, held: Integers) -> Integers:
+        """Return the quantities that some change moves while it leaves the `held` ones alone."""
+        change, moved = product(changes, self.spread, 1).nonzero()
+        disturbing = change[np.isin(moved, held)]
+        return np.unique(moved[~np.isin(change, disturbing)])
 
     @cached_property
     def _listed(self) -> sparse.csr_array:

@@ -1,0 +1,117 @@
+"""The decision on the release, from what the checker itself has shown. No stated verdict can make it "safe"."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from disclosure.evidence.checker.case import Case
+from disclosure.evidence.checker.groups import disclosed_groups
+from disclosure.evidence.checker.replay import Shown
+from disclosure.evidence.checker.small_counts import small_counts
+from disclosure.evidence.checker.verdicts import NARROW, SAFE, judge, short, small, too_narrow
+from disclosure.phrases import counted, quoted
+from disclosure.tables.table import Integers, Mask
+
+_NOT_RECORDED = "Format 1 does not record that: write the evidence again"
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something that stands in the way of "safe"."""
+
+    kind: str
+    count: int
+    certain: bool  # False where the file neither shows it nor rules it out
+    text: str
+
+
+def decide(case: Case, shown: Shown, undecided: Mask) -> tuple[str, tuple[Finding, ...]]:
+    """Return "safe", "unsafe" or "undecided", and why. `undecided` marks the rows that the audit left open."""
+    found = [*_table(shown), *_rows(case, shown, undecided), *_small_counts(case), *_groups(case, shown)]
+    found.sort(key=lambda finding: not finding.certain)
+    if not found:
+        return "safe", ()
+    if found[0].certain:
+        return "unsafe", tuple(finding for finding in found if not finding.kind.startswith("unrecorded"))
+    return "undecided", tuple(found)
+
+
+def _table(shown: Shown) -> Iterator[Finding]:
+    if shown.table is None:
+        yield Finding("no table", 1, False, "The file holds no table that fits the release, so no bound is confirmed")
+
+
+def _rows(case: Case, shown: Shown, undecided: Mask) -> Iterator[Finding]:
+    policy, published = case.policy, case.rows.published
+    printed_small = published & small(case, case.system.limits[:, case.rows.quantities])
+    judged = ~published & (shown.table is not None)
+    # A rule that is not recorded is read leniently for "not safe", and strictly for "safe".
+    lenient = policy.only_small is not False
+    failing = judged & _fails(case, shown, shown.proved, lenient)
+    unsettled = judged & ~failing & (undecided | ~_passes(case, shown, bool(policy.only_small)))
+    searched = unsettled & _fails(case, shown, shown.trusted, lenient)
+    large = unsettled & ~searched & _fails(case, shown, shown.trusted, only_small=False) & (policy.only_small is None)
+    excuse = f"Then the release is not safe, unless only small counts were to matter. {_NOT_RECORDED}"
+    for kind, which, certain, noun, what in (
+        ("printed", printed_small, True, "small count", "printed in the cells, such as {}"),
+        ("rows", failing, True, "figure", "exposed or too narrow, such as {}"),
+        ("searched", searched, False, "figure", "not safe by a search that cannot be checked, such as {}"),
+        ("unrecorded large counts", large, False, "large count", f"exposed, such as {{}}. {excuse}"),
+        ("unsettled", unsettled & ~searched & ~large, False, "figure", "not shown to be protected, such as {}"),
+    ):
+        if which.any():
+            count = int(which.sum())
+            example = case.system.label(int(case.rows.quantities[np.argmax(which)]))
+            yield Finding(kind, count, certain, f"{counted(count, noun)} {what.format(example)}")
+
+
+def _fails(case: Case, shown: Shown, proved: Integers, only_small: bool) -> Mask:
+    """Mark the rows that are findings wherever in `proved` their true bounds are."""
+    pinned = (proved[0] == proved[1]) & ~_may_be_known(case, proved, only_small)
+    return np.asarray(pinned | too_narrow(case, proved) | (judge(case, shown, proved) == NARROW))
+
+
+def _passes(case: Case, shown: Shown, only_small: bool) -> Mask:
+    """Mark the rows that are no findings.
+
+    A value that may be known is not small, and neither is an interval that holds it. So it need not be proved to be
+    the only one, except under a tolerance, where an amount that moves may be narrow.
+    """
+    attained = shown.attained
+    harmless = (attained[0] == attained[1]) & _may_be_known(case, attained, only_small)
+    harmless &= shown.free | (shown.proved[0] == shown.proved[1])
+    return np.asarray(harmless | (judge(case, shown, shown.proved) == SAFE))
+
+
+def _may_be_known(case: Case, point: Integers, only_small: bool) -> Mask:
+    excused = (point[0] == 0) | (only_small & (point[0] >= case.policy.threshold))
+    return np.asarray(excused & ~short(case, point))
+
+
+def _small_counts(case: Case) -> Iterator[Finding]:
+    printed, implied = small_counts(case.system, case.policy.threshold)
+    yield from _of_sums(case, "small counts", printed, True, "small count", "printed in the margins")
+    yield from _of_sums(case, "implied counts", implied, True, "small count", "implied by the margins")
+
+
+def _groups(case: Case, shown: Shown) -> Iterator[Finding]:
+    variables = case.system.variables
+    if case.policy.sensitive is None:
+        for axis, variable in enumerate(variables):
+            count = sum(map(len, disclosed_groups(case, shown, axis)))
+            if count:
+                text = f"{counted(count, 'group')} may be disclosed, if {quoted(variable.name)} is sensitive"
+                yield Finding("unrecorded groups", count, False, f"{text}. {_NOT_RECORDED}")
+                return
+    for axis in case.policy.sensitive or ():
+        certain, possible = disclosed_groups(case, shown, axis)
+        name = quoted(variables[axis].name)
+        yield from _of_sums(case, "groups", certain, True, "group", f"with {name} disclosed")
+        yield from _of_sums(case, "open groups", possible, False, "group", f"in which {name} may be disclosed")
+
+
+def _of_sums(case: Case, kind: str, nodes: Integers, certain: bool, noun: str, what: str) -> Iterator[Finding]:
+    if len(nodes):
+        text = f"{counted(len(nodes), noun)} {what}, such as {case.system.name(nodes[0])}"
+        yield Finding(kind, len(nodes), certain, text)

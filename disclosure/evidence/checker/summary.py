@@ -1,0 +1,98 @@
+"""What a check found, and how it reads."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from disclosure.evidence.checker.case import Case
+from disclosure.evidence.checker.decision import Finding
+from disclosure.phrases import counted, listed
+from disclosure.tables.release import INFINITY
+
+
+@dataclass(frozen=True)
+class Verification:
+    """Counts are of rows, except that `exact_bounds` and `unchecked_bounds` count each side."""
+
+    sha256: str
+    failure: str | None = None
+    decision: str | None = None  # "safe", "unsafe" or "undecided", where the evidence holds
+    findings: tuple[Finding, ...] = ()
+    covers: str = ""  # "verdicts" or "bounds"
+    threshold: int = 0
+    rules: tuple[str, ...] = ()
+    verdicts: tuple[tuple[str, int], ...] = ()
+    checked: int = 0
+    unchecked: int = 0  # verdicts that are taken on trust
+    undecided: int = 0
+    exact_bounds: int = 0  # both proved and attained in the file
+    unchecked_bounds: int = 0
+    by_theorem: bool = False
+    figures: int = 0  # published
+    veiled: int = 0  # of those, hidden or rounded
+    known: int = 0  # figures of prior knowledge
+    printed_width: float = 0  # an amount known this closely counts as printed
+
+    def __bool__(self) -> bool:
+        return self.failure is None
+
+    def __str__(self) -> str:
+        if self.failure is not None:
+            return f"The evidence FAILS. {self.failure}\nDo not rely on it. Run the audit again."
+        lines = [*self._decision(), self._standing(), *self._counts(), *self._given()]
+        return "\n".join([*lines, f"SHA-256 of the file: {self.sha256}"])
+
+    def _decision(self) -> Iterator[str]:
+        yield f"Decision: {'not safe' if self.decision == 'unsafe' else self.decision}."
+        for finding in self.findings:
+            yield f"  {finding.text}."
+
+    def _standing(self) -> str:
+        if not self.checked:
+            return "No verdict in this evidence could be checked."
+        if self.unchecked or self.unchecked_bounds or self.undecided or self.decision == "undecided":
+            return "The evidence holds, as far as it can be checked."
+        return "The evidence holds."
+
+    def _counts(self) -> Iterator[str]:
+        rows = self.checked + self.unchecked + self.undecided
+        yield "Verdicts on single figures: " + ", ".join(f"{count:,} {name}" for name, count in self.verdicts)
+        yield f"  {self.checked:,} of {rows:,} checked in exact arithmetic"
+        if self.unchecked:
+            yield f"  {self.unchecked:,} not independently checked, as the file holds no proof of them"
+        if self.undecided:
+            yield f"  {self.undecided:,} undecided, with nothing to check"
+        bounds = f"Bounds: {self.exact_bounds:,} of {2 * rows:,} shown to be exact"
+        brief = self.covers == "verdicts" and self.exact_bounds < 2 * rows
+        yield f"{bounds} (the file holds only what the verdicts need)" if brief else bounds
+        if self.unchecked_bounds:
+            yield f"  {self.unchecked_bounds:,} not independently checked, as they rest on a search"
+        if self.by_theorem:
+            yield "  The margins are decomposable, so a theorem stands in for the witnesses."
+
+    def _given(self) -> Iterator[str]:
+        yield "Taken as given, so compare it with what was published and agreed:"
+        yield f"  {counted(self.figures, 'figure')} released, {self.veiled:,} of them hidden or rounded"
+        yield f"  {counted(self.known, 'figure')} of prior knowledge" if self.known else "  No prior knowledge"
+        if self.printed_width:
+            yield f"  A range up to {self.printed_width:g} wide counts as printed"
+        for rule in self.rules:
+            yield f"  {rule}"
+
+
+def rules_in_words(case: Case) -> tuple[str, ...]:
+    """Everything that an edit could relax without contradicting the rest of the file."""
+    system, policy = case.system, case.policy
+    rules = [f"Counts below {policy.threshold:,} are small" if system.integral else "The figures are amounts"]
+    if len(system.signed):
+        rules.append(f"{counted(len(system.signed), 'cell')} may be negative")
+    if len(system.relations.rhs):
+        rules.append(f"The cells satisfy {counted(len(system.relations.rhs), 'listed equation')}")
+    if policy.only_small:
+        rules.append("An exposed count is a finding only if it is small")
+    guarded = int(((policy.reach[0] < INFINITY) | (policy.reach[1] > -INFINITY) | (policy.width > 0)).sum())
+    rules.append(f"Protection levels guard {counted(guarded, 'figure')}" if guarded else "No protection levels")
+    if policy.sensitive:
+        rules.append(f"Sensitive: {listed((system.variables[axis].name for axis in policy.sensitive), 32)}")
+    elif policy.sensitive is not None:
+        rules.append("No sensitive variable")
+    return tuple(rules)
