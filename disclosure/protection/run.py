@@ -104,7 +104,10 @@ def _suppression_notes(found: Suppression) -> Iterator[str]:
     else:
         yield "Every secondary figure is needed, though another pattern may cost less."
     if found.singletons:
-        yield "No lone contributor to a hidden figure can work out another primary one."
+        # Zeros are not guarded: whoever is alone in a total knows that its other parts are empty.
+        zeros = found.draft.primary & (found.draft.values == 0)
+        exception = ", unless that is zero" if zeros.any() else ""
+        yield f"No lone contributor to a hidden figure can work out another primary one{exception}."
     yield f"An outsider is assumed to learn from x only that the figure is {request.least_hidden} or more."
 
 

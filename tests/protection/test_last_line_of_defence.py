@@ -1,0 +1,79 @@
+"""A fault earlier in `protect` gives an error, never a release. Each test plants one, and so names internals."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from protection_oracles import frame_of
+
+import disclosure
+from disclosure.protection import run
+
+# The 2 and the 20 are hidden.
+WRITTEN = b"a,count\na0,x\na1,x\na2,30\nTotal,52\n"
+
+
+def protect(**options):
+    return disclosure.protect(frame_of([2, 20, 30]), order=1, by="suppression", cost="sum", **options)
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [(b"a2,30", b"a2,31"), (b"a0,x", b"a0,2"), (b"a0,x", b"a0,0"), (b"a2,30", b"a2,x"), (b"Total,52\n", b"")],
+    ids=["other figure", "hidden figure printed", "hidden figure as zero", "printed figure hidden", "row lost"],
+)
+def test_files_that_differ_from_what_was_chosen_are_refused(right, wrong, monkeypatch):
+    """The audit reads the bytes, and does not take the pattern on trust."""
+    write = run.public_files
+
+    def miswrite(draft):
+        files = write(draft)
+        assert files.tables == {"a.csv": WRITTEN}
+        return replace(files, tables={"a.csv": WRITTEN.replace(right, wrong)})
+
+    monkeypatch.setattr(run, "public_files", miswrite)
+    with pytest.raises(disclosure.CheckError, match="do not read back"):
+        protect()
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"), [(b"a2,", b"other,"), (b"a,count", b"b,count")], ids=["category", "variable"]
+)
+def test_files_with_other_labels_are_refused(right, wrong, monkeypatch):
+    """An audit of other categories would say nothing of these."""
+    write = run.public_files
+    tables = {"a.csv": WRITTEN.replace(right, wrong)}
+    monkeypatch.setattr(run, "public_files", lambda draft: replace(write(draft), tables=tables))
+    with pytest.raises(disclosure.InputError, match="would not read back"):
+        protect()
+
+
+def choose(monkeypatch, hidden):
+    """Have the search return this pattern, whatever it found."""
+    search = run.by_suppression
+
+    def mistaken(request, control):
+        found = search(request, control)
+        return replace(found, draft=replace(found.draft, hidden=np.array(hidden, dtype=bool)))
+
+    monkeypatch.setattr(run, "by_suppression", mistaken)
+
+
+@pytest.mark.parametrize("hidden", [[0, 0, 0, 0], [1, 0, 0, 0]], ids=["nothing hidden", "no secondary"])
+def test_an_unsafe_pattern_is_refused(hidden, monkeypatch):
+    """The 2 is printed, or is the total less the rest."""
+    choose(monkeypatch, hidden)
+    with pytest.raises(disclosure.CheckError, match="failed their audit"):
+        protect()
+
+
+@pytest.mark.parametrize(
+    "options", [{"upper_protection": 21}, {"known": pd.DataFrame({"a": ["a1"], "lower": [20], "upper": [20]})}]
+)
+def test_a_pattern_that_is_safe_only_without_the_levels_or_the_knowledge_is_refused(options, monkeypatch):
+    """Hiding the 2 and the 20 lets the 2 rise by 20, unless the 20 is known."""
+    choose(monkeypatch, [1, 1, 0, 0])
+    assert protect().public["a.csv"] == WRITTEN
+    with pytest.raises(disclosure.CheckError, match="failed their audit"):
+        protect(**options)
