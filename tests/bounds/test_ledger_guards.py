@@ -28,14 +28,10 @@ def change(*amounts):
     return Change(np.arange(len(amounts)), np.array(amounts))
 
 
-@pytest.fixture(params=[0, 10**6], ids=["by columns", "by the whole matrix"])
-def either_product(request, monkeypatch):
-    monkeypatch.setattr("disclosure.bounds.ledger._FEW_TERMS", request.param)
-
-
-@pytest.mark.usefixtures("either_product")
-def test_a_table_passes_exactly_when_it_keeps_both_limits_and_every_equation():
+@pytest.mark.parametrize("few_terms", [0, 10**6], ids=["by columns", "by the whole matrix"])
+def test_a_table_passes_exactly_when_it_keeps_both_limits_and_every_equation(few_terms, monkeypatch):
     """With x + y = 10, y - z = 5 and x in 1..5, each limit and each equation is the only fault of some table."""
+    monkeypatch.setattr("disclosure.bounds.ledger._FEW_TERMS", few_terms)
     ledger = ledger_of([[1, 1, 0], [0, 1, -1]], [3, 7, 2], [1, 0, -9], [5, 20, 20])
     for x, y, z in itertools.product(range(7), range(4, 11), range(-1, 6)):
         offered = change(x - 3, y - 7, z - 2)

@@ -24,7 +24,7 @@ def test_counts_from_one_to_just_below_the_threshold_are_primary():
 
 
 def test_a_count_that_is_the_whole_of_its_group_is_primary_and_an_empty_group_is_not():
-    """The one person in a2 is both small and a whole group, and under a threshold of 1 only the latter."""
+    """Under a threshold of 1 nothing is small, but the one person in a2 is a whole group."""
     counts = [[0, 10], [0, 0], [1, 0], [30, 40]]
     found = reasons(suppress(counts, sensitive="b", threshold=1))
     assert found == {("a0", "b1"): "group", ("a2", "b0"): "group"}
@@ -43,11 +43,17 @@ def test_a_zero_cannot_be_hidden_under_a_mark_that_denies_it():
         suppress([0, 2, 20, 30], marks="x=1..", hide="a=a0")
 
 
-def test_a_count_that_cannot_be_zero_must_be_able_to_reach_the_threshold():
-    """Under x=1.., the 2 must rise by 4, which a partner of 6 allows if it is known only to be at least 2."""
-    known = pd.DataFrame({"a": ["a1", "a2"], "lower": [3, 3]})
-    protected = suppress([2, 6, 7, 50], marks="x=1..", threshold=6, known=known)
-    assert set(hidden_of(protected)) == {"a0", "a2"}
+def test_a_zero_is_no_partner_under_a_mark_that_denies_it():
+    """It is otherwise the cheapest."""
+    assert set(hidden_of(suppress([0, 20, 30], hide="a=a1"))) == {"a0", "a1"}
+    assert set(hidden_of(suppress([0, 20, 30], hide="a=a1", marks="x=1.."))) == {"a1", "a2"}
+
+
+@pytest.mark.parametrize("small", [1, 2, 4])
+def test_a_count_that_cannot_be_zero_must_be_able_to_reach_the_threshold(small):
+    """It rises as far as its partner falls. Known floors let the 20 take it to 4, and the 21 to 5."""
+    known = pd.DataFrame({"a": ["a1", "a2"], "lower": [20 - (4 - small), 21 - (5 - small)]})
+    assert set(hidden_of(suppress([small, 20, 21, 50], marks="x=1..", known=known))) == {"a0", "a2"}
 
 
 @pytest.mark.parametrize("only_small", [False, True])
@@ -78,7 +84,7 @@ def test_a_large_inner_cell_that_the_margins_pin_is_excused_only_on_request(only
     ],
 )
 def test_the_cheapest_partner_that_meets_the_levels_is_hidden(options, partner):
-    """With the 8 hidden too, the 2 lies in 0..10, or in 1..9 under x=1... No level reaches below the mark."""
+    """With the 8 hidden too, the 2 lies in 0..10, or in 1..9 if x is never zero. No level reaches below the mark."""
     assert set(hidden_of(suppress([2, 8, 9, 50], **options))) == {"a0", partner}
 
 
@@ -112,10 +118,27 @@ def test_a_group_gets_room_outside_its_branch_and_not_just_outside_its_category(
 
 
 def test_a_margin_that_must_be_published_holds_only_its_own_figures():
-    """Publishing a leaves the totals of b free to go, and the 3 there must."""
-    protected = suppress([[1, 20], [2, 30]], must_publish="a")
-    assert ("Total", "b0") in hidden_of(protected)
-    assert not [label for label in hidden_of(protected) if label[1] == "Total"]
+    """Publishing a leaves the totals of b free to go, and the 4 there must."""
+    protected = suppress([[[1, 1], [20, 20]], [[1, 1], [30, 30]]], order=1, must_publish="a")
+    assert set(hidden_of(protected)) == {("Total", "b0", "Total"), ("Total", "b1", "Total")}
+
+
+def test_a_lone_person_adds_their_unprinted_cell_to_what_everybody_knows():
+    """The total of b0 is a known 20 plus the cell of the one person in a0, so nothing hides it from them."""
+    known = pd.DataFrame({"a": ["a1"], "b": ["b0"], "lower": [20], "upper": [20]})
+    options = {"order": 1, "hide": ["b=b0", "b=b1"], "known": known, "only_small": True}
+    assert ("Total", "b0") in hidden_of(suppress([[1, 0], [20, 30]], ignore_singletons=True, **options))
+    with pytest.raises(disclosure.InputError, match="b=b0 from the lone contributor"):
+        suppress([[1, 0], [20, 30]], **options)
+
+
+def test_prior_knowledge_of_a_sum_that_no_margin_prints_is_reckoned_with():
+    """The total of b1 is at least the known 10 of (a0, b1) and 10 of (a1, b1), so it cannot fall for the 4 to rise."""
+    known = pd.DataFrame({"a": ["a0", "a1"], "b": "b1", "lower": 10})
+    counts = [[[1, 1], [5, 5], [20, 20]], [[1, 1], [5, 5], [20, 20]]]
+    options = {"order": 1, "upper_protection": 1}
+    assert ("Total", "b2", "Total") not in hidden_of(suppress(counts, **options))
+    assert ("Total", "b2", "Total") in hidden_of(suppress(counts, known=known, **options))
 
 
 def test_a_figure_to_hide_that_no_margin_prints_is_refused():

@@ -71,3 +71,31 @@ def test_a_rounding_that_leaves_a_group_disclosed_is_refused():
     assert disclosure.protect(frame, **options).audit.decision == "safe"
     with pytest.raises(disclosure.InputError, match=r"No rounding .* a=a0, b=b0"):
         disclosure.protect(frame, sensitive="b", **options)
+
+
+def test_the_audit_of_margins_gives_each_cell_its_frechet_bounds():
+    """The rows are 30 and 70, and the columns 40 and 60."""
+    protected = disclosure.protect(frame_of([[10, 20], [30, 40]]), "a,b", by="margins", exact_bounds=True)
+    assert protected.audit.cells[["lower", "upper"]].to_numpy().tolist() == [[0, 30], [0, 30], [10, 40], [30, 60]]
+
+
+def test_a_margin_that_discloses_a_group_is_not_released():
+    """All of a0 are b0."""
+    frame = frame_of([[20, 0], [30, 40]])
+    assert "a-b.csv" in disclosure.protect(frame, order=2, by="margins").public
+    assert "a-b.csv" not in disclosure.protect(frame, order=2, by="margins", sensitive="b").public
+
+
+def test_margins_are_judged_on_the_table_that_an_outsider_sees():
+    """The margin of c is small and goes. With a1 empty, a and b together would then pin every cell of a*b."""
+    frame = frame_of([[[20, 1], [30, 1]], [[0, 0], [0, 0]]])
+    assert set(disclosure.protect(frame, order=1, by="margins").tables) in ({"a.csv"}, {"b.csv"})
+
+
+def test_prior_knowledge_of_a_total_still_means_the_total_once_categories_are_merged():
+    """That there are 36 women adds nothing to the merged table, so it is released as it would be without."""
+    rows = [(age, sex, count) for age, count in enumerate([20, 9, 3, 2, 1, 1], 85) for sex in "fm"]
+    frame = pd.DataFrame(rows, columns=["age", "sex", "count"])
+    known = pd.DataFrame({"sex": ["f"], "lower": [36], "upper": [36]})
+    table = disclosure.protect(frame, order=2, by="margins", merge="age", known=known).tables["age-sex.csv"]
+    assert table.query("sex == 'f'")["count"].tolist() == ["20", "9", "7"]

@@ -77,3 +77,27 @@ def test_a_pattern_that_is_safe_only_without_the_levels_or_the_knowledge_is_refu
     assert protect().public["a.csv"] == WRITTEN
     with pytest.raises(disclosure.CheckError, match="failed their audit"):
         protect(**options)
+
+
+def test_a_mark_that_tells_more_than_was_assumed_is_refused(monkeypatch):
+    """The pattern was chosen for an x that may be zero."""
+    write = run.public_files
+    monkeypatch.setattr(run, "public_files", lambda draft: replace(write(draft), reading={"marks": ["x=1.."]}))
+    with pytest.raises(disclosure.CheckError, match="do not read back"):
+        protect()
+
+
+def test_a_hierarchy_file_with_other_branches_is_refused(monkeypatch):
+    """a1 and a2 are equal, so the subtotals add up either way, but they would not be the sums that were audited."""
+    write = run.public_files
+
+    def miswrite(draft):
+        files = write(draft)
+        ((file, (variable, tree)),) = files.hierarchies.items()
+        swapped = tree.replace(b"a1", b"?").replace(b"a2", b"a1").replace(b"?", b"a2")
+        return replace(files, hierarchies={file: (variable, swapped)})
+
+    monkeypatch.setattr(run, "public_files", miswrite)
+    tree = {"north": ["a0", "a1"], "south": ["a2", "a3"]}
+    with pytest.raises(disclosure.InputError, match="would not read back as it is"):
+        disclosure.protect(frame_of([10, 20, 20, 30]), order=1, by="suppression", hierarchies={"a": tree})

@@ -15,28 +15,26 @@ def groups(text, **options):
 
 def test_a_group_that_is_printed_whole_has_its_size_and_an_empty_one_is_left_out():
     """All 8 in p are ill, nobody lives in q, and r is mixed."""
-    found = groups("p,yes,8 p,no,0 p,Total,8 q,yes,0 q,no,0 q,Total,0 r,yes,6 r,no,7 r,Total,13")
+    found = groups("p,yes,8 p,no,0 p,Total,8 q,yes,0 q,no,0 q,Total,0 r,yes,x r,no,x r,Total,13", marks="x=0..")
     assert found["people"].to_dict() == {("p", "yes"): 8}
     assert found["certain"].all()
 
 
 def test_a_group_whose_cells_must_all_be_empty_is_left_out_though_no_total_says_so():
     """Nobody is there to be disclosed."""
-    assert groups("q,yes,0 q,no,0 r,yes,6 r,no,7").empty
+    assert groups("q,yes,0 q,no,0 r,yes,x r,no,7", marks="x=0..").empty
 
 
-def test_a_group_that_the_true_table_shows_to_be_empty_is_left_out():
-    """The margins would let somebody be in p and old, who could then only be ill, but there is nobody."""
-    rows = [("p", "young", "yes", 9), ("q", "old", "yes", 9), ("q", "young", "no", 9), ("q", "old", "no", 9)]
-    table = pd.DataFrame(rows, columns=["area", "age", "ill", "count"])
-    found = disclosure.audit(table, "area*age,area*ill", sensitive="ill").disclosed_groups
-    assert set(found.index) == {("p", "young", "yes"), ("p", "Total", "yes")}
+def test_a_hidden_group_is_reported_unless_the_true_values_show_it_to_be_empty():
+    """Anybody in p would be ill, but the agency's own file says that there is nobody."""
+    assert groups("p,yes,x p,no,0 r,yes,6 r,no,7", marks="x=0..").index.tolist() == [("p", "yes")]
+    table = frame("p,yes,0 p,no,0 r,yes,6 r,no,7").assign(status=["D", "V", "V", "V"])
+    assert disclosure.audit_published(table, status="status", hidden="D", sensitive="ill").disclosed_groups.empty
 
 
 def test_room_for_one_person_in_another_category_is_enough():
     """The hidden count may be 1, and then not everyone in p is ill."""
-    text = "p,yes,8 p,no,x r,yes,6 r,no,7"
-    assert groups(text, marks="x=0..1").empty
+    assert groups("p,yes,8 p,no,x r,yes,6 r,no,7", marks="x=0..1").empty
 
 
 def test_a_variable_with_one_category_discloses_every_group():
@@ -45,7 +43,7 @@ def test_a_variable_with_one_category_discloses_every_group():
 
 
 def test_the_narrowest_branch_is_named_and_one_that_holds_everything_tells_nothing():
-    """P has only flu, q only the two viruses, and r anything."""
+    """Area p has only flu, q only the two viruses, and r anything."""
     tree = {"any": ["virus", "gout"], "virus": ["flu", "cold"]}
     text = "p,flu,8 p,cold,0 p,gout,0 q,flu,8 q,cold,9 q,gout,0 r,flu,8 r,cold,0 r,gout,9"
     assert set(groups(text, hierarchies={"ill": tree}).index) == {("p", "flu"), ("q", "virus")}
