@@ -159,3 +159,9 @@ def test_the_summary_does_not_promise_that_a_primary_zero_is_safe_from_a_lone_pe
     assert set(hidden_of(protected)) == {"a0", "a1"}
     assert "can work out another primary one, unless that is zero." in str(protected)
     assert "can work out another primary one." in str(suppress([1, 0, 20, 50]))
+
+
+def test_the_cost_chooses_between_one_large_partner_and_two_small_ones():
+    """The 2 must rise by 15, which takes the 50, or both the 8 and the 9."""
+    assert set(hidden_of(suppress([2, 8, 9, 50], upper_protection=15, cost="figures"))) == {"a0", "a3"}
+    assert set(hidden_of(suppress([2, 8, 9, 50], upper_protection=15, cost="sum"))) == {"a0", "a1", "a2"}
