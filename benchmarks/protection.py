@@ -143,10 +143,12 @@ def insee_draft(folder: Path, name: str, variable: str) -> tuple[Draft, Integers
     def table_of(column: str) -> tuple[Table, int]:
         release = read_publication(
             folder / f"{name}.csv",
-            variables=["ACTIVITY", variable],
-            count=column,
-            magnitude=True,
-            hierarchies={"ACTIVITY": folder / "activity.hrc"},
+            Settings(
+                variables=["ACTIVITY", variable],
+                count=column,
+                magnitude=True,
+                hierarchies={"ACTIVITY": folder / "activity.hrc"},
+            ),
         ).release
         inner = release.figures[(release.figures.nodes < release.shape).all(axis=1)]
         cells = np.zeros(release.shape, dtype=np.int64)

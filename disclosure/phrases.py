@@ -51,8 +51,3 @@ def _double_quoted(text: str) -> str:
     """Windows halves the backslashes that stand before a quote, and reads two quotes as one."""
     text = re.sub(r'(\\+)(?="|$)', r"\1\1", text)
     return '"' + text.replace('"', '""') + '"'
-
-
-def option(name: str, value: str) -> str:
-    """Return an option as it can be pasted into a shell."""
-    return f"--{name}{'=' if value.startswith('-') else ' '}{shell_word(value)}"

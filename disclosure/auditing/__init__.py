@@ -3,7 +3,7 @@
 from disclosure.auditing.inputs import fingerprints, read_subject
 from disclosure.auditing.result import Result, load
 from disclosure.auditing.run import audit, audit_published, audit_release, audit_sources
-from disclosure.auditing.settings import OPTIONS, Settings
+from disclosure.settings import OPTIONS, Settings
 
 __all__ = [
     "OPTIONS",

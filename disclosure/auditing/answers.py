@@ -6,6 +6,7 @@ from disclosure.auditing.result import Result
 from disclosure.bounds import Control
 from disclosure.errors import InputError
 from disclosure.reports.text import printable
+from disclosure.settings import FLAGS
 
 
 def answer(
@@ -19,5 +20,5 @@ def answer(
         if len(sums) == 2:
             answers.append(str(result.joint_exposure(sums[0], sums[1], seconds=control.seconds_left)))
     except InputError as error:  # the audit itself stands
-        answers.append(str(error))
+        answers.append(FLAGS.say(error.message))
     return ["\n".join(map(printable, text.split("\n"))) for text in answers]

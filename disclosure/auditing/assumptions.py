@@ -1,8 +1,9 @@
 """Everything that the verdicts rest on, a sentence each."""
 
-from disclosure.auditing.settings import Settings
+from disclosure.errors import mention
 from disclosure.phrases import counted, listed
 from disclosure.rules import Policy
+from disclosure.settings import Settings
 from disclosure.tables.publication import Publication, Subject
 from disclosure.tables.release import Release
 
@@ -16,7 +17,8 @@ def assumptions(subject: Subject, release: Release, settings: Settings, policy: 
         large = ", and an exposed count that is not small is no finding" if policy.only_small else ""
         notes.append(f"{small or f'Counts from 1 to {policy.threshold - 1:,} are small'}{large}.")
     elif settings.only_small or settings.threshold:
-        notes.append("--threshold and --only-small are for counts, and were not applied to these amounts.")
+        rules = mention("threshold") + " and " + mention("only_small")
+        notes.append(rules + " are for counts, and were not applied to these amounts.")
     if policy.sensitive:
         notes.append(f"Every published group was checked for sharing one category of {listed(policy.sensitive)}.")
     return (*notes, *(_protection(subject, settings) if isinstance(subject, Publication) else ()))

@@ -1,17 +1,17 @@
 """From files and settings to the release that is audited."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from disclosure.auditing.options import Form, Topic
-from disclosure.auditing.settings import OPTIONS, Settings
-from disclosure.errors import InputError
+from disclosure.errors import Choose, InputError, Remedy, mention
 from disclosure.findings.record import Input, fingerprint, full_path
 from disclosure.readers import described_format, read_known, read_publication, read_table
 from disclosure.readers.formats.dispatch import Source
-from disclosure.readers.grids.options import split_pairs
+from disclosure.settings import OPTIONS, Form, Settings, Topic
+from disclosure.settings.values import split_hierarchies
 from disclosure.tables.margins import named_family, order_family, split_margins
 from disclosure.tables.publication import Publication, Subject
 from disclosure.tables.release import Release, release_margins
@@ -22,13 +22,16 @@ def read_subject(sources: Sequence[Source], settings: Settings) -> Subject:
     if not sources:
         raise InputError("No table was given. Name a file.")
     if _is_published(sources, settings):
-        _refuse(settings.given(Topic.MARGINS), "is for a confidential table, so it does not go with --published.")
-        reading = settings.given(Topic.PUBLISHED, Topic.READING)
-        reading.pop("published", None)
-        return read_publication(list(sources), known=settings.known, **reading)
-    _refuse(settings.given(Topic.PUBLISHED), "is for tables as an outsider sees them. If these are, add --published.")
+        for name in settings.given(Topic.MARGINS):
+            cause = mention(name) + " is for a confidential table, so it does not go with " + mention("published", True)
+            raise InputError(cause + ".", Remedy("Leave out", **{name: None}))
+        return read_publication(list(sources), settings)
+    for name in settings.given(Topic.PUBLISHED):
+        cause = mention(name) + " is for tables as an outsider sees them."
+        raise InputError(cause, Remedy("If these are, add", published=True))
     if len(sources) > 1:
-        raise InputError(f"{len(sources)} files were given. Name one table, or add --published to link published ones.")
+        way = Remedy("Name one table, or add", "to link published ones", published=True)
+        raise InputError(f"{len(sources)} files were given.", way)
     return _read_margins(sources[0], settings)
 
 
@@ -36,11 +39,7 @@ def files_read(sources: Sequence[Source], settings: Settings) -> list[Any]:
     """Return the sources, and the files that the settings name."""
     given = settings.given()
     named = [value for name, value in given.items() if OPTIONS[name].form is Form.FILE]
-    if isinstance(trees := settings.hierarchies, Mapping):
-        named += [one for some in trees.values() for one in (some if isinstance(some, list | tuple) else [some])]
-    else:
-        named += [file for _, file in split_pairs(trees, "--hierarchy VARIABLE=FILE")]
-    return [*sources, *named]
+    return [*sources, *named, *(file for _, file in split_hierarchies(settings.hierarchies))]
 
 
 def paths_read(sources: Sequence[Source], settings: Settings) -> list[Path]:
@@ -59,26 +58,18 @@ def _is_published(sources: Sequence[Source], settings: Settings) -> bool:
     return settings.metadata is not None or any(map(described_format, sources))
 
 
-def _refuse(given: Mapping[str, Any], why: str) -> None:
-    if given:
-        raise InputError(f"{OPTIONS[next(iter(given))].flag} {why}")
-
-
 def _read_margins(source: Source, settings: Settings) -> Release:
     if settings.margins is None and settings.order is None:
         raise InputError(
-            "Say what would be released, with --margins 'area*sex,area*age' or --order 2. "
-            "If the file is itself what an outsider sees, add --published."
+            "Nothing is named for release.",
+            Remedy("Say what would be released, with", margins=Choose("area*sex,area*age")),
+            Remedy("or", order=2),
+            Remedy("If the file is itself what an outsider sees, add", published=True),
         )
     margins = None if settings.margins is None else split_margins(settings.margins)
-    reading = settings.given(Topic.READING)
-    if settings.records and margins is not None:
-        reading.setdefault("variables", list(dict.fromkeys(name for margin in margins for name in margin)))
-    if isinstance(sheets := settings.sheet, tuple):
-        if len(sheets) != 1:
-            raise InputError("A table stands on one sheet, so give --sheet once. To link sheets, add --published.")
-        reading["sheet"] = sheets[0]
-    table = read_table(source, records=settings.records, names=settings.names, **reading)
+    if settings.records and margins is not None and settings.variables is None:
+        settings = replace(settings, variables=list(dict.fromkeys(name for margin in margins for name in margin)))
+    table = read_table(source, settings)
     if margins is None:
         family = order_family(settings.order or 0, len(table.names))
     else:

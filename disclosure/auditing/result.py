@@ -11,6 +11,7 @@ import pandas as pd
 from disclosure import evidence, reports
 from disclosure.bounds import Control
 from disclosure.encoding import Encoding
+from disclosure.errors import KEYWORDS
 from disclosure.findings import Findings, sums
 from disclosure.findings.keys import Cell, index_of
 from disclosure.findings.record import paths_to_keep
@@ -142,10 +143,10 @@ class Result(Findings):
         return plots.widths(self)
 
     def __str__(self) -> str:
-        return reports.as_text(reports.summarize(self))
+        return reports.as_text(reports.summarize(self, face=KEYWORDS))
 
     def _repr_html_(self) -> str:
-        return reports.as_html(reports.summarize(self))
+        return reports.as_html(reports.summarize(self, face=KEYWORDS))
 
     def __repr__(self) -> str:
         counts = np.bincount(self.rows.verdicts, minlength=len(Verdict))

@@ -10,15 +10,15 @@ from disclosure.auditing.assumptions import assumptions
 from disclosure.auditing.inputs import fingerprints, read_subject
 from disclosure.auditing.result import Result
 from disclosure.auditing.second_opinions import check_again, without_tolerance
-from disclosure.auditing.settings import Settings
 from disclosure.auditing.targets import Targets, find_targets
 from disclosure.bounds import UPPER, Control, Infeasible, Ledger, find_bounds
 from disclosure.encoding import Encoding, Route, encode
-from disclosure.errors import InputError
+from disclosure.errors import InputError, mention
 from disclosure.findings import Input, Record, Work
 from disclosure.findings.rows import Rows
 from disclosure.readers.formats.dispatch import Source
 from disclosure.rules import Policy, Verdict, are_findings, find_groups, find_small_counts, judge
+from disclosure.settings import Settings
 from disclosure.tables.margins import find_variable
 from disclosure.tables.publication import Publication, Subject, release_of
 from disclosure.tables.release import Release
@@ -116,7 +116,9 @@ def _policy(subject: Subject, release: Release, settings: Settings) -> Policy:
 
 def _sensitive_axes(release: Release, policy: Policy) -> list[int]:
     if policy.sensitive and (release.decimals is not None or release.relations is not None):
-        raise InputError("--sensitive needs counts of people by named variables. Audit the table of counts with it.")
+        raise InputError(
+            mention("sensitive") + " needs counts of people by named variables. Audit the table of counts with it."
+        )
     names = [variable.name for variable in release.variables]
     return sorted({find_variable(name, names) for name in policy.sensitive})
 
@@ -130,7 +132,7 @@ def _bound(subject: Subject, encoding: Encoding, targets: Targets, enough: Polic
             encoding.program, control, wanted=targets.wanted(size), settled=settled, plain=encoding.route is Route.CPSAT
         )
     except Infeasible:
-        raise InputError(str(evidence.find_conflict(subject, control))) from None
+        raise InputError(evidence.find_conflict(subject, control).message) from None
 
 
 def _judge(subject: Subject, encoding: Encoding, ledger: Ledger, targets: Targets, policy: Policy) -> Rows:

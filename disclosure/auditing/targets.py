@@ -7,7 +7,7 @@ import numpy as np
 from disclosure.bounds import Ledger, Method, Settled
 from disclosure.encoding import Encoding
 from disclosure.encoding.sums import distinct_rows
-from disclosure.errors import InputError
+from disclosure.errors import CHOOSE, Choose, InputError, Remedy, mention
 from disclosure.findings.keys import Keys
 from disclosure.rules import Demands, Policy, Verdict, judge
 from disclosure.tables.publication import UNKNOWN, Kind, Origins, Publication, Subject
@@ -59,7 +59,9 @@ def find_targets(subject: Subject, encoding: Encoding, policy: Policy) -> Target
     if subject.margins is None:
         return _published_targets(_as_printed(subject), encoding, policy)
     if any(policy.levels):
-        raise InputError("Protection levels are for hidden or rounded figures, so they need --published.")
+        raise InputError(
+            "Protection levels are for hidden or rounded figures, so they need " + mention("published", True) + "."
+        )
     keys = Keys(subject.variables, subject.figures.nodes[:0])
     values = np.full(subject.size, UNKNOWN) if subject.truth is None else subject.truth
     whole_table = any(len(margin) == len(subject.shape) for margin in subject.margins)
@@ -150,9 +152,11 @@ def _protection(
     relative = any(level.relative for level in policy.levels if level is not None)
     if len(lacking := guarded[unknown & (levels[:2].any(axis=0) | relative)]):
         raise InputError(
-            f"{publication.place(lacking[0])}: the protection level of {publication.label(lacking[0])} is measured "
-            "from its true value, which no file gives. Audit the file of true values with --status and --hidden, or "
-            "ask for a width alone, as in --sliding-protection 10."
+            f"the protection level of {publication.label(lacking[0])} is measured from its true value, which no file "
+            "gives.",
+            Remedy("Audit the file of true values with", status=CHOOSE, hidden=CHOOSE),
+            Remedy("or ask for a width alone, as in", sliding_protection=Choose("10")),
+            place=publication.place(lacking[0]),
         )
     reach, width, at = nothing.reach.copy(), nothing.width.copy(), rows[guarded]
     np.minimum.at(reach[0], at, np.where(levels[0] > 0, true - levels[0], INFINITY))

@@ -8,13 +8,13 @@ import numpy as np
 
 from disclosure.auditing.result import Result
 from disclosure.auditing.second_opinions import check_again
-from disclosure.auditing.settings import Settings
 from disclosure.auditing.targets import find_targets
 from disclosure.bounds import Control
 from disclosure.encoding.route import Route, choose_route
 from disclosure.encoding.sums import merge_figures
 from disclosure.errors import InputError
 from disclosure.rules import Verdict
+from disclosure.settings import Settings
 from disclosure.tables.margins import named_family
 from disclosure.tables.publication import Subject, release_of
 from disclosure.tables.release import Release, release_margins

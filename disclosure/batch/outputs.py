@@ -9,8 +9,8 @@ from disclosure.auditing.answers import answer
 from disclosure.bounds import Control
 from disclosure.errors import InputError
 from disclosure.phrases import quoted
-from disclosure.readers.grids.options import several
 from disclosure.reports import FORMATS, as_bytes, shareable_summary
+from disclosure.settings.values import several
 
 SHAREABLE = "shareable"
 

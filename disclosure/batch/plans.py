@@ -13,20 +13,23 @@ import tomli_w
 
 from disclosure import datasets
 from disclosure.auditing import OPTIONS, Settings
-from disclosure.auditing.options import Form, Topic, plain
 from disclosure.batch.outputs import Outputs
 from disclosure.errors import InputError
 from disclosure.phrases import quoted
 from disclosure.readers import Upload
 from disclosure.readers.grids import sources
-from disclosure.readers.grids.options import several, split_pairs
+from disclosure.settings import KEYS, Form, Topic
+from disclosure.settings.audit import SPELLINGS
+from disclosure.settings.options import plain
+from disclosure.settings.spelling import flag
+from disclosure.settings.values import several, split_hierarchies
 
 VERSION = 1
 
 _OUTPUT_KEYS = tuple(field.name for field in fields(Outputs))
 _OWN_KEYS = ("name", "files", "example")
 _SPELLINGS = {
-    **{key: name for name, option in OPTIONS.items() for key in (option.flag[2:].replace("-", "_"), name)},
+    **SPELLINGS,
     **{key: key for key in (*_OUTPUT_KEYS, *_OWN_KEYS)},
     "file": "files",
 }
@@ -59,7 +62,7 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
     file, full = sources.load(path), Path(os.path.expanduser(path)).absolute()
     try:
         content = tomllib.loads(sources.decode(file)[0])
-    except InputError:  # its advice is --encoding, which a plan does not have
+    except InputError:  # its advice is `encoding`, which a plan does not have
         raise InputError(f"{file.name} is not UTF-8 text, as a plan must be. Save it as UTF-8.") from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
@@ -83,7 +86,7 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
             place = f"audit {number}" + (f" ({quoted(entry['name'])})" if "name" in entry else "")
             audits.append(_audit(_inherited(shared, _named(entry)), full.parent))
     except InputError as error:
-        raise InputError(f"{file.name}, {place}: {error}") from None
+        raise InputError(KEYS.say(error.message), place=f"{file.name}, {place}") from None
     return Plan(full, tuple(audits))
 
 
@@ -99,7 +102,7 @@ def plan_text(tables: Sequence[sources.File], settings: Settings, name: str | No
     keys = {"name": _fit(name or _stem(files[0])), "files": files, **_with_files(settings, named).plain()}
     # Each setting is one line, so that it can be moved to [defaults].
     lines = [line for key, value in {**keys, "out": ["html", "csv"]}.items() for line in _lines([key], value)]
-    head = "# Put this beside the files that it names, and run: disclosure batch plan.toml --out-dir reports"
+    head = f"# Put this beside the files that it names, and run: disclosure batch plan.toml {flag('out_dir')} reports"
     return "\n".join([head, f"format_version = {VERSION}", "", "[[audit]]", *lines, ""])
 
 
@@ -123,7 +126,7 @@ def _named(entry: Mapping[str, Any]) -> dict[str, Any]:
             close = difflib.get_close_matches(key, list(_SPELLINGS), n=1)
             hint = f"Did you mean {quoted(close[0])}?" if close else "docs/batch.md lists the keys."
             if key in ("check", "scheduler", "format_version"):
-                hint = "Put it on the first line." if key == "format_version" else f"Run the batch with --{key}."
+                hint = "Put it on the first line." if key == "format_version" else f"Run the batch with {flag(key)}."
             raise InputError(f"There is no key {quoted(key)}. {hint}")
         if name in named:
             raise InputError(f"{quoted(name)} is given twice, under two spellings. Keep one.")
@@ -180,11 +183,7 @@ def _audit(keys: dict[str, Any], folder: Path) -> Audit:
 
 def _with_files(settings: Settings, convert: Callable[[Any], Any]) -> Settings:
     changes = {name: convert(file) for name, file in settings.given().items() if OPTIONS[name].form is Form.FILE}
-    if isinstance(given := settings.hierarchies, Mapping):
-        pairs = [(v, one) for v, some in given.items() for one in (some if isinstance(some, list | tuple) else [some])]
-    else:
-        pairs = list(split_pairs(given, "--hierarchy VARIABLE=FILE"))
-    for variable, file in pairs:
+    for variable, file in split_hierarchies(settings.hierarchies):
         changes.setdefault("hierarchies", {}).setdefault(variable, []).append(convert(file))
     return replace(settings, **changes)
 

@@ -42,7 +42,7 @@ def run_plan(
                 try:
                     yield load_task(audit)
                 except InputError as error:
-                    finish(*failure(audit.name, str(error)))
+                    finish(*failure(audit.name, error.message))
 
     with ExitStack() as stack:
         perform_all = partial(on_processes, most=jobs or Control().jobs)

@@ -18,12 +18,13 @@ from disclosure.auditing import audit_sources
 from disclosure.auditing.inputs import files_read
 from disclosure.batch.plans import Audit
 from disclosure.bounds import Control
-from disclosure.errors import CheckError, InputError
+from disclosure.errors import CHOOSE, CheckError, InputError, Note, Remedy
 from disclosure.findings.rows import VERDICTS
 from disclosure.readers import Upload
 from disclosure.readers.grids import sources
 from disclosure.readers.grids.companions import is_companion
 from disclosure.reports import summarize
+from disclosure.settings import FLAGS, KEYS
 
 
 class State(StrEnum):
@@ -78,7 +79,7 @@ def named(name: str, data: bytes) -> dict[str, str]:
 
 
 def failure(name: str, message: str, *, fault: bool = False) -> Product:
-    return Outcome(name, State.FAILED, message, fault), {}
+    return Outcome(name, State.FAILED, KEYS.say(message), fault), {}
 
 
 def load_task(audit: Audit) -> Task:
@@ -101,9 +102,10 @@ def perform(task: Task) -> Product:
         verdicts = dict(zip(VERDICTS, np.bincount(result.rows.verdicts, minlength=len(VERDICTS)).tolist(), strict=True))
         summary = summarize(result, most=0)
     except InputError as error:
-        return failure(task.name, str(error))
+        return failure(task.name, error.message)
     except MemoryError:
-        return failure(task.name, "There is not enough memory for this table. Run fewer at once, with --jobs.")
+        way = Remedy("Run fewer at once, with", jobs=CHOOSE)
+        return failure(task.name, FLAGS.say(Note("There is not enough memory for this table.", way)))
     except CheckError as error:
         return failure(task.name, f"An internal check failed. {error} Please report this.", fault=True)
     except Exception:

@@ -27,7 +27,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except SystemExit as exit_:  # from argparse
         return int(exit_.code or 0)
     except InputError as error:
-        complain(str(error))
+        from disclosure.settings import FLAGS  # not at the top, since verify loads nothing that finds bounds
+
+        complain(FLAGS.say(error.message))
         return Status.REFUSED
     except MemoryError:
         complain("There is not enough memory for this table. Choose fewer variables with --vars, or rows with --where.")

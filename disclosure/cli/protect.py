@@ -2,19 +2,18 @@
 
 import argparse
 import os
-from typing import Any
 
 from disclosure.auditing import OPTIONS
-from disclosure.auditing.options import Form, Option, Topic
 from disclosure.cli.console import Status, say
-from disclosure.cli.flags import Once, add_settings, read_settings
+from disclosure.cli.flags import Once, add_flag, add_settings, read_flags, read_settings
 from disclosure.cli.progress import progress_bar
 from disclosure.phrases import counted
 from disclosure.protection import CHOICES, Choices, Way, protect_request, read_request
-from disclosure.protection.choices import WAYS
 from disclosure.protection.folder import CONFIDENTIAL, PUBLIC, check_folder
 from disclosure.protection.run import find_way
 from disclosure.reports import printable
+from disclosure.settings import FLAGS, Topic
+from disclosure.settings.protection import WAYS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,10 +24,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out-dir", action=Once, required=True, metavar="FOLDER", help=f"gets {PUBLIC}/ and {CONFIDENTIAL}/"
     )
-    _add(parser, "hierarchies", OPTIONS["hierarchies"])
+    add_flag(parser, OPTIONS["hierarchies"])
     groups = {way: parser.add_argument_group(f"by {way}") for way in Way}
     for name, option in CHOICES.items():
-        _add(parser if WAYS[name][1:] else groups[WAYS[name][0]], name, option)
+        add_flag(parser if WAYS[name][1:] else groups[WAYS[name][0]], option)
     groups[Way.SUPPRESSION].add_argument(
         "--mark", dest="marks", action="append", metavar="'x=0..'", help="what x tells an outsider: 'x=0..' or 'x=1..'"
     )
@@ -36,7 +35,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Status:
-    settings, choices, folder = read_settings(arguments), _read_choices(arguments), arguments.out_dir
+    settings = read_settings(arguments)
+    choices = Choices(**read_flags(arguments, CHOICES))
+    folder = arguments.out_dir
     way = find_way(arguments.by, settings, choices)
     check_folder(folder)
     with progress_bar("Reading") as progress:
@@ -50,21 +51,7 @@ def run(arguments: argparse.Namespace) -> Status:
                 raise KeyboardInterrupt
         protected.save(folder)
     public, confidential = (printable(os.path.join(folder, part)) for part in (PUBLIC, CONFIDENTIAL))
-    say(protected.summary())
+    say(protected.summary(face=FLAGS))
     say(f"\nWrote {counted(len(protected.files.tables), 'table')} to {public}, which may be published.")
     say(f"Keep {confidential} and this output to yourself. To audit the tables again:\n\n{protected.command(folder)}")
     return Status.DONE
-
-
-def _add(group: Any, name: str, option: Option) -> None:
-    how: dict[str, Any] = {"action": "store_true"}
-    if option.form is not Form.SWITCH:
-        how = {"action": "append" if option.form in (Form.NAMES, Form.SEVERAL) else Once, "metavar": option.metavar}
-    purpose = option.help.replace("%", "%%") + ("; repeatable" if option.form is Form.SEVERAL else "")
-    group.add_argument(option.flag, dest=name, help=purpose, **how)
-
-
-def _read_choices(arguments: argparse.Namespace) -> Choices:
-    given: dict[str, Any] = {name: value for name in CHOICES if (value := getattr(arguments, name)) is not None}
-    given |= {name: ",".join(value) for name, value in given.items() if CHOICES[name].form is Form.NAMES}
-    return Choices(**given)

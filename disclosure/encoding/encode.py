@@ -9,7 +9,7 @@ from scipy import sparse
 from disclosure.encoding.program import Program
 from disclosure.encoding.route import Route, choose_route, second_layout
 from disclosure.encoding.sums import merge_figures, single_cells
-from disclosure.errors import InputError
+from disclosure.errors import CHOOSE, InputError, Note, Remedy
 from disclosure.tables.release import INFINITY, Figures, Release, scaled_ends, sum_matrix
 from disclosure.tables.table import Integers, describe
 
@@ -121,9 +121,9 @@ def _misfit(release: Release, figure: Figures, value: int) -> str:
 
     place = describe(release.variables, figure.nodes[0])
     limit = f"at least {shown(figure.lower[0])}" if value < figure.lower[0] else f"at most {shown(figure.upper[0])}"
-    return (
-        f"An outsider is said to know that {place} is {limit}, but its true value is {shown(value)}. "
-        "Correct the prior knowledge (--known) or the table."
+    return Note(
+        f"An outsider is said to know that {place} is {limit}, but its true value is {shown(value)}.",
+        Remedy("Correct the table, or the prior knowledge given to", known=CHOOSE),
     )
 
 

@@ -44,9 +44,11 @@ def audit_files(draft: Draft, files: PublicFiles, control: Control) -> Result:
         hierarchies.setdefault(name, []).append(Upload(file, data))
     uploads = [Upload(name, data) for name, data in files.tables.items()]
     try:
-        read = read_publication(uploads, hierarchies=hierarchies, **files.reading).release
+        read = read_publication(uploads, Settings(hierarchies=hierarchies, **files.reading)).release
     except InputError as error:
-        raise InputError(f"The protected files would not read back, so rename the label at fault. {error}") from None
+        raise InputError(
+            "The protected files would not read back, so rename the label at fault. " + error.message
+        ) from None
     given = draft.request.settings
     settings = replace(rules_of(draft.request), engine=given.engine, layer=given.layer, cross_check=given.cross_check)
     settings = replace(settings, verdicts_only=not draft.request.choices.exact_bounds)

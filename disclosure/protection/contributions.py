@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from disclosure.auditing import Settings
-from disclosure.errors import InputError
+from disclosure.errors import InputError, mention
 from disclosure.phrases import quoted
 from disclosure.readers.formats.dispatch import Source, read_printed
-from disclosure.readers.grids.options import Options, several, split_names, split_pairs
+from disclosure.readers.grids.options import Options
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.totals import shown
 from disclosure.readers.text.amounts import Scale, decimal_places, room_for_decimals
@@ -45,20 +45,9 @@ def read_contributions(
     """Read the records behind `table`. With no contributor column, each row is a contributor of its own."""
     named = [str(name) for name in (amount, contributor) if name is not None]
     if len({*map(folded, (*table.names, *named))}) < len({*map(folded, table.names)}) + len(named):
-        raise InputError(
-            "--amount and --contributor each need a column of their own, which is no variable of the table."
-        )
-    options = Options(
-        records=True,
-        variables=(*table.names, *named),
-        where=split_pairs(settings.where, "--where COLUMN=VALUE"),
-        names=split_names(settings.names),
-        sheet=several(settings.sheet)[0],
-        header=settings.header,
-        encoding=settings.encoding,
-        separator=settings.separator,
-        decimal=settings.decimal,
-    )
+        both = mention("amount") + " and " + mention("contributor")
+        raise InputError(both + " each need a column of their own, which is no variable of the table.")
+    options = Options.of(settings, variables=(*table.names, *named))
     printed = read_printed(source, options)
     places = []
     for column, variable in zip(printed.labels, table.variables, strict=False):

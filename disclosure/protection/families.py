@@ -12,9 +12,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from disclosure.bounds import Control
-from disclosure.errors import InputError
+from disclosure.errors import Choose, InputError, Remedy
 from disclosure.findings import Decision
-from disclosure.protection.choices import Impossible
+from disclosure.protection.refusals import Impossible
 from disclosure.protection.request import Request
 from disclosure.protection.trials import audit_margins, passes_as_printed
 from disclosure.tables.margins import Family, Margin, maximal
@@ -97,7 +97,9 @@ class Search:
             why = f"{named} must be published, but that gives a cell or group away"
         else:
             why = "even the totals of any one variable hold a small count or give a cell or group away"
-        return Impossible(f"No choice of margins is safe: {why}. Try --merge VARIABLE, or another way.")
+        return Impossible(
+            f"No choice of margins is safe: {why}.", Remedy("Try", merge=Choose("VARIABLE")), Remedy("or another way")
+        )
 
     def _ranked(self, margins: Closure) -> tuple[int, int, Family]:
         return -information(margins, self.request.table.counts.shape), -len(margins), tops(margins)

@@ -20,9 +20,9 @@ from disclosure.protection.families import (
 from disclosure.protection.merging import Merge, first_merge
 from disclosure.protection.request import Request
 from disclosure.protection.trials import audit_margins, count_findings, passes_as_printed
-from disclosure.readers.grids.options import split_names
 from disclosure.readers.text.columns import as_text
 from disclosure.readers.text.numerals import parse_number
+from disclosure.settings.values import split_names
 from disclosure.tables.margins import Family, find_variable
 
 # More numbers than this are likelier to be codes than a scale.

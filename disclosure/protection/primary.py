@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from disclosure.errors import InputError
+from disclosure.errors import CHOOSE, InputError, Remedy, mention
 from disclosure.findings.keys import find_nodes
 from disclosure.phrases import listed
-from disclosure.protection.choices import Impossible
 from disclosure.protection.draft import Draft, Reason, locate
+from disclosure.protection.refusals import Impossible
 from disclosure.protection.request import Request
 from disclosure.rules import Level
 from disclosure.tables.release import sum_matrix
@@ -40,7 +40,7 @@ def with_primary(draft: Draft) -> Draft:
     draft = with_levels(replace(draft, reasons=reasons, levels=levels, hidden=reasons != Reason.NONE))
     if len(zeros := np.flatnonzero(draft.hidden & (draft.values < request.least_hidden))):
         raise Impossible(
-            f"{draft.label(zeros[0])} is zero and must go, but x is to mean 1 or more. Give --mark 'x=0..'."
+            f"{draft.label(zeros[0])} is zero and must go, but x is to mean 1 or more.", Remedy("Give", marks="x=0..")
         )
     kept = draft.hidden | (np.arange(len(reasons)) < printed)
     arrays = {name: getattr(draft, name)[kept] for name in ("nodes", "values", "shown", "hidden", "reasons")}
@@ -63,7 +63,7 @@ def small_counts(draft: Draft) -> Mask:
 
 def must_stay(draft: Draft) -> Mask:
     """Mark the figures that the user insists on, and refuse those that are themselves to be hidden."""
-    stay = _named(draft, draft.request.choices.keep, "--keep")
+    stay = _named(draft, draft.request.choices.keep, "keep")
     for margin in draft.request.must_publish:
         others = [axis for axis in range(len(draft.variables)) if axis not in margin]
         stay |= (draft.nodes[:, others] == [draft.variables[axis].total for axis in others]).all(axis=1)
@@ -71,8 +71,9 @@ def must_stay(draft: Draft) -> Mask:
         rules = " or ".join(Reason(r).name.lower().replace("_", "-") for r in np.unique(draft.reasons[clash]))
         figures = listed(map(draft.label, clash.tolist()))
         raise Impossible(
-            f"These figures must stay, but are also to be hidden ({rules}): {figures}. "
-            "Take them out of --keep or --must-publish."
+            f"These figures must stay, but are also to be hidden ({rules}): {figures}.",
+            Remedy("Take them out of", keep=CHOOSE),
+            Remedy("or", must_publish=CHOOSE),
         )
     return stay
 
@@ -117,7 +118,7 @@ def _chosen_rules(draft: Draft, printed: int) -> Iterator[_Breach]:
     if request.choices.zeros:
         unknown = sum_matrix(draft.variables, draft.nodes) @ ~_known_zeros(request) > 0
         yield Reason.ZERO, (draft.values == 0) & unknown & (np.arange(len(unknown)) < printed), 0
-    yield Reason.CHOSEN, _named(draft, request.choices.hide, "--hide"), 0
+    yield Reason.CHOSEN, _named(draft, request.choices.hide, "hide"), 0
 
 
 def _largest(amounts: sparse.csr_array, n: int) -> Integers:
@@ -150,7 +151,7 @@ def _with_inner_cells(draft: Draft) -> Draft:
     return replace(draft, nodes=nodes, values=values, shown=values, hidden=hidden, reasons=reasons, levels=levels)
 
 
-def _named(draft: Draft, given: Any, flag: str) -> Mask:
+def _named(draft: Draft, given: Any, setting: str) -> Mask:
     named = np.zeros(len(draft.nodes), dtype=bool)
     if not given:
         return named
@@ -159,6 +160,8 @@ def _named(draft: Draft, given: Any, flag: str) -> Mask:
     found = locate(wanted, draft.nodes)
     if (lacking := (found < 0) | ~draft.printed[found]).any():
         figure = describe(draft.variables, wanted[np.argmax(lacking)])
-        raise InputError(f"{flag}: no requested margin prints {figure}. Name only the variables of one margin.")
+        raise InputError(
+            mention(setting) + f": no requested margin prints {figure}. Name only the variables of one margin."
+        )
     named[found] = True
     return named

@@ -10,10 +10,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from disclosure.auditing import OPTIONS, Result
+from disclosure.auditing import Result
+from disclosure.errors import KEYWORDS, Face
 from disclosure.findings.keys import index_of
-from disclosure.phrases import option
-from disclosure.protection.choices import Way
 from disclosure.protection.cost import Cost
 from disclosure.protection.draft import Draft, Reason
 from disclosure.protection.folder import CONFIDENTIAL, PUBLIC, save_release
@@ -21,6 +20,8 @@ from disclosure.protection.margins import Alternative, Selection
 from disclosure.protection.public_files import PublicFiles, column_names, csv_bytes, field, number_texts, spelt
 from disclosure.protection.request import Request
 from disclosure.reports import csv_file, printable
+from disclosure.settings import FLAGS, Way
+from disclosure.settings.spelling import flag
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers
 
@@ -85,7 +86,7 @@ class Protected:
         """The files for the owner only, by name."""
         audit = io.BytesIO()
         csv_file.write(self.audit, audit)
-        summary = self.summary(most=None).encode(errors="replace") + b"\n"
+        summary = self.summary(most=None, face=FLAGS).encode(errors="replace") + b"\n"
         files = {"summary.txt": summary, "figures.csv": self._figures_file(), "audit.csv": audit.getvalue()}
         if (known := self.draft.request.known) is not None:
             decimals = self.draft.request.decimals
@@ -112,19 +113,22 @@ class Protected:
         words = ["disclosure audit", f"{shlex.quote(root + PUBLIC)}/*.csv", "--published"]
         for name, given in reading.items():
             for value in given if isinstance(given, list) else [given] if given else []:
-                words.append(OPTIONS[name].flag if value is True else option(OPTIONS[name].flag[2:], str(value)))
+                words.append(flag(name, value))
         return " ".join([*words, "--verdicts-only --check"])
 
-    def summary(self, most: int | None = _MOST_LISTED) -> str:
+    def summary(self, most: int | None = _MOST_LISTED, face: Face = KEYWORDS) -> str:
         """Return the summary, with up to `most` rows in each list."""
-        blocks = [[f"Safe by {self.way}: the audit of the public files has no finding.", str(self.cost)], [*self.notes]]
+        blocks = [
+            [f"Safe by {self.way}: the audit of the public files has no finding.", str(self.cost)],
+            [*map(face.say, self.notes)],
+        ]
         if self.selection is not None:
             lines = [f"{a:>7,} {b:>7,}  {margin}" for margin, a, b in self.findings_by_margin.itertuples(index=False)]
             blocks.append(_listing("Findings of each requested margin, alone and added to the others:", lines, most))
             lines = [
                 f"{share:>7.1%}  {margins}"
                 + (f"; {merged}" if merged else "")
-                + ("" if allowed else " (needs --merge)")
+                + ("" if allowed else f" (needs {face.setting('merge', None)})")
                 for margins, merged, share, allowed in self.alternatives.itertuples(index=False)
             ]
             blocks.append(_listing("Safe releases, by the share of independent figures kept:", lines, most))

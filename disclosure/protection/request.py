@@ -6,12 +6,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from disclosure.auditing import OPTIONS, Settings, fingerprints, read_subject
-from disclosure.auditing.options import Topic
-from disclosure.errors import InputError
+from disclosure.auditing import fingerprints, read_subject
+from disclosure.errors import CHOOSE, Choose, InputError, Remedy, mention
 from disclosure.findings import Input
 from disclosure.phrases import listed
-from disclosure.protection.choices import Choices
 from disclosure.protection.contributions import Contributions, read_contributions
 from disclosure.protection.trees import with_hierarchies
 from disclosure.readers import read_known
@@ -19,6 +17,7 @@ from disclosure.readers.conventions.marks import parse_marks
 from disclosure.readers.formats.dispatch import Source
 from disclosure.readers.grids.sources import load
 from disclosure.readers.layouts.printed import Tree
+from disclosure.settings import Choices, Settings, Topic
 from disclosure.tables.margins import Family, Margin, find_variable, maximal, named_family, split_margins
 from disclosure.tables.release import Figures, Release
 from disclosure.tables.table import Table
@@ -57,8 +56,9 @@ class Request:
         marks = parse_marks(self.settings.marks) or {MARK: (0, None)}
         if marks != {MARK: (0, None)} and (marks != {MARK: (1, None)} or self.decimals is not None):
             raise InputError(
-                "A hidden figure is printed as x, and may be large. Give --mark 'x=0..' or, where counts of zero are "
-                "never hidden, --mark 'x=1..'."
+                "A hidden figure is printed as x, and may be large.",
+                Remedy("Give", marks="x=0.."),
+                Remedy("or, where counts of zero are never hidden,", marks="x=1.."),
             )
         return int(marks[MARK][0])
 
@@ -69,9 +69,8 @@ class Request:
         margins = named_family(split_margins(self.choices.must_publish), self.table.names)
         for margin in margins:
             if not any(set(margin) <= set(other) for other in self.family):
-                raise InputError(
-                    f"--must-publish names {self.name(margin)}, which is not released. Add it to --margins."
-                )
+                cause = mention("must_publish") + f" names {self.name(margin)}, which is not released."
+                raise InputError(cause, Remedy("Add it to", margins=CHOOSE))
         return margins
 
     def name(self, margin: Margin) -> str:
@@ -91,8 +90,9 @@ class Request:
             summed = (known.nodes[:, gone] == [table.variables[axis].total for axis in gone]).all(axis=1)
             if not (forgetting or summed.all()):
                 raise InputError(
-                    f"The prior knowledge speaks of {listed(table.names[axis] for axis in gone)}, which no margin has. "
-                    "Add each to --margins, or take it out of the file."
+                    f"The prior knowledge speaks of {listed(table.names[axis] for axis in gone)}, which no margin has.",
+                    Remedy("Add each to", margins=CHOOSE),
+                    Remedy("or take it out of the file"),
                 )
             known = replace(known[summed], nodes=known.nodes[summed][:, axes]) if summed.any() else None
         contributions = self.contributions
@@ -117,22 +117,28 @@ def read_request(source: Source, settings: Settings, choices: Choices | None = N
     """Read a confidential table once, for any number of ways."""
     choices = choices or Choices()
     for name in settings.given(Topic.PUBLISHED).keys() - {"hierarchies", "marks"}:
-        raise InputError(f"{OPTIONS[name].flag} is for auditing what was published. Leave it out of protect.")
+        raise InputError(
+            mention(name) + " is for auditing what was published.", Remedy("Leave", "out of protect", **{name: None})
+        )
     if settings.margins is None and settings.order is None:
-        raise InputError("Say what you would like to release, with --margins 'area*sex,area*age' or --order 2.")
+        raise InputError(
+            "Nothing is named for release.",
+            Remedy("Say what you would like to release, with", margins=Choose("area*sex,area*age")),
+            Remedy("or", order=2),
+        )
     inputs = fingerprints([source], settings)
     if choices.amount is not None:
         source = load(source) if isinstance(source, str | os.PathLike) else source  # a pipe can be read only once
         if not settings.records or (settings.variables is None and settings.margins is None):
-            raise InputError(
-                "--amount needs one row a contribution. Add --records, and name the variables with --vars."
-            )
+            way = Remedy("Name the variables, and add", records=True, variables=Choose("A,B,C"))
+            raise InputError(mention("amount") + " needs one row a contribution.", way)
     release = read_subject([source], replace(settings, hierarchies=None, marks=None, known=None))
     assert isinstance(release, Release)
     assert release.truth is not None
     assert release.margins is not None
     if release.margins == ((),):
-        raise InputError("The grand total alone is no table to protect. Name a variable, or give --order 1 or more.")
+        way = Remedy("Name a variable, or give", "or more", order=1)
+        raise InputError("The grand total alone is no table to protect.", way)
     table, contributions = Table(release.variables, release.truth.reshape(release.shape), release.notes), None
     if choices.amount is not None:
         contributions = read_contributions(source, table, settings, choices.amount, choices.contributor)

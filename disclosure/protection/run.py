@@ -8,21 +8,23 @@ import numpy as np
 from disclosure.auditing import Result, Settings
 from disclosure.bounds import Control
 from disclosure.bounds.control import Stopped
-from disclosure.errors import CheckError, InputError
+from disclosure.errors import CHOOSE, CheckError, InputError, Note, Remedy, mention
 from disclosure.findings import Decision
 from disclosure.phrases import counted, listed, quoted
 from disclosure.protection.checking import audit_files
-from disclosure.protection.choices import CHOICES, Choices, Impossible, Unfinished, Way
 from disclosure.protection.cost import cost_of_draft, cost_of_margins
 from disclosure.protection.draft import Draft, first_draft
 from disclosure.protection.margins import by_margins
 from disclosure.protection.protected import Protected
 from disclosure.protection.public_files import PublicFiles, public_files
+from disclosure.protection.refusals import Impossible, Unfinished
 from disclosure.protection.request import Request, read_request
 from disclosure.protection.rounding import Rounded, roundings
 from disclosure.protection.suppression import Suppression, by_suppression
 from disclosure.protection.trials import as_printed
 from disclosure.readers.formats.dispatch import Source
+from disclosure.settings import CHOICES, Choices, Way
+from disclosure.settings.protection import other_way
 from disclosure.tables.table import describe
 
 
@@ -43,10 +45,11 @@ def protect(table: Source, margins: Any = None, *, by: str, **options: Any) -> P
 def find_way(name: str, settings: Settings, choices: Choices) -> Way:
     """Return the way of this name, and refuse the options that it would ignore."""
     if name not in tuple(Way):
-        raise InputError(f"--by cannot be {quoted(name)}. Give margins, suppression or rounding.")
-    choices.check_for(way := Way(name))
+        raise InputError(mention("by") + f" cannot be {quoted(name)}. Give margins, suppression or rounding.")
+    way = Way(name)
+    choices.check_for(way)
     if settings.marks is not None and way is not Way.SUPPRESSION:
-        raise InputError("--mark is for --by suppression. Leave it out, or protect that way.")
+        raise other_way("marks", (Way.SUPPRESSION,))
     return way
 
 
@@ -59,13 +62,14 @@ def protect_request(request: Request, way: Way, control: Control | None = None) 
     if request.decimals is not None and way != Way.SUPPRESSION:
         raise Impossible("Amounts can be protected only by suppression.")
     if way == Way.ROUNDING and request.choices.must_publish:
-        raise Impossible("Rounding changes every margin, so none can be printed exactly. Leave out --must-publish.")
+        remedy = Remedy("Leave out", must_publish=None)
+        raise Impossible("Rounding changes every margin, so none can be printed exactly.", remedy)
     try:
         return {Way.MARGINS: _margins, Way.SUPPRESSION: _suppression, Way.ROUNDING: _rounding}[way](request, control)
     except Stopped:
         cause = "The work was interrupted" if control.cancelled else "The time ran out"
-        advice = "" if control.cancelled else " Allow more with --time-limit."
-        raise Unfinished(f"{cause} before a release had passed its audit, so there is none.{advice}") from None
+        remedies = [] if control.cancelled else [Remedy("Allow more with", time_limit=CHOOSE)]
+        raise Unfinished(f"{cause} before a release had passed its audit, so there is none.", *remedies) from None
 
 
 def _margins(request: Request, control: Control) -> Protected:
@@ -79,10 +83,8 @@ def _margins(request: Request, control: Control) -> Protected:
         notes.append(f"Merged in {quoted(variable.name)}: {listed((name for name, band in bands if band[1:]), 30)}.")
     if not selection.complete:
         notes.append("There were too many families to try them all, so a more informative one may be safe.")
-    cost, optimal = (
-        cost_of_margins(request, chosen.family, chosen.merge),
-        selection.complete and not request.choices.merge,
-    )
+    cost = cost_of_margins(request, chosen.family, chosen.merge)
+    optimal = selection.complete and not request.choices.merge
     files, audit = _passed(draft, control)
     return Protected(Way.MARGINS, cost, audit, tuple(notes), optimal, request, draft, files, selection)
 
@@ -120,8 +122,9 @@ def _rounding(request: Request, control: Control) -> Protected:
     nodes = np.concatenate([audit.rows.keys.nodes(np.flatnonzero(audit.rows.findings)), audit.groups.nodes])
     raise Impossible(
         f"No rounding to base {rounded.draft.base} that was tried is safe. The last leaves "
-        f"{counted(len(nodes), 'finding')}, such as {describe(audit.variables, nodes[0])}. "
-        "Try a larger --base, or another way."
+        f"{counted(len(nodes), 'finding')}, such as {describe(audit.variables, nodes[0])}.",
+        Remedy("Try a larger", base=CHOOSE),
+        Remedy("or another way"),
     )
 
 
@@ -129,14 +132,18 @@ def _rounding_notes(rounded: Rounded) -> Iterator[str]:
     base = rounded.draft.base or 0
     yield f"Every figure is a multiple of {base}, and an outsider is told that it is within {base - 1} of the truth."
     if 2 * base <= rounded.draft.request.threshold and (rounded.draft.shown == base).any():
-        yield f"A printed {base} shows that its count is small and not zero. A larger --base would not."
+        yield Note(
+            f"A printed {base} shows that its count is small and not zero.",
+            Remedy("A larger", "would not", base=CHOOSE),
+        )
     if not rounded.broken:
         yield "Every total is the sum of its printed parts, and the files agree with one another."
         return
     none = "exists" if rounded.impossible else "was found"
-    yield (
+    yield Note(
         f"No rounding to base {base} {none} in which all totals add up. The sum of the printed parts differs from "
-        f"{counted(rounded.broken, 'total')}. Another --base may do better."
+        f"{counted(rounded.broken, 'total')}.",
+        Remedy("Another", "may do better", base=CHOOSE),
     )
 
 

@@ -1,15 +1,14 @@
 """Hierarchies over the categories of a confidential table."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from disclosure.errors import InputError
 from disclosure.phrases import listed, quoted
-from disclosure.readers.grids.options import Pairs, split_pairs
 from disclosure.readers.layouts.printed import Tree
 from disclosure.readers.structure.hierarchies import flatten, read_hierarchy
 from disclosure.readers.text.columns import as_text
+from disclosure.settings.values import Pairs, split_hierarchies
 from disclosure.tables.margins import find_variable
 from disclosure.tables.table import Table, Variable
 
@@ -17,9 +16,8 @@ from disclosure.tables.table import Table, Variable
 def with_hierarchies(table: Table, given: Pairs, encoding: str | None) -> tuple[Table, dict[str, tuple[Tree, ...]]]:
     """Return the table with its groups, and each variable's trees cut down to the codes that it has."""
     sources: dict[int, list[Any]] = {}
-    for name, files in given.items() if isinstance(given, Mapping) else split_pairs(given, "--hierarchy VARIABLE=FILE"):
-        several = files if isinstance(files, list | tuple) else [files]
-        sources.setdefault(find_variable(name, table.names), []).extend(several)
+    for name, file in split_hierarchies(given):
+        sources.setdefault(find_variable(name, table.names), []).append(file)
     variables = list(table.variables)
     trees: dict[str, tuple[Tree, ...]] = {}
     for axis, files in sources.items():

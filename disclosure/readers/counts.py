@@ -7,68 +7,42 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from disclosure.errors import InputError
-from disclosure.phrases import counted, listed, option, quoted
+from disclosure.errors import CHOOSE, InputError, Note, Remedy, mention
+from disclosure.phrases import counted, listed, quoted
 from disclosure.readers.formats.dispatch import Source, read_printed
 from disclosure.readers.grids.companions import Companions
-from disclosure.readers.grids.options import Names, Options, Pairs, split_names, split_pairs, split_wide
-from disclosure.readers.grids.sources import File
+from disclosure.readers.grids.options import Options
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.totals import Totals, find_totals, is_total_word, shown
 from disclosure.readers.structure.categories import lookalike_notes, natural_order
 from disclosure.readers.text.columns import BLANK, Column, as_text, row_keys
 from disclosure.readers.text.numerals import Number
+from disclosure.settings import Settings
+from disclosure.settings.values import several
 from disclosure.tables.limits import MAX_TOTAL, check_shape
 from disclosure.tables.table import Integers, Mask, Table, Variable
 
 
-def read_table(
-    source: Source,
-    *,
-    count: Hashable | None = None,
-    records: bool = False,
-    variables: Names = None,
-    where: Pairs = None,
-    names: Names = None,
-    wide: Pairs = None,
-    totals: Pairs = None,
-    not_totals: Pairs = None,
-    sheet: str | int | None = None,
-    header: int | None = None,
-    encoding: str | None = None,
-    separator: str | None = None,
-    decimal: str | None = None,
-    metadata: File | None = None,
-) -> Table:
+def read_table(source: Source, settings: Settings) -> Table:
     """Read a table of counts, or of one row a person. Each assumption made is a sentence in the table's `notes`.
 
     Every combination of categories is a cell, a combination with no row is zero, and repeated rows add up. Totals
     are checked and left out. docs/input.md describes the options.
     """
-    options = Options(
-        count=None if count is None else str(count),
-        records=records,
-        variables=split_names(variables),
-        where=split_pairs(where, "--where COLUMN=VALUE"),
-        wide=split_wide(wide),
-        names=split_names(names),
-        sheet=sheet,
-        header=header,
-        encoding=encoding,
-        separator=separator,
-        decimal=decimal,
-        companions=Companions.of([], metadata),
-    )
+    if settings.sheet is not None and len(several(settings.sheet)) != 1:
+        once = Remedy("Give", "once", sheet=CHOOSE)
+        raise InputError("A table stands on one sheet.", once, Remedy("To link sheets, add", published=True))
+    options = Options.of(settings, companions=Companions.of([], settings.metadata))
     printed = read_printed(source, options)
     options.companions.check_used()
-    given = Totals.of(totals, not_totals)
+    given = Totals.of(settings.totals, settings.not_totals)
     given.check([*printed.labels, *printed.others])
     if printed.values is None:
         return _tabulate(_check_records(printed, given), np.ones(len(printed), dtype=np.int64))
     printed = _without_groups(printed)
     assert printed.values is not None
     values = printed.values.used()
-    counts, notes = _counts(printed, values, decimal)
+    counts, notes = _counts(printed, values, settings.decimal)
     return _tabulate(*_without_totals(printed.noting(*notes), counts, values.rows_with([""]), given))
 
 
@@ -89,7 +63,7 @@ def _counts(printed: Printed, values: Column, decimal: str | None) -> tuple[Inte
         numbers[values.labels.index("")] = 0  # pivot tables leave zeros empty; the totals must confirm it
     for code, number in enumerate(numbers):
         if number is None or not 0 <= number <= MAX_TOTAL or number != int(number):
-            raise InputError(f"{printed.place_of(values, code)}: {_fault(as_text(values.labels[code]), number)}")
+            raise InputError(_fault(as_text(values.labels[code]), number), place=printed.place_of(values, code))
     return np.array([int(number or 0) for number in numbers], dtype=np.int64)[values.codes], notes
 
 
@@ -98,20 +72,22 @@ def _fault(text: str, number: Number | None) -> str:
         return "the count is missing. Fill it in, with 0 if there is nobody."
     count = f"the count {quoted(text)}"
     if number is None:
-        return (
-            f"{count} is not a number. If this is a published table, add --published {option('mark', text + '=0..')}."
-        )
+        way = Remedy("If this is a published table, add", published=True, marks=[f"{text}=0.."])
+        return Note(f"{count} is not a number.", way)
     if number < 0:
-        return f"{count} is negative. Correct it; if it is a code for a hidden figure, see --published and --mark."
+        way = Remedy("Correct it; if it is a code for a hidden figure, add", published=True, marks=[f"{text}=0.."])
+        return Note(f"{count} is negative.", way)
     if number > MAX_TOTAL:
         return f"{count} is above the limit of {MAX_TOTAL:,}. Check that this is the column of counts."
-    return f"{count} is not a whole number. Use unweighted counts, or --published --magnitude for amounts."
+    way = Remedy("Use unweighted counts, or", "for amounts", published=True, magnitude=True)
+    return Note(f"{count} is not a whole number.", way)
 
 
 def _check_records(printed: Printed, given: Totals) -> Printed:
     """Among records a total cannot be checked: in the last row alone it is refused, elsewhere it is a category."""
     if given.totals:
-        raise InputError("--total does not go with --records, where each row is one person. Delete the total's row.")
+        cause = mention("totals") + " does not go with " + mention("records", True) + ", where each row is one person."
+        raise InputError(cause, Remedy("Delete the total's row"))
     for column in (*printed.labels, *printed.others[:1]):
         for label in filter(is_total_word, column.labels):
             rows = np.flatnonzero(column.rows_with([label]))
@@ -119,8 +95,9 @@ def _check_records(printed: Printed, given: Totals) -> Printed:
                 continue
             if rows[0] == len(printed) - 1:
                 raise InputError(
-                    f"{printed.place(rows[0])}: {quoted(label)} looks like a total, but each row should be one person. "
-                    f"Delete the row, or add {option('not-total', f'{column.name}={label}')} if it is a category."
+                    f"{quoted(label)} looks like a total, but each row should be one person.",
+                    Remedy("Delete the row, or add", "if it is a category", not_totals=[f"{column.name}={label}"]),
+                    place=printed.place(rows[0]),
                 )
             if column in printed.labels:
                 printed = printed.noting(
@@ -148,12 +125,14 @@ def _without_totals(printed: Printed, counts: Integers, blank: Mask, given: Tota
     confirmed = _check_totals(printed, columns, masks, reals, is_total & ~blank)
     if (empty := blank & ~is_total).any():
         if not confirmed[empty].all():
-            raise InputError(f"{printed.place(np.argmax(empty & ~confirmed))}: {_fault('', None)}")
+            raise InputError(_fault("", None), place=printed.place(np.argmax(empty & ~confirmed)))
         notes.append(f"Read {counted(int(empty.sum()), 'empty cell')} as zero, which the totals confirm.")
     if not is_total.any():
         return printed.noting(*notes), counts
     if is_total.all():
-        raise InputError(f"{printed.name} has totals but no inner cells. To audit margins alone, add --published.")
+        raise InputError(
+            f"{printed.name} has totals but no inner cells.", Remedy("To audit margins alone, add", published=True)
+        )
     which = "; ".join(f"{listed(map(shown, f))} in {quoted(c.name)}" for c, f in zip(columns, found, strict=True) if f)
     notes.append(f"Checked and left out {counted(int(is_total.sum()), 'total')}: {which}.")
     inner = printed.take(~is_total).noting(*notes)
@@ -181,11 +160,13 @@ def _check_totals(printed: Printed, columns: list[Column], masks: list[Mask], co
         if (wrong := own & (said != parts)[line]).any() and inner.any():
             entry = np.argmax(wrong)
             column = columns[summed.index(True)]
-            way = option("not-total", f"{column.name}={shown(column.at(entry))}")
+            label = shown(column.at(entry))
             raise InputError(
-                f"{printed.place(entry)}: the total for {printed.label(entry)} is {said[line[entry]]:,.0f}, but its "
-                f"cells add up to {parts[line[entry]]:,.0f}. Correct it, add {way} if "
-                f"{quoted(shown(column.at(entry)))} is a category, or add --published if figures are rounded."
+                f"the total for {printed.label(entry)} is {said[line[entry]]:,.0f}, but its cells add up to "
+                f"{parts[line[entry]]:,.0f}.",
+                Remedy("Correct it, add", f"if {quoted(label)} is a category", not_totals=[f"{column.name}={label}"]),
+                Remedy("or add", "if figures are rounded", published=True),
+                place=printed.place(entry),
             )
     return covered
 
@@ -223,7 +204,8 @@ def _row_notes(printed: Printed, cells: Integers, size: int) -> list[str]:
         return []
     has_row = np.zeros(size, dtype=bool)
     has_row[cells] = True
-    distinct, notes = int(has_row.sum()), []
+    distinct = int(has_row.sum())
+    notes = []
     if distinct < len(cells) and printed.others:
         notes.append(f"Counts were summed over {listed(column.name for column in printed.others)}.")
     elif distinct < len(cells):

@@ -2,12 +2,12 @@
 
 import os
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from disclosure.errors import InputError
-from disclosure.phrases import listed, option, quoted
+from disclosure.errors import CHOOSE, Choose, InputError, Note, Remedy, mention
+from disclosure.phrases import listed, quoted
 from disclosure.readers.conventions.marks import UnknownMarkError, parse_marks
 from disclosure.readers.conventions.ranges import Conventions, Readings, read_figures
 from disclosure.readers.conventions.rounding import Preset, Rounding, find_preset, parse_roundings
@@ -16,19 +16,9 @@ from disclosure.readers.formats.jj import is_whole, read_jj
 from disclosure.readers.formats.jj_syntax import parse_jj
 from disclosure.readers.formats.jsonstat import dataset_names
 from disclosure.readers.grids.companions import Companions, is_companion
-from disclosure.readers.grids.options import (
-    Names,
-    Options,
-    Pairs,
-    find,
-    position,
-    several,
-    split_names,
-    split_pairs,
-    split_wide,
-)
+from disclosure.readers.grids.options import Options, find, position
 from disclosure.readers.grids.signatures import is_jj, is_jsonstat
-from disclosure.readers.grids.sources import File, Upload, load
+from disclosure.readers.grids.sources import Upload, load
 from disclosure.readers.grids.workbooks import is_workbook, sheet_names
 from disclosure.readers.known import with_known
 from disclosure.readers.layouts.printed import Printed
@@ -37,95 +27,69 @@ from disclosure.readers.structure.linking import link
 from disclosure.readers.structure.publication import assemble
 from disclosure.readers.text.columns import all_distinct, as_text
 from disclosure.readers.text.numerals import Number, parse_number
+from disclosure.settings import Settings, Topic
+from disclosure.settings.values import several, split_hierarchies, split_names
 from disclosure.tables.limits import MAX_TOTAL
 from disclosure.tables.publication import Kind, Publication
 
+# The settings that a JJ file takes, or that cannot change what it says.
+_BESIDE_JJ = ("published", "magnitude", "tolerance", "encoding", "absent", "header", "separator", "decimal", "metadata")
 
-def read_publication(
-    sources: Source | Sequence[Source],
-    *,
-    marks: Pairs = None,
-    rounding: Any = None,
-    preset: str | None = None,
-    totals: Pairs = None,
-    not_totals: Pairs = None,
-    hierarchies: Pairs = None,
-    wide: Pairs = None,
-    status: str | None = None,
-    hidden: Names = None,
-    magnitude: bool = False,
-    tolerance: float | str | None = None,
-    absent: str = "zero",
-    known: Source | None = None,
-    count: Hashable | None = None,
-    variables: Names = None,
-    where: Pairs = None,
-    sheet: str | int | Sequence[str | int] | None = None,
-    header: int | None = None,
-    encoding: str | None = None,
-    separator: str | None = None,
-    decimal: str | None = None,
-    metadata: File | None = None,
-    protection_columns: Names = None,
-) -> Publication:
+
+def read_publication(sources: Source | Sequence[Source], settings: Settings) -> Publication:
     """Read published tables, linked through the variables that they share. docs/published.md describes the options.
 
     Each assumption made is a sentence in the release's `notes`. Figures that contradict one another are not looked
     for, except for one that is printed twice.
     """
-    if absent not in ("zero", "unknown"):
-        raise InputError(f"--absent {quoted(absent)} is not understood. Write --absent zero or --absent unknown.")
     given = list(sources) if isinstance(sources, list | tuple) else [sources]
     given = [load(source) if isinstance(source, str | os.PathLike | Upload) else source for source in given]
-    companions = Companions.of(given, metadata)
+    companions = Companions.of(given, settings.metadata)
     given = [source for source in given if not is_companion(source)] or given
-    agency = Preset("") if preset is None else find_preset(preset)
-    meanings = {**agency.marks, **parse_marks(marks)}
-    options = Options(
-        count=None if count is None else str(count),
-        variables=split_names(variables),
-        where=split_pairs(where, "--where COLUMN=VALUE"),
-        wide=split_wide(wide),
-        status=status,
-        header=header,
-        encoding=encoding,
-        separator=separator,
-        decimal=decimal,
-        levels=split_names(protection_columns) or (),
-        companions=companions,
-    )
-    if problems := [source for source in given if isinstance(source, Upload) and is_jj(source)]:
-        labelled = (marks, rounding, preset, totals, not_totals, hierarchies, hidden, sheet, options.wide or None)
-        if len(given) > 1 or companions.given or options.columns or any(one is not None for one in labelled):
-            raise InputError(
-                f"{problems[0].name} is a JJ file, which states its own cells, statuses and sums. Audit it alone; "
-                "of the options for reading, it takes --magnitude, --tolerance, --known and --encoding."
-            )
-        problem = parse_jj(problems[0], encoding)
-        whole = not magnitude and is_whole(problem)
-        return with_known(read_jj(problem, whole=whole, tolerance=_tolerance(tolerance, whole)), known, encoding)
-    tables = _read_all(given, options, sheet)
-    companions.check_used(tree for _, tree in _hierarchy_sources(hierarchies))
+    agency = Preset("") if settings.preset is None else find_preset(settings.preset)
+    meanings = {**agency.marks, **parse_marks(settings.marks)}
+    options = Options.of(settings, companions=companions)
+    for source in given:
+        if isinstance(source, Upload) and is_jj(source):
+            return _read_problem(source, settings, alone=len(given) == 1 and not companions.given)
+    tables = _read_all(given, options, settings.sheet)
+    hierarchies = [(as_text(name), tree) for name, tree in split_hierarchies(settings.hierarchies)]
+    companions.check_used(tree for _, tree in hierarchies)
+    hidden = split_names(settings.hidden)
     if hidden is not None:
-        _check_hidden(tables, split_names(hidden) or ())
-    whole = not (magnitude or any(table.magnitude for table in tables))
+        _check_hidden(tables, hidden)
+    whole = not (settings.magnitude or any(table.magnitude for table in tables))
     readings = [
-        read_figures(table, Conventions(meanings, rule, split_names(hidden), whole, decimal))
-        for table, rule in zip(tables, _roundings(tables, rounding, agency, whole), strict=True)
+        read_figures(table, Conventions(meanings, rule, hidden, whole, settings.decimal))
+        for table, rule in zip(tables, _roundings(tables, settings.rounding, agency, whole), strict=True)
     ]
     _refuse_unknown_marks(readings)
     for table, one in zip(tables, readings, strict=True):
         _refuse_hidden_labels(table, one)
     ranges = [one.ranges() for one in readings]
-    linked = link(tables, ranges, Totals.of(totals, not_totals), _hierarchy_sources(hierarchies), encoding)
-    publication = assemble(
-        tables, readings, linked, whole=whole, absent_is_zero=absent == "zero", tolerance=_tolerance(tolerance, whole)
-    )
+    linked = link(tables, ranges, Totals.of(settings.totals, settings.not_totals), hierarchies, settings.encoding)
+    tolerance = _tolerance(settings.tolerance, whole)
+    absent_is_zero = settings.absent == "zero"
+    publication = assemble(tables, readings, linked, whole=whole, absent_is_zero=absent_is_zero, tolerance=tolerance)
     release = publication.release
-    notes = [f"The preset {preset} gives the rules of {agency.title}."] if preset else []
+    notes = [f"The preset {settings.preset} gives the rules of {agency.title}."] if settings.preset else []
     notes += [*_file_notes(tables, readings), *linked.notes, *release.notes]
     publication = replace(publication, release=replace(release, notes=tuple(notes)), threshold=agency.threshold)
-    return with_known(replace(publication, beside=tuple(dict.fromkeys(companions.beside))), known, encoding)
+    publication = replace(publication, beside=tuple(dict.fromkeys(companions.beside)))
+    return with_known(publication, settings.known, settings.encoding)
+
+
+def _read_problem(file: Upload, settings: Settings, *, alone: bool) -> Publication:
+    cause = f"{file.name} is a JJ file, which states its own cells, statuses and sums."
+    if not alone:
+        raise InputError(cause, Remedy("Audit it alone"))
+    unread = [name for name in settings.given(Topic.PUBLISHED, Topic.READING) if name not in _BESIDE_JJ]
+    if unread:
+        raise InputError(cause, Remedy("Leave out", **dict.fromkeys(unread)))
+    problem = parse_jj(file, settings.encoding)
+    whole = not settings.magnitude and is_whole(problem)
+    publication = read_jj(problem, whole=whole, tolerance=_tolerance(settings.tolerance, whole))
+    return with_known(publication, settings.known, settings.encoding)
 
 
 def _read_all(sources: list[Any], options: Options, sheet: Any) -> list[Printed]:
@@ -176,24 +140,32 @@ def _check_hidden(tables: list[Printed], hidden: tuple[str, ...]) -> None:
     """One of several files may hide nothing, but statuses that none has are a mistake."""
     columns = [table.status.used() for table in tables if table.status is not None]
     if not columns:
-        raise InputError("--hidden lists statuses, so name the column that holds them with --status.")
+        raise InputError(
+            mention("hidden") + " lists statuses.", Remedy("Name the column that holds them with", status=CHOOSE)
+        )
     statuses = dict.fromkeys(as_text(label) for column in columns for label in column.labels)
     if {status.casefold() for status in statuses}.isdisjoint(status.casefold() for status in hidden):
+        files = " or ".join(table.name for table in tables[:3])
         raise InputError(
-            f"No row of {' or '.join(table.name for table in tables[:3])} has a status that --hidden lists. The "
-            f"statuses are {listed(statuses, 20)}. If nothing is hidden, leave out --status and --hidden."
+            f"No row of {files} has a status that "
+            + mention("hidden")
+            + f" lists. The statuses are {listed(statuses, 20)}.",
+            Remedy("If nothing is hidden, leave out", status=None, hidden=None),
         )
 
 
 def _roundings(tables: list[Printed], rounding: Any, agency: Preset, whole: bool) -> list[Rounding | None]:
     rules = parse_roundings(rounding)
     if whole and any(rule and rule.base != int(rule.base) for rule in rules.values()):
-        raise InputError("Counts are rounded to a whole base. If the figures are amounts, add --magnitude.")
+        raise InputError(
+            "Counts are rounded to a whole base.", Remedy("If the figures are amounts, add", magnitude=True)
+        )
     found = [rules.pop("", agency.rounding)] * len(tables)
     for file, rule in rules.items():
         name = os.path.basename(file)
         own = [i for i, table in enumerate(tables) if table.name == name or table.name.startswith(f"{name}, ")]
-        for i in own or [find(name, [table.name for table in tables], "--rounding: the publication", "file")]:
+        place = mention("rounding") + ": the publication"
+        for i in own or [find(name, [table.name for table in tables], place, "file")]:
             found[i] = rule
     return found
 
@@ -202,20 +174,14 @@ def _tolerance(tolerance: float | str | None, whole: bool) -> Number | None:
     if tolerance is None:
         return None
     if whole:
-        raise InputError("--tolerance is for amounts, so add --magnitude. For rounded counts, use --rounding.")
-    if (number := parse_number(tolerance)) is None or not 0 <= number <= MAX_TOTAL // 10**6:
-        raise InputError(f"--tolerance {quoted(tolerance)} is no amount from 0 to a million. Write one such as 0.5.")
+        ways = Remedy("Add", magnitude=True), Remedy("For rounded counts, use", rounding=CHOOSE)
+        raise InputError(mention("tolerance") + " is for amounts.", *ways)
+    number = parse_number(tolerance)
+    if number is None or not 0 <= number <= MAX_TOTAL // 10**6:
+        raise InputError(
+            mention("tolerance") + f" {quoted(tolerance)} is no amount from 0 to a million. Write one such as 0.5."
+        )
     return number
-
-
-def _hierarchy_sources(hierarchies: Pairs) -> list[tuple[str, Any]]:
-    if not isinstance(hierarchies, Mapping):
-        return list(split_pairs(hierarchies, "--hierarchy VARIABLE=FILE"))
-    return [
-        (as_text(name), source)
-        for name, given in hierarchies.items()
-        for source in (given if isinstance(given, list | tuple) else [given])
-    ]
 
 
 def _refuse_unknown_marks(readings: list[Readings]) -> None:
@@ -224,15 +190,16 @@ def _refuse_unknown_marks(readings: list[Readings]) -> None:
     if not marks:
         return
     first = str(shown(marks[0]))
-    heading = " If the row is only a heading, delete it." if not marks[0] and ", column " in places[""] else ""
+    ways = [
+        Remedy("Say what it means:", "for any value", marks=[f"{first}=0.."]),
+        Remedy("or", "for a range", marks=[f"{first}=1..4"]),
+        Remedy("or", "for zero", marks=[f"{first}=0"]),
+    ]
+    if not marks[0] and ", column " in places[""]:
+        ways.append(Remedy("If the row is only a heading, delete it"))
     others = f" Also unknown: {listed(map(shown, marks[1:]))}." if marks[1:] else ""
-    raise UnknownMarkError(
-        f"{places[marks[0]]}: {quoted(first) if marks[0] else 'an empty cell'} is not a number, and marks differ "
-        f"between agencies. Say what it means: {option('mark', first + '=0..')} for any value, "
-        f"{option('mark', first + '=1..4')} for a range, or {option('mark', first + '=0')} for zero."
-        f"{heading}{others}",
-        marks,
-    )
+    cause = f"{quoted(first) if marks[0] else 'an empty cell'} is not a number, and marks differ between agencies."
+    raise UnknownMarkError(Note(cause, *ways, others), place=places[marks[0]], marks=marks)
 
 
 def _refuse_hidden_labels(table: Printed, readings: Readings) -> None:
@@ -244,9 +211,11 @@ def _refuse_hidden_labels(table: Printed, readings: Readings) -> None:
         if hidden.any() and not all_distinct([other.take(hidden) for other in table.labels]):
             entry = int(hidden.argmax())
             raise InputError(
-                f"{table.name}, row {table.rows[entry]}: the label in {quoted(column.name)} is itself hidden, as "
-                f"{quoted(column.at(entry))}, so some rows cannot be told apart. Give each a label of its own, or "
-                "take each row of a wide file as a category, with --vars row --wide NAME."
+                f"the label in {quoted(column.name)} is itself hidden, as {quoted(column.at(entry))}, so some rows "
+                "cannot be told apart.",
+                Remedy("Give each a label of its own"),
+                Remedy("or take each row of a wide file as a category, with", variables="row", wide=Choose("NAME")),
+                place=f"{table.name}, row {table.rows[entry]}",
             )
 
 
@@ -254,7 +223,7 @@ def _file_notes(tables: list[Printed], readings: list[Readings]) -> list[str]:
     """A note that holds for every file is given once, and any other with its file's name."""
     own = [(*table.notes, *one.notes) for table, one in zip(tables, readings, strict=True)]
     notes = (
-        note if all(note in other for other in own) else f"{table.name}: {note}"
+        note if all(note in other for other in own) else f"{table.name}: " + note
         for table, some in zip(tables, own, strict=True)
         for note in some
     )

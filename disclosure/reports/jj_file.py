@@ -5,7 +5,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from disclosure.errors import InputError
+from disclosure.errors import InputError, mention
 from disclosure.findings import Findings
 from disclosure.readers import write_jj
 from disclosure.rules import Level
@@ -14,7 +14,9 @@ from disclosure.tables.publication import UNKNOWN, Protection, Publication
 
 def write(result: Findings, stream: BinaryIO) -> None:
     if result.work is None:
-        raise InputError("A saved result does not hold the release. Audit again, with --out problem.jj.")
+        raise InputError(
+            "A saved result does not hold the release. Audit again, with " + mention("out", "problem.jj") + "."
+        )
     subject = result.work.subject
     write_jj(_with_levels(subject, result) if isinstance(subject, Publication) else subject, stream)
 

@@ -7,13 +7,14 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from disclosure.errors import InputError
+from disclosure.errors import InputError, mention
 from disclosure.findings import Findings, Input
 from disclosure.findings.keys import Keys
 from disclosure.findings.record import Record
 from disclosure.findings.rows import METHODS, VERDICTS, Rows
 from disclosure.readers.grids import sources
 from disclosure.rules import Groups, SmallCounts
+from disclosure.settings import FLAGS
 from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers, Mask, Variable
@@ -32,7 +33,11 @@ def write(result: Findings, stream: BinaryIO) -> None:
         "confidential": True,
         "decision": result.decision,
         "verdicts": dict(zip(VERDICTS, counts, strict=True)),
-        "audit": {**vars(record), "inputs": [{"name": one.name, "sha256": one.sha256} for one in record.inputs]},
+        "audit": {
+            **vars(record),
+            "assumptions": [FLAGS.say(note) for note in record.assumptions],
+            "inputs": [{"name": one.name, "sha256": one.sha256} for one in record.inputs],
+        },
         "amounts": rows.amounts,
         "unit": rows.unit,
         "variables": [
@@ -67,7 +72,9 @@ def read_json(path: sources.File) -> Findings:
     except (ValueError, RecursionError):
         saved = None
     if not isinstance(saved, dict) or saved.get("format") != FORMAT:
-        raise InputError(f"{file.name} is not a whole saved result. Write one with --out result.json.")
+        raise InputError(
+            f"{file.name} is not a whole saved result. Write one with " + mention("out", "result.json") + "."
+        )
     if saved.get("format_version") != VERSION:
         raise InputError(f"{file.name} is not in format {VERSION}, which this version reads. Upgrade disclosure.")
     try:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from disclosure.errors import mention
 from disclosure.findings import Findings
 from disclosure.phrases import counted
 from disclosure.reports.wording import headings, number_text
@@ -73,7 +74,7 @@ def _rows(result: Findings, which: Mask, most: int, title: str, reason: str) -> 
         known = {"value": rows.values[first]} if (rows.values[first] != UNKNOWN).any() else {}
         said = {**known, "lower": lower, "upper": upper}
     texts = {name: _numbers(units, rows.unit, blank=name == "value") for name, units in said.items()}
-    return _listing(result, title, reason, rows.keys.nodes(first), texts, len(chosen), "--out cells.csv")
+    return _listing(result, title, reason, rows.keys.nodes(first), texts, len(chosen), "cells.csv")
 
 
 def _small_counts(result: Findings, most: int) -> Listing | None:
@@ -86,7 +87,7 @@ def _small_counts(result: Findings, most: int) -> Listing | None:
     title += f", and {implied:,} more in the lower margins that those imply" if implied else ""
     reason = f"{counted(len(small), 'small count')} in the margins"
     texts = {"value": _numbers(small.values[first], 1)}
-    return _listing(result, title, reason, small.nodes[first], texts, len(small), "--out result.json")
+    return _listing(result, title, reason, small.nodes[first], texts, len(small), "result.json")
 
 
 def _groups(result: Findings, most: int, *, certain: bool) -> Listing | None:
@@ -102,7 +103,7 @@ def _groups(result: Findings, most: int, *, certain: bool) -> Listing | None:
         "sensitive": [result.variables[axis].name for axis in groups.axes[first]],
         "people": _numbers(groups.people[first], 1, blank=True),
     }
-    return _listing(result, title, reason, groups.nodes[first], texts, len(chosen), "--out result.json")
+    return _listing(result, title, reason, groups.nodes[first], texts, len(chosen), "result.json")
 
 
 def _numbers(units: Integers, unit: int, blank: bool = False) -> list[str]:
@@ -120,7 +121,9 @@ def _listing(
     sentences = tuple(
         _sentence(result, figure, {name: texts[i] for name, texts in said.items()}) for i, figure in enumerate(nodes)
     )
-    return Listing(title, reason, tuple(headings(result.variables, list(said))), rows, sentences, total, rest)
+    return Listing(
+        title, reason, tuple(headings(result.variables, list(said))), rows, sentences, total, mention("out", rest)
+    )
 
 
 def _sentence(result: Findings, nodes: Integers, said: dict[str, str]) -> str:

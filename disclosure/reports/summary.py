@@ -1,13 +1,15 @@
 """What a reader needs first, as plain values that the terminal, a notebook, a report and the app all show."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from disclosure.errors import Face
 from disclosure.findings import Decision, Findings
 from disclosure.phrases import counted
 from disclosure.reports.listings import Listing, listings
 from disclosure.rules import Verdict
+from disclosure.settings import FLAGS
 
 _DECISIONS = {Decision.SAFE: "Safe", Decision.UNSAFE: "Not safe", Decision.UNDECIDED: "Undecided"}
 
@@ -26,9 +28,9 @@ class Summary:
     seconds: float | None  # differs from run to run, so it belongs in no file
 
 
-def summarize(result: Findings, most: int = 10) -> Summary:
+def summarize(result: Findings, most: int = 10, face: Face = FLAGS) -> Summary:
     """Summarise a result, with up to `most` rows in each listing."""
-    found = listings(result, most)
+    found = tuple(replace(listing, rest=face.say(listing.rest)) for listing in listings(result, most))
     return Summary(
         result.decision,
         _headline(result, found),
@@ -36,7 +38,7 @@ def summarize(result: Findings, most: int = 10) -> Summary:
         found,
         _others(result),
         _facts(result),
-        result.record.assumptions,
+        tuple(map(face.say, result.record.assumptions)),
         None if result.work is None else result.work.seconds,
     )
 

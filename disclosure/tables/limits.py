@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from disclosure.errors import InputError
+from disclosure.errors import CHOOSE, InputError, Remedy
 
 MAX_CELLS = 25_000_000
 MAX_VARIABLES = 30
@@ -19,14 +19,16 @@ def check_shape(sizes: Mapping[str, int]) -> None:
     """Refuse a table whose variables, with these numbers of categories, make too many cells."""
     if len(sizes) > MAX_VARIABLES:
         raise InputError(
-            f"The table has {len(sizes)} variables, and the limit is {MAX_VARIABLES}. Choose some with --vars."
+            f"The table has {len(sizes)} variables, and the limit is {MAX_VARIABLES}.",
+            Remedy("Choose some with", variables=CHOOSE),
         )
     cells = math.prod(sizes.values())
     if cells > MAX_CELLS:
         sides = " x ".join(f"{name} ({size:,})" for name, size in sizes.items())
         raise InputError(
-            f"The table has {cells:,} cells, {sides}, and the limit is {MAX_CELLS:,}. "
-            "Choose fewer variables with --vars, or fewer rows with --where."
+            f"The table has {cells:,} cells, {sides}, and the limit is {MAX_CELLS:,}.",
+            Remedy("Choose fewer variables with", variables=CHOOSE),
+            Remedy("or fewer rows with", where=CHOOSE),
         )
 
 
@@ -34,6 +36,6 @@ def check_terms(terms: int) -> None:
     """Refuse a release whose sums hold too many cells between them."""
     if terms > MAX_TERMS:
         raise InputError(
-            f"The published sums hold {terms:,} cells between them, and the limit is {MAX_TERMS:,}. "
-            "Audit fewer margins, or choose fewer variables with --vars."
+            f"The published sums hold {terms:,} cells between them, and the limit is {MAX_TERMS:,}.",
+            Remedy("Audit fewer margins, or choose fewer variables with", variables=CHOOSE),
         )

@@ -5,7 +5,7 @@ import itertools
 import math
 from collections.abc import Iterable, Sequence
 
-from disclosure.errors import InputError
+from disclosure.errors import CHOOSE, Choose, InputError, Remedy, mention
 
 # A margin is the sorted axes that it keeps. The empty margin is the grand total.
 Margin = tuple[int, ...]
@@ -41,7 +41,8 @@ def split_margins(margins: str | Iterable[str | Iterable[object]]) -> list[tuple
             names = tuple(map(str, margin)) if isinstance(margin, Iterable) else (str(margin),)
         split.append(names)
     if not split:
-        raise InputError("No margin was named. Write margins as 'area*sex,area*age', or use --order.")
+        ways = Remedy("Write", margins=Choose("area*sex,area*age")), Remedy("or use", order=CHOOSE)
+        raise InputError("No margin was named.", *ways)
     return split
 
 
@@ -53,11 +54,14 @@ def named_family(margins: Iterable[Iterable[str]], names: Sequence[str]) -> Fami
 def order_family(order: int, ways: int) -> Family:
     """Return all margins that keep `order` of a table's `ways` variables."""
     if not 0 <= order <= ways:
-        raise InputError(f"--order {order} does not fit a table of {ways} variables. Choose an order from 0 to {ways}.")
+        raise InputError(
+            mention("order", order) + f" does not fit a table of {ways} variables.",
+            Remedy(f"Choose an order from 0 to {ways}"),
+        )
     if (count := math.comb(ways, order)) > MAX_MARGINS:
         raise InputError(
-            f"--order {order} makes {count:,} margins, and the limit is {MAX_MARGINS:,}. "
-            "Choose a lower order, or fewer variables with --vars."
+            mention("order", order) + f" makes {count:,} margins, and the limit is {MAX_MARGINS:,}.",
+            Remedy("Choose a lower order, or fewer variables with", variables=CHOOSE),
         )
     return tuple(itertools.combinations(range(ways), order))
 

@@ -9,6 +9,7 @@ from app_user import User
 from disclosure.app.state.steps import Step
 from disclosure.app.widgets import names
 from disclosure.cli import main
+from disclosure.errors import CHOOSE, Note, Remedy
 from disclosure.reports import as_bytes
 
 PUBLISHED = "Cases by ward\n,Female,Male,Total\nNorth,*,12,14\nSouth,[c],*,9\nEast,20,31,51\nTotal,28,46,74\n"
@@ -133,7 +134,8 @@ def test_a_file_that_is_no_table_gets_a_plain_message_and_no_result(data, cause)
 
 
 def test_messages_name_controls_in_place_of_flags_and_leave_quoted_labels_alone():
-    message = 'The label "--vars" is odd. Add --not-total a=b, or give --encoding.'
-    assert names.without_flags(message) == (
+    ways = Remedy("Add", not_totals=["a=b"]), Remedy("or give", encoding=CHOOSE)
+    message = Note('The label "--vars" is odd.', *ways)
+    assert names.CONTROLS.say(message) == (
         'The label "--vars" is odd. Use \u201cLabels that are not totals\u201d a=b, or use \u201cText encoding\u201d.'
     )

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 from disclosure import InputError, datasets
 from disclosure.auditing import OPTIONS, Settings, audit_sources
-from disclosure.auditing.options import Form
 from disclosure.batch import plan_text, read_plan
 from disclosure.cli import main
 from disclosure.readers import Upload
+from disclosure.settings import Form
 
 SAMPLES = Path(__file__).parents[1] / "released" / "0.1.0"
 AUDIT = '[[audit]]\nfile = "t.csv"\n'

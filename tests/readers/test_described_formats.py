@@ -5,6 +5,7 @@ import json
 from contextlib import suppress
 
 import pytest
+from by_keywords import read_publication, read_table
 from described_files import DATASET, HRC, JSONSTAT, PX, RDA, SDMX, TAB, argus, file
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -12,7 +13,7 @@ from printed_files import cells, csv, notes, printed
 
 import disclosure
 from disclosure.errors import InputError
-from disclosure.readers import UnknownMarkError, Upload, described_format, preview, read_publication, read_table
+from disclosure.readers import UnknownMarkError, Upload, described_format, preview
 
 ANY = (0, None)
 TURNOVER = {"Total": (105, 105), "N": (85, 85), "a": ANY, "b": ANY, "c": (0, 0), "9": (20, 20)}

@@ -5,12 +5,13 @@ import io
 from contextlib import suppress
 
 import pandas as pd
+from by_keywords import read_publication, read_table
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from printed_files import csv, xlsx
 
 from disclosure.errors import InputError
-from disclosure.readers import Upload, preview, read_known, read_publication, read_table
+from disclosure.readers import Upload, preview, read_known
 from disclosure.tables.limits import MAX_TOTAL
 from disclosure.tables.table import Variable
 

@@ -5,6 +5,7 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
+from by_keywords import read_publication
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from printed_files import csv, printed
@@ -12,7 +13,7 @@ from printed_files import csv, printed
 import disclosure
 from disclosure.cli import main
 from disclosure.errors import InputError
-from disclosure.readers import preview, read_publication, write_jj
+from disclosure.readers import preview, write_jj
 
 COUNTS = (
     "0|4|0 12 1 s 0 99 0 0 0|1 2 1 u 1 99 1 3 0|2 6 1 x 0 6.5 0 0 0|3 4 1 z 0 99 0 0 0"

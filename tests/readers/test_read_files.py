@@ -7,10 +7,11 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
+from by_keywords import read_table
 from printed_files import cells, csv, xlsx
 
 from disclosure.errors import InputError
-from disclosure.readers import Upload, preview, read_table
+from disclosure.readers import Upload, preview
 from disclosure.readers.grids import delimited, sources
 
 CLEAN = "area,sex,count|Nørd,f,3|Nørd,m,1200|south,f,0|south,m,6"

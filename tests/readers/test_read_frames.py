@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from by_keywords import read_table
 from printed_files import cells, csv, ranges
 
 from disclosure import datasets
 from disclosure.errors import InputError
-from disclosure.readers import Upload, read_known, read_table
+from disclosure.readers import Upload, read_known
 
 PEOPLE = pd.DataFrame({"age": [30, 4, 4, 30, 4], "sex": list("fffmm"), "ill": [True, True, False, True, True]})
 COUNTS = {(4, "f"): 2, (4, "m"): 1, (30, "f"): 1, (30, "m"): 1}

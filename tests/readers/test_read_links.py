@@ -2,10 +2,10 @@
 
 import pandas as pd
 import pytest
+from by_keywords import read_publication
 from printed_files import csv, notes, printed, xlsx
 
 from disclosure.errors import InputError
-from disclosure.readers import read_publication
 
 
 def test_files_are_linked_by_names_and_labels_whatever_their_form():

@@ -5,12 +5,13 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
+from by_keywords import read_publication
 from hypothesis import given
 from hypothesis import strategies as st
 from printed_files import AREAS, csv, notes, printed, ranges
 
 from disclosure.errors import InputError
-from disclosure.readers import UnknownMarkError, read_publication
+from disclosure.readers import UnknownMarkError
 from disclosure.tables.publication import UNKNOWN, Kind
 from disclosure.tables.release import sum_matrix
 

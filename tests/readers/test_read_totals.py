@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from by_keywords import read_publication, read_table
 from printed_files import AREAS, cells, csv, printed
 
 from disclosure.errors import InputError
-from disclosure.readers import read_publication, read_table
 from disclosure.readers.formats import dispatch as formats
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.text.columns import Column

@@ -15,7 +15,7 @@ from disclosure.app.state.workspace import File, digest, workspace
 from disclosure.app.widgets import display, names
 from disclosure.app.widgets.fields import Unanswered, field
 from disclosure.auditing import Settings, read_subject
-from disclosure.errors import InputError
+from disclosure.errors import InputError, Remedy
 from disclosure.phrases import counted, listed, quoted
 from disclosure.readers import Preview, described_format, preview
 from disclosure.readers.grids.companions import is_companion
@@ -48,7 +48,8 @@ def read(files: Sequence[File], outcome: DeltaGenerator, previews: DeltaGenerato
             if published:
                 return conventions.read(files, found, values, scope, corrections)
             if len(files) > 1:
-                raise InputError("A confidential table is one file. Remove the others, or choose --published.")
+                way = Remedy("Remove the others, or choose", published=True)
+                raise InputError("A confidential table is one file.", way)
             values |= _table(files[0], found[0], values, scope)
         settings = Settings.of({**values, "order": 0})
         key = digest(files, settings)
@@ -58,8 +59,8 @@ def read(files: Sequence[File], outcome: DeltaGenerator, previews: DeltaGenerato
             display.notice(display.Tone.UNSURE, *question.args)
     except InputError as refusal:
         with outcome:
-            display.problem(str(refusal), "The file cannot be read this way")
-            if not published and "--published" in str(refusal):
+            display.problem(refusal.message, "The file cannot be read this way")
+            if not published and any(remedy.changes.get("published") for remedy in refusal.remedies):
                 st.button("Read it as published", on_click=st.session_state.update, args=({kind: names.PUBLISHED},))
     return None
 

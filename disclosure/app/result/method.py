@@ -7,6 +7,7 @@ import streamlit as st
 from disclosure.app.state.steps import Request
 from disclosure.app.state.workspace import workspace
 from disclosure.app.widgets import display, progress
+from disclosure.app.widgets.names import CONTROLS
 from disclosure.auditing import Result
 from disclosure.auditing.variations import cross_checked
 from disclosure.phrases import counted
@@ -16,7 +17,7 @@ _NUMBERS: tuple[int | str, ...] = (20, 100, 1000, "all")
 
 
 def show(request: Request, result: Result) -> None:
-    summary = summarize(result, most=1)
+    summary = summarize(result, most=1, face=CONTROLS)
     left, right = st.columns([3, 2], gap="large")
     with left:
         display.heading("What was audited, and how")

@@ -47,7 +47,7 @@ class Job(Generic[T]):
 def in_words(error: Exception) -> str:
     """Return what to tell the user. A fault is logged without its message, which may quote the data."""
     if isinstance(error, InputError):
-        return str(error)
+        return error.message
     if isinstance(error, Stopped):
         return "The work was stopped before it had an answer."
     if isinstance(error, MemoryError):

@@ -9,7 +9,7 @@ from enum import StrEnum
 import streamlit as st
 
 from disclosure.app.state.jobs import in_words
-from disclosure.app.widgets.names import without_flags
+from disclosure.app.widgets.names import CONTROLS
 from disclosure.reports import printable
 
 _STYLE = """<style>
@@ -80,19 +80,19 @@ def aside(text: str) -> None:
 
 
 def bullets(texts: Iterable[str]) -> None:
-    """List the library's sentences, which may name options of the command."""
-    if items := "".join(f"<li>{_safe(without_flags(text))}</li>" for text in texts):
+    """List the library's sentences, which may name settings."""
+    if items := "".join(f"<li>{_safe(CONTROLS.say(text))}</li>" for text in texts):
         st.html(f'<ul class="quiet">{items}</ul>')
 
 
 def notice(tone: Tone, title: str, *lines: str, large: bool = False) -> None:
     body = "".join(f"<p>{_safe(part)}</p>" for line in lines for part in line.splitlines())
-    classes = f"notice {tone}{' large' * large}"
+    classes = f"notice {tone} large" if large else f"notice {tone}"
     st.html(f'<div class="{classes}" role="status"><b>{_safe(title)}</b>{body}</div>')
 
 
 def problem(message: str, title: str = "This cannot be used as it is") -> None:
-    notice(Tone.BAD, title, without_flags(message))
+    notice(Tone.BAD, title, CONTROLS.say(message))
 
 
 def figures(rows: Iterable[Sequence[str]], head: Sequence[str] = (), wide: int = -1) -> None:

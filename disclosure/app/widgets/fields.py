@@ -7,7 +7,8 @@ import streamlit as st
 
 from disclosure.app.state.workspace import File, workspace
 from disclosure.app.widgets import display, names
-from disclosure.auditing.options import Form
+from disclosure.settings import Form
+from disclosure.settings.spelling import DESCRIPTIONS
 
 
 class Unanswered(Exception):
@@ -16,8 +17,8 @@ class Unanswered(Exception):
 
 def field(name: str, scope: str = "", choices: Sequence[str] = (), hint: str | None = None) -> Any:
     """Return the setting's value, or None if it is left alone. A new `scope` starts the control afresh."""
-    option, title = names.DESCRIPTIONS[name], names.setting(name)
-    about = display.label(names.without_flags(f"{option.help[0].upper()}{option.help[1:]}."))
+    option, title = DESCRIPTIONS[name], names.setting(name)
+    about = display.label(f"{option.help[0].upper()}{option.help[1:]}.")
     common: dict[str, Any] = {"key": f"{name} {scope}".strip(), "help": about}
     if option.form is Form.FILE:
         return next(iter(files(name, st.file_uploader(title, **common))), None)

@@ -1,10 +1,11 @@
 """What the app calls settings and margins."""
 
-import re
 from collections.abc import Sequence
+from typing import Any
 
-from disclosure.auditing import OPTIONS
-from disclosure.protection import CHOICES, Way
+from disclosure.errors import Face
+from disclosure.settings import Way
+from disclosure.settings.values import several
 from disclosure.tables.table import Variable
 
 PUBLISHED = "Tables as they are published"
@@ -64,28 +65,17 @@ WAYS = {
     Way.ROUNDING: ("Round every figure", "Nothing is left out, but no figure is exact."),
 }
 
-DESCRIPTIONS = {**OPTIONS, **CHOICES}
-
-_FLAGS = {option.flag: name for name, option in DESCRIPTIONS.items()}
-# The user's own text comes in double quotes, and is left alone.
-_FLAG = re.compile(r'"[^"]*"|(?:\b([Aa]dd|give) )?(--[a-z]+(?:-[a-z]+)*)(=?)')
-
 
 def setting(name: str) -> str:
     return SETTINGS.get(name, name.replace("_", " ").capitalize())
 
 
-def without_flags(message: str) -> str:
-    """Name the app's own controls where a message of the library names options of the command."""
+def _control(name: str, value: Any) -> str:
+    values = [] if value is None or value is True else several(value)
+    return " ".join([f"\u201c{setting(name)}\u201d", *map(str, values)])
 
-    def control(found: re.Match[str]) -> str:
-        if found[2] not in _FLAGS:
-            return found[0]
-        verb = {None: "", "Add": "Use "}.get(found[1], "use ")
-        return f"{verb}\u201c{setting(_FLAGS[found[2]])}\u201d{' ' * len(found[3])}"
 
-    # Published tables get a question for each mark, so there is no need to spell one out.
-    return _FLAG.sub(control, re.sub(r"(--published) --mark[ =]'.*'", r"\1", message))
+CONTROLS = Face(_control, " and ", {"Add": "Use", "add": "use", "Give": "Use", "give": "use"})
 
 
 def margin(variables: Sequence[str]) -> str:

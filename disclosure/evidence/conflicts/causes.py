@@ -4,6 +4,7 @@ from enum import StrEnum
 
 import numpy as np
 
+from disclosure.errors import CHOOSE, Note, Remedy
 from disclosure.evidence.statements.combinations import Combination
 from disclosure.evidence.statements.listing import Statements
 from disclosure.tables.publication import Kind, Publication, release_of
@@ -37,34 +38,34 @@ def likely_cause(
     kinds = subject.kinds[printed] if isinstance(subject, Publication) else np.full(len(printed), Kind.EXACT)
     gap = None if combination is None else -combination.value
     if ((rows >= len(release.figures)) & (rows < len(release.given))).any():
-        return Cause.PRIOR_KNOWLEDGE, "the prior knowledge contradicts the figures. Correct the file given to --known."
-    if combination is not None and (total := _missed_total(release, statements, combination)):
-        advice = f"\"{total[1]}\" is a total, but was read as a category. If so, add --total '{total[0]}={total[1]}'."
-        return Cause.MISSED_TOTAL, advice
+        way = Remedy("Correct the file given to", known=CHOOSE)
+        return Cause.PRIOR_KNOWLEDGE, Note("the prior knowledge contradicts the figures.", way)
+    total = None if combination is None else _missed_total(release, statements, combination)
+    if total:
+        way = Remedy("If so, add", totals=["=".join(total)])
+        return Cause.MISSED_TOTAL, Note(f'"{total[1]}" is a total, but was read as a category.', way)
     if (kinds == Kind.ROUNDED).any():
-        return (
-            Cause.ROUNDING,
-            "the figures were rounded more coarsely than --rounding or --preset says, or one is wrong.",
-        )
-    if (base := _base(release)) and (gap is None or gap <= base * len(rows)):
-        advice = f"Add --rounding nearest:{base} or --rounding random:{base}."
-        return Cause.ROUNDING, f"the figures were rounded, as all are multiples of {base}. {advice}"
-    if isinstance(subject, Publication) and len(hidden := printed[kinds == Kind.HIDDEN]):
-        advice = (
-            f'"{subject.printed(hidden[0])}" stands for other values than it was taken to. Check --mark or --preset.'
-        )
-        return Cause.MARK, advice
+        ways = Remedy("Check", rounding=CHOOSE), Remedy("or", preset=CHOOSE)
+        return Cause.ROUNDING, Note("the figures were rounded more coarsely than was said, or one is wrong.", *ways)
+    base = _base(release)
+    if base and (gap is None or gap <= base * len(rows)):
+        ways = Remedy("Add", rounding=f"nearest:{base}"), Remedy("or", rounding=f"random:{base}")
+        return Cause.ROUNDING, Note(f"the figures were rounded, as all are multiples of {base}.", *ways)
+    hidden = printed[kinds == Kind.HIDDEN]
+    if isinstance(subject, Publication) and len(hidden):
+        ways = Remedy("Check", marks=CHOOSE), Remedy("or", preset=CHOOSE)
+        return Cause.MARK, Note(f'"{subject.printed(hidden[0])}" stands for other values than it was taken to.', *ways)
     if (kinds == Kind.ABSENT).any():
-        return Cause.ABSENT_ROW, (
-            "a missing row was taken as zero. See that its labels are spelt alike throughout. "
-            "If rows were withheld, add --absent unknown."
-        )
-    option = "--rounding" if release.decimals is None else "--tolerance"
+        cause = "a missing row was taken as zero. See that its labels are spelt alike throughout."
+        return Cause.ABSENT_ROW, Note(cause, Remedy("If rows were withheld, add", absent="unknown"))
+    slack = {"rounding" if release.decimals is None else "tolerance": CHOOSE}
     if gap is not None and not isolated and 2 * gap <= len(rows):
-        return Cause.ROUNDING, f"the figures were rounded or perturbed, as they miss by little. If so, add {option}."
-    return Cause.WRONG_FIGURE, (
-        "one of these figures is mistyped, or a category is missing or is really a subtotal (see --total and "
-        f"--hierarchy). If the figures were rounded, add {option}."
+        way = Remedy("If so, add", **slack)
+        return Cause.ROUNDING, Note("the figures were rounded or perturbed, as they miss by little.", way)
+    return Cause.WRONG_FIGURE, Note(
+        "one of these figures is mistyped, or a category is missing or is really a subtotal.",
+        Remedy("For a subtotal, see", totals=CHOOSE, hierarchies=CHOOSE),
+        Remedy("If the figures were rounded, add", **slack),
     )
 
 

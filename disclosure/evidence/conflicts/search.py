@@ -29,7 +29,7 @@ _CELLS_A_SLICE = 2_000
 
 @dataclass(frozen=True)
 class Conflict:
-    """`str(conflict)` is the message that refuses the release."""
+    """Its `message` refuses the release."""
 
     figures: tuple[Citation, ...]  # the first of `count`; none if the time ran out
     count: int
@@ -39,11 +39,21 @@ class Conflict:
     cause: Cause
     advice: str
 
+    @property
+    def message(self) -> str:
+        lines = []
+        if self.count:
+            lines.append(
+                f"These {self.count:,} figures cannot all be true:" if self.count > 1 else "This cannot be true:"
+            )
+            lines += listing([str(figure) for figure in self.figures], self.count, "figure")
+        lines.append(self.reason)
+        if self.suspect:
+            lines.append(f"This figure is in the most conflicts, so check it first: {self.suspect}.")
+        return "\n".join([*lines, "Likely cause: "]) + self.advice
+
     def __str__(self) -> str:
-        lines = [f"These {self.count:,} figures cannot all be true:" if self.count > 1 else "This cannot be true:"]
-        lines = [*lines, *listing([str(figure) for figure in self.figures], self.count, "figure")] * (self.count > 0)
-        suspect = [f"This figure is in the most conflicts, so check it first: {self.suspect}."] * bool(self.suspect)
-        return "\n".join([*lines, self.reason, *suspect, f"Likely cause: {self.advice}"])
+        return str(self.message)
 
 
 def find_conflict(subject: Release | Publication, control: Control | None = None) -> Conflict:

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from disclosure.bounds import Control
-from disclosure.errors import CheckError
+from disclosure.errors import CHOOSE, CheckError, Note, Remedy
 from disclosure.phrases import counted
 from disclosure.protection.checking import audit_draft
-from disclosure.protection.choices import Impossible
 from disclosure.protection.draft import Draft, first_draft, locate
 from disclosure.protection.primary import lone_contributors, must_stay, with_primary
+from disclosure.protection.refusals import Impossible
 from disclosure.protection.request import Request
 from disclosure.protection.suppression.cheapest import make_cheapest
 from disclosure.protection.suppression.network import NOBODY, Need
@@ -63,7 +63,8 @@ def suppress(draft: Draft, stay: Mask, owners: Integers, control: Control) -> Su
 def _safe_pattern(problem: Problem, control: Control) -> Pattern:
     for need in problem.needs:
         if not len(problem.network.members(need.item)):
-            raise Impossible(f"Nobody can be outside {problem.label(need.item)}. Take its variable out of --sensitive.")
+            way = Remedy("Take its variable out of", sensitive=CHOOSE)
+            raise Impossible(f"Nobody can be outside {problem.label(need.item)}.", way)
     pattern = Pattern(problem.network, problem.needs, control)
     try:
         pattern.complete()
@@ -97,9 +98,10 @@ def _obstacle(problem: Problem, pattern: Pattern, need: Need) -> str:
             f" from the lone contributor to {problem.label(int(np.argmax(problem.network.owners == need.insider)))}"
         )
     if not pattern.can_meet(need, np.zeros_like(core)):
-        return (
+        return Note(
             f"Nothing can protect {place}: the prior knowledge or the mark gives it away, even with every figure "
-            "hidden. Look at --known, --mark and the protection levels."
+            "hidden.",
+            Remedy("Look at the protection levels,", known=CHOOSE, marks=CHOOSE),
         )
     parts = [np.flatnonzero(core)]
     while parts:
@@ -109,9 +111,12 @@ def _obstacle(problem: Problem, pattern: Pattern, need: Need) -> str:
             parts += np.array_split(part, 2) if len(part) > 1 else []
     items = np.flatnonzero(core)
     named = "; ".join(map(problem.label, items[:_MOST_NAMED].tolist()))
-    more = f"; and {len(items) - _MOST_NAMED:,} more" * (len(items) > _MOST_NAMED)
-    zeros = " Zeros stay where x means 1 or more, and in amounts." * bool((problem.network.values[items] == 0).any())
-    return (
-        f"Nothing can protect {place}, as it is given away by {counted(len(items), 'figure')} that must stay: "
-        f"{named}{more}. Take one out of --keep or --must-publish.{zeros}"
+    if len(items) > _MOST_NAMED:
+        named += f"; and {len(items) - _MOST_NAMED:,} more"
+    has_zero = (problem.network.values[items] == 0).any()
+    return Note(
+        f"Nothing can protect {place}, as it is given away by {counted(len(items), 'figure')} that must stay: {named}.",
+        Remedy("Take one out of", keep=CHOOSE),
+        Remedy("or", must_publish=CHOOSE),
+        " Zeros stay where x means 1 or more, and in amounts." if has_zero else "",
     )

@@ -5,10 +5,11 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from disclosure.errors import InputError
+from disclosure.errors import InputError, mention
 from disclosure.phrases import quoted
-from disclosure.readers.grids.options import Pairs, label_text, several
+from disclosure.readers.grids.options import label_text
 from disclosure.readers.text.numerals import Number, parse_number
+from disclosure.settings.values import Pairs, several
 
 # Both ends are included. None is no upper end.
 Range = tuple[Number, Number | None]
@@ -21,8 +22,8 @@ _BETWEEN = re.compile(r"\[?([0-9]+)\s*(?:-|\u2013|\.\.|to)\s*([0-9]+)\]?")
 class UnknownMarkError(InputError):
     """Some figures are marks whose meaning was not given. `marks` lists them as printed; an empty cell is `""`."""
 
-    def __init__(self, message: str, marks: tuple[str, ...] = ()) -> None:
-        super().__init__(message)
+    def __init__(self, cause: str, *, place: str | None = None, marks: tuple[str, ...] = ()) -> None:
+        super().__init__(cause, place=place)
         self.marks = marks
 
 
@@ -36,9 +37,11 @@ def parse_marks(marks: Pairs) -> dict[str, Range]:
     for text in several(marks):
         mark, equals, meaning = str(text).rpartition("=")
         if not equals:
-            raise InputError(f"--mark {quoted(text)} does not say what the mark means. Write '*=1..4' or 'x=0..'.")
+            raise InputError(
+                mention("marks") + f" {quoted(text)} does not say what the mark means. Write '*=1..4' or 'x=0..'."
+            )
         if parsed.setdefault(label_text(mark), _parse_range(mark, meaning)) != _parse_range(mark, meaning):
-            raise InputError(f"--mark gives {quoted(mark)} two meanings. Keep one.")
+            raise InputError(mention("marks") + f" gives {quoted(mark)} two meanings. Keep one.")
     return parsed
 
 

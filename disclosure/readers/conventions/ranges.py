@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from disclosure.errors import InputError
-from disclosure.phrases import counted, listed, option, quoted
+from disclosure.errors import CHOOSE, Choose, InputError, Remedy
+from disclosure.phrases import counted, listed, quoted
 from disclosure.readers.conventions.marks import Range, in_words, spelt_out
 from disclosure.readers.conventions.rounding import Rounding
 from disclosure.readers.layouts.printed import Printed
@@ -73,7 +73,7 @@ def read_figures(printed: Printed, conventions: Conventions) -> Readings:
         try:
             reading = _read(text, numbers[code], hiding.labels[status], marks, conventions)
         except InputError as fault:
-            raise InputError(f"{printed.place(entry)}: {fault}") from None
+            raise fault.at(printed.place(entry)) from None
         if reading is None and len(unknown) < 100:
             unknown[text] = printed.place(entry)
         distinct.append(reading or Reading(text, Kind.HIDDEN, 0, None))
@@ -97,7 +97,10 @@ def _hiding_statuses(printed: Printed, conventions: Conventions) -> tuple[Column
     status = printed.status.relabel(as_text).used()
     listing = printed.hidden if conventions.hidden is None else conventions.hidden
     if listing is None:
-        raise InputError(f"Say with --hidden which statuses outsiders cannot see: {listed(status.labels, 20)}.")
+        raise InputError(
+            f"The statuses are {listed(status.labels, 20)}.",
+            Remedy("Say with", "which of them outsiders cannot see", hidden=CHOOSE),
+        )
     hidden = {label.casefold() for label in listing}
     primary = hidden - _SECONDARY if printed.primary is None else hidden & {x.casefold() for x in printed.primary}
     hiding = status.relabel(lambda label: label if label.casefold() in hidden else None)
@@ -125,16 +128,18 @@ def _read(
         lower, upper = marks.get(status, (0, None))
         if number < lower or (upper is not None and number > upper):
             raise InputError(
-                f"the hidden value {text} is not {in_words((lower, upper))}, as an outsider would assume. "
-                f"Give the range of such values with {option('mark', status + '=LOWER..UPPER')}."
+                f"the hidden value {text} is not {in_words((lower, upper))}, as an outsider would assume.",
+                Remedy("Give the range of such values with", marks=Choose(f"{status}=LOWER..UPPER")),
             )
         return Reading(status, Kind.HIDDEN, lower, upper, number)
     if conventions.rounding is None:
         return Reading(text, Kind.EXACT, number, number, number)
     if (ends := conventions.rounding.range(number, whole=whole)) is None:
         raise InputError(
-            f"{text} cannot be printed if figures are {conventions.rounding.in_words(whole=whole)}. Correct "
-            "--rounding or --preset. If only some files are rounded, write --rounding FILE=nearest:5 for each."
+            f"{text} cannot be printed if figures are {conventions.rounding.in_words(whole=whole)}.",
+            Remedy("Correct", rounding=CHOOSE),
+            Remedy("or", preset=CHOOSE),
+            Remedy("If only some files are rounded, write", "for each", rounding=Choose("FILE=nearest:5")),
         )
     return Reading(text, Kind.EXACT, *ends, number) if ends[0] == ends[1] else Reading(text, Kind.ROUNDED, *ends)
 
@@ -144,10 +149,10 @@ def _check_number(number: Number, text: str, whole: bool) -> None:
     if not -limit <= number <= limit:
         raise InputError(f"{text[:80]} is above the limit of {limit:,}. Check that this is the column of figures.")
     if whole and number < 0:
-        way = option("mark", f"{text}=0..")
-        raise InputError(f"{text} is negative. If it is a mark, add {way}; if figures are amounts, add --magnitude.")
+        way = Remedy("If it is a mark, add", marks=[f"{text}=0.."])
+        raise InputError(f"{text} is negative.", way, Remedy("If figures are amounts, add", magnitude=True))
     if whole and number != int(number):
-        raise InputError(f"{text} is not a whole number. If the figures are amounts, add --magnitude.")
+        raise InputError(f"{text} is not a whole number.", Remedy("If the figures are amounts, add", magnitude=True))
 
 
 def _notes(distinct: list[Reading], uses: Integers, conventions: Conventions, statuses: set[str | None]) -> list[str]:

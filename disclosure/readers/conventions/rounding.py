@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
-from disclosure.errors import InputError
+from disclosure.errors import InputError, mention
 from disclosure.phrases import quoted
 from disclosure.readers.conventions.marks import Range
-from disclosure.readers.grids.options import several
 from disclosure.readers.text.numerals import Number, parse_number
+from disclosure.settings.values import several
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,9 @@ def parse_roundings(rounding: Any) -> dict[str, Rounding | None]:
         return {"": _parse_rounding(rules)}
     parsed = {file: _parse_rounding(rule) for file, _, rule in (str(text).rpartition("=") for text in rules)}
     if len(parsed) < len(rules):
-        raise InputError("--rounding is given twice for the same files. For one file, write FILE=nearest:5.")
+        raise InputError(
+            mention("rounding") + " is given twice for the same files. For one file, write FILE=nearest:5."
+        )
     return parsed
 
 
@@ -85,5 +87,5 @@ def _parse_rounding(rule: Any) -> Rounding | None:
     method, _, size = text.partition(":")
     base = parse_number(size)
     if method.strip() not in ("nearest", "random") or base is None or not Decimal("1e-9") <= base <= 10**9:
-        raise InputError(f"--rounding {quoted(text)} is no rounding. Write nearest:5 or random:3.")
+        raise InputError(mention("rounding") + f" {quoted(text)} is no rounding. Write nearest:5 or random:3.")
     return Rounding(int(base) if base == int(base) else base, random=method.strip() == "random")

@@ -52,7 +52,7 @@ def read_printed(source: Source, options: Options, name: str | None = None) -> P
         return select(with_count(sheet, len(sheet.columns) - 1), options)
     printed = tidy(sheet, options)
     if options.variables is not None and printed.headings is not None:
-        # A variable that --wide makes need not be listed in --vars as well.
+        # A variable that `wide` makes need not be listed in `variables` as well.
         names = [column.name for column in printed.labels]
         made = [wide for wide, _ in options.wide if position(wide, names) is not None]
         options = replace(options, variables=(*options.variables, *made))

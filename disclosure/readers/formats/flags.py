@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from disclosure.errors import CHOOSE, Note, Remedy
 from disclosure.phrases import listed, quoted
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.text.columns import Column
 
 
 def with_flags(printed: Printed, flags: Column, plain: tuple[str, ...] = ()) -> Printed:
-    """Let a flag be the mark of a figure that is missing. Beside a number it hides nothing unless --status says so.
+    """Let a flag be the mark of a figure that is missing. Beside a number it hides nothing unless `status` says so.
 
     The `plain` flags say that there is nothing to remark.
     """
@@ -23,7 +24,6 @@ def with_flags(printed: Printed, flags: Column, plain: tuple[str, ...] = ()) -> 
     values = replace(values, codes=codes, labels=[*values.labels, *marks]).relabel(str)
     printed = replace(printed, values=values, others=(*(c for c in printed.others if c is not flags), flags))
     if beside := [flag for flag in flags.take(~missing).used().labels if flag and flag not in plain]:
-        return printed.noting(
-            f"{quoted(flags.name)} is {listed(beside)} beside some numbers. Only --status hides those."
-        )
+        way = Remedy("Only", "hides those", status=CHOOSE)
+        return printed.noting(Note(f"{quoted(flags.name)} is {listed(beside)} beside some numbers.", way))
     return printed

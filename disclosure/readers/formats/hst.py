@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from disclosure.errors import InputError
+from disclosure.errors import CHOOSE, InputError, Remedy
 from disclosure.phrases import counted, listed, quoted
 from disclosure.readers.grids.delimited import split_columns
 from disclosure.readers.grids.sources import Upload, decode
@@ -30,10 +30,11 @@ def apply_hst(printed: Printed, file: Upload, separator: str, encoding: str | No
         kind, lower, upper = (*row[width:], "", "", "")[:3]
         kind, entry = kind.upper(), entries.get(key, entries.get(tuple(clean(code.strip("*")) for code in key)))
         if kind not in ("S", "U", "P", "M", "PL", *_COSTS) or (kind == "PL" and not lower):
-            way = " Give what an outsider knows with --known." if kind == "AB" else ""
+            ways = [Remedy("Give what an outsider knows with", known=CHOOSE)] if kind == "AB" else []
             raise InputError(
-                f"{file.name}, line {number}: after {counted(width, 'code')} comes {quoted(kind)}. "
-                f"Write S, U, P or M, or PL and two levels.{way}"
+                f"after {counted(width, 'code')} comes {quoted(kind)}. Write S, U, P or M, or PL and two levels.",
+                *ways,
+                place=f"{file.name}, line {number}",
             )
         if entry is None and kind in ("U", "M"):
             raise InputError(f"{file.name}, line {number}: {printed.name} has no row for {listed(key)}. Correct one.")

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from disclosure.errors import InputError
+from disclosure.errors import CHOOSE, InputError, Note, Remedy
 from disclosure.phrases import counted, listed, quoted
 from disclosure.readers.formats.jj_syntax import Problem
 from disclosure.readers.text.amounts import Scale, decimal_places, room_for_decimals
@@ -135,17 +135,20 @@ def _check_relations(problem: Problem, values: Integers, rhs: Integers, scale: S
         row = int(wrong.argmax())
         cells = problem.cells[problem.matrix[[row]].indices].tolist()
         named = ", ".join(map(str, cells[:8])) + (f" and {len(cells) - 8:,} more" if cells[8:] else "")
-        way = "If they are rounded amounts, add --magnitude" if whole else "If they were rounded, give --tolerance"
+        amounts = Remedy("If they are rounded amounts, add", magnitude=True)
         raise InputError(
-            f"{problem.name}, line {problem.relation_lines[row]}: the values of the cells {named} miss this relation "
-            f"by {scale.text(int(miss[row]))}. {way}; otherwise correct them."
+            f"the values of the cells {named} miss this relation by {scale.text(int(miss[row]))}.",
+            amounts if whole else Remedy("If they were rounded, give", tolerance=CHOOSE),
+            Remedy("Otherwise correct them"),
+            place=f"{problem.name}, line {problem.relation_lines[row]}",
         )
     return not miss.any()
 
 
 def _scale_notes(scale: Scale, whole: bool) -> list[str]:
     if whole:
-        return ["Every value is whole, so they were taken as counts. If they are amounts, add --magnitude."]
+        way = Remedy("If they are amounts, add", magnitude=True)
+        return [Note("Every value is whole, so they were taken as counts.", way)]
     notes = [f"Figures are amounts, held to {counted(scale.decimals, 'decimal place')}."]
     if scale.tolerance:
         notes.append(f"Each printed amount was taken to be within {scale.text(scale.tolerance)} of its true value.")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from disclosure.errors import InputError
+from disclosure.errors import CHOOSE, InputError, Remedy
 from disclosure.readers.text.amounts import Scale
 from disclosure.tables.publication import Kind, Publication, release_of
 from disclosure.tables.release import INFINITY, Figures, Release, sum_matrix
@@ -21,8 +21,9 @@ def true_values(subject: Release | Publication) -> Integers:
     truth = (release_of(subject)).truth
     if truth is None:
         raise InputError(
-            "A JJ file holds the true value of every cell, and these files give no such table that adds up. "
-            "Audit the file of true values, with --margins or with --status and --hidden."
+            "A JJ file holds the true value of every cell, and these files give no such table that adds up.",
+            Remedy("Audit the file of true values, with", margins=CHOOSE),
+            Remedy("or with", status=CHOOSE, hidden=CHOOSE),
         )
     return truth
 

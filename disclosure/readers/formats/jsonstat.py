@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from disclosure.errors import InputError
+from disclosure.errors import Choose, InputError, Remedy
 from disclosure.phrases import listed, quoted
 from disclosure.readers.formats.cubes import Dimension, cube, cube_size, dimension
 from disclosure.readers.formats.flags import with_flags
@@ -74,7 +74,7 @@ def _is_dataset(item: Any) -> bool:
 def _choose(file: str, datasets: dict[str, dict[str, Any]], wanted: str | int | None) -> tuple[str, dict[str, Any]]:
     names = list(datasets)
     if wanted is None and len(names) > 1:
-        raise InputError(f"{file} holds the datasets {listed(names, 20)}. Choose with --sheet NAME.")
+        raise InputError(f"{file} holds the datasets {listed(names, 20)}.", Remedy("Choose with", sheet=Choose("NAME")))
     numbered = {str(i): name for i, name in enumerate(names, 1)} | {name: name for name in names}
     name = names[0] if wanted is None else numbered.get(str(wanted)) or names[find(str(wanted), names, file, "dataset")]
     return f"{file}, dataset {quoted(name)}" if len(names) > 1 else file, datasets[name]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from disclosure.errors import InputError
+from disclosure.errors import CHOOSE, InputError, Note, Remedy
 from disclosure.phrases import listed
 from disclosure.readers.formats.flags import with_flags
 from disclosure.readers.grids.delimited import read_delimited
@@ -52,7 +52,8 @@ def read_sdmx(file: Upload, options: Options) -> Printed:
     others = tuple(column for i, column in enumerate(columns) if i not in (value, *variables))
     notes = (f"Read as SDMX-CSV, with the dimensions {listed((c.name for c in labels), 30)}.", *sheet.notes)
     if after := [name for name in names[value + 1 :] if leading and name not in (*_STRUCTURE, *_ATTRIBUTES)]:
-        notes += (f"Taken as attributes: {listed(after)}. Name any that is a dimension with --vars.",)
+        way = Remedy("Name any that is a dimension with", variables=CHOOSE)
+        notes += (Note(f"Taken as attributes: {listed(after)}.", way),)
     totals = {column.name: ("_T",) for column in (*labels, *others) if "_T" in column.labels}
     printed = Printed(
         file.name, labels, columns[value], sheet.rows, notes, others, decimal=sheet.decimal, totals=totals

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from disclosure.errors import InputError
+from disclosure.errors import CHOOSE, InputError, Note, Remedy
 from disclosure.phrases import counted, listed, quoted
 from disclosure.readers.formats.hrc import check_depth, parse_hrc, unpadded
 from disclosure.readers.formats.hst import apply_hst
@@ -27,7 +27,8 @@ def read_tab(file: Upload, options: Options) -> Printed:
     companions, alone = options.companions, not options.linked
     rda = companions.use(companions.metadata) if companions.metadata else companions.of_table(file, ".rda", alone=alone)
     if rda is None:
-        raise InputError(f"{file.name} needs the .rda file that describes it. Give both, or name it with --metadata.")
+        way = Remedy("Give both, or name it with", metadata=CHOOSE)
+        raise InputError(f"{file.name} needs the .rda file that describes it.", way)
     whole, fields = parse_rda(rda, options.encoding)
     separator = chosen_separator(options.separator) or whole.value("SEPARATOR") or ";"
     grid = _grid(file, rda, fields, separator, options.encoding)
@@ -57,8 +58,8 @@ def _grid(file: Upload, rda: Upload, fields: list[Field], separator: str, encodi
     if beyond or len(columns) < len(fields):
         raise InputError(
             f"{file.name}, row {min(beyond or rows[:1]) + 1} has {'more' if beyond else 'fewer'} fields than the "
-            f"{counted(len(fields), 'column')} of {rda.name}, when split at {quoted(separator)}. Check that this .rda "
-            "belongs to the table, or give --separator."
+            f"{counted(len(fields), 'column')} of {rda.name}, when split at {quoted(separator)}.",
+            Remedy("Check that this .rda belongs to the table, or give", separator=CHOOSE),
         )
     named = (replace(column, name=field.name) for column, field in zip(columns, fields, strict=False))
     notes = (f"Read as a tau-Argus table, as {rda.name} describes it.", *notes)
@@ -148,7 +149,8 @@ def _with_figures(printed: Printed, grid: Grid, fields: list[Field], whole: Fiel
     if options.count is not None and not (options.linked and position(options.count, names) is None):
         chosen = find(options.count, names, grid.name)
     if chosen is None:
-        raise InputError(f"{whole.name} marks no column as <NUMERIC> or <FREQUENCY>. Name the figures with --count.")
+        way = Remedy("Name the figures with", count=CHOOSE)
+        raise InputError(f"{whole.name} marks no column as <NUMERIC> or <FREQUENCY>.", way)
     values = columns[chosen].used()
     declared = (fields[chosen].value("DECIMALS") or "0").strip("0") != ""
     sign = "," if any("," in label for label in values.labels) else "."
@@ -158,11 +160,11 @@ def _with_figures(printed: Printed, grid: Grid, fields: list[Field], whole: Fiel
     numbers, _ = printed.numbers(values, options.decimal, whole=False)
     amounts = any(number is not None and number != int(number) for number in numbers)
     amounts = amounts or (declared and not fields[chosen].has("FREQUENCY"))
-    kind = "amounts" if amounts else "whole numbers, which are counts unless --magnitude is given"
+    counts = Note("whole numbers, taken as counts.", Remedy("If they are amounts, add", magnitude=True))
+    kind = "amounts." if amounts else counts
     others = tuple(c for i, c in enumerate(columns) if i != chosen and not fields[i].is_variable)
-    printed = replace(printed, magnitude=amounts, others=others).noting(
-        f"The figures are {quoted(values.name)}: {kind}."
-    )
+    printed = replace(printed, magnitude=amounts, others=others)
+    printed = printed.noting(f"The figures are {quoted(values.name)}: " + kind)
     if (status := tagged("STATUS")) is not None:
         tags = {"SAFE": "S", "UNSAFE": "U", "PROTECT": "P"}
         letters = {clean(code).upper(): letter for tag, letter in tags.items() if (code := whole.value(tag))}

@@ -7,14 +7,17 @@ from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from disclosure.errors import InputError
+from disclosure.errors import Choose, InputError, Note, Remedy, mention
 from disclosure.readers.grids.sources import File, Upload, load, suffix
 
 _WAYS = {
-    ".rda": "describes the columns of a .tab file. Give that file with it",
-    ".hst": "sets the statuses of a .tab file. Give it with that file, under the same name if there are several",
-    ".hrc": "is a hierarchy. Give it with a .tab file whose .rda names it, or with --hierarchy VARIABLE=FILE",
-    ".cdl": "only lists the names of codes. Give it with its .tab file, or leave it out",
+    ".rda": "describes the columns of a .tab file. Give that file with it.",
+    ".hst": "sets the statuses of a .tab file. Give it with that file, under the same name if there are several.",
+    ".hrc": Note(
+        "is a hierarchy.",
+        Remedy("Give it with a .tab file whose .rda names it, or with", hierarchies=Choose("VARIABLE=FILE")),
+    ),
+    ".cdl": "only lists the names of codes. Give it with its .tab file, or leave it out.",
 }
 
 
@@ -42,7 +45,9 @@ class Companions:
     @staticmethod
     def of(sources: Iterable[Any], metadata: File | None = None) -> "Companions":
         if not isinstance(metadata, str | os.PathLike | Upload | None):
-            raise InputError("--metadata takes one .rda file. With several .tab files, put each .rda beside its own.")
+            raise InputError(
+                mention("metadata") + " takes one .rda file. With several .tab files, put each .rda beside its own."
+            )
         files = (load(source) for source in sources if isinstance(source, str | os.PathLike | Upload))
         return Companions(tuple(filter(is_companion, files)), None if metadata is None else load(metadata))
 
@@ -78,7 +83,7 @@ class Companions:
         named = (one.name if isinstance(one, Upload) else one for one in hierarchies)
         used = self.used | {base_name(os.fspath(one)) for one in named if isinstance(one, str | os.PathLike)}
         if self.metadata is not None and base_name(self.metadata.name) not in used:
-            raise InputError(f"--metadata {self.metadata.name} describes a .tab file, and none was given.")
+            raise InputError(mention("metadata", self.metadata.name) + " describes a .tab file, and none was given.")
         for file in self.given:
             if base_name(file.name) not in used and suffix(file) != ".cdl":
-                raise InputError(f"{file.name} was not used. It {_WAYS[suffix(file)]}.")
+                raise InputError(f"{file.name} was not used. It " + _WAYS[suffix(file)])

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from disclosure.errors import InputError
+from disclosure.errors import InputError, mention
 from disclosure.phrases import quoted
 from disclosure.readers.grids.grid import Grid, check_extent, columns_of
 from disclosure.readers.grids.options import Options
@@ -54,7 +54,9 @@ def chosen_separator(separator: str | None) -> str | None:
     by_name = {"\\t": "\t", **{name: sign for sign, name in _SEPARATORS.items()}}
     sign = by_name.get(separator or "", separator)
     if sign is not None and (len(sign) != 1 or not sign.isascii() or sign in '"\r\n\0 '):
-        raise InputError(f"--separator {quoted(separator)} is no separator. Give one character, or the word tab.")
+        raise InputError(
+            mention("separator") + f" {quoted(separator)} is no separator. Give one character, or the word tab."
+        )
     return sign
 
 

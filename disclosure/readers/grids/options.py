@@ -1,18 +1,16 @@
 """What the user says about how to read a file, from Python values or from command-line text."""
 
 import difflib
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from disclosure.errors import InputError
+from disclosure.errors import Choose, InputError, Remedy, mention
 from disclosure.phrases import listed, quoted
 from disclosure.readers.grids.companions import Companions
 from disclosure.readers.text.columns import BLANK, as_text, folded
-
-Names = str | Iterable[Hashable] | None
-# A mapping, or text such as 'sex=f', or several such texts.
-Pairs = str | Iterable[str] | Mapping[Any, Any] | None
+from disclosure.settings import Settings
+from disclosure.settings.values import Pairs, several, split_names, split_pairs
 
 COUNT_NAMES = ("count", "freq", "frequency", "n", "value", "obs value")
 
@@ -37,15 +35,35 @@ class Options:
     companions: Companions = field(default_factory=Companions)
     linked: bool = False  # the options serve several files, so this one may lack a column that they name
 
+    @staticmethod
+    def of(settings: Settings, **own: Any) -> "Options":
+        """Take each setting that has the name of a field here. `own` gives what differs from file to file."""
+        values = {name: value for name, value in vars(settings).items() if name in Options.__dataclass_fields__}
+        values |= {
+            "count": None if settings.count is None else str(settings.count),
+            "variables": split_names(settings.variables),
+            "where": split_pairs(settings.where, where="COLUMN=VALUE"),
+            "wide": split_wide(settings.wide),
+            "names": split_names(settings.names),
+            "sheet": None if settings.sheet is None else next(iter(several(settings.sheet)), None),
+            "levels": split_names(settings.protection_columns) or (),
+        }
+        return Options(**values | own)
+
     def __post_init__(self) -> None:
         if self.records and (self.count is not None or self.wide):
-            raise InputError("--records says that each row is one person, so leave out --count and --wide.")
+            way = Remedy("Leave out", count=None, wide=None)
+            raise InputError(mention("records", True) + " says that each row is one person.", way)
         if self.decimal not in (None, ".", ","):
-            raise InputError(f"--decimal {quoted(self.decimal)} is no decimal sign. Give . or ,")
+            raise InputError(mention("decimal") + f" {quoted(self.decimal)} is no decimal sign. Give . or ,")
         if len(self.levels) > 3:
-            raise InputError("--protection-columns names up to three columns: the lower, upper and sliding level.")
+            raise InputError(
+                mention("protection_columns") + " names up to three columns: the lower, upper and sliding level."
+            )
         if self.variables == ():
-            raise InputError("--vars names no variable. Write it as --vars area,sex.")
+            raise InputError(
+                mention("variables") + " names no variable.", Remedy("Write it as", variables=Choose("area,sex"))
+            )
 
     @property
     def columns(self) -> list[str]:
@@ -54,39 +72,11 @@ class Options:
         return [name for name in named if name is not None]
 
 
-def split_names(names: Names) -> tuple[str, ...] | None:
-    if names is None:
-        return None
-    if isinstance(names, str):
-        return tuple(name.strip() for name in names.split(",") if name.strip())
-    return tuple(map(str, several(names)))
-
-
-def several(value: Any) -> list[Any]:
-    """Return the items of a collection, or a list of the one value."""
-    return list(value) if isinstance(value, Iterable) and not isinstance(value, str | bytes) else [value]
-
-
-def split_pairs(pairs: Pairs, form: str, *, bare: bool = False) -> tuple[tuple[str, Any], ...]:
-    """Return each name with each of its values. With `bare`, text without `=` is a value with an empty name."""
-    if pairs is None:
-        return ()
-    if isinstance(pairs, Mapping):
-        return tuple((str(name), value) for name, values in pairs.items() for value in several(values))
-    split = []
-    for pair in several(pairs):
-        name, equals, value = str(pair).partition("=")
-        if not equals and not bare:
-            raise InputError(f"{quoted(pair)} lacks an equals sign. Write {form}.")
-        split.append((name.strip(), value) if equals else ("", name))
-    return tuple(split)
-
-
 def split_wide(wide: Pairs) -> tuple[tuple[str, Any], ...]:
     """Return each variable with its columns: as text, as a list, or empty for every column of figures."""
     if isinstance(wide, Mapping):
         return tuple((str(name), columns if columns is not None else "") for name, columns in wide.items())
-    pairs = split_pairs(wide, "--wide NAME=COLUMN,COLUMN", bare=True)
+    pairs = split_pairs(wide)
     return tuple((name, columns) if name else (columns.strip(), "") for name, columns in pairs)
 
 
@@ -107,7 +97,7 @@ def position(name: str, names: Sequence[str]) -> int | None:
 def not_found(place: str, noun: str, name: object, names: Sequence[str]) -> InputError:
     close = difflib.get_close_matches(str(name), names[:1000], n=1)
     hint = f" Did you mean {quoted(close[0])}?" if close else ""
-    return InputError(f"{place} has no {noun} {quoted(name)}. It has {listed(names, 30) or 'none'}.{hint}")
+    return InputError(place + f" has no {noun} {quoted(name)}. It has {listed(names, 30) or 'none'}.{hint}")
 
 
 def find(name: str, names: Sequence[str], place: str, noun: str = "column") -> int:

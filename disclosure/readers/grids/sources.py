@@ -9,7 +9,7 @@ import zlib
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from disclosure.errors import InputError
+from disclosure.errors import CHOOSE, InputError, Note, Remedy
 from disclosure.phrases import quoted
 
 MAX_FILE_BYTES = 2**30
@@ -32,6 +32,9 @@ class Upload:
     name: str
     data: bytes = field(repr=False)
     folder: Path | None = None  # set for a file from disk, beside which others may be looked for
+
+    def __str__(self) -> str:
+        return self.name
 
 
 File = str | os.PathLike[str] | Upload
@@ -68,11 +71,14 @@ def decode(file: Upload, encoding: str | None = None) -> tuple[str, tuple[str, .
         if chosen or not _looks_western(file.data):
             line = file.data.count(b"\n", 0, error.start) + 1
             raise InputError(
-                f"{file.name}, line {line}: the byte 0x{file.data[error.start]:02X} is not {chosen or 'UTF-8'} text. "
-                "Name the encoding with --encoding (such as cp1250, cp1251 or shift_jis), or save the file as UTF-8."
+                f"the byte 0x{file.data[error.start]:02X} is not {chosen or 'UTF-8'} text.",
+                Remedy("Name the encoding with", "(such as cp1250, cp1251 or shift_jis)", encoding=CHOOSE),
+                Remedy("or save the file as UTF-8"),
+                place=f"{file.name}, line {line}",
             ) from None
         text = file.data.decode("cp1252")
-        notes = ("The text is not UTF-8, and was read as Windows-1252. If letters look wrong, give --encoding.",)
+        way = Remedy("If letters look wrong, give", encoding=CHOOSE)
+        notes = (Note("The text is not UTF-8, and was read as Windows-1252.", way),)
     except (LookupError, ValueError):
         raise InputError(f"There is no encoding {quoted(chosen)}. Try utf-8, utf-16 or cp1252.") from None
     if "\0" in text:

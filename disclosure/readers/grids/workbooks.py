@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from disclosure.errors import InputError
+from disclosure.errors import CHOOSE, InputError, Remedy
 from disclosure.phrases import listed, quoted
 from disclosure.readers.grids.grid import Grid, check_extent, columns_of
 from disclosure.readers.grids.options import Options, find, position
@@ -44,7 +44,8 @@ def read_workbook(file: Upload, options: Options) -> Grid:
         names = book.sheet_names
         name, *more = _with_tables(book) if options.sheet is None else [_chosen(options.sheet, names, file)]
         if more:
-            raise InputError(f"{file.name} has tables on the sheets {listed([name, *more], 30)}. Choose with --sheet.")
+            way = Remedy("Choose with", sheet=CHOOSE)
+            raise InputError(f"{file.name} has tables on the sheets {listed([name, *more], 30)}.", way)
         sheet = book.get_sheet_by_name(name)
         cells = sheet.to_python(skip_empty_area=False)
         # A label merged over several rows belongs to each. A figure does not, or it would be counted again.

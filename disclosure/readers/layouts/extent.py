@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from disclosure.errors import InputError
+from disclosure.errors import CHOOSE, InputError, Remedy
 from disclosure.phrases import counted, quoted
 from disclosure.readers.grids.grid import Grid
 from disclosure.readers.grids.options import COUNT_NAMES, Options
@@ -52,7 +52,8 @@ def _filled(row: list[str]) -> list[str]:
 def _given_header(grid: Grid, row: int) -> int:
     found = np.flatnonzero(grid.rows == row)
     if not len(found):
-        raise InputError(f"{grid.name} has nothing in row {row}. Give --header the row that has the column names.")
+        way = Remedy("Give", "the row that has the column names", header=CHOOSE)
+        raise InputError(f"{grid.name} has nothing in row {row}.", way)
     return int(found[0])
 
 
@@ -160,8 +161,10 @@ def _refuse_second_table(grid: Grid, header: int, end: int) -> None:
     for i in again[(again > header + 1) & (again < end)][:1]:
         if grid.follows_gap(i) or len(_filled(grid.row(i - 1))) == 1:
             raise InputError(
-                f"{grid.name}, row {grid.rows[i]}: a second table begins here. Put each table on a sheet or in a file "
-                "of its own. With --published they are then audited together."
+                "a second table begins here.",
+                Remedy("Put each table on a sheet or in a file of its own"),
+                Remedy("With", "they are then audited together", published=True),
+                place=f"{grid.name}, row {grid.rows[i]}",
             )
 
 
@@ -192,11 +195,14 @@ def _without_unnamed(sheet: Sheet, delimited: bool) -> Sheet:
             columns.append(replace(column, name=f"row {len(columns) + 1}" if columns else "row", named=False))
         else:
             entry = np.argmax(filled)
-            stray = f"row {sheet.rows[entry]}: {quoted(column.at(entry))} stands in a column with no name"
+            row = f"row {sheet.rows[entry]}"
+            stray = f"{quoted(column.at(entry))} stands in a column with no name"
             if delimited or any(other.name for other in sheet.columns[i:]):
                 raise InputError(
-                    f"{sheet.name}, {stray}. Name the column, put quotes round a field that holds the separator, "
-                    "or give the header's row with --header."
+                    f"{stray}.",
+                    Remedy("Name the column, put quotes round a field that holds the separator"),
+                    Remedy("or give the header's row with", header=CHOOSE),
+                    place=f"{sheet.name}, {row}",
                 )
-            notes.append(f"In {stray}, which was left out.")
+            notes.append(f"In {row}: {stray}, which was left out.")
     return replace(sheet, columns=tuple(columns), notes=tuple(notes))

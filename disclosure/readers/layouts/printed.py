@@ -27,7 +27,7 @@ class Printed:
     values: Column | None  # numbers and marks as they stand; None where each entry is one person
     rows: Integers  # the row or line of each entry, or 0
     notes: tuple[str, ...] = ()
-    others: tuple[Column, ...] = ()  # columns that are no variables, which --where and --status can still name
+    others: tuple[Column, ...] = ()  # columns that are no variables, which `where` and `status` can still name
     headings: Column | None = None  # the column in which each entry stands, where a row has several
     decimal: str | None = "."  # the usual decimal sign of the format, or None if it has none
 

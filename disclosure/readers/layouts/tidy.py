@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from disclosure.errors import InputError
-from disclosure.phrases import counted, listed, option, quoted
-from disclosure.readers.grids.options import COUNT_NAMES, Options, find, label_text, not_found, position, several
+from disclosure.errors import CHOOSE, Choose, InputError, Remedy, mention
+from disclosure.phrases import counted, listed, quoted
+from disclosure.readers.grids.options import COUNT_NAMES, Options, find, label_text, not_found, position
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.sheet import Sheet
 from disclosure.readers.layouts.totals import fill_down, split_subtotals
 from disclosure.readers.layouts.two_way import holds_figures
 from disclosure.readers.text.columns import Column, as_text, folded
+from disclosure.settings.values import several
 
 
 def count_columns(names: Sequence[str], options: Options) -> list[int]:
@@ -65,7 +66,8 @@ def select(printed: Printed, options: Options) -> Printed:
             printed = printed.noting(f"Left out as empty: the column {listed(names[i] for i in empty)}.")
         chosen = [find(names[i], names, printed.name) for i in chosen if i not in empty]
     if not chosen and not options.linked:
-        raise InputError(f"{printed.name} has no column of categories. Check the separator, or give --separator.")
+        way = Remedy("Check the separator, or give", separator=CHOOSE)
+        raise InputError(f"{printed.name} has no column of categories.", way)
     others = tuple(column for i, column in enumerate(columns) if i not in chosen)
     return replace(printed, labels=tuple(columns[i] for i in chosen), others=others)
 
@@ -81,7 +83,7 @@ def _with_levels(printed: Printed, columns: list[Column], levels: list[int | Non
 
 
 def _with_row_numbers(printed: Printed, options: Options) -> Printed:
-    """Let `--vars row` name the rows of a wide file, unless a column has that name."""
+    """Let `variables="row"` name the rows of a wide file, unless a column has that name."""
     names = [folded(column.name) for column in (*printed.labels, *printed.others)]
     if printed.headings is None or options.linked or "row" in names or "row" not in (options.variables or ()):
         return printed
@@ -105,14 +107,15 @@ def _count_column(sheet: Sheet, options: Options) -> int:
         return found[0]
     if found:
         names = listed(sheet.names[i] for i in found)
-        raise InputError(f"{sheet.name} has several columns that may hold the counts: {names}. Choose with --count.")
+        way = Remedy("Choose with", count=CHOOSE)
+        raise InputError(f"{sheet.name} has several columns that may hold the counts: {names}.", way)
     numeric = [column.name for column in sheet.columns[1:] if holds_figures(column)]
-    wide = option("wide", "NAME=" + ",".join(numeric)) if len(",".join(numeric)) < 200 else "--wide NAME"
-    raise InputError(
-        f"{sheet.name} has no column of counts among {listed(sheet.names, 30)}. Name it with --count COLUMN, "
-        "or add --records if each row is one person."
-        + (f" If several columns are the categories of one variable, add {wide}." if len(numeric) > 1 else "")
-    )
+    ways = [Remedy("Name it with", count=Choose("COLUMN")), Remedy("or add", "if each row is one person", records=True)]
+    if len(numeric) > 1:
+        columns = ",".join(numeric)
+        wide = Choose(f"NAME={columns}" if len(columns) < 200 else "NAME")
+        ways.append(Remedy("If several columns are the categories of one variable, add", wide=wide))
+    raise InputError(f"{sheet.name} has no column of counts among {listed(sheet.names, 30)}.", *ways)
 
 
 def _name_across(sheet: Sheet, options: Options) -> Sheet:
@@ -131,12 +134,15 @@ def _pick_wide(sheet: Sheet, name: str, wanted: Any, options: Options) -> Sheet 
     if not wanted:
         if options.linked:
             return None
-        raise InputError(f"{sheet.name} has no run of columns with figures. List them: --wide {name}=COLUMN,COLUMN.")
+        way = Remedy("List them:", wide=Choose(f"{name}=COLUMN,COLUMN"))
+        raise InputError(f"{sheet.name} has no run of columns with figures.", way)
     headings = _split_headings(wanted, sheet.names) if isinstance(wanted, str) else list(map(str, several(wanted)))
     if options.linked and any(position(heading, sheet.names) is None for heading in headings):
         return None
     if len(options.wide) > 1 and not options.linked:
-        raise InputError(f"--wide is given {len(options.wide)} times, but a file can have one such variable.")
+        raise InputError(
+            mention("wide") + f" is given {len(options.wide)} times, but a file can have one such variable."
+        )
     picked = list(dict.fromkeys(find(heading, sheet.names, sheet.name) for heading in headings))
     rest = [column for i, column in enumerate(sheet.columns) if i not in picked]
     across = Column.of(name, (sheet.names[i] for i in picked))
@@ -204,6 +210,8 @@ def _filter(printed: Printed, options: Options) -> Printed:
                 raise not_found(f"The column {quoted(column.name)} of {printed.name}", "value", value, [*column.labels])
         keep &= column.rows_with(values)
     if not keep.any():
-        raise InputError(f"No row of {printed.name} meets all the conditions of --where. Leave one out.")
-    kept = printed.take(keep).noting(f"--where kept {int(keep.sum()):,} of {len(keep):,} entries.")
+        raise InputError(
+            f"No row of {printed.name} meets all the conditions of " + mention("where") + ". Leave one out."
+        )
+    kept = printed.take(keep).noting(mention("where") + f" kept {int(keep.sum()):,} of {len(keep):,} entries.")
     return replace(kept, labels=tuple(c.used() if i in wanted else c for i, c in enumerate(kept.labels)))

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from disclosure.errors import InputError
+from disclosure.errors import InputError, Note, Remedy, mention
 from disclosure.phrases import option, quoted
-from disclosure.readers.grids.options import Pairs, label_text, split_pairs
+from disclosure.readers.grids.options import label_text
 from disclosure.readers.text.columns import BLANK, Column, all_distinct, as_text, clean, folded, row_keys
+from disclosure.settings.values import Pairs, split_pairs
 from disclosure.tables.table import Reals
 
 _WORDS = re.compile(
@@ -36,7 +37,7 @@ class Totals:
     @staticmethod
     def of(totals: Pairs, not_totals: Pairs) -> "Totals":
         def read(pairs: Pairs) -> tuple[tuple[str, str], ...]:
-            return tuple((name, label_text(label)) for name, label in split_pairs(pairs, "", bare=True))
+            return tuple((name, label_text(label)) for name, label in split_pairs(pairs))
 
         return Totals(read(totals), read(not_totals))
 
@@ -50,8 +51,8 @@ class Totals:
         """Refuse a total that no column has, since a mistyped one would be counted as a category."""
         for name, label in self.totals:
             if not any(_matches([(name, label)], column) for column in columns):
-                given = option("total", f"{name}={label}" if name else label)
-                raise InputError(f"{given} matches no label. Check the variable and the label's spelling.")
+                given = mention("totals", f"{name}={label}" if name else label)
+                raise InputError(given + " matches no label. Check the variable and the label's spelling.")
 
 
 def _word(label: object) -> str:
@@ -136,11 +137,9 @@ def find_totals(
             if alone:
                 found[axis].append(label)
             elif label != "":
-                way = option("total", f"{column.name}={label}")
-                notes.append(
-                    f"{quoted(label)} in {quoted(column.name)} does not add up as a total, and was read as a "
-                    f"category. If it is the total, add {way}."
-                )
+                way = Remedy("If it is the total, add", totals=[f"{column.name}={label}"])
+                cause = "does not add up as a total, and was read as a category."
+                notes.append(Note(f"{quoted(label)} in {quoted(column.name)} {cause}", way))
         if not found[axis] and not doubtful[axis] and stated[axis] is None:
             notes += _unnamed_totals(columns, axis, given, ranges)
     # In the row `Total,,57` the blank is a total too.
@@ -164,16 +163,14 @@ def _unnamed_totals(columns: Sequence[Column], axis: int, given: Totals, ranges:
         exact = own & (lower == upper)
         telling = exact.sum() > 1 and lower[own].max() >= lower.max() and not given.keeps(column, label)
         if telling and _adds_up(columns, axis, label, lower, upper):
-            way = option("total", f"{column.name}={label}")
+            way = Remedy("If it is the total, add", totals=[f"{column.name}={label}"])
             if _exact_sums(columns, axis, own, lower, upper) >= (2 if (lower == upper).all() else 1):
                 raise InputError(
                     f"The figures of {quoted(label)} in {quoted(column.name)} are the sums of the others. If it is the "
                     f"total, add {way}; if it is a category, add {option('not-total', f'{column.name}={label}')}."
                 )
-            return [
-                f"{quoted(label)} in {quoted(column.name)} could be the sum of the others, but was read as a "
-                f"category. If it is the total, add {way}."
-            ]
+            cause = "could be the sum of the others, but was read as a category."
+            return [Note(f"{quoted(label)} in {quoted(column.name)} {cause}", way)]
     return []
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from disclosure.errors import InputError
+from disclosure.errors import CHOOSE, InputError, Note, Remedy
 from disclosure.phrases import counted, listed, quoted
 from disclosure.readers.conventions.ranges import Readings
 from disclosure.readers.layouts.printed import Printed
@@ -102,10 +102,14 @@ def _refuse_conflict(entries: Entries, tables: Sequence[Printed], conflict: Mask
     way = "Correct one of them." if one is other else "Check that the files count the same people, and their rounding."
     apart = [column.name for column in one.others if one is other and column.at(i) != column.at(j)]
     if apart:
-        way = f"The rows differ in {listed(apart)}. Add what tells them apart to --vars, or choose rows with --where."
+        way = Note(
+            f"The rows differ in {listed(apart)}.",
+            Remedy("Add what tells them apart to", variables=CHOOSE),
+            Remedy("or choose rows with", where=CHOOSE),
+        )
     raise InputError(
         f"The figure for {one.label(i) or 'the total'} is printed twice: as {quoted(shown(as_text(one.values.at(i))))} "
-        f"({one.place(i)}) and as {quoted(shown(as_text(other.values.at(j))))} ({other.place(j)}). {way}"
+        f"({one.place(i)}) and as {quoted(shown(as_text(other.values.at(j))))} ({other.place(j)}). " + way
     )
 
 
@@ -123,10 +127,10 @@ def with_absent(
         if not len(absent):
             continue
         example = describe(variables, absent[0], totals=False)
-        meaning = "zero. If they were withheld, add --absent unknown" if zero else "unknown"
+        meaning = Note("zero.", Remedy("If they were withheld, add", absent="unknown")) if zero else "unknown."
         notes.append(
             f"{table.name} has no row for {counted(len(absent), 'figure')}, such as {quoted(example, 120)}, "
-            f"taken as {meaning}."
+            "taken as " + meaning
         )
         if zero:
             nought = np.zeros(len(absent), dtype=np.int64)

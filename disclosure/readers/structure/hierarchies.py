@@ -10,11 +10,12 @@ from disclosure.errors import InputError
 from disclosure.phrases import quoted
 from disclosure.readers.formats.dispatch import read_grid
 from disclosure.readers.formats.hrc import check_depth, parse_hrc, unpadded
-from disclosure.readers.grids.options import Options, several
+from disclosure.readers.grids.options import Options
 from disclosure.readers.grids.sources import Upload, decode, load, suffix
 from disclosure.readers.layouts.printed import Tree
 from disclosure.readers.layouts.totals import is_total_word
 from disclosure.readers.text.columns import as_text, folded
+from disclosure.settings.values import several
 from disclosure.tables.limits import check_terms
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from disclosure.errors import InputError
-from disclosure.phrases import counted, listed, option, quoted
+from disclosure.errors import CHOOSE, Choose, InputError, Note, Remedy, mention
+from disclosure.phrases import counted, listed, quoted
 from disclosure.readers.grids.options import find
 from disclosure.readers.layouts.printed import Printed, Tree
 from disclosure.readers.layouts.totals import Totals, find_totals, is_total_word, shown
@@ -61,7 +61,8 @@ def link(
         notes += _check_unmatched(name, uses[name])
     variables = [_variable(name, same, trees[name], notes) for name, same in uses.items()]
     if not (variables := [variable for variable in variables if variable.size]):
-        raise InputError(f"{tables[0].name} has no categories, only totals. Check --vars and --where.")
+        way = Remedy("Check", variables=CHOOSE, where=CHOOSE)
+        raise InputError(f"{tables[0].name} has no categories, only totals.", way)
     check_shape({variable.name: variable.size for variable in variables})
     nodes = [np.tile([variable.total for variable in variables], (len(table), 1)) for table in tables]
     for axis, variable in enumerate(variables):
@@ -114,7 +115,8 @@ def _name_by_categories(use: _Use, uses: dict[str, list[_Use]]) -> str:
     if sharing:
         raise InputError(
             f"{use.table.name} does not name the variable with the categories {listed(sorted(own), 3)}, which may be "
-            f"{listed(sharing)}. Name it in a heading, or with --wide NAME if it runs across the top."
+            f"{listed(sharing)}.",
+            Remedy("Name it in a heading, or with", "if it runs across the top", wide=Choose("NAME")),
         )
     names = itertools.chain([use.column.name], (f"{use.column.name} {i}" for i in itertools.count(2)))
     return next(name for name in names if name not in uses)
@@ -125,7 +127,7 @@ def _trees(
 ) -> dict[str, list[Tree]]:
     given: dict[str, list[Tree]] = {}
     for wanted, source in hierarchies:
-        name = list(uses)[find(wanted, list(uses), "--hierarchy: the publication", "variable")]
+        name = list(uses)[find(wanted, list(uses), mention("hierarchies") + ": the publication", "variable")]
         labels = {text for use in uses[name] for text in use.texts()}
         given.setdefault(name, []).append(read_hierarchy(source, labels, encoding))
     return {
@@ -152,7 +154,8 @@ def _with_totals(
             marked[name].append(replace(use, totals=totals))
     taken = {name: dict.fromkeys(shown(x) for use in same for x in use.totals) for name, same in marked.items()}
     which = "; ".join(f"{listed(labels)} in {quoted(name)}" for name, labels in taken.items() if labels)
-    notes.append(f"Taken as totals: {which}." if which else "No label was taken as a total. Name any with --total.")
+    none = Note("No label was taken as a total.", Remedy("Name any with", totals=CHOOSE))
+    notes.append(f"Taken as totals: {which}." if which else none)
     return marked
 
 
@@ -194,13 +197,15 @@ def _check_unmatched(name: str, uses: list[_Use]) -> list[str]:
             if (match := spellings.get(plain_spelling(text))) is not None:
                 raise InputError(
                     f"{other.place_of(text)} has {quoted(text)} in {quoted(name)}, and {one.place_of(match)} has "
-                    f"{quoted(match)}. Files are linked by their labels, so spell these alike. If they are two "
-                    "categories, list both in a --hierarchy, or rename one."
+                    f"{quoted(match)}. Files are linked by their labels, so spell these alike.",
+                    Remedy("If they are two categories, rename one, or list both in", hierarchies=CHOOSE),
                 )
         notes.append(
-            f"In {quoted(name)}, {one.table.name} has {listed(here, 3)} and {other.table.name} has "
-            f"{listed(there, 3)}. They were read as different categories. Spell alike any that are the same, and "
-            "give --hierarchy for any that contain others."
+            Note(
+                f"In {quoted(name)}, {one.table.name} has {listed(here, 3)} and {other.table.name} has "
+                f"{listed(there, 3)}. They were read as different categories. Spell alike any that are the same.",
+                Remedy("Give", "for any that contain others", hierarchies=CHOOSE),
+            )
         )
     return notes[:1]
 
@@ -218,10 +223,9 @@ def _variable(name: str, uses: list[_Use], trees: list[Tree], notes: list[str]) 
     listed_codes = {*categories, *groups}
     for use in uses:
         if strays := [text for text in use.texts() if text not in listed_codes]:
-            place = use.place_of(strays[0])
+            way = Remedy("Add each to it, or name the total with", totals=[f"{name}={strays[0]}"])
             raise InputError(
-                f"{place}: the hierarchy of {quoted(name)} lacks {listed(strays)}. Add each to it, or name the total "
-                f"with {option('total', f'{name}={strays[0]}')}."
+                f"the hierarchy of {quoted(name)} lacks {listed(strays)}.", way, place=use.place_of(strays[0])
             )
     notes.append(f"{quoted(name)} has {counted(len(groups), 'group')} over {counted(len(categories), 'code')}.")
     return Variable(name, tuple(labels.get(code, code) for code in categories), groups)

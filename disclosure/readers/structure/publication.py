@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from disclosure.errors import InputError
+from disclosure.errors import CHOOSE, InputError, Note, Remedy
 from disclosure.phrases import counted, quoted
 from disclosure.readers.conventions.ranges import Readings
 from disclosure.readers.layouts.printed import Printed
@@ -44,9 +44,8 @@ def assemble(
             notes.insert(0, "Some totals differ slightly from the sum of their parts, as when amounts are rounded.")
             entries, gathered = gather(scale)
     if (entries.lower < 0).any():
-        notes.append(
-            "Some amounts are negative. Hidden ones were still taken as at least zero, unless --mark says not."
-        )
+        way = Remedy("If they can be negative too, say so with", marks=CHOOSE)
+        notes.append(Note("Some amounts are negative. Hidden ones were still taken as at least zero.", way))
     figures = Figures(entries.nodes, entries.lower, entries.upper)
     truth, misfit = _truth(linked.variables, entries, scale)
     release = Release(

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 
-from disclosure.errors import InputError
+from disclosure.errors import InputError, Remedy
 from disclosure.phrases import quoted
 from disclosure.readers.text.columns import as_text
 
@@ -61,8 +61,10 @@ def parse_numbers(
         # Counts are whole, so beside a bare 12 a 1.234 is in thousands. Without one they might all be weights.
         if not (whole and len(signs) == 1 and any(as_text(cell).isdigit() for cell in cells)):
             raise InputError(
-                f"{place(doubtful[0])}: {quoted(cells[doubtful[0]])} may have decimals or thousands. "
-                "Name the decimal sign with --decimal . or --decimal ,"
+                f"{quoted(cells[doubtful[0]])} may have decimals or thousands.",
+                Remedy("Name the decimal sign with", decimal="."),
+                Remedy("or", decimal=","),
+                place=place(doubtful[0]),
             )
         decimal = "," if signs == {"."} else "."
     numbers = [parse_number(cell, decimal or ".") for cell in cells]

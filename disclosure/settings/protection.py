@@ -8,10 +8,10 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import Any
 
-from disclosure.auditing.options import Form, Option, Topic, setting
-from disclosure.errors import InputError
+from disclosure.errors import Choose, InputError, Remedy, mention
 from disclosure.phrases import quoted
-from disclosure.readers.grids.options import Names, several
+from disclosure.settings.options import Chosen, Form, Topic, options_of, setting
+from disclosure.settings.values import Names, several
 
 SWITCH, INTEGER, TEXT, NAMES, SEVERAL = Form.SWITCH, Form.INTEGER, Form.TEXT, Form.NAMES, Form.SEVERAL
 RULES = Topic.RULES
@@ -25,16 +25,8 @@ class Way(StrEnum):
     ROUNDING = "rounding"
 
 
-class Impossible(InputError):
-    """This way cannot make the release safe. The message names what stands in the way."""
-
-
-class Unfinished(InputError):
-    """The time ran out or the user cancelled, before any release had passed its audit."""
-
-
 @dataclass(frozen=True)
-class Choices:
+class Choices(Chosen):
     """A field here is a Python keyword and a command-line flag. Each way reads only its own: see `WAYS`."""
 
     must_publish: Any = setting("--must-publish 'A*B,C'", RULES, NAMES, "margins that must be printed whole and exact")
@@ -46,7 +38,7 @@ class Choices:
     cost: str = setting(
         "--cost figures|sum", RULES, TEXT, "hide the fewest, or the least sum", "figures", choices=("figures", "sum")
     )
-    amount: str | None = setting("--amount COLUMN", RULES, TEXT, "with --records, publish sums of this column")
+    amount: str | None = setting("--amount COLUMN", RULES, TEXT, "publish sums of this column of the records")
     contributor: str | None = setting("--contributor COLUMN", RULES, TEXT, "whose amount each row is")
     dominance: Any = setting("--dominance N,K", RULES, SEVERAL, "hide a sum if N contributors make over K% of it")
     p_percent: Any = setting("--p-percent P", RULES, TEXT, "hide a sum that tells the largest part to within P%")
@@ -56,20 +48,17 @@ class Choices:
     )
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            if (value := getattr(self, field.name)) is not field.default:
-                checked = field.default if value is None else CHOICES[field.name].checked(value)
-                object.__setattr__(self, field.name, checked)
+        super().__post_init__()
         if self.amount is None and (self.dominance_rules() or self.percent() or self.contributor is not None):
-            raise InputError("--contributor, --dominance and --p-percent are for amounts. Add --amount COLUMN.")
+            rules = mention("contributor") + ", " + mention("dominance") + " and " + mention("p_percent")
+            raise InputError(rules + " are for amounts.", Remedy("Add", amount=Choose("COLUMN")))
 
     def check_for(self, way: Way) -> None:
         """Refuse a choice that this way would ignore."""
         for field in fields(self):
             value = getattr(self, field.name)
             if way not in WAYS[field.name] and value != field.default:
-                ways = " or ".join(f"--by {other}" for other in WAYS[field.name])
-                raise InputError(f"{CHOICES[field.name].flag} is for {ways}. Leave it out, or protect that way.")
+                raise other_way(field.name, WAYS[field.name])
 
     def dominance_rules(self) -> list[tuple[int, Fraction]]:
         """Return each n with its k as a share, from `'2,85'`, `(2, 85)` or several of them."""
@@ -80,7 +69,9 @@ class Choices:
         for text in (",".join(map(str, several(rule))) for rule in rules):
             found = re.fullmatch(rf"\s*([1-9][0-9]?)\s*,{_PERCENT}", text)
             if not found or not 0 < Fraction(found[2]) < 100:
-                raise InputError(f"--dominance {quoted(text)} is no rule. Write 2,85 for two contributors and 85%.")
+                raise InputError(
+                    mention("dominance") + f" {quoted(text)} is no rule. Write 2,85 for two contributors and 85%."
+                )
             parsed.append((int(found[1]), Fraction(found[2]) / 100))
         return parsed
 
@@ -88,12 +79,22 @@ class Choices:
         """Return p as a share."""
         if self.p_percent is None:
             return None
-        if not (found := re.fullmatch(_PERCENT, str(self.p_percent))) or not 0 < Fraction(found[1]) <= 100:
-            raise InputError(f"--p-percent cannot be {quoted(self.p_percent)}. Give a number above 0 and up to 100.")
+        found = re.fullmatch(_PERCENT, str(self.p_percent))
+        if not found or not 0 < Fraction(found[1]) <= 100:
+            raise InputError(
+                mention("p_percent") + f" cannot be {quoted(self.p_percent)}.",
+                Remedy("Give a number above 0 and up to 100"),
+            )
         return Fraction(found[1]) / 100
 
 
-CHOICES: Mapping[str, Option] = {field.name: field.metadata["option"] for field in fields(Choices)}
+def other_way(name: str, ways: tuple[Way, ...]) -> InputError:
+    """Return the refusal of a setting that only these other ways read."""
+    others = [Remedy("or" if i else "or protect with", by=str(way)) for i, way in enumerate(ways)]
+    return InputError(mention(name) + " is for another way.", Remedy("Leave out", **{name: None}), *others)
+
+
+CHOICES = options_of(Choices)
 WAYS: Mapping[str, tuple[Way, ...]] = dict.fromkeys(CHOICES, (Way.SUPPRESSION,)) | {
     "must_publish": (Way.MARGINS, Way.SUPPRESSION),
     "merge": (Way.MARGINS,),

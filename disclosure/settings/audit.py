@@ -4,26 +4,23 @@
 import difflib
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from disclosure.auditing.options import Form, Option, Topic, plain, setting
 from disclosure.bounds import Control, Progress
 from disclosure.encoding import ENGINES
-from disclosure.errors import InputError
+from disclosure.errors import InputError, Remedy, mention
 from disclosure.phrases import quoted
-from disclosure.readers import PRESETS
-from disclosure.readers.grids.options import Names, Pairs, split_names
 from disclosure.rules import THRESHOLD, Level, Policy
+from disclosure.settings.options import Chosen, Form, Topic, options_of, plain, setting
+from disclosure.settings.values import Names, Pairs, split_names
 
 MARGINS, PUBLISHED, RULES, READING, WORK = Topic
 SWITCH, INTEGER, SECONDS, TEXT, NAMES, SEVERAL, FILE = Form
 
 
 @dataclass(frozen=True)
-class Settings:
-    """Settings of the topics PUBLISHED and READING go to the readers under their own names."""
-
+class Settings(Chosen):
     margins: Any = setting("--margins 'A*B,B*C'", MARGINS, NAMES, "the margins to release; lower ones are implied")
     order: int | None = setting("--order H", MARGINS, INTEGER, "release all margins of H variables")
     records: bool = setting("--records", MARGINS, SWITCH, "each row is one person")
@@ -32,7 +29,7 @@ class Settings:
     published: bool = setting("--published", PUBLISHED, SWITCH, "the files are what an outsider sees")
     marks: Pairs = setting("--mark MARK=RANGE", PUBLISHED, SEVERAL, "what a mark means: '*=1..4', 'x=0..' or '-=0'")
     rounding: Any = setting("--rounding RULE", PUBLISHED, SEVERAL, "nearest:5 or random:3; for one file, FILE=RULE")
-    preset: str | None = setting("--preset NAME", PUBLISHED, TEXT, f"an agency's rules: {', '.join(PRESETS)}")
+    preset: str | None = setting("--preset NAME", PUBLISHED, TEXT, "an agency's rules: nhs, statsnz, statcan, cms, uk")
     hierarchies: Pairs = setting("--hierarchy VARIABLE=FILE", PUBLISHED, SEVERAL, ".hrc, or a CSV of child and parent")
     status: str | None = setting("--status COLUMN", PUBLISHED, TEXT, "the file holds true values, and their status")
     hidden: Names = setting("--hidden A,B,D", PUBLISHED, NAMES, "the statuses that are hidden from outsiders")
@@ -86,12 +83,9 @@ class Settings:
     jobs: int | None = setting("--jobs N", WORK, INTEGER, "the cores to use; by default all", least=1)
 
     def __post_init__(self) -> None:
-        for name, value in list(vars(self).items()):
-            default = _DEFAULTS[name]
-            if value is not default:
-                object.__setattr__(self, name, default if value is None else OPTIONS[name].checked(value))
+        super().__post_init__()
         if self.margins is not None and self.order is not None:
-            raise InputError("--margins and --order both say what is released. Keep one.")
+            raise InputError(mention("margins") + " and " + mention("order") + " both say what is released. Keep one.")
         self.policy()
 
     @staticmethod
@@ -99,7 +93,8 @@ class Settings:
         """Build settings from keywords, or from what `plain` gave. A key may also be spelt as its flag is."""
         named: dict[str, Any] = {}
         for key, value in values.items():
-            if (name := _SPELLINGS.get(key.replace("-", "_"))) is None:
+            name = SPELLINGS.get(key.replace("-", "_"))
+            if name is None:
                 close = difflib.get_close_matches(key, list(OPTIONS), n=1)
                 hint = f"Did you mean {quoted(close[0])}?" if close else f"The settings are: {', '.join(OPTIONS)}."
                 raise InputError(f"There is no setting {quoted(key)}. {hint}")
@@ -107,6 +102,16 @@ class Settings:
                 raise InputError(f"The setting {quoted(name)} is given twice. Keep one.")
             named[name] = value
         return Settings(**named)
+
+    def with_remedy(self, remedy: Remedy, **chosen: Any) -> "Settings":
+        """What is published has no margins to choose, and `margins` and `order` take each other's place."""
+        rivals = []
+        if remedy.changes.get("published"):
+            rivals = list(self.given(MARGINS))
+        elif {"margins", "order"} & {*remedy.changes}:
+            rivals = ["margins", "order"]
+        cleared: dict[str, Any] = dict.fromkeys(rivals)
+        return Chosen.with_remedy(replace(self, **cleared), remedy, **chosen)
 
     def given(self, *topics: Topic) -> dict[str, Any]:
         """Return the settings that differ from their defaults, of these topics or of all."""
@@ -135,7 +140,7 @@ class Settings:
         return Control(self.time_limit, self.jobs, progress, executor)
 
 
-OPTIONS: Mapping[str, Option] = {field.name: field.metadata["option"] for field in fields(Settings)}
+OPTIONS = options_of(Settings)
 
 _DEFAULTS = {field.name: field.default for field in fields(Settings)}
-_SPELLINGS = {key: name for name, option in OPTIONS.items() for key in (option.flag[2:].replace("-", "_"), name)}
+SPELLINGS = {key: name for name, option in OPTIONS.items() for key in (option.flag[2:].replace("-", "_"), name)}

@@ -3,17 +3,17 @@
 import math
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from enum import Enum, StrEnum, auto
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from disclosure.errors import InputError
+from disclosure.errors import Choose, InputError, Remedy, mention
 from disclosure.phrases import quoted
-from disclosure.readers import Upload
+from disclosure.settings.values import several, split_pairs
 
 
 class Topic(StrEnum):
@@ -36,6 +36,7 @@ class Form(Enum):
 
 @dataclass(frozen=True)
 class Option:
+    name: str
     flag: str
     topic: Topic
     form: Form
@@ -75,14 +76,53 @@ class Option:
         return seconds if seconds >= 0 else self._refuse(value, "a number of seconds, such as 60")
 
     def _refuse(self, value: Any, wanted: str) -> Any:
-        raise InputError(f"{self.flag} cannot be {quoted(value)}. Give {wanted}.")
+        raise InputError(mention(self.name) + f" cannot be {quoted(value)}.", Remedy(f"Give {wanted}"))
 
 
 def setting(flag: str, topic: Topic, form: Form, help: str, default: Any = None, **more: Any) -> Any:
     """Return a dataclass field. `flag` is followed by what it takes, as in `--order H`."""
-    name, _, metavar = flag.partition(" ")
-    option = Option(name, topic, form, metavar, help, **more)
+    word, _, metavar = flag.partition(" ")
+    option = Option("", word, topic, form, metavar, help, **more)
     return field(default=False if form is Form.SWITCH else default, metadata={"option": option})
+
+
+def options_of(kind: Any) -> Mapping[str, Option]:
+    return {one.name: replace(one.metadata["option"], name=one.name) for one in fields(kind)}
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """What the user chose, in fields that `setting` made."""
+
+    def __post_init__(self) -> None:
+        for one in fields(self):
+            value = getattr(self, one.name)
+            if value is None:
+                object.__setattr__(self, one.name, one.default)
+            elif value is not one.default:
+                option = replace(one.metadata["option"], name=one.name)
+                object.__setattr__(self, one.name, option.checked(value))
+
+    def with_remedy(self, remedy: Remedy, **chosen: Any) -> Self:
+        """Make those changes of a remedy that are to these fields. `chosen` gives the values that it leaves open."""
+        changes = {name: value for name, value in (dict(remedy.changes) | chosen).items() if name in vars(self)}
+        for name, value in changes.items():
+            if isinstance(value, Choose):
+                raise InputError("This remedy needs a value for " + mention(name) + ".")
+            if isinstance(value, list) and options_of(self)[name].form is Form.SEVERAL:
+                changes[name] = _added(name, getattr(self, name), value)
+        return replace(self, **changes)
+
+
+def _added(name: str, given: Any, more: list[str]) -> Any:
+    if not isinstance(given, Mapping):
+        return more if given is None else [*several(given), *more]
+    if name in ("marks", "rounding"):  # a key has one value, and may itself hold an equals sign
+        return {**given, **dict(text.rpartition("=")[::2] for text in more)}
+    added = {key: several(values) for key, values in given.items()}
+    for key, value in split_pairs(more):
+        added.setdefault(key, []).append(value)
+    return added
 
 
 def plain(value: Any) -> Any:
@@ -91,8 +131,6 @@ def plain(value: Any) -> Any:
         value = value.item()
     if isinstance(value, bool | str | int) or (isinstance(value, Real) and math.isfinite(value)):
         return value if isinstance(value, str | int) else float(value)
-    if isinstance(value, Upload):
-        return value.name
     if isinstance(value, pd.DataFrame):
         return "DataFrame"
     if isinstance(value, Mapping):
@@ -100,7 +138,9 @@ def plain(value: Any) -> Any:
     if _is_collection(value):
         items = [plain(item) for item in value]
         return sorted(items, key=str) if isinstance(value, set | frozenset) else items
-    return "" if value is None else os.fspath(value) if isinstance(value, os.PathLike) else str(value)
+    if value is None:
+        return ""
+    return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
 
 
 def _is_collection(value: Any) -> bool:
