@@ -110,7 +110,7 @@ def _spell(parts: tuple[_Part, ...], face: Face) -> str:
     for part in parts:
         if isinstance(part, Remedy):
             if part.advice[0].islower():
-                text = text.removesuffix(".") + ("" if part.advice == "or" else ",")
+                text = text.removesuffix(".") + ("" if part.advice == "or" and not part.after else ",")
             text += f" {part.spelt(face)}."
         else:
             text += face.setting(part.name, part.value) if isinstance(part, _Mention) else str(part)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from disclosure.errors import InputError
+from disclosure.errors import InputError, Remedy
 from disclosure.optimize.arrays import INFINITE, magnitude
 from disclosure.optimize.budget import Budget
 from disclosure.optimize.placement import Placed
@@ -19,12 +19,14 @@ class UnboundedError(InputError):
     """There is no optimum: any multiple of `ray` can be added to a feasible point."""
 
     def __init__(self, ray: np.ndarray) -> None:
-        super().__init__(ray)
+        entries = ", ".join(str(place) for place in np.argwhere(ray)[:4].tolist())
+        cause = f"The program is unbounded, along a ray that changes {entries}."
+        super().__init__(cause, Remedy("Give those entries finite bounds"))
         self.ray = ray
+        self.args = (ray,)  # what unpickling passes back
 
     def __str__(self) -> str:
-        entries = ", ".join(str(place) for place in np.argwhere(self.ray)[:4].tolist())
-        return f"The program is unbounded, along a ray that changes {entries}. Give those entries finite bounds."
+        return str(self.message)
 
 
 class Stopped(Exception):

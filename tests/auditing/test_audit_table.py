@@ -165,19 +165,19 @@ def test_the_cross_check_takes_exposed_cells_first(monkeypatch):
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
-        ({}, "--margins .* or --order"),
+        ({}, "margins=.* or order=2"),
         ({"order": 1, "margins": "sex"}, "Keep one"),
         ({"order": 1, "treshold": 3}, 'Did you mean "threshold"'),
-        ({"order": 1, "threshold": 0}, "--threshold"),
-        ({"order": 1.5}, "--order"),
-        ({"order": 1, "time_limit": float("nan")}, "--time-limit"),
+        ({"order": 1, "threshold": 0}, "`threshold`"),
+        ({"order": 1.5}, "`order`"),
+        ({"order": 1, "time_limit": float("nan")}, "`time_limit`"),
         ({"order": 1, "only_small": "no"}, "true or false"),
         ({"order": 1, "engine": "fast"}, "auto or nfold or cpsat"),
         ({"order": 1, "cross_check": "some"}, "or all"),
-        ({"order": 1, "marks": {"x": 0}}, "--mark .* add --published"),
-        ({"order": 1, "published": True}, "--order .* not go with --published"),
+        ({"order": 1, "marks": {"x": 0}}, "`marks` .* add published=True"),
+        ({"order": 1, "published": True}, "`order` .* not go with published=True"),
         ({"order": 1, "sensitive": "survivd"}, 'Did you mean "survived"'),
-        ({"order": 1, "upper_protection": "10%"}, "need --published"),
+        ({"order": 1, "upper_protection": "10%"}, "need published=True"),
     ],
 )
 def test_a_setting_that_would_be_ignored_or_misread_is_refused(settings, cause):

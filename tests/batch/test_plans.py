@@ -97,7 +97,7 @@ def test_a_plan_is_read_as_an_editor_saves_it(tmp_path, encoding):
         ("[[audit]]\norder = 2", "Name the table"),
         ("[[audit]]\nfile = 3", "no file name"),
         (f"{AUDIT}vars = 'a'\nvariables = 'b'", "twice"),
-        (f"{AUDIT}order = 'two'", "--order cannot be"),
+        (f"{AUDIT}order = 'two'", "`order` cannot be"),
         (f"{AUDIT}preset = ['nhs']", "preset cannot be"),
         (f"{AUDIT}records = 'yes'", "true or false"),
         (f"{AUDIT}evidence = 'e.json'", "true or false"),

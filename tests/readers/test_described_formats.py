@@ -70,7 +70,7 @@ def test_a_dataset_of_version_one_is_chosen_like_a_sheet():
         return {"dimension": {"id": ["a"], "size": [3], "a": {"category": category}}, "value": values}
 
     bundle = file("t.json", json.dumps({"old": dataset([3, 1, 2]), "new": dataset([7, 3, 4])}))
-    with pytest.raises(InputError, match="Choose with --sheet"):
+    with pytest.raises(InputError, match="Choose with sheet="):
         read_publication(bundle)
     assert printed(read_publication(bundle, sheet="new")) == {"Both": (7, 7), "p Same": (3, 3), "q Same": (4, 4)}
     assert cells(read_table(bundle, sheet=1)) == {("p Same",): 1, ("q Same",): 2}
@@ -81,7 +81,7 @@ def test_sdmx_hides_by_confidentiality_and_takes_only_its_own_total():
     publication = read_publication(file("t.csv", SDMX))
     assert printed(publication) == {"(Total) F": (9, 9), "N F": ANY, "Total F": ANY}
     assert publication.primary.tolist() == [False, True, False]
-    with pytest.raises(InputError, match="Say with --hidden"):
+    with pytest.raises(InputError, match="Say with `hidden`"):
         read_publication(file("t.csv", SDMX.replace("A,C", "A,G")))
 
 
@@ -151,9 +151,9 @@ def test_columns_of_protection_levels_are_no_variables():
         (argus()[1:2], "t.rda is no table"),
         ([*argus(), file("other.hrc", HRC)], "other.hrc was not used"),
         (argus(TAB + '"*d"\n'), "row 7 has fewer than 5 fields"),
-        (argus(TAB.replace(";U;", ";Q;")), "Say with --hidden"),
+        (argus(TAB.replace(";U;", ";Q;")), "Say with `hidden`"),
         ([*argus(), file("t.hst", "zz;U")], 'no row for "zz"'),
-        ([*argus(), file("t.hst", "a;AB;1;2")], "--known"),
+        ([*argus(), file("t.hst", "a;AB;1;2")], "`known`"),
         ([file("t.px", PX.replace(" 8;", ";"))], "DATA has 7 figures, but the variables make 8"),
         ([file("t.px", PX[:200])], "line 9"),
         ([file("t.json", JSONSTAT[:90])], "is not JSON"),

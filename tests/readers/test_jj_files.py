@@ -84,7 +84,7 @@ def test_a_faulty_file_is_refused_by_line(old, new, words):
 
 
 def test_options_that_cannot_apply_are_refused_and_prior_knowledge_applies():
-    with pytest.raises(InputError, match="Audit it alone"):
+    with pytest.raises(InputError, match="is a JJ file"):
         read_publication(jj(), rounding="nearest:5")
     assert bounds(disclosure.audit_published(jj(), known=csv("cell,upper|1,3")))[2] == (5, 6)
 

@@ -38,7 +38,7 @@ def test_marks_give_ranges_and_keep_their_place_and_text(marks):
 
 
 def test_unknown_marks_of_all_files_are_carried_by_the_error():
-    with pytest.raises(UnknownMarkError, match=r"row 2.*--mark '~=0..'") as refusal:
+    with pytest.raises(UnknownMarkError, match=r"row 2.*marks=..~=0..") as refusal:
         read_publication([csv("a,n|p,~|q,|r,1"), pd.DataFrame({"a": ["p", "q"], "n": ["..", None]})])
     assert refusal.value.marks == ("~", "", "..")
 
@@ -86,7 +86,7 @@ def test_a_two_way_table_keeps_its_marks_and_totals():
 
 def test_rows_whose_labels_are_hidden_are_refused_or_read_by_their_numbers():
     source = csv("office,low,high,Total|[c],0,[c],[c]|[c],[c],10,10")
-    with pytest.raises(InputError, match=r"row 2.*itself hidden.*--vars row"):
+    with pytest.raises(InputError, match=r"row 2.*itself hidden.*variables=.row"):
         read_publication(source, marks="[c]=1..4")
     found = printed(read_publication(source, marks="[c]=1..4", variables="row", wide="grade"))
     assert (found["2 low"], found["3 low"], found["3 Total"]) == ((0, 0), (1, 4), (10, 10))
@@ -137,16 +137,16 @@ def test_decimals_that_do_not_fit_are_rounded_outward_with_a_note():
         ([csv("a,n|p,5", "one.csv"), csv("a,n|p,<3", "two.csv")], {}, "one.csv, row 2.*two.csv, row 2"),
         ([csv("a,n|p,5"), csv("b,n|p,5")], {"where": "c=1"}, 'no column "c"'),
         ([csv("a,n|p,5|q,1"), csv(",p,r|x,1,2")], {}, "does not name the variable"),
-        (csv("a,n|p,1.5"), {}, "row 2.*--magnitude"),
+        (csv("a,n|p,1.5"), {}, "row 2.*magnitude=True"),
         (csv("a,n|p,7"), {"rounding": "nearest:5"}, "row 2: 7 cannot be printed"),
         (csv("a,n|p,5"), {"preset": "nhs"}, "at least 8"),
         (csv("a,n|p,5"), {"preset": "nsh"}, "nhs, statsnz"),
         (csv("a,n|p,5"), {"rounding": "5"}, "nearest:5"),
         (csv("a,n|p,5"), {"marks": "x=4..1"}, "no range"),
-        (csv("a,n|p,5"), {"absent": "none"}, "--absent zero"),
-        (csv("a,n,s|p,5,V"), {"status": "s"}, "--hidden"),
+        (csv("a,n|p,5"), {"absent": "none"}, "zero or unknown"),
+        (csv("a,n,s|p,5,V"), {"status": "s"}, "`hidden`"),
         (csv("a,n,s|p,5,V"), {"status": "s", "hidden": "A"}, 'statuses are "V"'),
-        (csv("a,n|p,5"), {"hidden": "A"}, "--status"),
+        (csv("a,n|p,5"), {"hidden": "A"}, "`status`"),
         (csv("a,n|p,900000000000|q,900000000000"), {}, "limit"),
         (csv("a,n|n1,5|e1,2"), {"hierarchies": {"a": AREAS}}, 'row 3.*lacks "e1"'),
         (csv("a,n|p,5"), {"hierarchies": {"a": csv("g|@@p", "a.hrc")}}, "line 2.*more than one level"),
@@ -210,5 +210,5 @@ def test_the_statuses_that_hide_nothing_are_named():
 def test_one_of_several_files_may_hide_nothing():
     files = [csv("a,b,n,st|p,u,2,A|p,v,30,F", "a.csv"), csv("a,n,st|p,32,F", "b.csv")]
     assert printed(read_publication(files, status="st", hidden="A"))["p u"] == (0, None)
-    with pytest.raises(InputError, match="has a status that --hidden lists"):
+    with pytest.raises(InputError, match="has a status that `hidden` lists"):
         read_publication(files, status="st", hidden="B")

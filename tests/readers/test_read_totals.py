@@ -126,7 +126,7 @@ def test_a_total_under_another_name_is_pointed_out():
 
 def test_a_total_under_another_name_is_refused_where_chance_cannot_explain_it():
     table, marks = csv("Area,f,m,Total|p,x,x,31|q,20,14,34|England,22,43,65"), {"x": (0, None)}
-    with pytest.raises(InputError, match=r"--total Area=England; .* --not-total Area=England"):
+    with pytest.raises(InputError, match=r" totals=..Area=England.* not_totals=..Area=England"):
         read_publication(table, marks=marks)
     assert read_publication(table, marks=marks, totals="Area=England").release.shape == (2, 2)
     assert read_publication(table, marks=marks, not_totals="Area=England").release.shape == (3, 2)

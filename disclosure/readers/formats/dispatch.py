@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from disclosure.errors import InputError
+from disclosure.errors import InputError, Remedy
 from disclosure.readers.formats.jsonstat import read_jsonstat
 from disclosure.readers.formats.px import read_px
 from disclosure.readers.formats.sdmx import read_sdmx
@@ -68,7 +68,8 @@ def read_described(file: Upload, options: Options) -> Printed | None:
     if read is None and is_tab(file, options.companions, alone=not options.linked):
         read = read_tab
     if read is not None and (options.records or (options.wide and not options.linked)):
-        raise InputError(f"{file.name} describes its own variables and figures, so leave out --records and --wide.")
+        way = Remedy("Leave out", records=None, wide=None)
+        raise InputError(f"{file.name} describes its own variables and figures.", way)
     return None if read is None else read(file, options)
 
 

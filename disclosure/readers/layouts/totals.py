@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from disclosure.errors import InputError, Note, Remedy, mention
-from disclosure.phrases import option, quoted
+from disclosure.phrases import quoted
 from disclosure.readers.grids.options import label_text
 from disclosure.readers.text.columns import BLANK, Column, all_distinct, as_text, clean, folded, row_keys
 from disclosure.settings.values import Pairs, split_pairs
@@ -130,7 +130,7 @@ def find_totals(
         found.append(sure or [label for label in hints if is_total_word(label)])
         blank = [""] if "" not in (*kept, *sure) and column.rows_with([""]).any() else []
         doubtful.append(blank + ([] if found[-1] else hints))
-    notes = []
+    notes: list[str] = []
     for axis, column in enumerate(columns):
         for label in doubtful[axis][:8]:
             alone = not found[axis] and ((label == "" and blank_is_total) or _adds_up(columns, axis, label, *ranges))
@@ -166,8 +166,9 @@ def _unnamed_totals(columns: Sequence[Column], axis: int, given: Totals, ranges:
             way = Remedy("If it is the total, add", totals=[f"{column.name}={label}"])
             if _exact_sums(columns, axis, own, lower, upper) >= (2 if (lower == upper).all() else 1):
                 raise InputError(
-                    f"The figures of {quoted(label)} in {quoted(column.name)} are the sums of the others. If it is the "
-                    f"total, add {way}; if it is a category, add {option('not-total', f'{column.name}={label}')}."
+                    f"The figures of {quoted(label)} in {quoted(column.name)} are the sums of the others.",
+                    way,
+                    Remedy("If it is a category, add", not_totals=[f"{column.name}={label}"]),
                 )
             cause = "could be the sum of the others, but was read as a category."
             return [Note(f"{quoted(label)} in {quoted(column.name)} {cause}", way)]

@@ -76,7 +76,7 @@ def link(
 def _by_variable(tables: Sequence[Printed]) -> tuple[dict[str, list[_Use]], list[str]]:
     uses: dict[str, list[_Use]] = {}
     names: dict[str, str] = {}
-    notes = []
+    notes: list[str] = []
     every = [
         _Use(file, axis, table, column if column.declared else column.used())
         for file, table in enumerate(tables)
@@ -187,7 +187,7 @@ def _spelt_alike(uses: list[_Use], notes: list[str]) -> list[_Use]:
 
 def _check_unmatched(name: str, uses: list[_Use]) -> list[str]:
     """A label spelt in two ways breaks a link, which hides leaks. Refuse a likely one, and point out any other."""
-    notes = []
+    notes: list[str] = []
     for (one, own), (other, others) in itertools.combinations([(use, use.texts()) for use in uses], 2):
         if own.keys() <= others.keys() or others.keys() <= own.keys():
             continue
