@@ -130,8 +130,8 @@ def read_request(source: Source, settings: Settings, choices: Choices | None = N
     if choices.amount is not None:
         source = load(source) if isinstance(source, str | os.PathLike) else source  # a pipe can be read only once
         if not settings.records or (settings.variables is None and settings.margins is None):
-            way = Remedy("Name the variables, and add", records=True, variables=Choose("A,B,C"))
-            raise InputError(mention("amount") + " needs one row a contribution.", way)
+            ways = Remedy("Add", records=True), Remedy("and name the variables with", variables=CHOOSE)
+            raise InputError(mention("amount") + " needs one row a contribution.", *ways)
     release = read_subject([source], replace(settings, hierarchies=None, marks=None, known=None))
     assert isinstance(release, Release)
     assert release.truth is not None

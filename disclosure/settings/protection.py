@@ -90,8 +90,10 @@ class Choices(Chosen):
 
 def other_way(name: str, ways: tuple[Way, ...]) -> InputError:
     """Return the refusal of a setting that only these other ways read."""
-    others = [Remedy("or" if i else "or protect with", by=str(way)) for i, way in enumerate(ways)]
-    return InputError(mention(name) + " is for another way.", Remedy("Leave out", **{name: None}), *others)
+    cause = mention(name) + " is for " + mention("by", str(ways[0]))
+    for way in ways[1:]:
+        cause += " or " + mention("by", str(way))
+    return InputError(cause + ".", Remedy("Leave out", **{name: None}), Remedy("or protect that way"))
 
 
 CHOICES = options_of(Choices)

@@ -47,12 +47,12 @@ def test_the_figures_named_conflict_and_none_is_spare_where_that_is_claimed():
     ("rows", "options", "said"),
     [
         ("a,count x,1 y,6 Total,19", {}, ["t.csv, row 4: the grand total is 19", "only 7", "mistyped"]),
-        ("a,count x,5 y,10 Total,20", {}, ["--rounding nearest:5"]),
+        ("a,count x,5 y,10 Total,20", {}, ['rounding="nearest:5"']),
         ("a,count x,5 y,10 Total,40", {"rounding": "nearest:5"}, ['rounded as "40"', "more coarsely"]),
         ("a,count x,* y,11 Total,20", {"marks": {"*": (1, 4)}}, ["at most 15", '"*" stands for other values']),
-        ("a,count x,3 y,4 Both,7 Total,7", {}, ["--total 'a=Both'"]),
-        ("a,b,count x,f,3 x,Total,17 y,f,1 y,m,1", {}, ["--absent unknown"]),
-        ("a,value x,0.1 y,0.2 Total,7.5", {"magnitude": True}, ["only 0.3", "--tolerance"]),
+        ("a,count x,3 y,4 Both,7 Total,7", {}, ['totals=["a=Both"]']),
+        ("a,b,count x,f,3 x,Total,17 y,f,1 y,m,1", {}, ['absent="unknown"']),
+        ("a,value x,0.1 y,0.2 Total,7.5", {"magnitude": True}, ["only 0.3", "`tolerance`"]),
     ],
 )
 def test_the_refusal_names_rows_sums_and_the_likely_cause(rows, options, said):
@@ -84,7 +84,7 @@ def test_a_conflict_that_needs_whole_numbers_says_so():
 
 def test_prior_knowledge_is_blamed_where_it_takes_part():
     known = Figures(np.array([[0, 0]]), np.array([9]), np.array([9]))
-    assert "--known" in str(find_conflict(replace(unknown(margins_of([[2, 3], [4, 5]], 1)), known=known)))
+    assert "`known`" in str(find_conflict(replace(unknown(margins_of([[2, 3], [4, 5]], 1)), known=known)))
 
 
 @pytest.mark.parametrize(("part", "total"), [(1, 3), (1, 10**11), (10**10, 2 * 10**10 + 1)])

@@ -86,7 +86,7 @@ AGES = pd.DataFrame(
 def test_neighbours_are_merged_on_request_and_otherwise_offered():
     offered = disclosure.protect(AGES, order=2, by="margins")
     assert list(offered.tables) == ["sex.csv"]
-    assert "needs --merge" in str(offered)
+    assert "needs `merge`" in str(offered)
     merged = disclosure.protect(AGES, order=2, by="margins", merge="age")
     rows = merged.tables["age-sex.csv"].query("sex == 'f'")
     assert dict(zip(rows["age"], rows["count"], strict=True)) == {"85": "20", "86": "9", "87 to 90": "7"}

@@ -121,7 +121,7 @@ def test_footnote_signs_units_and_keys_leave_a_two_way_table_as_it_is(text):
 
 def test_a_total_under_another_name_is_pointed_out():
     publication = read_publication(csv(f"Area,f,m,Total|{BODY}|England,7,12,19"), marks={"x": (0, None)})
-    assert any("--total Area=England" in note for note in publication.release.notes)
+    assert any('totals=["Area=England"]' in note for note in publication.release.notes)
 
 
 def test_a_total_under_another_name_is_refused_where_chance_cannot_explain_it():
