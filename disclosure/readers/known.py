@@ -49,7 +49,7 @@ class _Knowledge:
         if (crossed := lower > upper).any():
             entry = np.argmax(crossed)
             fault = "upper is below zero" if upper[entry] < 0 == lower[entry] else "lower is above upper"
-            raise InputError(f"{printed.place(entry)}: {fault} for {printed.label(entry)}. Correct the row.")
+            raise InputError(f"{fault} for {printed.label(entry)}. Correct the row.", place=printed.place(entry))
         return Figures(self.nodes, lower, upper)
 
     def _numbers(self, column: Column, whole: bool) -> list[Number | None]:
@@ -72,8 +72,9 @@ class _Knowledge:
             units = None if number is None else Fraction(number) * unit
             if units is None or abs(units) > limit or units.denominator > 1 or (whole and not signed and units < 0):
                 raise InputError(
-                    f"{self.printed.place_of(column, code)}: the bound {quoted(label)} is not {kind} up to the limit "
-                    f"of {limit // unit:,}. Correct it, or leave it empty if nothing is known."
+                    f"the bound {quoted(label)} is not {kind} up to the limit "
+                    f"of {limit // unit:,}. Correct it, or leave it empty if nothing is known.",
+                    place=self.printed.place_of(column, code),
                 )
             bounds.append(int(units))
         return np.array(bounds, dtype=np.int64)[column.codes]

@@ -8,7 +8,7 @@ from scipy import sparse
 from disclosure.bounds import LOWER, UPPER, Change, Control, find_bounds
 from disclosure.bounds.ledger import DIRECTION
 from disclosure.encoding import Encoding
-from disclosure.errors import InputError
+from disclosure.errors import InputError, Remedy
 from disclosure.evidence.certificates.goals import Goals
 from disclosure.evidence.checker.system import attain
 from disclosure.evidence.statements.swaps import can_swap, random_swaps, room
@@ -50,7 +50,8 @@ class Collector:
         if self.goals.every_bound and len(rows) > MAX_ASKED:
             raise InputError(
                 f"Evidence of every bound would need separate witnesses for {len(rows):,} cells, and the limit is "
-                f"{MAX_ASKED:,}. Leave out --every-bound, and it covers every verdict."
+                f"{MAX_ASKED:,}.",
+                Remedy("To cover every verdict instead, leave out", every_bound=None),
             )
         for batch in np.array_split(self._random.permutation(rows), max(1, min(len(rows), 200), len(rows) // 200)):
             for side in (LOWER, UPPER):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from disclosure.errors import InputError
+from disclosure.errors import CHOOSE, InputError, Remedy
 from disclosure.evidence.checker.case import read_case
 from disclosure.evidence.checker.decision import decide
 from disclosure.evidence.checker.document import Malformed, Part, parse
@@ -28,7 +28,9 @@ def verify(evidence: str | os.PathLike[str] | bytes) -> Verification:
     try:
         return _check(parse(data, name), sha256)
     except Malformed as error:
-        raise InputError(f"{name} is not evidence that can be read: {error}. Write it with --evidence.") from None
+        raise InputError(
+            f"{name} is not evidence that can be read: {error}.", Remedy("Write it with", evidence=CHOOSE)
+        ) from None
     except Unsound as error:
         return Verification(sha256, failure=str(error))
 
@@ -36,7 +38,7 @@ def verify(evidence: str | os.PathLike[str] | bytes) -> Verification:
 def _read(path: Path) -> bytes:
     try:
         if not path.expanduser().is_file():
-            raise InputError(f"There is no file {path}. Name a file that --evidence wrote.")
+            raise InputError(f"There is no file {path}.", Remedy("Name a file that", "wrote", evidence=CHOOSE))
         if path.expanduser().stat().st_size > MAX_BYTES:
             raise InputError(f"{path} is larger than the limit of {MAX_BYTES:,} bytes for evidence.")
         return path.expanduser().read_bytes()

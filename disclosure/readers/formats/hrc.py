@@ -23,12 +23,16 @@ def parse_hrc(name: str, text: str, lead: str | None = None) -> Tree:
         if not (code := clean(line[depth * len(lead) :])):
             continue
         if depth > len(path):
-            raise InputError(f"{name}, line {number}: {quoted(code)} drops more than one level. Add its parent above.")
+            raise InputError(
+                f"{quoted(code)} drops more than one level. Add its parent above.", place=f"{name}, line {number}"
+            )
         del path[depth:]
         # An only child often has its parent's code. They are then one node.
         if code not in path[-1:] or children[code]:
             if code in children:
-                raise InputError(f"{name}, line {number}: {quoted(code)} is listed twice. Give each code one place.")
+                raise InputError(
+                    f"{quoted(code)} is listed twice. Give each code one place.", place=f"{name}, line {number}"
+                )
             children[code] = []
             if path:
                 children[path[-1]].append(code)

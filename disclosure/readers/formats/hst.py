@@ -37,7 +37,9 @@ def apply_hst(printed: Printed, file: Upload, separator: str, encoding: str | No
                 place=f"{file.name}, line {number}",
             )
         if entry is None and kind in ("U", "M"):
-            raise InputError(f"{file.name}, line {number}: {printed.name} has no row for {listed(key)}. Correct one.")
+            raise InputError(
+                f"{printed.name} has no row for {listed(key)}. Correct one.", place=f"{file.name}, line {number}"
+            )
         if entry is not None and kind == "PL":
             levels[0][entry], levels[1][entry] = lower.replace(",", "."), (upper or lower).replace(",", ".")
         elif entry is not None and kind not in _COSTS:

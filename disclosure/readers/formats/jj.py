@@ -75,7 +75,7 @@ def _check_numbers(problem: Problem, numbers: dict[str, Reals], limit: int) -> N
             )
     if (wrong := np.abs(problem.rhs) > limit).any():
         line = problem.relation_lines[wrong.argmax()]
-        raise InputError(f"{problem.name}, line {line}: the right side is beyond the limit of {limit:,}.")
+        raise InputError(f"the right side is beyond the limit of {limit:,}.", place=f"{problem.name}, line {line}")
 
 
 def _statuses(problem: Problem) -> tuple[Mask, Mask, list[str]]:

@@ -61,7 +61,9 @@ def _count(tokens: Tokens, index: int, noun: str) -> int:
         raise InputError(f"{tokens.name} ends before the number of {noun}, so it was cut short. {_AGAIN}")
     word = tokens.word(index)
     if not (word.isascii() and word.isdigit() and len(word) < 19):
-        raise InputError(f"{tokens.place(index)}: {quoted(word)} stands where the number of {noun} should. {_AGAIN}")
+        raise InputError(
+            f"{quoted(word)} stands where the number of {noun} should. {_AGAIN}", place=tokens.place(index)
+        )
     return int(word)
 
 
@@ -80,7 +82,7 @@ def _check_cell_lines(tokens: Tokens, size: int, names: list[str]) -> None:
 
 def _refuse_first(tokens: Tokens, wrong: Mask, fault: str) -> None:
     if wrong.any():
-        raise InputError(f"{tokens.place(wrong.argmax())}: {quoted(tokens.word(wrong.argmax()))} {fault}.")
+        raise InputError(f"{quoted(tokens.word(wrong.argmax()))} {fault}.", place=tokens.place(wrong.argmax()))
 
 
 def _indices(tokens: Tokens) -> Integers:
@@ -113,8 +115,9 @@ def _after_the_end(tokens: Tokens, end: int) -> tuple[str, ...]:
     if len(tokens) % end == 0 and tokens.words[end:].equals(tokens.words[:-end]):
         return (f"The file holds the same problem {len(tokens) // end:,} times. It was read once.",)
     raise InputError(
-        f"{tokens.place(end)}: more follows the last relation. Correct the number of relations, or put a second "
-        "problem in a file of its own."
+        "more follows the last relation. Correct the number of relations, or put a second "
+        "problem in a file of its own.",
+        place=tokens.place(end),
     )
 
 

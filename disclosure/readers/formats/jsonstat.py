@@ -45,7 +45,9 @@ def _datasets(name: str, text: str) -> dict[str, dict[str, Any]]:
         # Numbers stay text, so that none is rounded.
         top = json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
     except json.JSONDecodeError as error:
-        raise InputError(f"{name}, line {error.lineno}: this is not JSON ({error.msg.lower()}). {_AGAIN}") from None
+        raise InputError(
+            f"this is not JSON ({error.msg.lower()}). {_AGAIN}", place=f"{name}, line {error.lineno}"
+        ) from None
     except RecursionError:
         raise InputError(f"{name} is nested too deeply to be JSON-stat. {_AGAIN}") from None
     found = {"dataset": top} if _is_dataset(top) or not isinstance(top, dict) else top

@@ -46,8 +46,9 @@ def read_px(file: Upload, options: Options) -> Printed:
         tokens = Tokens.of(file.name, data, b",;", line)
         if len(tokens) != size:
             raise InputError(
-                f"{file.name}, line {line}: DATA has {counted(len(tokens), 'figure')}, but the variables make "
-                f"{size:,}. The file was cut short or edited, so export it again."
+                f"DATA has {counted(len(tokens), 'figure')}, but the variables make "
+                f"{size:,}. The file was cut short or edited, so export it again.",
+                place=f"{file.name}, line {line}",
             )
         values, rows = tokens.column(), tokens.lines
     values = values.relabel(lambda word: word.strip('"'))
@@ -81,7 +82,9 @@ def _keywords(name: str, text: str) -> tuple[Keywords, int]:
     rest = text[at:].lstrip()
     line = text.count("\n", 0, len(text) - len(rest)) + 1
     fault = f"{quoted(rest, 40)} is not of the form KEYWORD=values;" if rest else "the file ends without DATA."
-    raise InputError(f"{name}, line {line}: {fault} Look for a missing quotation mark, or export the table again.")
+    raise InputError(
+        f"{fault} Look for a missing quotation mark, or export the table again.", place=f"{name}, line {line}"
+    )
 
 
 def _items(text: str) -> list[str]:
@@ -123,7 +126,7 @@ def _sparse_data(
         for known, size in zip(keys, sizes, strict=False):
             if (key := _ROW_KEY.match(line, at)) is None or clean(key[1]) not in known:
                 raise InputError(
-                    f"{name}, line {number}: {quoted(line[at:], 30)} begins with no known key. Correct it."
+                    f"{quoted(line[at:], 30)} begins with no known key. Correct it.", place=f"{name}, line {number}"
                 )
             row, at = row * size + known[clean(key[1])], key.end()
         words = line[at:].replace(",", " ").replace(";", " ").split()

@@ -44,8 +44,9 @@ def parse_rda(file: Upload, encoding: str | None) -> tuple[Field, list[Field]]:
                 tag = word[2].upper()
                 if tag not in _FILE_TAGS and not fields:
                     raise InputError(
-                        f"{file.name}, line {number}: {quoted(word[0])} comes before the name of any column. "
-                        "Give the .rda that tau-Argus uses for the table."
+                        f"{quoted(word[0])} comes before the name of any column. "
+                        "Give the .rda that tau-Argus uses for the table.",
+                        place=f"{file.name}, line {number}",
                     )
                 values = (whole if tag in _FILE_TAGS else fields[-1]).tags[tag] = []
             elif values is None:

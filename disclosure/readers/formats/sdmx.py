@@ -80,8 +80,8 @@ def _by_id(column: Column) -> Column:
 def _check_rows(sheet: Sheet, columns: dict[str, Column]) -> None:
     if "ACTION" in columns and (deleted := columns["ACTION"].rows_with("Dd")).any():
         raise InputError(
-            f"{sheet.name}, row {sheet.rows[np.argmax(deleted)]}: the ACTION is to delete, so this is a list of "
-            "changes. Export the table as it was published."
+            "the ACTION is to delete, so this is a list of changes. Export the table as it was published.",
+            place=f"{sheet.name}, row {sheet.rows[np.argmax(deleted)]}",
         )
     if "UNIT_MULT" in columns and len(units := set(columns["UNIT_MULT"].used().labels) - {""}) > 1:
         raise InputError(

@@ -80,8 +80,9 @@ def _split(name: str, text: str, separator: str) -> list[list[str]]:
         rows.extend(_reader(text, separator))
     except csv.Error:
         raise InputError(
-            f"{name}, row {len(rows) + 1}: a field is longer than the limit of {csv.field_size_limit():,} characters. "
-            "Look for a quotation mark that is never closed."
+            f"a field is longer than the limit of {csv.field_size_limit():,} characters. "
+            "Look for a quotation mark that is never closed.",
+            place=f"{name}, row {len(rows) + 1}",
         ) from None
     return rows
 
@@ -144,6 +145,7 @@ def _check_quotes(name: str, columns: tuple[Column, ...], separator: str, width:
         if any(map(holds_rows, column.labels)):
             row = int(np.argmax(column.rows_where(holds_rows)))
             raise InputError(
-                f"{name}, row {row + 1}: the field {quoted(column.at(row), 40)} runs on through the rows below it. "
-                "Close or remove its quotation mark."
+                f"the field {quoted(column.at(row), 40)} runs on through the rows below it. "
+                "Close or remove its quotation mark.",
+                place=f"{name}, row {row + 1}",
             )

@@ -83,7 +83,9 @@ def decode(file: Upload, encoding: str | None = None) -> tuple[str, tuple[str, .
         raise InputError(f"There is no encoding {quoted(chosen)}. Try utf-8, utf-16 or cp1252.") from None
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError(f"{file.name}, line {line}: a NUL byte shows that this is not text. Save the table as CSV.")
+        raise InputError(
+            "a NUL byte shows that this is not text. Save the table as CSV.", place=f"{file.name}, line {line}"
+        )
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.removeprefix("\ufeff").removesuffix("\x1a"), notes

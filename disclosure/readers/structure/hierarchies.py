@@ -72,8 +72,9 @@ def _from_rows(name: str, rows: Iterable[tuple[int, Sequence[str]]]) -> Tree:
                 continue
             if child in parents:
                 raise InputError(
-                    f"{name}, row {number}: {quoted(child)} has two parents, {quoted(parents[child])} and "
-                    f"{quoted(parent)}. Put the child first in each row, and a second grouping in a file of its own."
+                    f"{quoted(child)} has two parents, {quoted(parents[child])} and "
+                    f"{quoted(parent)}. Put the child first in each row, and a second grouping in a file of its own.",
+                    place=f"{name}, row {number}",
                 )
             parents[child] = parent
             children.setdefault(parent, []).append(child)

@@ -146,5 +146,5 @@ def _levels(table: Printed, which: int, scale: Scale) -> Integers:
     numbers, _ = table.numbers(column, None, whole=False)
     for code, (label, number) in enumerate(zip(column.labels, numbers, strict=True)):
         if label != "" and (number is None or not 0 <= number * 10**scale.decimals <= 10 * MAX_AMOUNT):
-            raise InputError(f"{table.place_of(column, code)}: {quoted(label)} is no protection level. Correct it.")
+            raise InputError(f"{quoted(label)} is no protection level. Correct it.", place=table.place_of(column, code))
     return scale.ceiling(number or 0 for number in numbers)[column.codes]

@@ -55,7 +55,7 @@ class Tokens:
         while bad - good > 1:
             middle = (good + bad) // 2
             good, bad = (good, middle) if _cast(self.words[good:middle]) is None else (middle, bad)
-        raise InputError(f"{self.place(good)}: {quoted(self.word(good))} is not a number. Correct it.")
+        raise InputError(f"{quoted(self.word(good))} is not a number. Correct it.", place=self.place(good))
 
 
 def _cast(words: Any) -> NDArray[np.float64] | None:
