@@ -70,7 +70,8 @@ class Search:
     def families(self) -> list[Family]:
         """Return maximal safe families that hold the required margins, the most informative first."""
         found: list[Closure] = []
-        waiting, seen = [self._ranked(self.allowed)] * (self.required <= self.allowed), {self.allowed}
+        waiting = [self._ranked(self.allowed)] if self.required <= self.allowed else []
+        seen = {self.allowed}
         while waiting:
             if len(self._verdicts) > _MOST_AUDITS or len(seen) > _MOST_FAMILIES:
                 self.complete = False

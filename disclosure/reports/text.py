@@ -27,11 +27,9 @@ def as_text(summary: Summary, width: int = _WIDTH) -> str:
         lines, more = _table(listing), listing.total - len(listing.rows)
         if max(map(_columns, lines)) > width:  # a table whose rows wrap cannot be read
             lines = [wrapped(sentence, "  - ") for sentence in listing.sentences]
-        return [
-            wrapped(listing.title),
-            *lines,
-            *[f"  ... and {more:,} more ({listing.rest} has them all)"] * (more > 0),
-        ]
+        if more > 0:
+            lines.append(f"  ... and {more:,} more ({listing.rest} has them all)")
+        return [wrapped(listing.title), *lines]
 
     facts = list(summary.facts)
     if summary.seconds is not None:

@@ -138,8 +138,10 @@ def _table(file: File, found: Preview, values: dict[str, Any], scope: str) -> di
     if found.described:
         return {"variables": field("variables", scope, found.variables, "All")}
     scope = digest(scope, found.columns)[:12]
-    columns = list(dict.fromkeys([*found.numeric, *[found.count] * bool(found.count)]))
-    choices = [*columns, *[_ACROSS] * (found.two_way or len(found.numeric) > 1), names.RECORDS]
+    choices = list(dict.fromkeys([*found.numeric, found.count] if found.count else found.numeric))
+    if found.two_way or len(found.numeric) > 1:
+        choices.append(_ACROSS)
+    choices.append(names.RECORDS)
     usual = _ACROSS if found.two_way else found.count
     count = st.selectbox(
         names.setting("count"),
