@@ -34,6 +34,10 @@ def altered(document, path, change):
     return document
 
 
+def put(document, *path, to):
+    return altered(document, path, lambda _: to)
+
+
 def ends(interval):
     return dict(zip(("lower", "upper"), np.asarray(interval).tolist(), strict=True))
 

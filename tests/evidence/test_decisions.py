@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from bounds.oracles import margins_of, rare_table, unknown
-from evidence.forging import altered, check, evidence_of, found, in_format_1, restated
+from evidence.forging import altered, check, evidence_of, found, in_format_1, put, restated
 from evidence.releases import PARITY, SIGNED, audit_text
 
 from disclosure import InputError, verify
@@ -27,10 +27,6 @@ def of_margins(counts, family=1, **rules):
 
 def of_text(rows, mark="0..", **options):
     return evidence_of(audit_text(rows, marks={"*": mark}, **options))
-
-
-def put(document, *path, to):
-    return altered(document, path, lambda _: to)
 
 
 def test_the_kept_sample_of_format_2_holds():

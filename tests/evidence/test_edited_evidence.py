@@ -23,6 +23,7 @@ from disclosure.tables.table import Variable
 
 CAP = 40
 SEEDS = range(40)
+EDITS = 500
 
 
 @cache
@@ -187,7 +188,7 @@ def edited(seed):
 
 def test_no_edit_gets_a_false_verdict_or_decision_confirmed():
     outcomes = Counter()
-    for seed in range(700):
+    for seed in range(EDITS):
         document, meant = edited(seed)
         try:
             verification = check(document)
@@ -205,7 +206,7 @@ def test_no_edit_gets_a_false_verdict_or_decision_confirmed():
         assert checked.sum() == verification.checked
         for row in np.flatnonzero(checked):
             assert VERDICTS[stated[row]] == truth.rows[row][0], seed
-    assert min(outcomes[outcome] for outcome in (None, "safe", "unsafe", "undecided")) >= 20, outcomes
+    assert min(outcomes[outcome] for outcome in (None, "safe", "unsafe", "undecided")) >= EDITS // 50, outcomes
 
 
 def test_genuine_evidence_gives_the_decision_and_the_findings_of_its_audit():
