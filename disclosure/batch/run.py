@@ -7,6 +7,7 @@ from functools import partial
 
 from disclosure.batch import cluster
 from disclosure.batch.folder import Folder
+from disclosure.batch.lock import locked
 from disclosure.batch.plans import Audit, Plan
 from disclosure.batch.processes import on_processes
 from disclosure.batch.tasks import Outcome, State, Task, failure, load_task
@@ -28,7 +29,6 @@ def run_plan(
 ) -> list[Outcome]:
     """Return the outcomes in the plan's order. However a run ends, the summary is true and the next goes on from it."""
     folder = Folder(out_dir, plan)
-    earlier = folder.earlier()
     outcomes = {audit.name: Outcome(audit.name, State.PENDING) for audit in plan.audits}
 
     def finish(outcome: Outcome, contents: dict[str, bytes]) -> None:
@@ -45,9 +45,12 @@ def run_plan(
                     finish(*failure(audit.name, error.message))
 
     with ExitStack() as stack:
+        stack.enter_context(locked(folder.path))
+        earlier = folder.earlier()
         perform_all = partial(on_processes, most=jobs or Control().jobs)
         if scheduler is not None:
-            perform_all = partial(cluster.on_cluster, client=stack.enter_context(cluster.connect(scheduler)), most=jobs)
+            connected = stack.enter_context(cluster.connect(scheduler))
+            perform_all = partial(cluster.on_cluster, cluster=connected, most=jobs)
         for audit in plan.audits:
             if (last := earlier.get(audit.name)) is None:
                 continue

@@ -142,6 +142,16 @@ def test_the_files_beside_a_tab_file_travel_with_it_and_count_as_input():
     assert tasks.perform(task)[1] == {"csv": Path("alone.csv").read_bytes()}
 
 
+def test_a_second_batch_is_refused_and_leaves_the_first_its_folder(audited):
+    plan("safe", "leaky")
+    seconds = []
+    run_plan(read_plan("plan.toml"), "out", listener=lambda *_: seconds.append(batch("--again")))
+    assert seconds == [2, 2]
+    assert audited == ["safe", "leaky"]
+    assert sorted(os.listdir("out")) == ["index.html", "leaky.csv", "safe.csv", "summary.json"]
+    assert batch() == 0
+
+
 def test_a_summary_of_the_first_format_is_still_read(audited):
     Path("out").mkdir()
     shutil.copy(Path(__file__).parents[1] / "released" / "0.1.0" / "batch-summary-1.json", "out/summary.json")
@@ -186,8 +196,10 @@ def test_a_stopped_batch_leaves_no_process_and_goes_on_later(audited, how):
         try:
             assert "safe: Safe" in process.stdout.readline()
             assert psutil.Process(process.pid).children()
+            with pytest.raises(disclosure.InputError, match="Another batch is at work"):
+                run_plan(read_plan("plan.toml"), "out")
             os.killpg(process.pid, signal.SIGINT) if how == "Ctrl-C" else process.kill()
-            errors = process.communicate(timeout=60)[1]  # the pipes close only when the workers have ended too
+            errors = process.communicate(timeout=200)[1]  # the pipes close only when the workers have ended too
         finally:
             with contextlib.suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
@@ -202,6 +214,7 @@ def test_the_index_leads_with_trouble_links_each_report_and_keeps_text_as_text(a
     plan("safe", "bad", "leaky", more="name = 'R&D #1 50%'\nshare = true")
     batch()
     page, requests = browser.new_page(offline=True), []
+    page.set_default_timeout(120_000)
     page.on("request", lambda request: requests.append(request.url))
     page.goto(Path("out/index.html").resolve().as_uri())
     assert page.locator("h1").inner_text() == "Not all safe"

@@ -1,5 +1,6 @@
 """A real Dask cluster on loopback, whose workers are processes."""
 
+import itertools
 import json
 import os
 import socket
@@ -10,40 +11,89 @@ import dask
 import numpy as np
 import pandas as pd
 import pytest
-from distributed import Client, LocalCluster, WorkerPlugin
+from distributed import Client, LocalCluster
 
 from disclosure.batch import cluster
 from disclosure.cli import main
 
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "scheduler_port": 0,
+    "silence_logs": 50,
+    "scheduler_kwargs": {"dashboard": False},
+    "dashboard_address": "127.0.0.1:0",
+}
 
-class DiesOnce(WorkerPlugin):
-    """The first worker to start its second task dies at once, and leaves `mark` behind."""
 
-    name = "dies"
+def dying_once(function, mark):
+    """Return the function, but the first worker to call it dies, and leaves `mark` behind."""
 
-    def __init__(self, mark):
-        self.mark, self.started = mark, 0
+    def call(*arguments):
+        try:
+            os.mkdir(mark)
+        except FileExistsError:
+            return function(*arguments)
+        os._exit(1)
 
-    def transition(self, key, start, finish, **_):
-        self.started += finish == "executing"
-        if self.started == 2 and not os.path.exists(self.mark):
-            os.mkdir(self.mark)
-            os._exit(1)
+    return call
 
 
 @pytest.fixture(scope="module")
-def client():
-    options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None, "silence_logs": 50}
+def restarting():
+    """By default Dask gives up for good a worker that is not back in 15 seconds, as on a busy machine."""
+    patient = {
+        "distributed.deploy.lost-worker-timeout": "1h",
+        "distributed.scheduler.allowed-failures": 1,
+        "distributed.comm.timeouts.connect": "200s",
+    }
     with (
-        dask.config.set({"distributed.scheduler.allowed-failures": 1}),
-        LocalCluster(n_workers=2, threads_per_worker=1, **options) as local,
+        dask.config.set(patient),
+        LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as local,
         Client(local, set_as_default=False) as client,
     ):
         yield client
 
 
+@pytest.fixture
+def client(restarting):
+    """No test starts while a worker that the last one killed is still on its way back."""
+    restarting.wait_for_workers(2, timeout=200)
+    return restarting
+
+
+@pytest.fixture
+def fragile():
+    """One worker in this process, which nothing brings back."""
+    with LocalCluster(n_workers=1, threads_per_worker=1, processes=False, protocol="tcp", **LOOPBACK) as local:
+        yield local
+
+
+def before_task(monkeypatch, number, action):
+    """Act just before this task is sent."""
+    submit = cluster.Cluster.submit
+    numbers = itertools.count(1)
+
+    def counting(*arguments):
+        if next(numbers) == number:
+            action()
+        return submit(*arguments)
+
+    monkeypatch.setattr(cluster.Cluster, "submit", counting)
+
+
+def lose_the_worker(local, monkeypatch):
+    local.sync(local.workers[0].close)
+    monkeypatch.setattr(cluster, "_SECONDS_FOR_A_WORKER", 1)
+
+
+def pending():
+    audits = json.loads(Path("reports/summary.json").read_text())["audits"]
+    return [audit["name"] for audit in audits if audit["state"] in ("failed", "pending")]
+
+
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 200)
     monkeypatch.chdir(tmp_path)
     for seed in range(5):
         counts = np.random.default_rng(seed).poisson(1.5, 27)
@@ -57,21 +107,24 @@ def files(folder):
     return {file.name: file.read_bytes() for file in Path(folder).iterdir()}
 
 
-def test_a_batch_that_loses_a_worker_writes_the_same_files_as_a_local_one(client, tmp_path):
-    client.register_plugin(DiesOnce(tmp_path / "died"))
+def test_a_batch_that_loses_a_worker_writes_the_same_files_as_a_local_one(client, tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "perform", dying_once(cluster.perform, tmp_path / "died"))
     assert main(["batch", "plan.toml", "--out-dir", "far", "--scheduler", client.scheduler.address]) == 0
-    client.unregister_worker_plugin("dies")
     assert Path("died").exists()
     assert main(["batch", "plan.toml", "--out-dir", "near", "--jobs", "1"]) == 0
     assert len(files("far")) == 12
     assert files("far") == files("near")
 
 
-def test_hard_cells_get_the_same_bounds_from_a_cluster_that_loses_a_worker(client, tmp_path):
+def test_hard_cells_get_the_same_bounds_from_a_cluster_that_loses_a_worker(client, tmp_path, monkeypatch):
     words = ["audit", "t0.csv", "--order", "2", "--engine", "cpsat", "--out"]
-    client.register_plugin(DiesOnce(tmp_path / "died"))
+    submit = cluster.Cluster.submit
+
+    def deadly(executor, function, *arguments):
+        return submit(executor, dying_once(function, tmp_path / "died"), *arguments)
+
+    monkeypatch.setattr(cluster.Cluster, "submit", deadly)
     assert main([*words, "far.csv", "--scheduler", client.scheduler.address]) == 0
-    client.unregister_worker_plugin("dies")
     assert Path("died").exists()
     assert main([*words, "near.csv"]) == 0
     far, near = (pd.read_csv(file).drop(columns="method") for file in ("far.csv", "near.csv"))
@@ -96,6 +149,40 @@ def test_workers_of_another_version_are_refused(client, monkeypatch, capsys):
     monkeypatch.setattr(cluster, "__version__", "0.0.0")
     assert main(["batch", "plan.toml", "--scheduler", client.scheduler.address]) == 2
     assert "does not run disclosure 0.0.0" in capsys.readouterr().err
+
+
+def test_a_worker_that_joins_later_checks_the_version_of_each_task(client, monkeypatch, capsys):
+    before_task(monkeypatch, 1, lambda: monkeypatch.setattr(cluster, "__version__", "0.0.0"))
+    assert main(["batch", "plan.toml", "--scheduler", client.scheduler.address]) == 2
+    assert "and not 0.0.0" in capsys.readouterr().err
+    assert len(pending()) == 5
+
+
+@pytest.mark.parametrize(("lost", "message"), [("worker", "has had no worker"), ("scheduler", "was lost")])
+def test_a_batch_stops_without_its_cluster_and_goes_on_later(fragile, lost, message, monkeypatch, capsys):
+    def lose():
+        lose_the_worker(fragile, monkeypatch)
+        if lost == "scheduler":
+            monkeypatch.setattr(cluster, "_SECONDS_FOR_A_WORKER", 200)
+            fragile.sync(fragile.scheduler.close)
+
+    before_task(monkeypatch, 3, lose)
+    assert main(["batch", "plan.toml", "--scheduler", fragile.scheduler_address]) == 2
+    complaint = capsys.readouterr().err
+    assert message in complaint
+    assert "finished audits are kept" in complaint
+    assert pending() == ["t2", "t3", "t4"]
+    assert main(["batch", "plan.toml", "--jobs", "1"]) == 0
+    assert capsys.readouterr().out.count("(unchanged)") == 2
+    assert pending() == []
+
+
+def test_an_audit_stops_when_no_worker_is_left(fragile, monkeypatch, capsys):
+    before_task(monkeypatch, 1, lambda: lose_the_worker(fragile, monkeypatch))
+    words = ["audit", "t0.csv", "--order", "2", "--engine", "cpsat", "--out", "far.csv"]
+    assert main([*words, "--scheduler", fragile.scheduler_address]) == 2
+    assert "has had no worker" in capsys.readouterr().err
+    assert not Path("far.csv").exists()
 
 
 def test_a_scheduler_that_is_not_there_is_refused(monkeypatch, capsys):
