@@ -18,6 +18,16 @@ _USUAL_PORTS = range(8501, 8601)
 OPTIONS: dict[str, Any] = {
     "server.address": HOST,
     "server.allowedHosts": [HOST, "localhost"],  # or a web page could reach the app under a name of its own
+    # These are stated, default or not, because a stray config.toml or variable could open the app to other sites.
+    "server.enableXsrfProtection": True,
+    "server.xsrfCookieSameSite": "lax",
+    "server.enableCORS": True,
+    "server.corsAllowedOrigins": [],
+    "server.enableAgentApi": False,
+    "server.enableStaticServing": False,
+    "browser.serverAddress": HOST,  # it counts as an allowed origin
+    "client.allowedOrigins": [],  # sites that may steer the app in a frame
+    "global.developmentMode": False,  # it allows every origin
     "server.showEmailPrompt": False,
     "server.fileWatcherType": "none",
     "server.maxUploadSize": 1024,  # megabytes: the readers' limit
