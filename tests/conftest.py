@@ -1,6 +1,8 @@
 import os
 import shutil
+import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -9,6 +11,14 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=50, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def time_limits_in_cpu_time():
+    """Explanations and the like have a few seconds each. On a busy machine they would run out of those on the wall."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("disclosure.bounds.control.time", SimpleNamespace(monotonic=time.process_time))
+        yield
 
 
 @pytest.fixture

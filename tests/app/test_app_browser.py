@@ -43,7 +43,7 @@ def server(tmp_path_factory):
         assert f"http://127.0.0.1:{port}" in log.read_text()
         yield SimpleNamespace(address=f"http://127.0.0.1:{port}", log=log, pid=process.pid)
         process.send_signal(signal.SIGINT)
-        assert process.wait(60) == 0
+        assert process.wait(PATIENCE / 1000) == 0
     finally:
         process.kill()
 
@@ -96,11 +96,12 @@ def button(page, name):
 def choose(page, name, option):
     """A list closes when the page moves under it, so it may have to be opened again."""
     box = page.get_by_role("combobox", name=name)
+    waits = itertools.count(1500, 1500)  # ever longer, until they suit the machine's load
 
     def chosen():
         with suppress(Error):
-            box.click(timeout=3000)
-            page.get_by_role("option", name=option).click(timeout=1500)
+            box.click(timeout=next(waits))
+            page.get_by_role("option", name=option).click(timeout=next(waits))
         return box.input_value().startswith(option)
 
     until(chosen)
@@ -108,12 +109,13 @@ def choose(page, name, option):
 
 def select(page, click, text):
     """Grids and charts are drawn some time after they appear, and miss a click that comes before."""
+    waits = itertools.count(5000, 5000)
 
     def selected():
         settled(page)
         click()
         with suppress(Error):
-            shown(page, text).wait_for(timeout=5000)
+            shown(page, text).wait_for(timeout=next(waits))
         return shown(page, text).is_visible()
 
     until(selected)

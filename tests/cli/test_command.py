@@ -154,7 +154,7 @@ def test_long_work_shows_a_bar_on_a_terminal(monkeypatch):
     monkeypatch.setattr("disclosure.cli.progress._QUIET_SECONDS", 0)
     with progress_bar("Reading") as progress:
         progress("Searching", 1500, 2000)
-        deadline = time.monotonic() + 20
+        deadline = time.monotonic() + 200
         while "1,500 of 2,000" not in screen.getvalue() and time.monotonic() < deadline:
             time.sleep(0.02)
     assert "1,500 of 2,000" in screen.getvalue()
