@@ -17,7 +17,8 @@ settings.load_profile("seeded")
 def time_limits_in_cpu_time():
     """Explanations and the like have a few seconds each. On a busy machine they would run out of those on the wall."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("disclosure.bounds.control.time", SimpleNamespace(monotonic=time.process_time))
+        for module in ("bounds.control", "reports.html_file"):
+            patch.setattr(f"disclosure.{module}.time", SimpleNamespace(monotonic=time.process_time))
         yield
 
 

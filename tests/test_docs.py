@@ -4,7 +4,6 @@ import re
 import shlex
 import shutil
 import tomllib
-from glob import glob
 from pathlib import Path
 
 import numpy as np
@@ -53,8 +52,7 @@ def desk(tmp_path, monkeypatch):
 @pytest.mark.parametrize("page", [name for name, text in TEXTS.items() if commands(text)])
 def test_the_commands_of_a_page_run(page, desk):
     for line in commands(TEXTS[page]):
-        words = [sorted(glob(word)) if "/*" in word else [word] for word in shlex.split(line, comments=True)]
-        assert main([word for some in words for word in some]) in ((0, 1) if "--check" in line else (0,)), line
+        assert main(shlex.split(line, comments=True)) in ((0, 1) if "--check" in line else (0,)), line
 
 
 @pytest.mark.parametrize("page", [name for name, text in TEXTS.items() if blocks(text, "python")])

@@ -10,11 +10,17 @@ from disclosure.errors import Choose, InputError, Remedy, mention
 from disclosure.findings.record import Input, fingerprint, full_path
 from disclosure.readers import described_format, read_known, read_publication, read_table
 from disclosure.readers.formats.dispatch import Source
+from disclosure.readers.grids.patterns import expand
 from disclosure.settings import OPTIONS, Form, Settings, Topic
 from disclosure.settings.values import split_hierarchies
 from disclosure.tables.margins import named_family, order_family, split_margins
 from disclosure.tables.publication import Publication, Subject
 from disclosure.tables.release import Release, release_margins
+
+
+def find_sources(sources: Sequence[Source], settings: Settings) -> list[Source]:
+    """Replace patterns and folders by their files. A file that a setting names is none of a folder's tables."""
+    return expand(sources, paths_read([], settings))
 
 
 def read_subject(sources: Sequence[Source], settings: Settings) -> Subject:

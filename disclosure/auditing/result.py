@@ -113,7 +113,7 @@ class Result(Findings):
         return JointExposure(**vars(joint))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the result in the format that the extension names, for its owner's eyes only."""
+        """Write the result in the format that the extension names. The file is confidential."""
         reports.save(self, path)
 
     def save_shareable(self, path: str | os.PathLike[str]) -> None:

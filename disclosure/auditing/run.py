@@ -7,7 +7,7 @@ from typing import Any
 
 from disclosure import __version__, evidence
 from disclosure.auditing.assumptions import assumptions
-from disclosure.auditing.inputs import fingerprints, read_subject
+from disclosure.auditing.inputs import find_sources, fingerprints, read_subject
 from disclosure.auditing.result import Result
 from disclosure.auditing.second_opinions import check_again, without_tolerance
 from disclosure.auditing.targets import Targets, find_targets
@@ -55,6 +55,7 @@ def audit_published(tables: Source | Sequence[Source], **settings: Any) -> Resul
 def audit_sources(sources: Sequence[Source], settings: Settings, control: Control | None = None) -> Result:
     """Read and audit. A `control` from `settings.control` adds progress, cancelling or an executor."""
     started, control = time.monotonic(), control or settings.control()
+    sources = find_sources(sources, settings)
     subject = read_subject(sources, settings)
     return audit_release(subject, settings, control, inputs=fingerprints(sources, settings, subject), started=started)
 

@@ -10,15 +10,14 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from disclosure import __version__
-from disclosure.auditing.inputs import paths_read
+from disclosure.auditing.inputs import find_sources, paths_read
 from disclosure.batch.outputs import SHAREABLE
-from disclosure.batch.plans import Plan
+from disclosure.batch.plans import Audit, Plan
 from disclosure.batch.tasks import Outcome, State, named
 from disclosure.errors import InputError
 from disclosure.phrases import counted, quoted
 from disclosure.reports import check_output, write_atomically
 from disclosure.reports.pages import render
-from disclosure.reports.shareable import write_shareable
 
 FORMAT = "disclosure batch"
 VERSION = 1
@@ -44,7 +43,7 @@ class Folder:
         """Refuse, before any work, a file that would replace an input or another output."""
         self.path, self._plan = Path(os.path.expanduser(path)), plan
         self._endings = {audit.name: audit.outputs.endings for audit in plan.audits}
-        paths = [plan.path, *(path for audit in plan.audits for path in paths_read(audit.files, audit.settings))]
+        paths = [plan.path, *(path for audit in plan.audits for path in _inputs(audit))]
         self._inputs = {_identity(path) for path in paths}
         names = self._names()
         try:
@@ -82,10 +81,7 @@ class Folder:
         try:
             for kind, data in contents.items():
                 name = outcome.name + self._endings[outcome.name][kind]
-                if kind == SHAREABLE:
-                    write_shareable(self.path / name, data)
-                else:
-                    self._write(name, data)
+                self._write(name, data, public=kind == SHAREABLE)
                 files[kind] = named(name, data)
         except InputError as error:
             return Outcome(outcome.name, State.FAILED, str(error), files=files)
@@ -137,9 +133,19 @@ class Folder:
             return hashlib.file_digest(stream, "sha256").hexdigest() == file["sha256"]
         return False
 
-    def _write(self, name: str, data: bytes) -> None:
-        with write_atomically(self.path / name) as stream:
+    def _write(self, name: str, data: bytes, *, public: bool = False) -> None:
+        with write_atomically(self.path / name, public=public) as stream:
             stream.write(data)
+
+
+def _inputs(audit: Audit) -> list[Path]:
+    try:
+        sources = find_sources(audit.files, audit.settings)
+    except InputError:  # that audit fails in its turn, and the others go on
+        sources = list(audit.files)
+    named = paths_read(sources, audit.settings)
+    # What a refused folder holds must not be written over either.
+    return [*named, *(file for path in named if os.path.isdir(path) for file in path.glob("*"))]
 
 
 def _outcome(saved: dict) -> Outcome:

@@ -15,7 +15,7 @@ import numpy as np
 
 from disclosure import __version__
 from disclosure.auditing import audit_sources
-from disclosure.auditing.inputs import files_read
+from disclosure.auditing.inputs import files_read, find_sources
 from disclosure.batch.plans import Audit
 from disclosure.bounds import Control
 from disclosure.errors import CHOOSE, CheckError, InputError, Note, Remedy
@@ -84,6 +84,7 @@ def failure(name: str, message: str, *, fault: bool = False) -> Product:
 
 def load_task(audit: Audit) -> Task:
     """Read an audit's files, so that what is checksummed is what is audited, on whatever machine."""
+    audit = replace(audit, files=tuple(find_sources(audit.files, audit.settings)))
     loaded = audit.with_files(lambda path: sources.from_disk(str(path)))
     files = files_read(loaded.files, loaded.settings)
     if loaded.settings.metadata is None and not any(sources.suffix(file) in (".tab", ".rda") for file in files):

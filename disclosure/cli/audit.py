@@ -12,7 +12,7 @@ from typing import Any
 from disclosure import datasets
 from disclosure.auditing import Settings, audit_release, fingerprints, read_subject
 from disclosure.auditing.answers import answer
-from disclosure.auditing.inputs import paths_read
+from disclosure.auditing.inputs import find_sources, paths_read
 from disclosure.auditing.targets import find_keys
 from disclosure.cli.console import Status, say
 from disclosure.cli.flags import Once, add_settings, read_settings
@@ -127,7 +127,7 @@ def _sources(arguments: argparse.Namespace, settings: Settings) -> tuple[list[An
     if arguments.example is None:
         if not arguments.files:
             raise InputError("Name the file to audit. To try a bundled table: disclosure audit --example adult")
-        return arguments.files, settings
+        return find_sources(arguments.files, settings), settings
     if arguments.files:
         raise InputError("--example takes the place of a file. Leave out one of them.")
     path = datasets.path(arguments.example)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from disclosure.errors import InputError
 from disclosure.phrases import listed
-from disclosure.reports import write_atomically
+from disclosure.reports.files import DRAFT, write_atomically
 
 PUBLIC, CONFIDENTIAL = "public", "confidential"
 
@@ -49,28 +49,39 @@ def save_release(
     root = _root(folder)
     files = {f"{CONFIDENTIAL}/{name}": data for name, data in confidential.items()}
     files |= {f"{PUBLIC}/{name}": data for name, data in public.items()}
-    old, new = (
-        check_folder(folder, tuple(files)),
-        {name: [hashlib.sha256(data).hexdigest()] for name, data in files.items()},
-    )
+    old = check_folder(folder, tuple(files))
+    new = {name: [hashlib.sha256(data).hexdigest()] for name, data in files.items()}
     try:
         (root / PUBLIC).mkdir(parents=True, exist_ok=True)
         (root / CONFIDENTIAL).mkdir(mode=0o700, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".disclosure-", dir=root) as aside:
             drafts = {name: Path(aside, str(number)) for number, name in enumerate(files)}
             for name, draft in drafts.items():
-                draft.touch(0o666 if name.startswith(PUBLIC) else 0o600)
+                draft.touch(0o600)
                 draft.write_bytes(files[name])
             _write_manifest(root, {name: old.get(name, []) + new.get(name, []) for name in old | new})
             for name in old:
                 (root / name).unlink()
+            for leftover in (root / PUBLIC).glob(DRAFT):  # of a run that was killed
+                leftover.unlink()
             for name, draft in drafts.items():
-                draft.replace(root / name)
+                if name.startswith(PUBLIC):
+                    _publish(draft, root / name)
+                else:
+                    draft.replace(root / name)
         _write_manifest(root, new)
     except OSError as error:
         raise InputError(
             f"{root} could not be written: {error.strerror}. Close its files, or choose another folder."
         ) from None
+
+
+def _publish(draft: Path, path: Path) -> None:
+    """Make the file anew. On Windows a temporary folder is its owner's alone, and so is any file moved out of it."""
+    data = draft.read_bytes()
+    draft.unlink()  # it has shown that there is room
+    with write_atomically(path, public=True) as stream:
+        stream.write(data)
 
 
 def _root(folder: str | os.PathLike[str]) -> Path:

@@ -3,7 +3,6 @@
 import html
 import io
 import os
-import shlex
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +12,7 @@ import pandas as pd
 from disclosure.auditing import Result
 from disclosure.errors import KEYWORDS, Face
 from disclosure.findings.keys import index_of
+from disclosure.phrases import shell_word
 from disclosure.protection.cost import Cost
 from disclosure.protection.draft import Draft, Reason
 from disclosure.protection.folder import CONFIDENTIAL, PUBLIC, save_release
@@ -83,7 +83,7 @@ class Protected:
 
     @cached_property
     def confidential(self) -> dict[str, bytes]:
-        """The files for the owner only, by name."""
+        """The files that must not be published, by name."""
         audit = io.BytesIO()
         csv_file.write(self.audit, audit)
         summary = self.summary(most=None, face=FLAGS).encode(errors="replace") + b"\n"
@@ -100,17 +100,19 @@ class Protected:
         save_release(folder, self.public, self.confidential)
 
     def command(self, folder: str | os.PathLike[str] = "release") -> str:
-        """Return the command that audits the saved files again."""
+        """Return the command that audits the saved files again, quoted for the user's shell."""
         root, request = os.path.join(os.path.expanduser(folder), ""), self.draft.request
         root = os.path.join(".", root) if root.startswith("-") else root
         reading = dict(self.files.reading)
-        reading["hierarchies"] = [f"{v}={root}{PUBLIC}/{file}" for file, (v, _) in self.files.hierarchies.items()]
+        reading["hierarchies"] = [
+            f"{v}={root}{PUBLIC}{os.sep}{file}" for file, (v, _) in self.files.hierarchies.items()
+        ]
         if request.known is not None:
-            reading["known"] = f"{root}{CONFIDENTIAL}/{_KNOWN}"
+            reading["known"] = f"{root}{CONFIDENTIAL}{os.sep}{_KNOWN}"
         if request.decimals is None:
             reading |= {"threshold": request.settings.threshold, "only_small": request.settings.only_small}
         reading["sensitive"] = [column_names(self.draft.variables)[axis] for axis in request.sensitive]
-        words = ["disclosure audit", f"{shlex.quote(root + PUBLIC)}/*.csv", "--published"]
+        words = ["disclosure audit", shell_word(root + PUBLIC), "--published"]
         for name, given in reading.items():
             for value in given if isinstance(given, list) else [given] if given else []:
                 words.append(flag(name, value))

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from disclosure.auditing import fingerprints, read_subject
+from disclosure.auditing.inputs import find_sources
 from disclosure.errors import CHOOSE, Choose, InputError, Remedy, mention
 from disclosure.findings import Input
 from disclosure.phrases import listed
@@ -126,6 +127,9 @@ def read_request(source: Source, settings: Settings, choices: Choices | None = N
             Remedy("Say what you would like to release, with", margins=Choose("area*sex,area*age")),
             Remedy("or", order=2),
         )
+    source, *others = find_sources([source], settings)
+    if others:
+        raise InputError(f"{1 + len(others)} files were found, and protect takes one table. Name it.")
     inputs = fingerprints([source], settings)
     if choices.amount is not None:
         source = load(source) if isinstance(source, str | os.PathLike) else source  # a pipe can be read only once

@@ -1,7 +1,7 @@
-"""Writing a confidential file: whole or not at all, for its owner only, and never over an input."""
+"""Writing a file: whole or not at all, and never over an input."""
 
 import os
-import tempfile
+import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,6 +10,8 @@ from typing import BinaryIO
 from disclosure.errors import InputError
 
 File = str | os.PathLike[str]
+
+DRAFT = ".disclosure-*.part"
 
 
 def check_output(file: File, inputs: Iterable[Path] = ()) -> Path:
@@ -28,17 +30,20 @@ def check_output(file: File, inputs: Iterable[Path] = ()) -> Path:
 
 
 @contextmanager
-def write_atomically(path: Path, mode: int | None = None) -> Iterator[BinaryIO]:
-    """Yield a stream whose bytes replace the file only once they are all written. `mode` opens it to others."""
+def write_atomically(path: Path, *, public: bool = False) -> Iterator[BinaryIO]:
+    """Yield a stream whose bytes replace the file only once they are all written.
+
+    A public file gets the permissions of any new file in its folder, and another is for its owner only. Windows ignores
+    the mode, and gives every file the access of the folder in which it is made.
+    """
+    mode = 0o666 if public else 0o600
+    draft = path.with_name(DRAFT.replace("*", secrets.token_hex(8)))
     try:
-        handle, draft = tempfile.mkstemp(prefix=".disclosure-", suffix=".part", dir=path.parent)  # mode 600
         try:
-            with open(handle, "wb") as stream:
+            with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as stream:
                 yield stream
                 stream.flush()
-                os.fsync(handle)
-            if mode is not None:
-                os.chmod(draft, mode)
+                os.fsync(stream.fileno())
             os.replace(draft, path)
         finally:
             with suppress(FileNotFoundError):

@@ -4,7 +4,6 @@ It lists what it shows instead of removing what it hides. The headline is left o
 the assumptions and settings because they quote labels, and the checksums because a small table can be guessed from one.
 """
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -47,14 +46,8 @@ def check_shareable(file: File, inputs: Sequence[Path] = ()) -> Path:
 
 def save_shareable(result: Findings, file: File) -> None:
     path = check_shareable(file, paths_to_keep(result.record.inputs, file))
-    write_shareable(path, shareable_summary(result))
-
-
-def write_shareable(path: Path, page: bytes) -> None:
-    """Write with the permissions of any new file, instead of for the owner only."""
-    mask = os.umask(0o077)  # it can be read only by setting it
-    os.umask(mask)
-    with write_atomically(path, mode=0o666 & ~mask) as stream:
+    page = shareable_summary(result)
+    with write_atomically(path, public=True) as stream:
         stream.write(page)
 
 

@@ -29,8 +29,8 @@ def protect(*words, by="suppression", file="cases.csv"):
 
 
 def run_printed_command(capsys, *more):
-    _, command, pattern, *options = shlex.split(capsys.readouterr().out.splitlines()[-1])
-    return main([command, *sorted(glob.glob(pattern)), *options, *more])
+    _, *words = shlex.split(capsys.readouterr().out.splitlines()[-1])
+    return main([*words, *more])
 
 
 @pytest.mark.parametrize("way", Way)
@@ -38,7 +38,37 @@ def test_the_printed_command_passes_on_the_saved_files(way, capsys):
     assert protect("--threshold", "7", by=way) == 0
     assert run_printed_command(capsys) == 0
     assert {"audit.csv", "figures.csv", "summary.txt"} < set(os.listdir("my release/confidential"))
-    assert os.stat("my release/confidential/figures.csv").st_mode & 0o077 == 0
+    assert os.name != "posix" or os.stat("my release/confidential/figures.csv").st_mode & 0o077 == 0
+
+
+def test_the_command_for_cmd_has_no_pattern_and_no_single_quote(monkeypatch, capsys):
+    monkeypatch.setattr("disclosure.phrases._users_shell", lambda: "cmd")
+    assert protect() == 0
+    assert (
+        capsys.readouterr()
+        .out.splitlines()[-1]
+        .startswith(f'disclosure audit "my release{os.sep}public" --published --mark "x=0.." ')
+    )
+
+
+def test_public_files_are_made_in_their_own_folder_with_ordinary_permissions(monkeypatch, tmp_path):
+    """On Windows a file keeps the access of the folder in which it was made."""
+    made_in, move = {}, os.replace
+
+    def watched(draft, path):
+        made_in[os.path.normpath(path)] = os.path.dirname(draft)
+        move(draft, path)
+
+    public = tmp_path / "my release" / "public"
+    public.mkdir(parents=True)
+    (public / ".disclosure-1.part").write_text("left by a run that was killed")
+    (tmp_path / "ordinary").touch()
+    monkeypatch.setattr(os, "replace", watched)
+    assert protect() == 0
+    assert sorted(os.listdir(public)) == ["README.txt", "a-b.csv"]
+    for file in public.iterdir():
+        assert public.samefile(made_in[os.path.relpath(file)])
+        assert file.stat().st_mode == (tmp_path / "ordinary").stat().st_mode
 
 
 def test_a_file_has_its_variables_and_count():

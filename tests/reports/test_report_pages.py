@@ -38,8 +38,9 @@ def test_the_report_draws_and_prints_offline_and_labels_stay_text(browser, hosti
     page.on("request", lambda request: requests.append(request.url))
     page.on("pageerror", lambda error: complaints.append(str(error)))
     page.on("console", lambda message: complaints.append(message.text))  # such as a request that the policy blocked
+    page.set_default_timeout(120_000)
     page.goto((tmp_path / "report.html").as_uri())
-    page.wait_for_selector("body[data-drawn]", timeout=120_000)
+    page.wait_for_selector("body[data-drawn]")
 
     assert page.locator("h1").inner_text() == "Not safe"
     assert page.locator("h1").bounding_box()["y"] < 200

@@ -132,7 +132,7 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
 @pytest.mark.skipif(os.name != "posix", reason="file modes")
 def test_output_is_for_its_owner_only(tmp_path):
     AUDITS["amounts"]().save(tmp_path / "r.csv")
-    assert (tmp_path / "r.csv").stat().st_mode & 0o777 == 0o600
+    assert os.name != "posix" or (tmp_path / "r.csv").stat().st_mode & 0o777 == 0o600
 
 
 def test_a_loaded_result_is_not_saved_over_its_input(tmp_path):
