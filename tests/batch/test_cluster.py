@@ -44,7 +44,6 @@ def restarting():
     patient = {
         "distributed.deploy.lost-worker-timeout": "1h",
         "distributed.scheduler.allowed-failures": 1,
-        "distributed.comm.timeouts.connect": "200s",
     }
     with (
         dask.config.set(patient),
@@ -66,6 +65,10 @@ def fragile():
     """One worker in this process, which nothing brings back."""
     with LocalCluster(n_workers=1, threads_per_worker=1, processes=False, protocol="tcp", **LOOPBACK) as local:
         yield local
+        if local.scheduler.status.name == "closed":
+            # Dask would try for half a minute to reach it.
+            with dask.config.set({"distributed.comm.timeouts.connect": "0.1s"}):
+                local.close()
 
 
 def before_task(monkeypatch, number, action):
