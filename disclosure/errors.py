@@ -118,7 +118,7 @@ def _spell(parts: tuple[_Part, ...], face: Face) -> str:
 
 
 def _as_keyword(name: str, value: Any) -> str:
-    method = {"out": "save", "evidence": "save_evidence"}.get(name)
+    method = {"out": "save", "out_dir": "save", "evidence": "save_evidence"}.get(name)
     if value is None:
         return f"`{method or name}`"
     return f"{method}({_literal(value)})" if method else f"{name}={_literal(value)}"

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from disclosure.errors import InputError
+from disclosure.errors import CHOOSE, InputError, Remedy, mention
 
 HOST = "127.0.0.1"
 _USUAL_PORTS = range(8501, 8601)
@@ -50,7 +50,9 @@ def serve(port: int | None, proxy_host: str | None, ready: Callable[[str], None]
     options |= {"server.headless": True, "logger.hideWelcomeMessage": True, "logger.level": "warning"}
     if proxy_host is not None:
         if not re.fullmatch(r"[\w.-]+", proxy_host):
-            raise InputError(f"--proxy-host {proxy_host!r} is no host name. Write one such as audit.example.org.")
+            raise InputError(
+                mention("proxy_host") + f" {proxy_host!r} is no host name. Write one such as audit.example.org."
+            )
         options["server.allowedHosts"] = [*OPTIONS["server.allowedHosts"], proxy_host]
         options["server.corsAllowedOrigins"] = [f"https://{proxy_host}"]
     from streamlit.web import bootstrap
@@ -74,7 +76,9 @@ def confine() -> None:
 
 def _free_port(wanted: int | None) -> int:
     if wanted is not None and not 0 < wanted < 2**16:
-        raise InputError(f"--port {wanted} is no port. Give one from 1024 to 65535, or leave the option out.")
+        raise InputError(
+            mention("port") + f" {wanted} is no port. Give one from 1024 to 65535, or leave the option out."
+        )
     for port in _USUAL_PORTS if wanted is None else [wanted]:
         with socket.socket() as probe:
             # As the server does, so that a port is free as soon as an earlier app has stopped.
@@ -85,7 +89,7 @@ def _free_port(wanted: int | None) -> int:
                 cause = f"Port {port} cannot be used: {error.strerror}."
             else:
                 return port
-    raise InputError(f"{cause} Choose another with --port.")
+    raise InputError(cause, Remedy("Choose another with", port=CHOOSE))
 
 
 def _announce(port: int, ready: Callable[[str], None]) -> None:

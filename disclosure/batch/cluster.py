@@ -12,7 +12,7 @@ from typing import Any
 
 from disclosure import __version__
 from disclosure.batch.tasks import Product, Task, failure, perform
-from disclosure.errors import InputError
+from disclosure.errors import InputError, Remedy, mention
 from disclosure.phrases import quoted
 
 _SECONDS_TO_CONNECT = 15
@@ -82,9 +82,11 @@ def connect(address: str) -> Iterator[Cluster]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('--scheduler needs Dask. In the folder of disclosure, run: pip install ".[dask]"') from None
+        raise InputError(
+            mention("scheduler") + ' needs Dask. In the folder of disclosure, run: pip install ".[dask]"'
+        ) from None
     if not address.strip():
-        raise InputError("--scheduler names no address. Write one such as tls://HOST:8786.")
+        raise InputError(mention("scheduler") + " names no address. Write one such as tls://HOST:8786.")
     try:
         asyncio.run(_greet(address))
         client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
@@ -117,7 +119,8 @@ def executor(address: str) -> Iterator[Executor]:
             yield cluster
         except KilledWorker:
             raise InputError(
-                f"The cluster at {quoted(address)} gave up the work. Check its logs, or audit without --scheduler."
+                f"The cluster at {quoted(address)} gave up the work.",
+                Remedy("Check its logs, or audit without", scheduler=None),
             ) from None
 
 

@@ -14,7 +14,7 @@ from disclosure.auditing.inputs import find_sources, paths_read
 from disclosure.batch.outputs import SHAREABLE
 from disclosure.batch.plans import Audit, Plan
 from disclosure.batch.tasks import Outcome, State, named
-from disclosure.errors import InputError
+from disclosure.errors import CHOOSE, InputError, Remedy
 from disclosure.phrases import counted, quoted
 from disclosure.reports import check_output, write_atomically
 from disclosure.reports.pages import render
@@ -49,10 +49,14 @@ class Folder:
         try:
             self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
         except OSError as error:
-            raise InputError(f"The folder {path} cannot be made: {error.strerror}. Choose another --out-dir.") from None
+            raise InputError(
+                f"The folder {path} cannot be made: {error.strerror}.", Remedy("Choose another", out_dir=CHOOSE)
+            ) from None
         for name in names:
             if _identity(check_output(self.path / name)) in self._inputs:
-                raise InputError(f"{self.path / name} is an input, and would be lost. Choose another --out-dir.")
+                raise InputError(
+                    f"{self.path / name} is an input, and would be lost.", Remedy("Choose another", out_dir=CHOOSE)
+                )
 
     def earlier(self) -> dict[str, Outcome]:
         """Return the outcomes of the last run here, by name."""
@@ -63,7 +67,9 @@ class Folder:
             saved = json.loads(file.read_bytes())
             if (saved["format"], saved["format_version"]) == (FORMAT, VERSION):
                 return {one["name"]: _outcome(one) for one in saved["audits"]}
-        raise InputError(f"{file} is no summary that this version wrote. Move it away, or choose another --out-dir.")
+        raise InputError(
+            f"{file} is no summary that this version wrote.", Remedy("Move it away, or choose another", out_dir=CHOOSE)
+        )
 
     def holds(self, outcome: Outcome) -> bool:
         """Whether every file of an outcome is still as it was written."""

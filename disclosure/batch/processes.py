@@ -12,6 +12,8 @@ from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 
 from disclosure.batch.tasks import Product, Task, failure, perform
+from disclosure.errors import CHOOSE, Note, Remedy
+from disclosure.settings import FLAGS
 
 
 class _Worker:
@@ -35,7 +37,8 @@ class _Worker:
         except (EOFError, OSError):
             self.end()
             cause = f"The process that audited this table died, with the status {self.process.exitcode}."
-            return failure(self.name, f"{cause} If memory ran out, run fewer at once, with --jobs.", fault=True)
+            way = Remedy("If memory ran out, run fewer at once, with", jobs=CHOOSE)
+            return failure(self.name, FLAGS.say(Note(cause, way)), fault=True)
         return product
 
     def end(self) -> None:

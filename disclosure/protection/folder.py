@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
-from disclosure.errors import InputError
+from disclosure.errors import CHOOSE, InputError, Remedy
 from disclosure.phrases import listed
 from disclosure.reports.files import DRAFT, write_atomically
 
@@ -24,9 +24,13 @@ def check_folder(folder: str | os.PathLike[str], names: tuple[str, ...] = _ALWAY
     for place in (root / PUBLIC, root / CONFIDENTIAL):
         nearest = next(path for path in (place, *place.parents) if os.path.lexists(path))
         if not os.path.isdir(nearest) or not os.access(nearest, os.R_OK | os.W_OK | os.X_OK):
-            raise InputError(f"{nearest} is no folder that you may write in. Choose another with --out-dir.")
+            raise InputError(
+                f"{nearest} is no folder that you may write in.", Remedy("Choose another with", out_dir=CHOOSE)
+            )
     if (root / CONFIDENTIAL).resolve().is_relative_to((root / PUBLIC).resolve()):
-        raise InputError(f"{root / CONFIDENTIAL} leads into {root / PUBLIC}. Choose another folder with --out-dir.")
+        raise InputError(
+            f"{root / CONFIDENTIAL} leads into {root / PUBLIC}.", Remedy("Choose another folder with", out_dir=CHOOSE)
+        )
     recorded = _read_manifest(root)
     present = [f"{p}/{file}" for p in (PUBLIC, CONFIDENTIAL) if (root / p).is_dir() for file in os.listdir(root / p)]
     own = {name: recorded[name] for name in present if name in recorded and _checksum(root / name) in recorded[name]}
@@ -37,7 +41,8 @@ def check_folder(folder: str | os.PathLike[str], names: tuple[str, ...] = _ALWAY
     ]:
         raise InputError(
             f"{root} holds {listed(foreign)}, which protect did not write, or which changed since. It would be "
-            "lost, or published without an audit. Move it away, or choose another folder with --out-dir."
+            "lost, or published without an audit.",
+            Remedy("Move it away, or choose another folder with", out_dir=CHOOSE),
         )
     return own
 
@@ -86,7 +91,7 @@ def _publish(draft: Path, path: Path) -> None:
 
 def _root(folder: str | os.PathLike[str]) -> Path:
     if not os.fspath(folder):
-        raise InputError("--out-dir names no folder. Write --out-dir release.")
+        raise InputError("The output folder has no name.", Remedy("Write", out_dir="release"))
     return Path(os.path.expanduser(folder))
 
 
@@ -106,7 +111,9 @@ def _read_manifest(root: Path) -> dict[str, list[str]]:
             return {name: list(checksums) for name, checksums in manifest["sha256"].items()}
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
         pass
-    raise InputError(f"{path} is no manifest that this version wrote. Choose another folder with --out-dir.")
+    raise InputError(
+        f"{path} is no manifest that this version wrote.", Remedy("Choose another folder with", out_dir=CHOOSE)
+    )
 
 
 def _write_manifest(root: Path, checksums: dict[str, list[str]]) -> None:

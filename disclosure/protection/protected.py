@@ -112,11 +112,11 @@ class Protected:
         if request.decimals is None:
             reading |= {"threshold": request.settings.threshold, "only_small": request.settings.only_small}
         reading["sensitive"] = [column_names(self.draft.variables)[axis] for axis in request.sensitive]
-        words = ["disclosure audit", shell_word(root + PUBLIC), "--published"]
+        words = ["disclosure audit", shell_word(root + PUBLIC), flag("published")]
         for name, given in reading.items():
             for value in given if isinstance(given, list) else [given] if given else []:
                 words.append(flag(name, value))
-        return " ".join([*words, "--verdicts-only --check"])
+        return " ".join([*words, flag("verdicts_only"), flag("check")])
 
     def summary(self, most: int | None = _MOST_LISTED, face: Face = KEYWORDS) -> str:
         """Return the summary, with up to `most` rows in each list."""
