@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from disclosure.errors import InputError
+from disclosure.errors import CHOOSE, InputError, Remedy
 
 LOCK = ".disclosure.lock"
 
@@ -32,11 +32,14 @@ def _take(path: Path) -> int:
         try:
             handle = os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
         except OSError as error:
-            raise InputError(f"{path} cannot be written: {error.strerror}. Choose another --out-dir.") from None
+            raise InputError(
+                f"{path} cannot be written: {error.strerror}.", Remedy("Choose another", out_dir=CHOOSE)
+            ) from None
         if _is_held(handle):
             os.close(handle)
             raise InputError(
-                f"Another batch is at work in {path.parent}. Wait until it ends, or choose another --out-dir."
+                f"Another batch is at work in {path.parent}.",
+                Remedy("Wait until it ends, or choose another", out_dir=CHOOSE),
             )
         # A batch that ended just now may have removed the file that was opened.
         with suppress(FileNotFoundError):
