@@ -22,12 +22,13 @@ from disclosure.findings.keys import find_nodes
 from disclosure.protection import Request, Way
 from disclosure.protection.checking import audit_draft
 from disclosure.protection.contributions import Contributions
-from disclosure.protection.draft import Draft, Reason, first_draft, locate
+from disclosure.protection.draft import Draft, Reason, first_draft
 from disclosure.protection.suppression import suppress
 from disclosure.protection.suppression.network import NOBODY
 from disclosure.readers import read_publication
 from disclosure.readers.text.amounts import Scale
 from disclosure.rules import Verdict
+from disclosure.tables.nodes import locate
 from disclosure.tables.release import sum_matrix
 from disclosure.tables.table import Integers, Table
 

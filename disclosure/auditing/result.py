@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from disclosure import evidence, reports
-from disclosure.bounds import Control
-from disclosure.encoding import Encoding
-from disclosure.errors import KEYWORDS
+from disclosure.bounds import Control, Ledger
+from disclosure.encoding import Encoding, Route, encode
+from disclosure.errors import KEYWORDS, InputError
 from disclosure.findings import Findings, sums
 from disclosure.findings.keys import Cell, index_of
 from disclosure.findings.record import paths_to_keep
@@ -92,10 +92,17 @@ class Result(Findings):
     def evidence_bytes(self, *, every_bound: bool = False) -> bytes:
         """Return what `save_evidence` would write."""
         work, rows = self.behind, self.rows
+        encoding, ledger = work.encoding, work.ledger
+        if work.cube is not None:
+            if encoding.route is not Route.CLOSED_FORM or rows.keys.listed is not None:
+                raise InputError("Evidence is written for tables that are audited as one cube.")
+            encoding = encode(encoding.release, "cpsat")
+            ledger = Ledger(encoding.program, Control())
+            ledger.proved, ledger.attained = rows.proved, rows.attained
         return evidence.certify(
             work.subject,
-            work.encoding,
-            work.ledger,
+            encoding,
+            ledger,
             rows.keys.sums,
             work.demands,
             work.policy,

@@ -1,7 +1,7 @@
 """An audit: read, encode, bound, judge."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,18 +10,24 @@ from disclosure.auditing.assumptions import assumptions
 from disclosure.auditing.inputs import find_sources, fingerprints, read_subject
 from disclosure.auditing.result import Result
 from disclosure.auditing.second_opinions import check_again, without_tolerance
-from disclosure.auditing.targets import Targets, find_targets
+from disclosure.auditing.targets import Targets, find_keys, find_targets
 from disclosure.bounds import UPPER, Control, Infeasible, Ledger, find_bounds
+from disclosure.bounds.cube import CubeCells, cube_cells
 from disclosure.encoding import Encoding, Route, encode
+from disclosure.encoding.encode import cliques_for
 from disclosure.errors import InputError, mention
 from disclosure.findings import Input, Record, Work
+from disclosure.findings.keys import Keys
 from disclosure.findings.rows import Rows
 from disclosure.readers.formats.dispatch import Source
-from disclosure.rules import Policy, Verdict, are_findings, find_groups, find_small_counts, judge
+from disclosure.rules import Groups, Policy, Verdict, are_findings, find_groups, find_small_counts, judge
+from disclosure.rules.groups import margins_to_check
 from disclosure.settings import Settings
-from disclosure.tables.margins import find_variable
+from disclosure.tables.limits import check_shape, past_limit
+from disclosure.tables.margins import Family, find_variable
 from disclosure.tables.publication import Publication, Subject, release_of
 from disclosure.tables.release import Release
+from disclosure.tables.table import Table
 
 
 def audit(table: Source, margins: Any = None, **settings: Any) -> Result:
@@ -67,8 +73,12 @@ def audit_release(
     *,
     inputs: tuple[Input, ...] = (),
     started: float | None = None,
+    moves: Iterable[Table] = (),
 ) -> Result:
-    """Audit what is already in memory, under the settings for rules and work. Prior knowledge is the release's own."""
+    """Audit what is already in memory, under the settings for rules and work. Prior knowledge is the release's own.
+
+    `moves` are listed changes to the true table that fit, for tables too interwoven for the audit to find its own.
+    """
     started, settings = started or time.monotonic(), settings or Settings()
     control = control or settings.control()
     release = release_of(subject)
@@ -77,24 +87,21 @@ def audit_release(
     if control.progress is not None:
         control.progress("Setting up the equations", 0, 0)
     with control.cancelling_on_interrupt():
-        encoding = encode(release, settings.engine, settings.layer)
+        encoding = encode(release, settings.engine, settings.layer, _asked(release, sensitive))
         targets = find_targets(subject, encoding, policy)
-        ledger = _bound(subject, encoding, targets, policy if settings.verdicts_only else None, control)
-        rows = _judge(subject, encoding, ledger, targets, policy)
-        checked = check_again(ledger, targets, rows.verdicts, settings.cross_check) if settings.cross_check else None
-        groups = find_groups(
-            release, sensitive, *(ends[UPPER, : release.size] for ends in (rows.proved, rows.attained))
-        )
+        ledger, cube = _bound(subject, encoding, targets, policy, settings.verdicts_only, control, moves)
+        rows = _judge(subject, encoding, ledger, cube, targets, policy)
+        checked = None
+        if settings.cross_check:
+            checked = check_again(ledger, cube, targets, rows.verdicts, settings.cross_check)
+        groups = disclosed_groups(release, sensitive, encoding, ledger, rows)
         small = find_small_counts(release, policy.threshold)
     undone = (rows.verdicts == Verdict.UNDECIDED).any() or (checked is not None and checked[0] < checked[1])
-    names = [variable.name for variable in release.variables]
     record = Record(
         version=__version__,
         inputs=inputs,
         settings=settings.plain(),
-        margins=None
-        if release.margins is None
-        else tuple(tuple(names[axis] for axis in one) for one in release.margins),
+        margins=None if release.margins is None else _named(release, release.margins),
         figures=len(release.figures),
         threshold=policy.threshold,
         route=str(encoding.route),
@@ -104,9 +111,27 @@ def audit_release(
         stopped=ledger.stopped or bool(control.stopped and undone),
         interrupted=control.cancelled,
         cross_checked=checked,
+        cliques=() if encoding.cliques.whole else _named(release, encoding.cliques.margins),
     )
-    work = Work(subject, encoding, ledger, rows, targets.variables, time.monotonic() - started, targets.demands, policy)
+    seconds = time.monotonic() - started
+    work = Work(subject, encoding, ledger, rows, targets.variables, seconds, targets.demands, policy, cube)
     return Result(rows, small, groups, record, work)
+
+
+def rows_of(subject: Subject, settings: Settings) -> Keys:
+    """Return the rows that an audit will have, without doing it."""
+    release = release_of(subject)
+    asked = _asked(release, _sensitive_axes(release, _policy(subject, release, settings)))
+    return find_keys(subject, cliques_for(release, settings.engine, settings.layer, asked))
+
+
+def disclosed_groups(release: Release, axes: Sequence[int], encoding: Encoding, ledger: Ledger, rows: Rows) -> Groups:
+    if rows.keys.listed is None:
+        return find_groups(release, axes, rows.proved[UPPER, : release.size], rows.attained[UPPER, : release.size])
+    cliques = encoding.cliques
+    return find_groups(
+        release, axes, ledger.proved[UPPER, : cliques.size], ledger.attained[UPPER, : cliques.size], cliques
+    )
 
 
 def _policy(subject: Subject, release: Release, settings: Settings) -> Policy:
@@ -124,23 +149,50 @@ def _sensitive_axes(release: Release, policy: Policy) -> list[int]:
     return sorted({find_variable(name, names) for name in policy.sensitive})
 
 
-def _bound(subject: Subject, encoding: Encoding, targets: Targets, enough: Policy | None, control: Control) -> Ledger:
-    """With `enough`, a row is left as soon as its verdict under that policy is certain."""
-    size = encoding.program.size
-    settled = None if enough is None else targets.settled(size, enough)
+def _asked(release: Release, sensitive: list[int]) -> Family:
+    """Within the limit on cells, those of the cube decide whether a group is disclosed."""
+    asked = () if not past_limit(release.size) else margins_to_check(release, sensitive)
+    for margin in asked:
+        check_shape({release.variables[axis].name: release.shape[axis] for axis in margin})
+    return asked
+
+
+def _named(release: Release, family: Family) -> tuple[tuple[str, ...], ...]:
+    return tuple(tuple(release.variables[axis].name for axis in margin) for margin in family)
+
+
+def _bound(
+    subject: Subject,
+    encoding: Encoding,
+    targets: Targets,
+    policy: Policy,
+    verdicts_only: bool,
+    control: Control,
+    moves: Iterable[Table],
+) -> tuple[Ledger, CubeCells | None]:
+    """Bound the variables of the program, and then the cells of the cube that are none of them."""
+    program, cliques = encoding.program, encoding.cliques
+    wanted, settled = targets.wanted(program.size), targets.settled(program.size, policy, verdicts_only)
     try:
-        return find_bounds(
-            encoding.program, control, wanted=targets.wanted(size), settled=settled, plain=encoding.route is Route.CPSAT
-        )
+        ledger = find_bounds(program, control, wanted=wanted, settled=settled, plain=encoding.route is Route.CPSAT)
     except Infeasible:
         raise InputError(evidence.find_conflict(subject, control).message) from None
+    if cliques.whole:
+        return ledger, None
+    cube = cube_cells(encoding, ledger, targets.keys.listed, moves)
+    cube.bound(targets.settled_rows(policy, verdicts_only))
+    return cube.ledger, cube
 
 
-def _judge(subject: Subject, encoding: Encoding, ledger: Ledger, targets: Targets, policy: Policy) -> Rows:
-    proved, attained, methods = targets.bounds(ledger)
+def _judge(
+    subject: Subject, encoding: Encoding, ledger: Ledger, cube: CubeCells | None, targets: Targets, policy: Policy
+) -> Rows:
+    proved, attained, methods = targets.bounds(ledger, cube)
     verdicts = judge(proved, attained, targets.demands, policy)
     if isinstance(subject, Publication) and subject.tolerance:
         verdicts = without_tolerance(subject, encoding, ledger, targets, verdicts)
-    findings = are_findings(verdicts, proved, targets.demands, policy)
+    findings = are_findings(verdicts, proved, attained, targets.demands, policy)
+    # A printed sum that is small is listed with the small counts of the margins, whether or not it has a row.
+    findings[targets.keys.cells :] &= verdicts[targets.keys.cells :] != Verdict.PUBLISHED
     amounts = not encoding.program.integral
     return Rows(targets.keys, targets.values, proved, attained, verdicts, findings, methods, encoding.unit, amounts)

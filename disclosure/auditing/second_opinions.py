@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from disclosure.auditing.targets import Targets
-from disclosure.bounds import Disagreement, Ledger, cross_check, find_bounds
+from disclosure.auditing.targets import BEHIND, Targets
+from disclosure.bounds import Control, Disagreement, Ledger, cross_check, find_bounds
+from disclosure.bounds.cube import CubeCells, JoinedCells
 from disclosure.encoding import Encoding
 from disclosure.errors import CheckError
 from disclosure.rules import Verdict
 from disclosure.rules.verdicts import Verdicts
 from disclosure.tables.publication import Kind, Publication
-from disclosure.tables.table import describe
+from disclosure.tables.table import Integers, Mask, describe
 
 # The order in which CP-SAT takes the verdicts, most consequential first.
 _RANKS = np.argsort(
@@ -19,16 +20,37 @@ _RANKS = np.argsort(
 )
 
 
-def check_again(ledger: Ledger, targets: Targets, verdicts: Verdicts, number: int | str) -> tuple[int, int]:
+def check_again(
+    ledger: Ledger, cube: CubeCells | None, targets: Targets, verdicts: Verdicts, number: int | str
+) -> tuple[int, int]:
     """Have CP-SAT bound `number` rows again, or "all". Returns how many it did, and how many were chosen."""
-    rows = np.random.default_rng(0).permutation(np.flatnonzero(targets.variables >= 0))
+    checkable = (targets.variables >= 0) | ((targets.variables == BEHIND) & isinstance(cube, JoinedCells))
+    rows = np.random.default_rng(0).permutation(np.flatnonzero(checkable))
     rows = rows[np.argsort(_RANKS[verdicts[rows]], kind="stable")][: None if number == "all" else int(number)]
+    variables = targets.variables[rows]
     try:
-        return cross_check(ledger, targets.variables[rows].tolist(), ledger.control), len(rows)
+        done = cross_check(ledger, variables[variables >= 0].tolist(), ledger.control) if (variables >= 0).any() else 0
     except Disagreement as disagreement:
-        nodes = targets.keys.nodes(np.flatnonzero(targets.variables == disagreement.variable))[0]
-        place = describe(targets.keys.variables, nodes)
-        raise CheckError(f"The cross-check failed for {place}. {disagreement}") from None
+        raise _failure(targets, int(np.argmax(targets.variables == disagreement.variable)), disagreement) from None
+    if isinstance(cube, JoinedCells) and ledger.base is not None:
+        done += _check_behind(cube, targets, rows[variables == BEHIND], ledger.control)
+    return done, len(rows)
+
+
+def _check_behind(cube: JoinedCells, targets: Targets, rows: Integers, control: Control) -> int:
+    for done, row in enumerate(rows.tolist()):
+        proved, attained = cube.second_opinion(row, control)
+        if control.stopped:
+            return done
+        for allowed, reached in ((proved, cube.attained[:, row]), (cube.proved[:, row], attained)):
+            if reached[0] < allowed[0] or reached[1] > allowed[1]:
+                raise _failure(targets, row, Disagreement(row, cube.proved[:, row].tolist(), proved.tolist()))
+    return len(rows)
+
+
+def _failure(targets: Targets, row: int, disagreement: Disagreement) -> CheckError:
+    place = describe(targets.keys.variables, targets.keys.nodes(np.array([row]))[0])
+    return CheckError(f"The cross-check failed for {place}. {disagreement}")
 
 
 def without_tolerance(
@@ -40,17 +62,25 @@ def without_tolerance(
     amounts where one table that fits has them, and see which hidden ones can still move.
     """
     safe = np.flatnonzero(verdicts == Verdict.SAFE)
-    if ledger.base is None or not len(safe):
+    if ledger.base is None or not len(safe) or not encoding.cliques.joined:
         return verdicts
     printed = encoding.figure_variables[: len(publication.kinds)][publication.kinds == Kind.EXACT]
     printed, program = printed[printed >= 0], encoding.program
     lower, upper, wanted = program.lower.copy(), program.upper.copy(), np.zeros(program.size, dtype=bool)
     lower[printed] = upper[printed] = ledger.base[printed]
-    wanted[targets.variables[safe]] = True
+    wanted[targets.variables[safe].clip(0)] = True
+    wanted[targets.serving] = True
     held = replace(program, lower=lower, upper=upper, solution=ledger.base)
-    second = find_bounds(held, ledger.control, wanted=wanted, settled=lambda _, __, ends: ends[0] < ends[1])
-    proved, attained, _ = targets.bounds(second)
+    second = find_bounds(held, ledger.control, wanted=wanted, settled=_moves)
+    cube = None if encoding.cliques.whole else JoinedCells(encoding, second, targets.keys.listed)
+    if cube is not None:
+        cube.bound(_moves)
+    proved, attained, _ = targets.bounds(second, cube)
     verdicts = verdicts.copy()
     verdicts[safe[attained[0, safe] == attained[1, safe]]] = Verdict.UNDECIDED
     verdicts[safe[proved[0, safe] == proved[1, safe]]] = Verdict.NARROW
     return verdicts
+
+
+def _moves(_: Integers, __: Integers, attained: Integers) -> Mask:
+    return np.asarray(attained[0] < attained[1])

@@ -1,18 +1,27 @@
 """The figures that an audit must judge: where each stands in the program, and what is asked of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from disclosure.bounds import Ledger, Method, Settled
+from disclosure.bounds.cube import CubeCells
 from disclosure.encoding import Encoding
-from disclosure.encoding.sums import distinct_rows
 from disclosure.errors import CHOOSE, Choose, InputError, Remedy, mention
 from disclosure.findings.keys import Keys
 from disclosure.rules import Demands, Policy, Verdict, judge
-from disclosure.tables.publication import UNKNOWN, Kind, Origins, Publication, Subject
+from disclosure.rules.verdicts import may_be_empty
+from disclosure.tables.cliques import Cliques
+from disclosure.tables.limits import past_limit
+from disclosure.tables.nodes import distinct_rows, locate, plainest
+from disclosure.tables.publication import UNKNOWN, Kind, Origins, Publication, Subject, release_of
 from disclosure.tables.release import INFINITY, Release
-from disclosure.tables.table import Integers, Mask
+from disclosure.tables.table import Integers, Mask, cell_numbers
+
+# In place of a row's variable: a hidden sum that another figure prints exactly, and a cell of the cube in no clique.
+CONSTANT, BEHIND = -1, -2
+# Past the limit on cells, with more unprinted cells than this in a layer, only figures get exact bounds.
+_MOST_UNPRINTED = 2_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,33 +29,61 @@ class Targets:
     """One for each row of the result. Numbers are in the program's units."""
 
     keys: Keys
-    variables: Integers  # -1 for a hidden sum that another figure prints exactly
-    constants: Integers  # the values of those sums, in order
+    variables: Integers
+    constants: Integers  # the values of the `CONSTANT` rows, in order
     values: Integers  # true, or UNKNOWN
     demands: Demands
+    serving: Integers  # variables without a row, whose bounds those of the `BEHIND` rows rest on
+    rough: Mask | None = None  # rows too many to bound exactly, each left once it is known to be a finding or none
 
     def wanted(self, size: int) -> Mask:
-        return self._uses(size) > 0
+        wanted = self._uses(size) > 0
+        wanted[self.serving] = True
+        return wanted
 
-    def settled(self, size: int, policy: Policy) -> Settled:
-        """Return the test of a certain verdict. A variable that several rows share is left to become exact."""
-        alone, has = self._uses(size) == 1, np.flatnonzero(self.variables >= 0)
+    def settled_rows(self, policy: Policy, verdicts_only: bool) -> Settled | None:
+        """Return the test of rows that need no more work, or None if all are to be exact."""
+        rough = self.rough
+        if not verdicts_only and rough is None:
+            return None
+
+        def enough(rows: Integers, proved: Integers, attained: Integers) -> Mask:
+            demands = self.demands[rows]
+            certain = judge(proved, attained, demands, policy) != Verdict.UNDECIDED
+            if rough is None:
+                return certain
+            # Whether a cell can hold anybody decides if a group is disclosed.
+            harmless = may_be_empty(attained, demands) & (not policy.sensitive)
+            return np.where(rough[rows], certain | harmless, certain & verdicts_only)
+
+        return enough
+
+    def settled(self, size: int, policy: Policy, verdicts_only: bool) -> Settled | None:
+        """The same test of variables. One that several rows share is left to become exact."""
+        enough = self.settled_rows(policy, verdicts_only)
+        if enough is None:
+            return None
+        uses, has = self._uses(size), np.flatnonzero(self.variables >= 0)
         rows = np.zeros(size, dtype=np.int64)
         rows[self.variables[has]] = has
 
         def certain(variables: Integers, proved: Integers, attained: Integers) -> Mask:
-            verdicts = judge(proved, attained, self.demands[rows[variables]], policy)
-            return alone[variables] & (verdicts != Verdict.UNDECIDED)
+            by_row = (uses[variables] == 1) & enough(rows[variables], proved, attained)
+            return by_row | ((uses[variables] == 0) & (attained[0] < attained[1]))
 
         return certain
 
-    def bounds(self, ledger: Ledger) -> tuple[Integers, Integers, np.ndarray]:
+    def bounds(self, ledger: Ledger, behind: CubeCells | None = None) -> tuple[Integers, Integers, np.ndarray]:
         """Return each row's proved interval, attained interval and method."""
-        proved, attained = (np.take(ends, self.variables, axis=1) for ends in (ledger.proved, ledger.attained))
-        methods, constant = ledger.methods[self.variables], self.variables < 0
+        variables = np.maximum(self.variables, 0)
+        proved, attained = (np.take(ends, variables, axis=1) for ends in (ledger.proved, ledger.attained))
+        methods, constant = ledger.methods[variables], self.variables == CONSTANT
         proved[:, constant], methods[constant] = self.constants, Method.PROPAGATION
         if ledger.base is not None:
             attained[:, constant] = self.constants
+        if behind is not None:
+            cells = slice(behind.count)
+            proved[:, cells], attained[:, cells], methods[cells] = behind.proved, behind.attained, behind.methods
         return proved, attained, methods
 
     def _uses(self, size: int) -> Integers:
@@ -54,31 +91,53 @@ class Targets:
 
 
 def find_targets(subject: Subject, encoding: Encoding, policy: Policy) -> Targets:
-    if isinstance(subject, Publication):
-        return _published_targets(subject, encoding, policy)
-    if subject.margins is None:
-        return _published_targets(_as_printed(subject), encoding, policy)
-    if any(policy.levels):
+    release, cliques = release_of(subject), encoding.cliques
+    if release.margins is not None and any(policy.levels):
         raise InputError(
             "Protection levels are for hidden or rounded figures, so they need " + mention("published", True) + "."
         )
-    keys = Keys(subject.variables, subject.figures.nodes[:0])
-    values = np.full(subject.size, UNKNOWN) if subject.truth is None else subject.truth
-    whole_table = any(len(margin) == len(subject.shape) for margin in subject.margins)
-    return Targets(keys, np.arange(subject.size), values[:0], values, Demands.plain(subject.size, whole_table))
+    keys = find_keys(subject, cliques)
+    inner = np.arange(keys.cells) if cliques.whole else np.full(keys.cells, BEHIND)
+    values = np.full(keys.cells, UNKNOWN) if release.truth is None or not keys.cells else release.truth * encoding.grid
+    serving = np.arange(0 if cliques.whole or keys.listed is not None else cliques.size)
+    if release.margins is not None and keys.listed is None:
+        whole_table = any(len(margin) == len(release.shape) for margin in release.margins)
+        targets = Targets(keys, inner, values[:0], values, Demands.plain(keys.cells, whole_table), serving)
+    else:
+        cells = Targets(keys, inner, values[:0], values, Demands.plain(keys.cells), serving)
+        targets = _with_figures(cells, _printed(subject), encoding, policy)
+    return replace(targets, rough=_rough(targets, encoding))
 
 
-def find_keys(subject: Subject) -> Keys:
-    """Return the rows that an audit will have, without doing it."""
-    if not isinstance(subject, Publication):
-        return find_keys(_as_printed(subject))
-    return _rows(subject, *_inner_and_veiled(subject))[0]
+def find_keys(subject: Subject, cliques: Cliques) -> Keys:
+    """Return the rows that an audit on these cliques will have, without doing it."""
+    release = release_of(subject)
+    nodes = release.figures.nodes[_veiled(_printed(subject))]
+    if not past_limit(release.size):
+        return Keys(release.variables, distinct_rows(nodes[(nodes >= release.shape).any(axis=1)])[0])
+    cells = np.setdiff1d(np.arange(cliques.size), cliques.cells(plainest(release.variables, nodes)))
+    sums, _ = distinct_rows(np.concatenate([nodes, cliques.nodes(cells)]))
+    return Keys(release.variables, sums, sums[:0] if release.occupied is None or release.signed else release.occupied)
 
 
-def _inner_and_veiled(publication: Publication) -> tuple[Mask, Mask]:
-    release, kinds = publication.release, publication.kinds
-    inner = np.asarray((release.figures.nodes < release.shape).all(axis=1))
-    return inner, (kinds == Kind.HIDDEN) | (kinds == Kind.ROUNDED)
+def _rough(targets: Targets, encoding: Encoding) -> Mask | None:
+    cliques, figures = encoding.cliques, encoding.figure_variables
+    if targets.keys.listed is None and cliques.joined:
+        return None
+    printed = np.zeros(encoding.program.size, dtype=bool)
+    printed[figures[figures >= 0]] = True
+    layers = 1 if encoding.long_axis is None else cliques.variables[encoding.long_axis].size
+    if cliques.joined and (~printed[: cliques.size]).sum() <= _MOST_UNPRINTED * layers:
+        return None
+    return (targets.variables == BEHIND) | ((targets.variables >= 0) & ~printed[np.maximum(targets.variables, 0)])
+
+
+def _veiled(publication: Publication) -> Mask:
+    return (publication.kinds == Kind.HIDDEN) | (publication.kinds == Kind.ROUNDED)
+
+
+def _printed(subject: Subject) -> Publication:
+    return subject if isinstance(subject, Publication) else _as_printed(subject)
 
 
 def _as_printed(release: Release) -> Publication:
@@ -89,45 +148,54 @@ def _as_printed(release: Release) -> Publication:
     return Publication(release, kinds, origins, np.where(figures.exact, figures.lower, UNKNOWN), nowhere.astype(bool))
 
 
-def _published_targets(publication: Publication, encoding: Encoding, policy: Policy) -> Targets:
-    release, kinds, grid = publication.release, publication.kinds, encoding.grid
-    figures, size = release.figures, release.size
-    inner, veiled = _inner_and_veiled(publication)
-    keys, rows = _rows(publication, inner, veiled)
+def _with_figures(cells: Targets, publication: Publication, encoding: Encoding, policy: Policy) -> Targets:
+    """Add the rows of sums to those of cells, and what the figures say of both."""
+    keys, kinds, figures = cells.keys, publication.kinds, publication.release.figures
+    veiled, rows = _veiled(publication), _rows_of(keys, figures.nodes)
     listed = np.flatnonzero(rows >= 0)
 
-    first = np.empty(len(keys.sums), dtype=np.int64)
-    first[rows[veiled & ~inner] - size] = np.flatnonzero(veiled & ~inner)
-    variables = np.concatenate([np.arange(size), encoding.figure_variables[first]])
-    constants = encoding.program.rhs[encoding.figure_rows[first[variables[size:] < 0]]]
+    sums = np.full(len(keys.sums), CONSTANT)
+    if keys.listed is not None:
+        sums = encoding.cliques.cells(keys.sums)
+    variables, stating = np.concatenate([cells.variables, sums]), np.zeros(len(keys), dtype=np.int64)
+    variables[rows[veiled]] = encoding.figure_variables[: len(figures)][veiled]
+    stating[rows[veiled]] = np.flatnonzero(veiled)
+    constants = encoding.program.rhs[encoding.figure_rows[stating[variables == CONSTANT]]]
 
-    values = np.full(len(keys), UNKNOWN)
+    values = np.concatenate([cells.values, np.full(len(keys.sums), UNKNOWN)])
     if (solution := encoding.program.solution) is not None:
-        values = solution[variables]
-        values[variables < 0] = constants
+        values[variables >= 0] = solution[variables[variables >= 0]]
+        values[variables == CONSTANT] = constants
     given = listed[publication.values[listed] != UNKNOWN]
-    values[rows[given]] = publication.values[given] * grid
+    values[rows[given]] = publication.values[given] * encoding.grid
 
     # A figure that one file hides and another prints is exposed, not published. Its mark is the widest it has.
     published = np.zeros(len(keys), dtype=bool)
-    published[rows[inner & (kinds == Kind.EXACT)]] = True
+    published[rows[(rows >= 0) & (kinds == Kind.EXACT)]] = True
+    if keys.listed is not None:  # a figure may name a clique's cell by a total or a parent of it alone
+        exact = encoding.figure_variables[: len(figures)][kinds == Kind.EXACT]
+        published |= np.isin(variables, exact[exact >= 0])
     published[rows[veiled]] = False
-    mark = Demands.plain(len(keys)).mark.copy()
-    mark[:, rows[veiled]] = [[INFINITY], [-INFINITY]]
-    np.minimum.at(mark[0], rows[veiled], figures.lower[veiled])
-    np.maximum.at(mark[1], rows[veiled], figures.upper[veiled])
+    mark = Demands.plain(len(keys)).mark
+    if veiled.any():
+        mark = mark.copy()
+        mark[:, rows[veiled]] = [[INFINITY], [-INFINITY]]
+        np.minimum.at(mark[0], rows[veiled], figures.lower[veiled])
+        np.maximum.at(mark[1], rows[veiled], figures.upper[veiled])
     reach, width = _protection(publication, encoding, policy, veiled, rows, values)
-    return Targets(keys, variables, constants, values, Demands(published, mark, reach, width))
+    return Targets(keys, variables, constants, values, Demands(published, mark, reach, width), cells.serving)
 
 
-def _rows(publication: Publication, inner: Mask, veiled: Mask) -> tuple[Keys, Integers]:
-    """Return the keys, and the row of each figure or -1."""
-    release = publication.release
-    nodes, rows = release.figures.nodes, np.full(len(inner), -1)
-    rows[inner] = np.ravel_multi_index(tuple(nodes[inner].T), release.shape)
-    sums, places = distinct_rows(nodes[veiled & ~inner])
-    rows[veiled & ~inner] = release.size + places
-    return Keys(release.variables, sums), rows
+def _rows_of(keys: Keys, nodes: Integers) -> Integers:
+    """Return the row of each figure, or -1."""
+    inner = np.asarray((nodes < keys.shape).all(axis=1))
+    rows = np.full(len(nodes), -1)
+    if keys.listed is None:
+        rows[inner] = cell_numbers(nodes[inner], range(len(keys.shape)), keys.shape)
+    if len(keys.sums):
+        places = locate(nodes[~inner], keys.sums)
+        rows[~inner] = np.where(places >= 0, keys.cells + places, -1)
+    return rows
 
 
 def _protection(

@@ -1,6 +1,5 @@
 """Questions that follow an audit: other margins, what they change, and a second opinion."""
 
-import copy
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -10,15 +9,15 @@ from disclosure.auditing.result import Result
 from disclosure.auditing.second_opinions import check_again
 from disclosure.auditing.targets import find_targets
 from disclosure.bounds import Control
-from disclosure.encoding.route import Route, choose_route
-from disclosure.encoding.sums import merge_figures
+from disclosure.encoding.encode import route_for
+from disclosure.encoding.route import Route
 from disclosure.errors import InputError
 from disclosure.rules import Verdict
 from disclosure.settings import Settings
 from disclosure.tables.margins import named_family
 from disclosure.tables.publication import Subject, release_of
 from disclosure.tables.release import Release, release_margins
-from disclosure.tables.table import Integers, Table
+from disclosure.tables.table import Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,17 +31,15 @@ class Shift:
 
 def with_margins(release: Release, margins: Iterable[Iterable[str]]) -> Release:
     """Return the release of other margins of the same table, with the same prior knowledge."""
-    if release.truth is None:
+    table = release.table
+    if table is None:
         raise InputError("Other margins need the confidential table. Audit it, and not what was published.")
-    table = Table(release.variables, release.truth.reshape(release.shape), release.notes)
     return release_margins(table, named_family(margins, table.names), release.known)
 
 
 def route_of(subject: Subject, settings: Settings) -> tuple[Route, str]:
     """Return the route that an audit would take, and why, without setting up its equations."""
-    release = release_of(subject)
-    choice = choose_route(release, merge_figures(release.variables, release.given)[0], settings.engine, settings.layer)
-    return choice.route, choice.reason
+    return route_for(release_of(subject), settings.engine, settings.layer)
 
 
 def shift(before: Result, after: Result) -> Shift:
@@ -56,8 +53,7 @@ def shift(before: Result, after: Result) -> Shift:
 def cross_checked(result: Result, number: int | str, control: Control) -> Result:
     """Return the result as `--cross-check` would have given it. A disagreement raises `CheckError`."""
     work = result.behind
-    ledger = copy.copy(work.ledger)
-    ledger.control = control  # the audit's own clock may have run out
-    checked = check_again(ledger, find_targets(work.subject, work.encoding, work.policy), result.rows.verdicts, number)
+    targets = find_targets(work.subject, work.encoding, work.policy)
+    checked = check_again(work.ledger.under(control), work.cube, targets, result.rows.verdicts, number)
     settings = {**result.record.settings, "cross_check": number}
     return replace(result, record=replace(result.record, settings=settings, cross_checked=checked))

@@ -69,16 +69,23 @@ def components(program: Program, free: Mask, needed: Mask) -> Iterator[Integers]
     if len(variables) < _WORTH_SPLITTING or _closely_linked(program, free):
         yield variables
         return
-    from scipy.sparse.csgraph import connected_components
-
-    rows, _, owners = program.column_entries(variables)
-    nodes = len(variables) + len(program.rhs)
-    graph = sparse.coo_array((np.ones(len(rows), dtype=bool), (owners, len(variables) + rows)), shape=(nodes, nodes))
-    labels = connected_components(graph, directed=False)[1][: len(variables)]
+    labels = component_labels(program, free)[variables]
     kept = np.isin(labels, labels[needed[variables]])
     order = np.argsort(labels[kept], kind="stable")
     parts = np.split(variables[kept][order], np.flatnonzero(np.diff(labels[kept][order])) + 1)
     yield from sorted(parts, key=len)
+
+
+def component_labels(program: Program, free: Mask) -> Integers:
+    """Give free variables the same number exactly where equations link them, and all others -1."""
+    from scipy.sparse.csgraph import connected_components
+
+    variables, labels = np.flatnonzero(free), np.full(program.size, -1)
+    rows, _, owners = program.column_entries(variables)
+    nodes = len(variables) + len(program.rhs)
+    graph = sparse.coo_array((np.ones(len(rows), dtype=bool), (owners, len(variables) + rows)), shape=(nodes, nodes))
+    labels[variables] = connected_components(graph, directed=False)[1][: len(variables)]
+    return labels
 
 
 def _closely_linked(program: Program, free: Mask) -> bool:

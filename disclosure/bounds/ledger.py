@@ -3,6 +3,7 @@
 A heuristic can only offer tables, which are checked here in integers. So the ledger is true at every moment.
 """
 
+import copy
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -92,6 +93,12 @@ class Ledger:
         self.base = table
         self.attained[:] = table
         self._check_order(slice(None))
+
+    def under(self, control: Control) -> "Ledger":
+        """Return the same ledger with another clock, for a question that follows the audit."""
+        ledger = copy.copy(self)
+        ledger.control = control
+        return ledger
 
     def open(self, variables: Integers | None = None) -> Mask:
         """Mark, by side, the bounds that still need work."""

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from disclosure.bounds.control import Control, Stopped
-from disclosure.bounds.general.closed_form import closed_form
 from disclosure.bounds.general.first_table import find_first_table
 from disclosure.bounds.general.lattice import lattice_steps
 from disclosure.bounds.general.linear import linear_programs
@@ -53,9 +52,6 @@ def find_table(program: Program, control: Control | None = None) -> Integers | N
 
 
 def _all_methods(ledger: Ledger) -> None:
-    if ledger.program.junction is not None and ledger.base is not None:
-        closed_form(ledger, ledger.program.junction)
-        return
     propagate(ledger)
     if ledger.base is None:
         _first_table(ledger)

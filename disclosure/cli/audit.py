@@ -13,7 +13,7 @@ from disclosure import datasets
 from disclosure.auditing import Settings, audit_release, fingerprints, read_subject
 from disclosure.auditing.answers import answer
 from disclosure.auditing.inputs import find_sources, paths_read
-from disclosure.auditing.targets import find_keys
+from disclosure.auditing.run import rows_of
 from disclosure.cli.console import Status, say
 from disclosure.cli.flags import Once, add_settings, read_settings
 from disclosure.cli.progress import progress_bar
@@ -70,7 +70,7 @@ def run(arguments: argparse.Namespace) -> Status:
         subject = read_subject(sources, settings)
         release = release_of(subject)
         for cell in [*(arguments.explain or []), *(arguments.values or [])]:
-            find_keys(subject).row(cell)  # a cell that has no row is refused before the work
+            rows_of(subject, settings).row(cell)  # a cell that has no row is refused before the work
         for cells in arguments.sum or []:
             sum_nodes(release.variables, cells)
         if any(file.lower().endswith(".jj") for file in outputs):

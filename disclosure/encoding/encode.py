@@ -6,11 +6,14 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
+from disclosure.encoding.junction import find_cliques
 from disclosure.encoding.program import Program
 from disclosure.encoding.route import Route, choose_route, second_layout
-from disclosure.encoding.sums import merge_figures, single_cells
+from disclosure.encoding.sums import merge_figures
 from disclosure.errors import CHOOSE, InputError, Note, Remedy
-from disclosure.tables.release import INFINITY, Figures, Release, scaled_ends, sum_matrix
+from disclosure.tables.cliques import Cliques
+from disclosure.tables.margins import Family
+from disclosure.tables.release import INFINITY, Figures, Release, scaled_ends
 from disclosure.tables.table import Integers, describe
 
 # Real bounds are fractions with small denominators, which these grids hold exactly.
@@ -20,9 +23,10 @@ _LARGEST_ON_GRID = 2**44
 
 @dataclass(frozen=True, eq=False)
 class Encoding:
-    """A release as a program, whose first variables are the cells in the release's order."""
+    """A release as a program, whose first variables are the cells of the cliques."""
 
     release: Release
+    cliques: Cliques
     program: Program
     route: Route
     reason: str
@@ -32,11 +36,22 @@ class Encoding:
     figure_variables: Integers
     figure_rows: Integers
     grid: int  # the program's units in one of the release's
+    shared: Integers  # the variable of each of the cliques' `shared_sums`
+    # Prior knowledge that no clique holds, where they are not joined. It is not in `release`, and so proves nothing.
+    set_aside: Figures | None = None
 
     @property
     def unit(self) -> int:
         """The program's value for 1: a person, or one unit of an amount."""
         return int(self.grid * 10 ** (self.release.decimals or 0))
+
+    def solution_of(self, cells: Integers) -> Integers:
+        """Return the values of the cells, or changes to them, followed by those of the sums that have a variable."""
+        matrix, solution = self.program.matrix, np.pad(cells, (0, self.program.size - len(cells)))
+        ties = np.flatnonzero(matrix.data[matrix.indptr[1:] - 1] < 0) if len(solution) > len(cells) else cells[:0]
+        # The equation of such a sum ends with its variable.
+        solution[matrix.indices[matrix.indptr[ties + 1] - 1]] = (matrix @ solution)[ties]
+        return solution
 
     def nfold(self) -> tuple[Integers, Integers, Integers]:
         """Return `(A1, A2, b)`. `b` is the right side of A1's rows, then of A2's in each layer, as in Onn's 6.3."""
@@ -46,51 +61,108 @@ class Encoding:
         return layout.a1.toarray(), layout.a2.toarray(), np.concatenate([layout.linking, layout.own.ravel()])
 
 
-def encode(release: Release, engine: str = "auto", layer: str | None = None) -> Encoding:
-    """Return the program of a release, laid out for the route that suits it."""
-    given = release.given
-    sums, places = merge_figures(release.variables, given)
-    choice = choose_route(release, sums, engine, layer)
-    laid_out = np.zeros(0, dtype=np.int64)
-    if choice.layering is not None and len(nodes := choice.layering.nodes()):
-        unpublished = Figures(nodes, np.full(len(nodes), -INFINITY), np.full(len(nodes), INFINITY))
-        sums, places = merge_figures(release.variables, Figures.join([given, unpublished]))
-        places, laid_out = places[: len(given)], places[len(given) :]
-    program, variables, rows = _equations(release, sums, laid_out)
-    if release.truth is not None:
-        program = replace(program, solution=_true_solution(release, program, sums, variables, rows))
+def encode(release: Release, engine: str = "auto", layer: str | None = None, asked: Family = ()) -> Encoding:
+    """Return the program of a release, laid out for the route that suits it. Each `asked` margin lies in a clique."""
+    cliques = cliques_for(release, engine, layer, asked)
+    release, set_aside = held_by(release, cliques)
+    given, shared = release.given, cliques.shared_sums()
+    sums, places = _with_unpublished(release, shared)
+    choice = choose_route(release, cliques, sums, engine, layer)
+    laid_out = shared[:0] if choice.layering is None else choice.layering.nodes()
+    if len(laid_out):
+        sums, places = _with_unpublished(release, np.concatenate([shared, laid_out]))
+    program, variables, rows = _equations(release, cliques, sums, places[len(given) :])
+    if (table := release.table) is not None:
+        solution = _true_solution(release, cliques.tabulate(table), program, sums, variables, rows)
+        program = replace(program, solution=solution)
+    variables, in_separators, in_layers = np.split(variables[places], [len(given), len(given) + len(shared)])
     grid = 1 if release.decimals is None else _finest_grid(program)
-    layout = None if choice.layering is None else choice.layering.layout(variables[laid_out])
-    program = _scaled(replace(program, layout=layout, junction=choice.junction), grid)
+    layout = None if choice.layering is None else choice.layering.layout(in_layers)
+    program = _scaled(replace(program, layout=layout), grid)
     long_axis = None if choice.layering is None else choice.layering.axis
-    if long_axis is not None and program.integral and program.size == release.size:
-        program = replace(program, recut=partial(second_layout, release, sums, long_axis))
-    return Encoding(release, program, choice.route, choice.reason, long_axis, variables[places], rows[places], grid)
+    if long_axis is not None and program.integral and program.size == cliques.size:
+        program = replace(program, recut=partial(second_layout, cliques, sums, long_axis))
+    rows = rows[places[: len(given)]]
+    return Encoding(
+        release,
+        cliques,
+        program,
+        choice.route,
+        choice.reason,
+        long_axis,
+        variables,
+        rows,
+        grid,
+        in_separators,
+        set_aside,
+    )
 
 
-def _equations(release: Release, sums: Figures, laid_out: Integers) -> tuple[Program, Integers, Integers]:
-    """Return the program, and the variable and the row of each sum."""
-    single = single_cells(release.variables, sums.nodes)
+def cliques_for(release: Release, engine: str = "auto", layer: str | None = None, asked: Family = ()) -> Cliques:
+    """A user who names an engine or a layer gets the cube, if it is within the limit."""
+    return find_cliques(release, asked, plain=engine != "auto" or layer is not None)
+
+
+def route_for(release: Release, engine: str, layer: str | None, asked: Family = ()) -> tuple[Route, str]:
+    """Return the route that `encode` would take, and why, without setting up the equations."""
+    cliques = cliques_for(release, engine, layer, asked)
+    sums, _ = _with_unpublished(held_by(release, cliques)[0], cliques.shared_sums())
+    choice = choose_route(release, cliques, sums, engine, layer)
+    return choice.route, choice.reason
+
+
+def held_by(release: Release, cliques: Cliques) -> tuple[Release, Figures | None]:
+    """Return the release without the prior knowledge that no clique holds, and that knowledge."""
+    known, table = release.known, release.table
+    if cliques.joined or known is None or (held := cliques.homes(known.nodes) >= 0).all():
+        return release, None
+    aside = known[~held]
+    if table is not None:
+        table = table.listed()
+        for place in range(len(aside)):
+            figure = aside[place : place + 1]
+            value = int(table.counts[table.covered(figure.nodes)].sum())
+            if not figure.lower[0] <= value <= figure.upper[0]:
+                raise InputError(_misfit(release, figure, value))
+    return replace(release, known=known[held]), aside
+
+
+def _with_unpublished(release: Release, nodes: Integers) -> tuple[Figures, Integers]:
+    """Merge the release's figures, and after them sums of which nothing is said."""
+    unpublished = Figures(nodes, np.full(len(nodes), -INFINITY), np.full(len(nodes), INFINITY))
+    return merge_figures(release.variables, Figures.join([release.given, unpublished]) if len(nodes) else release.given)
+
+
+def _equations(
+    release: Release, cliques: Cliques, sums: Figures, needed: Integers
+) -> tuple[Program, Integers, Integers]:
+    """Return the program, and the variable and the first row of each sum. The `needed` sums all get a variable.
+
+    A sum has a row in every clique that holds it, which is what makes the cliques agree.
+    """
+    variables = cliques.cells(sums.nodes)
+    single = variables >= 0
     loose = ~single & ~sums.exact
-    loose[laid_out] = True
-    variables, rows = np.full(len(sums), -1), np.full(len(sums), -1)
-    variables[single] = np.ravel_multi_index(tuple(sums.nodes[single].T), release.shape)
-    variables[loose] = release.size + np.arange(loose.sum())
-    rows[~single] = np.arange((~single).sum())
-    size = release.size + int(loose.sum())
+    loose[needed] = True
+    variables[loose] = cliques.size + np.arange(loose.sum())
+    size = cliques.size + int(loose.sum())
 
     lower, upper = np.zeros(size, dtype=np.int64), np.full(size, INFINITY)
     lower[variables[single | loose]] = sums.lower[single | loose]
     upper[variables[single | loose]] = sums.upper[single | loose]
-    if not (lower[: release.size] < 0).any():
+    if not (lower[: cliques.size] < 0).any():
         np.maximum(lower, 0, out=lower)
 
-    matrix, rhs = sum_matrix(release.variables, sums.nodes[~single]), np.where(loose, 0, sums.lower)[~single]
+    summed = np.flatnonzero(~single)
+    places, homes = cliques.every_home(sums.nodes[summed])
+    stated = summed[places]
+    rows = np.full(len(sums), -1)
+    rows[stated[::-1]] = np.arange(len(stated))[::-1]
+    matrix, rhs = cliques.sum_matrix(sums.nodes[stated], homes), np.where(loose, 0, sums.lower)[stated]
     if loose.any():
         matrix.resize(matrix.shape[0], size)
-        matrix = matrix - sparse.csr_array(
-            (np.ones(loose.sum(), np.int64), (rows[loose], variables[loose])), matrix.shape
-        )
+        tied = np.flatnonzero(loose[stated])
+        matrix = matrix - sparse.csr_array((np.ones_like(tied), (tied, variables[stated[tied]])), matrix.shape)
     if release.relations is not None:
         listed = sparse.csr_array(release.relations.matrix, copy=True)
         listed.resize(listed.shape[0], size)
@@ -100,10 +172,11 @@ def _equations(release: Release, sums: Figures, laid_out: Integers) -> tuple[Pro
     return Program(matrix, rhs, lower, upper, integral=release.decimals is None), variables, rows
 
 
-def _true_solution(release: Release, program: Program, sums: Figures, variables: Integers, rows: Integers) -> Integers:
-    assert release.truth is not None
+def _true_solution(
+    release: Release, cells: Integers, program: Program, sums: Figures, variables: Integers, rows: Integers
+) -> Integers:
     x = np.zeros(program.size, dtype=np.int64)
-    x[: release.size] = release.truth
+    x[: len(cells)] = cells
     values = np.empty(len(sums), dtype=np.int64)
     values[rows >= 0] = (program.matrix @ x)[rows[rows >= 0]]
     values[rows < 0] = x[variables[rows < 0]]

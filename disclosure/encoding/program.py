@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from disclosure.tables.margins import Family
+from disclosure.tables.cliques import Cliques
 from disclosure.tables.table import Integers
 
 
@@ -15,8 +15,9 @@ from disclosure.tables.table import Integers
 class Layout:
     """A program's n-fold form: every layer obeys `a2` on its own, and `a1` binds the sum of all layers.
 
-    Position p of layer k holds `signs[k] * x[variables[k, p]]`. The first positions are the layer's cells, in the
-    order of an array of `shape`. Each later one is a sum of them, a row of `sums`, that is not exact in every layer.
+    Position p of layer k holds `signs[k] * x[variables[k, p]]`. The first positions are the cells of the layer's
+    `cliques`. Each later one is a sum of them, a row of `sums`, that cliques share or that is not exact in every layer.
+    The last rows of `a2` tie those sums to their cells, in every clique that holds them.
     Where a figure over all layers is not exact, a last layer of sign -1 holds the totals, so that all add up to zero.
     """
 
@@ -26,18 +27,10 @@ class Layout:
     own: Integers  # the right side of a2, a row for each layer
     variables: Integers
     signs: Integers
-    shape: tuple[int, ...]
+    cliques: Cliques
     sums: sparse.csr_array
     # Set where figures cover groups of layers, which a1 cannot express. Layers with one number lie in the same groups.
     siblings: Integers | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Junction:
-    """Decomposable margins of a table of `shape`, each meeting the earlier ones inside a single one of them."""
-
-    shape: tuple[int, ...]
-    margins: Family
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +48,6 @@ class Program:
     integral: bool = True
     solution: Integers | None = None
     layout: Layout | None = None
-    junction: Junction | None = None
     recut: Callable[[], Layout | None] | None = None  # lays the same program out along another variable, if it can
 
     @property

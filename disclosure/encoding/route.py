@@ -5,16 +5,15 @@ from enum import StrEnum
 
 import numpy as np
 
+from disclosure.encoding.junction import MAX_POSITIONS, MIN_LAYERS, has_closed_form
 from disclosure.encoding.layers import Layering, find_layering
-from disclosure.encoding.program import Junction, Layout
+from disclosure.encoding.program import Layout
 from disclosure.errors import InputError
-from disclosure.tables.margins import find_variable, maximal, perfect_order
+from disclosure.tables.cliques import Cliques
+from disclosure.tables.margins import find_variable
 from disclosure.tables.release import Figures, Release
 
 ENGINES = ("auto", "nfold", "cpsat")
-# With fewer layers there are too few helpers, and with more positions too many moves, for n-fold steps to pay.
-MIN_LAYERS = 5
-MAX_POSITIONS = 20_000
 
 
 class Route(StrEnum):
@@ -22,6 +21,7 @@ class Route(StrEnum):
     NFOLD = "n-fold"
     GENERAL = "general"
     CPSAT = "CP-SAT"
+    INTERWOVEN = "interwoven"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,17 +29,22 @@ class Choice:
     route: Route
     reason: str
     layering: Layering | None = None
-    junction: Junction | None = None
 
 
 _GENERAL = "linear programs bound the cells, and CP-SAT settles what they leave."
+_INTERWOVEN = (
+    "The tables share too many variables to be joined exactly. Bounds are proved from each table and what it shares "
+    "with the others, and values are shown to be possible by moving people in the true table, if that is known."
+)
 
 
-def choose_route(release: Release, sums: Figures, engine: str, layer: str | None) -> Choice:
+def choose_route(release: Release, cliques: Cliques, sums: Figures, engine: str, layer: str | None) -> Choice:
     """Choose the cheapest route that applies, unless the user named an engine or a long variable."""
     if engine not in ENGINES:
         raise InputError(f'There is no engine "{engine}". Choose one of: {", ".join(ENGINES)}.')
     axis = None if layer is None else find_variable(layer, [variable.name for variable in release.variables])
+    if not cliques.joined:
+        return Choice(Route.INTERWOVEN, _INTERWOVEN)
     if engine == "cpsat":
         if release.decimals is not None:
             return Choice(Route.GENERAL, "CP-SAT proves nothing about real amounts, so linear programs bound them.")
@@ -47,20 +52,28 @@ def choose_route(release: Release, sums: Figures, engine: str, layer: str | None
     forced = engine == "nfold" or axis is not None
     if release.relations is not None:
         return Choice(Route.GENERAL, f"The file lists equations and no variables, so {_GENERAL}")
-    if not forced and (junction := _junction(release)):
-        return Choice(
-            Route.CLOSED_FORM, "The margins are decomposable, so a formula gives every bound.", None, junction
-        )
-    if axis is None:
-        axis = max(range(len(release.shape)), key=release.shape.__getitem__)
-    return _layered(release, sums, axis, forced)
+    if not forced and has_closed_form(release, cliques.margins):
+        return Choice(Route.CLOSED_FORM, "The margins are decomposable, so a formula gives every bound.")
+    shared = _shared_axes(cliques)
+    if axis is not None and axis not in shared:
+        name = release.variables[axis].name
+        return Choice(Route.GENERAL, f"Some of the tables lack {name}, so they cannot be cut along it, and {_GENERAL}")
+    if not shared:
+        return Choice(Route.GENERAL, f"No variable is in all the tables, so {_GENERAL}")
+    return _layered(cliques, sums, shared[0] if axis is None else axis, forced)
 
 
-def _layered(release: Release, sums: Figures, axis: int, forced: bool) -> Choice:
-    long = release.variables[axis]
+def _shared_axes(cliques: Cliques) -> list[int]:
+    """Return the variables that are in every clique, the longest first."""
+    shared = set.intersection(*map(set, cliques.margins))
+    return sorted(shared, key=lambda axis: (-cliques.variables[axis].size, axis))
+
+
+def _layered(cliques: Cliques, sums: Figures, axis: int, forced: bool) -> Choice:
+    long = cliques.variables[axis]
     if long.size < (2 if forced else MIN_LAYERS):
         return Choice(Route.GENERAL, f"The table is short ({long.name} has only {long.size} categories), so {_GENERAL}")
-    layering = find_layering(release.variables, sums, axis)
+    layering = find_layering(cliques, sums, axis)
     if layering.positions > MAX_POSITIONS:
         return Choice(
             Route.GENERAL,
@@ -68,25 +81,16 @@ def _layered(release: Release, sums: Figures, axis: int, forced: bool) -> Choice
             f"for the n-fold route, so {_GENERAL}",
         )
     why = f"As asked, the table is cut along {long.name}" if forced else f"The table is long in {long.name}"
-    layers = f"{long.size:,} layers of {release.size // long.size:,} cells"
+    layers = f"{long.size:,} layers of {cliques.size // long.size:,} cells"
     return Choice(Route.NFOLD, f"{why}: {layers} share one pattern of sums, so one set of moves serves all.", layering)
 
 
-def second_layout(release: Release, sums: Figures, first: int) -> Layout | None:
+def second_layout(cliques: Cliques, sums: Figures, first: int) -> Layout | None:
     """Cut along the next longest variable, where that needs no further variables in the program."""
-    others = [axis for axis, size in enumerate(release.shape) if axis != first and size >= MIN_LAYERS]
+    others = [axis for axis in _shared_axes(cliques) if axis != first and cliques.variables[axis].size >= MIN_LAYERS]
     if not others:
         return None
-    layering = find_layering(release.variables, sums, max(others, key=release.shape.__getitem__))
+    layering = find_layering(cliques, sums, others[0])
     if layering.positions > MAX_POSITIONS or len(layering.nodes()):
         return None
     return layering.layout(np.zeros(0, dtype=np.int64))
-
-
-def _junction(release: Release) -> Junction | None:
-    if release.margins is None or (release.known is not None and len(release.known)):
-        return None
-    # A variable of one category splits nothing, so it cannot close a cycle of margins.
-    family = maximal([axis for axis in margin if release.shape[axis] > 1] for margin in release.margins)
-    ordered = perfect_order(family)
-    return Junction(release.shape, ordered) if ordered else None

@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from disclosure.evidence.certificates.file import certify
     from disclosure.evidence.checker import Verification, verify
     from disclosure.evidence.conflicts.search import Conflict, find_conflict
+    from disclosure.evidence.explaining.behind import explain_behind, values_behind
     from disclosure.evidence.explaining.cells import explain
     from disclosure.evidence.explaining.explanation import Explanation
     from disclosure.evidence.explaining.values import Values, possible_values
@@ -18,8 +19,10 @@ __all__ = [
     "Verification",
     "certify",
     "explain",
+    "explain_behind",
     "find_conflict",
     "possible_values",
+    "values_behind",
     "verify",
 ]
 
@@ -32,6 +35,8 @@ _HOMES = {
     "certify": "certificates.file",
     "Verification": "checker",
     "verify": "checker",
+    "explain_behind": "explaining.behind",
+    "values_behind": "explaining.behind",
     "Values": "explaining.values",
     "possible_values": "explaining.values",
 }

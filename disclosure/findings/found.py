@@ -34,7 +34,7 @@ class Findings:
 
     @cached_property
     def decision(self) -> Decision:
-        undecided = self.rows.verdicts == Verdict.UNDECIDED
+        undecided = self.rows.findings & (self.rows.verdicts == Verdict.UNDECIDED)
         if (self.rows.findings & ~undecided).any() or len(self.small) or self.groups.certain.any():
             return Decision.UNSAFE
         return Decision.UNDECIDED if undecided.any() or len(self.groups) or not self.record.fitted else Decision.SAFE

@@ -22,10 +22,15 @@ Cell = Sequence[Hashable] | Mapping[Any, Hashable] | Hashable
 
 @dataclass(frozen=True, eq=False)
 class Keys:
-    """The rows are every inner cell, last variable fastest, and then the `sums` that are hidden or rounded."""
+    """The rows are cells of the cube, and then `sums`.
+
+    Within the limit on cells, those are all its cells, last variable fastest, and the sums that are hidden or rounded.
+    Past it, they are the `listed` cells, which hold somebody, and the sums include the cells of the cliques.
+    """
 
     variables: tuple[Variable, ...]
     sums: Integers
+    listed: np.ndarray | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -33,27 +38,46 @@ class Keys:
 
     @property
     def cells(self) -> int:
-        return math.prod(self.shape)
+        return math.prod(self.shape) if self.listed is None else len(self.listed)
 
     def __len__(self) -> int:
         return self.cells + len(self.sums)
 
     def nodes(self, rows: Integers) -> Integers:
+        return np.stack([self.on(axis, rows) for axis in range(len(self.variables))]).T
+
+    def on(self, axis: int, rows: Integers) -> Integers:
+        """Return each row's node of one variable."""
         inner = rows < self.cells
-        nodes = np.stack(np.unravel_index(rows * inner, self.shape)).T
-        nodes[~inner] = self.sums[rows[~inner] - self.cells]
+        if self.listed is None:
+            nodes = rows // math.prod(self.shape[axis + 1 :]) % self.shape[axis]
+        else:
+            nodes = np.empty(len(rows), dtype=np.int64)
+            nodes[inner] = self.listed[:, axis][rows[inner]]
+        if not inner.all():
+            nodes[~inner] = self.sums[rows[~inner] - self.cells, axis]
         return nodes
 
     def row(self, cell: Cell) -> int:
         nodes = find_nodes(self.variables, cell)
-        if (nodes < self.shape).all():
+        inner = (nodes < self.shape).all()
+        if inner and self.listed is None:
             return int(np.ravel_multi_index(tuple(nodes), self.shape))
-        if not len(found := np.flatnonzero((self.sums == nodes).all(axis=1))):
+        among, first = (self.listed, 0) if inner and self.listed is not None else (self.sums, self.cells)
+        found = np.arange(len(among))
+        for axis, node in enumerate(nodes):
+            found = found[among[found, axis] == node]
+        if len(found):
+            return first + int(found[0])
+        if self.listed is not None:
             raise InputError(
-                f"{quoted(describe(self.variables, nodes), 200)} is neither an inner cell nor a hidden or rounded "
-                f"figure. Give a category for each of: {', '.join(variable.name for variable in self.variables)}."
+                f"{quoted(describe(self.variables, nodes, totals=False), 200)} has no row in this result. Name a "
+                "hidden or rounded figure, or a cell of one of the tables. Anything else can be bounded as a sum."
             )
-        return self.cells + int(found[0])
+        raise InputError(
+            f"{quoted(describe(self.variables, nodes), 200)} is neither an inner cell nor a hidden or rounded "
+            f"figure. Give a category for each of: {', '.join(variable.name for variable in self.variables)}."
+        )
 
 
 def index_of(variables: Sequence[Variable], nodes: Integers) -> pd.Index:

@@ -36,6 +36,7 @@ class Record:
     stopped: bool  # work was left undone, for lack of time or on an interrupt
     interrupted: bool
     cross_checked: tuple[int, int] | None  # done, and asked for
+    cliques: tuple[tuple[str, ...], ...] = ()  # the tables that were worked on, unless that was the cube
 
 
 def paths_to_keep(inputs: Sequence[Input], output: str | os.PathLike[str]) -> list[Path]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from math import gcd
 from typing import Any
 
@@ -11,11 +12,13 @@ import pandas as pd
 
 from disclosure import optimize
 from disclosure.bounds import UPPER, Control, Ledger
+from disclosure.bounds.cube.spanning import bound_figures, holding, weights_of
 from disclosure.bounds.sums import bound_sum
 from disclosure.encoding import Encoding
 from disclosure.errors import InputError
 from disclosure.findings.keys import Cell, find_nodes
-from disclosure.tables.release import INFINITY, sum_matrix
+from disclosure.tables.limits import past_limit
+from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers, Variable, describe
 
 # A cell, a list of cells, or text such as 'age=89,sex=Female + age=90,sex=Female'. A variable left out is summed over.
@@ -92,17 +95,38 @@ class Polygon:
         return "\n".join([*lines, *([f"Either one gives the other away: {self.tie}."] if self.tie else [])])
 
 
+def no_table(encoding: Encoding) -> InputError:
+    """Return the refusal of a question that needs a table that fits."""
+    if not encoding.cliques.joined:
+        return InputError("These tables are too interwoven to find a table that fits them. Audit the true table.")
+    return InputError("The audit stopped before it found a table that fits. Audit again with more time.")
+
+
 def sum_bounds(encoding: Encoding, ledger: Ledger, cells: Cells, control: Control) -> Sum:
-    label, weights = _named(encoding, ledger, cells)
-    found, truth = bound_sum(ledger, weights, control), encoding.program.solution
-    value = None if truth is None else _number(encoding, int(weights @ truth))
-    return Sum(label, value, *(_number(encoding, end) for end in (*found.proved, *found.attained)))
+    nodes = sum_nodes(encoding.release.variables, cells)
+    if ledger.base is None:
+        raise no_table(encoding)
+    proved, attained = bound_figures(encoding, ledger, nodes, control)
+    value, table = None, encoding.release.table
+    if table is not None:
+        listed = table.listed()
+        value = _number(encoding, int(listed.counts[listed.covered(nodes)].sum()) * encoding.grid)
+    return Sum(_label(encoding, nodes), value, *(_number(encoding, end) for end in (*proved, *attained)))
 
 
 def joint_exposure(encoding: Encoding, ledger: Ledger, first: Cells, second: Cells, control: Control) -> Polygon:
     """Build the polygon from the best tables in a few directions (Onn, section 2.3)."""
-    labels, rows = zip(*(_named(encoding, ledger, cells) for cells in (first, second)), strict=True)
-    forms, truth = np.stack(rows), encoding.program.solution
+    sums = [sum_nodes(encoding.release.variables, cells) for cells in (first, second)]
+    if ledger.base is None:
+        raise no_table(encoding)
+    encoding, ledger, home = holding(encoding, ledger, np.concatenate(sums), control)
+    if home is None or not encoding.cliques.joined:
+        raise InputError(
+            "These sums span too many of the tables for a polygon. Name fewer variables, or bound each alone."
+        )
+    labels, rows = (_label(encoding, sums[0]), _label(encoding, sums[1])), [weights_of(encoding, n, home) for n in sums]
+    forms = np.stack(rows)
+    at_base = forms @ np.asarray(ledger.base)
 
     def farthest(direction: Integers) -> Integers:
         found = bound_sum(ledger, direction // max(1, gcd(*direction.tolist())) @ forms, control)
@@ -111,13 +135,13 @@ def joint_exposure(encoding: Encoding, ledger: Ledger, first: Cells, second: Cel
         if found.proved[UPPER] != found.attained[UPPER]:
             raise InputError("The polygon was not settled in time. Allow more seconds, or name fewer cells.")
         change = found.changes[UPPER]
-        return np.asarray(forms @ ledger.base + forms[:, change.variables] @ change.amounts)
+        return np.asarray(at_base + forms[:, change.variables] @ change.amounts)
 
     corners = list(optimize.projected_vertices(farthest, np.eye(2, dtype=np.int64)))
     pairs = [(_number(encoding, int(a)), _number(encoding, int(b))) for a, b in corners]
-    value = (
-        None if truth is None else (_number(encoding, int(forms[0] @ truth)), _number(encoding, int(forms[1] @ truth)))
-    )
+    value = None
+    if encoding.release.truth is not None:
+        value = _number(encoding, int(at_base[0])), _number(encoding, int(at_base[1]))
     return Polygon(labels, tuple(pairs), value, _tie(encoding, corners))
 
 
@@ -136,18 +160,13 @@ def _tie(encoding: Encoding, corners: list[tuple[int, ...]]) -> str | None:
     return f"{first} {'+' if q > 0 else '-'} {second} = {_number(encoding, p * a + q * b):,}"
 
 
-def _named(encoding: Encoding, ledger: Ledger, cells: Cells) -> tuple[str, Integers]:
-    """Return a sum's label, and a weight of 1 for each cell in it, however often that is named."""
-    if ledger.base is None:
-        raise InputError("The audit stopped before it found a table that fits. Audit again with more time.")
+def _label(encoding: Encoding, nodes: Integers) -> str:
     variables = encoding.release.variables
-    nodes = sum_nodes(variables, cells)
-    weights = np.zeros(encoding.program.size, dtype=np.int64)
-    weights[sum_matrix(variables, nodes).indices] = 1
-    label = " + ".join(f"({describe(variables, row)})" for row in nodes[:8])
+    name = partial(describe, variables, totals=not past_limit(encoding.release.size))
+    label = " + ".join(f"({name(row)})" for row in nodes[:8])
     if len(nodes) > 1 and (len(nodes) > 8 or len(label) > _LABEL_WIDTH):
-        label = f"({describe(variables, nodes[0])}) + {len(nodes) - 1:,} more"
-    return label, weights
+        label = f"({name(nodes[0])}) + {len(nodes) - 1:,} more"
+    return label
 
 
 def sum_nodes(variables: Sequence[Variable], cells: Cells) -> Integers:

@@ -9,12 +9,13 @@ from disclosure.bounds import UPPER, Control
 from disclosure.errors import CheckError, InputError
 from disclosure.findings import Decision
 from disclosure.phrases import quoted
-from disclosure.protection.draft import Draft, locate
+from disclosure.protection.draft import Draft
 from disclosure.protection.public_files import PublicFiles, column_names, spelt
 from disclosure.protection.request import Request
 from disclosure.readers import Upload, read_publication
 from disclosure.readers.text.columns import as_text
 from disclosure.rules import find_groups
+from disclosure.tables.nodes import locate
 from disclosure.tables.publication import Kind, Origins, Protection, Publication
 from disclosure.tables.release import Figures, Release
 from disclosure.tables.table import Integers, Variable
@@ -79,8 +80,8 @@ def _audit(draft: Draft, figures: Figures, settings: Settings, control: Control,
         subject = Publication(release, kinds, origins, draft.values, draft.primary, levels)
     result = audit_release(subject, settings, control, inputs=request.inputs)
     if request.sensitive:  # an outsider cannot tell which hidden groups are empty
-        cells = (ends[UPPER, : release.size] for ends in (result.rows.proved, result.rows.attained))
-        result = replace(result, groups=find_groups(replace(release, truth=None), request.sensitive, *cells))
+        proved, attained = (ends[UPPER, : release.size] for ends in (result.rows.proved, result.rows.attained))
+        result = replace(result, groups=find_groups(replace(release, truth=None), request.sensitive, proved, attained))
     if result.decision is not Decision.SAFE:
         control.check()
     return result

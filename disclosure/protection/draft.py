@@ -7,10 +7,10 @@ from enum import IntEnum
 
 import numpy as np
 
-from disclosure.encoding.sums import distinct_rows
 from disclosure.protection.request import Request
 from disclosure.tables.limits import check_terms
 from disclosure.tables.margins import Margin
+from disclosure.tables.nodes import distinct_rows
 from disclosure.tables.release import INFINITY, Figures, sum_matrix
 from disclosure.tables.table import Integers, Mask, Variable, describe
 
@@ -83,11 +83,3 @@ def first_draft(request: Request, *, totals: bool = True) -> Draft:
     values = sum_matrix(variables, nodes) @ request.table.counts.ravel()
     none = np.zeros(len(nodes), dtype=np.int64)
     return Draft(request, sheets, nodes, values, values, none.astype(bool), none, np.zeros((3, len(nodes)), np.int64))
-
-
-def locate(wanted: Integers, among: Integers) -> Integers:
-    """Return the place of each wanted row of nodes among the others, or -1."""
-    distinct, places = distinct_rows(np.concatenate([among, wanted]))
-    found = np.full(len(distinct), -1)
-    found[places[: len(among)]] = np.arange(len(among))
-    return found[places[len(among) :]]

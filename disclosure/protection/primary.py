@@ -11,10 +11,11 @@ from scipy import sparse
 from disclosure.errors import CHOOSE, InputError, Remedy, mention
 from disclosure.findings.keys import find_nodes
 from disclosure.phrases import listed
-from disclosure.protection.draft import Draft, Reason, locate
+from disclosure.protection.draft import Draft, Reason
 from disclosure.protection.refusals import Impossible
 from disclosure.protection.request import Request
 from disclosure.rules import Level
+from disclosure.tables.nodes import locate
 from disclosure.tables.release import sum_matrix
 from disclosure.tables.table import Integers, Mask, describe
 

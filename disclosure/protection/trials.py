@@ -8,11 +8,11 @@ from disclosure.auditing import Result, audit_release
 from disclosure.bounds import UPPER, Control
 from disclosure.findings import Decision
 from disclosure.protection.checking import rules_of
-from disclosure.protection.draft import locate
 from disclosure.protection.merging import Merge
 from disclosure.protection.request import Request
 from disclosure.rules import find_groups
 from disclosure.tables.margins import Family
+from disclosure.tables.nodes import locate
 from disclosure.tables.release import INFINITY, Figures, Release, release_margins
 
 
@@ -58,8 +58,8 @@ def audit_behind(request: Request, family: Family, merge: Merge | None, control:
     unseen = Figures(cells.nodes, np.zeros(len(cells), dtype=np.int64), np.full(len(cells), INFINITY))
     release = Release(tuple(variables), Figures.join([printed, unseen]), known, table.counts.ravel())
     result = _audit(release, request, control)
-    uppers = (ends[UPPER, : release.size] for ends in (result.rows.proved, result.rows.attained))
-    return replace(result, groups=find_groups(replace(release, figures=printed), request.sensitive, *uppers))
+    proved, attained = (ends[UPPER, : release.size] for ends in (result.rows.proved, result.rows.attained))
+    return replace(result, groups=find_groups(replace(release, figures=printed), request.sensitive, proved, attained))
 
 
 def count_findings(result: Result) -> int:

@@ -19,8 +19,8 @@ from disclosure.readers.text.columns import BLANK, Column, as_text, row_keys
 from disclosure.readers.text.numerals import Number
 from disclosure.settings import Settings
 from disclosure.settings.values import several
-from disclosure.tables.limits import MAX_TOTAL, check_shape
-from disclosure.tables.table import Integers, Mask, Table, Variable
+from disclosure.tables.limits import MAX_TOTAL, check_linked, past_limit
+from disclosure.tables.table import Integers, Mask, Table, Variable, row_numbers
 
 
 def read_table(source: Source, settings: Settings) -> Table:
@@ -173,18 +173,15 @@ def _check_totals(printed: Printed, columns: list[Column], masks: list[Mask], co
 
 def _tabulate(printed: Printed, counts: Integers) -> Table:
     columns = [column if column.declared else _in_order(column) for column in printed.labels]
-    check_shape({column.name: len(column.labels) for column in columns})
-    shape = [len(column.labels) for column in columns]
-    cells = np.ravel_multi_index([column.codes for column in columns], shape)
-    table = np.zeros(math.prod(shape), dtype=np.int64)
-    np.add.at(table, cells, counts)
-    notes = [*printed.notes, *_row_notes(printed, cells, table.size)]
+    check_linked(len(columns))
+    variables = tuple(Variable(column.name, _categories(column)) for column in columns)
+    table = Table.of_rows(variables, [column.codes for column in columns], counts)
+    notes = [*printed.notes, *_row_notes(printed, columns, math.prod(table.shape))]
     for column in columns:
         notes += lookalike_notes(column.name, column.labels)
         if "" in column.labels:
             notes.append(f"Rows with nothing in {quoted(column.name)} make the category {BLANK}.")
-    variables = tuple(Variable(column.name, _categories(column)) for column in columns)
-    return Table(variables, table.reshape(shape), tuple(notes))
+    return replace(table, notes=tuple(notes))
 
 
 def _in_order(column: Column) -> Column:
@@ -199,17 +196,17 @@ def _categories(column: Column) -> tuple[Hashable, ...]:
     return tuple(blank if label == "" else label for label in column.labels)
 
 
-def _row_notes(printed: Printed, cells: Integers, size: int) -> list[str]:
+def _row_notes(printed: Printed, columns: list[Column], size: int) -> list[str]:
     if printed.values is None:
         return []
-    has_row = np.zeros(size, dtype=bool)
-    has_row[cells] = True
-    distinct = int(has_row.sum())
+    cells = row_numbers([column.codes for column in columns])
+    distinct = len(np.unique(cells) if past_limit(size) else np.flatnonzero(np.bincount(cells)))
     notes = []
     if distinct < len(cells) and printed.others:
         notes.append(f"Counts were summed over {listed(column.name for column in printed.others)}.")
     elif distinct < len(cells):
         notes.append(f"Added {counted(len(cells) - distinct, 'repeated row')} to earlier rows with the same labels.")
     if distinct < size:
-        notes.append(f"Took {counted(size - distinct, 'cell')} with no row as zero.")
+        empty = counted(size - distinct, "cell") if not past_limit(size) else "every cell"
+        notes.append(f"Took {empty} with no row as zero.")
     return notes

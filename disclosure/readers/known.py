@@ -16,7 +16,8 @@ from disclosure.readers.layouts.totals import is_total_word, shown
 from disclosure.readers.text.amounts import MAX_DECIMALS, decimal_places, spare_decimals, with_more_decimals
 from disclosure.readers.text.columns import Column, as_text, folded
 from disclosure.readers.text.numerals import Number
-from disclosure.tables.limits import MAX_AMOUNT, MAX_TOTAL
+from disclosure.tables.limits import MAX_AMOUNT, MAX_TOTAL, past_limit
+from disclosure.tables.nodes import locate
 from disclosure.tables.publication import Publication
 from disclosure.tables.release import INFINITY, Figures, Release, sum_matrix
 from disclosure.tables.table import Integers, Mask, Variable
@@ -151,7 +152,12 @@ def _nodes(printed: Printed, column: Column, variable: Variable) -> Integers:
 
 def _may_be_negative(release: Release, nodes: Integers) -> Mask | None:
     """Mark the sums that cover a cell which may be negative. Return None if the release has no such cell."""
-    cover = sum_matrix(release.variables, release.figures.nodes[release.figures.lower < 0])
+    if not release.signed:
+        return None
+    negative = release.figures.nodes[release.figures.lower < 0]
+    if past_limit(release.size):
+        return locate(nodes, negative) >= 0
+    cover = sum_matrix(release.variables, negative)
     signed = np.zeros(release.size, dtype=np.int64)
     signed[cover.indices[cover.indptr[:-1][np.diff(cover.indptr) == 1]]] = 1
     return np.asarray(sum_matrix(release.variables, nodes) @ signed > 0) if signed.any() else None

@@ -22,11 +22,11 @@ def search_rows(result: Findings, query: str) -> Mask:
     keys = result.rows.keys
     found = np.ones(len(keys), dtype=bool)
     for term in _terms(keys.variables, query):
-        cells, sums = np.zeros(keys.shape, dtype=bool), np.zeros(len(keys.sums), dtype=bool)
+        matching = np.zeros(len(keys), dtype=bool)
         for axis, nodes in enumerate(term):
-            np.moveaxis(cells, axis, 0)[nodes[: keys.shape[axis]]] = True
-            sums |= nodes[keys.sums[:, axis]]
-        found &= np.concatenate([cells.ravel(), sums])
+            if nodes.any():
+                matching |= nodes[keys.on(axis, np.arange(len(keys)))]
+        found &= matching
     return found
 
 

@@ -20,7 +20,7 @@ from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers, Mask, Variable
 
 FORMAT = "disclosure result"
-VERSION = 1
+VERSION = 2
 
 
 def write(result: Findings, stream: BinaryIO) -> None:
@@ -49,6 +49,7 @@ def write(result: Findings, stream: BinaryIO) -> None:
             **{name: column.tolist() for name, column in vars(groups).items()},
             "people": _numbers(groups.people, groups.people == UNKNOWN, 1),
         },
+        "cells": None if rows.keys.listed is None else rows.keys.listed.tolist(),
         "sums": rows.keys.sums.tolist(),
     }
 
@@ -75,8 +76,10 @@ def read_json(path: sources.File) -> Findings:
         raise InputError(
             f"{file.name} is not a whole saved result. Write one with " + mention("out", "result.json") + "."
         )
-    if saved.get("format_version") != VERSION:
-        raise InputError(f"{file.name} is not in format {VERSION}, which this version reads. Upgrade disclosure.")
+    if saved.get("format_version") not in range(1, VERSION + 1):
+        raise InputError(
+            f"{file.name} is not in a format up to {VERSION}, which this version reads. Upgrade disclosure."
+        )
     try:
         return _result(saved)
     except (KeyError, IndexError, TypeError, ValueError, OverflowError, AttributeError):
@@ -101,8 +104,9 @@ def _result(saved: dict[str, Any]) -> Findings:
     )
     small, groups = saved["small_counts"], saved["disclosed_groups"]
     in_margins, in_groups = _nodes(small["nodes"], variables), _nodes(groups["nodes"], variables)
+    listed = None if saved.get("cells") is None else _nodes(saved["cells"], variables)
     return Findings(
-        _rows(saved, Keys(variables, _nodes(saved["sums"], variables))),
+        _rows(saved, Keys(variables, _nodes(saved["sums"], variables), listed)),
         SmallCounts(
             in_margins,
             _column(small["values"], len(in_margins), np.int64),
@@ -146,6 +150,7 @@ def _record(saved: dict[str, Any]) -> Record:
     tuples = {
         "inputs": tuple(Input(one["name"], one["sha256"]) for one in saved["inputs"]),
         "margins": margins and tuple(map(tuple, margins)),
+        "cliques": tuple(map(tuple, saved.get("cliques", ()))),
         "assumptions": tuple(saved["assumptions"]),
         "cross_checked": checked and tuple(checked),
     }

@@ -25,9 +25,13 @@ class Listing:
     rest: str  # where all of them can be had
 
 
+def row_noun(result: Findings) -> str:
+    return "figure" if result.record.margins is None else "cell"
+
+
 def listings(result: Findings, most: int) -> tuple[Listing, ...]:
     rows, found = result.rows, result.rows.findings
-    noun = "figure" if result.record.margins is None else "cell"
+    noun = row_noun(result)
 
     def bounded(verdict: Verdict, title: str, reason: str) -> Listing | None:
         which = found & (rows.verdicts == verdict)
@@ -113,16 +117,22 @@ def _numbers(units: Integers, unit: int, blank: bool = False) -> list[str]:
 def _listing(
     result: Findings, title: str, reason: str, nodes: Integers, said: dict[str, list[str]], total: int, rest: str
 ) -> Listing:
-    labels: list[Sequence[str]] = [
-        [str(variable.labels[node]) for node in column]
-        for variable, column in zip(result.variables, nodes.T, strict=True)
-    ]
+    shown = list(zip(result.variables, nodes.T, strict=True))
+    if result.rows.keys.listed is not None:  # of dozens of variables, most are summed over in all these rows
+        shown = [(variable, column) for variable, column in shown if (column != variable.total).any()]
+    labels: list[Sequence[str]] = [[str(variable.labels[node]) for node in column] for variable, column in shown]
     rows = tuple(zip(*labels, *said.values(), strict=True))
     sentences = tuple(
         _sentence(result, figure, {name: texts[i] for name, texts in said.items()}) for i, figure in enumerate(nodes)
     )
     return Listing(
-        title, reason, tuple(headings(result.variables, list(said))), rows, sentences, total, mention("out", rest)
+        title,
+        reason,
+        tuple(headings([variable for variable, _ in shown], list(said))),
+        rows,
+        sentences,
+        total,
+        mention("out", rest),
     )
 
 

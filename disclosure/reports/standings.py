@@ -38,6 +38,8 @@ STANDINGS = (
              "#009e73", "cross", "-"),
     Standing(Verdict.EXPOSED_ZERO, False, "Exposed zero", "An outsider can tell that it is zero.",
              "#8c8c8c", "circle-open", "."),
+    Standing(Verdict.UNDECIDED, False, "May be empty", "Is zero in some table that fits, so it is no finding.",
+             "#8c8c8c", "triangle-up-open", ""),
     Standing(Verdict.SAFE, False, "Safe", "Could have more than one value, as far as an outsider can tell.",
              "#3d97d3", "circle", ""),
     Standing(Verdict.PUBLISHED, False, "Printed", "The release prints it exactly.", "#8c8c8c", "square-open", ""),

@@ -1,16 +1,19 @@
 """What a reader needs first, as plain values that the terminal, a notebook, a report and the app all show."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from disclosure.encoding import Route
 from disclosure.errors import Face
 from disclosure.findings import Decision, Findings
 from disclosure.phrases import counted
-from disclosure.reports.listings import Listing, listings
+from disclosure.reports.listings import Listing, listings, row_noun
 from disclosure.rules import Verdict
 from disclosure.settings import FLAGS
 
+_MOST_MARGINS = 20
 _DECISIONS = {Decision.SAFE: "Safe", Decision.UNSAFE: "Not safe", Decision.UNDECIDED: "Undecided"}
 
 
@@ -58,7 +61,9 @@ def _warnings(result: Findings) -> tuple[str, ...]:
         unsure = (result.rows.verdicts == Verdict.UNDECIDED).any() or not result.groups.certain.all()
         more = "but there may be more to find" if unsure else "and every verdict is certain"
         warnings.append(f"{cause}. What is stated here is true, {more}.")
-    if not record.fitted:
+    if not record.fitted and record.route == Route.INTERWOVEN:
+        warnings.append("Without the true table, nothing can be shown to be safe in tables so interwoven.")
+    elif not record.fitted:
         warnings.append("No table that fits was found, so the figures may yet contradict one another.")
     return tuple(warnings)
 
@@ -66,27 +71,52 @@ def _warnings(result: Findings) -> tuple[str, ...]:
 def _others(result: Findings) -> tuple[str, ...]:
     rows = result.rows
     counts = np.bincount(rows.verdicts[~rows.findings], minlength=len(Verdict))
-    noun = "figure" if result.record.margins is None else "cell"
+    noun = row_noun(result)
     lines = {
         Verdict.EXPOSED_ZERO: ("Exposed zeros", " that can only be zero, which is no finding"),
+        Verdict.UNDECIDED: ("May be empty", " that can be zero, which is no finding even if nothing else fits"),
         Verdict.SAFE: ("Safe", ""),
         Verdict.PUBLISHED: ("Printed exactly", ""),
     }
     return tuple(f"{a}: {counted(int(counts[v]), noun)}{b}." for v, (a, b) in lines.items() if counts[v])
 
 
+def _extent(result: Findings) -> list[tuple[str, str]]:
+    """Say what has a row, and past the limit on cells what has none."""
+    keys, cliques = result.rows.keys, result.record.cliques
+    sides = [f"{variable.name} ({variable.size:,})" for variable in result.variables]
+    if keys.listed is None:
+        return [("Table", f"{' x '.join(sides)}: {counted(keys.cells, 'cell')}.")]
+    rows = f"Every hidden or rounded figure, and every cell of {_margins(cliques)}."
+    if keys.cells:
+        rest = f"Of the cube, the {counted(keys.cells, 'cell')} with somebody in them. Empty ones have no row."
+    else:
+        rest = "The cells of the cube have no row, so a combination of categories across these tables was not judged."
+    return [
+        ("Variables", f"{', '.join(sides)}: a cube of {_magnitude(math.prod(keys.shape))} cells."),
+        ("Rows", f"{rows} {rest}"),
+    ]
+
+
+def _magnitude(number: int) -> str:
+    return f"{number:,}" if number < 10**15 else f"about 10^{round(math.log10(number))}"
+
+
+def _margins(margins: tuple[tuple[str, ...], ...]) -> str:
+    names = ["*".join(margin) or "the grand total" for margin in margins]
+    more = f" and {len(names) - _MOST_MARGINS:,} more" if len(names) > _MOST_MARGINS else ""
+    return ", ".join(names[:_MOST_MARGINS]) + more
+
+
 def _facts(result: Findings) -> tuple[tuple[str, str], ...]:
     record, rows = result.record, result.rows
-    sides = " x ".join(f"{variable.name} ({variable.size:,})" for variable in result.variables)
-    facts = [("Table", f"{sides}: {counted(rows.keys.cells, 'cell')}.")]
+    facts = _extent(result)
     if record.inputs:
         facts.insert(0, ("Input", ", ".join(source.name for source in record.inputs)))
     if record.margins is None:
         facts.append(("Release", f"{counted(record.figures, 'figure')}, as an outsider sees them."))
     else:
-        margins = ["*".join(margin) or "the grand total" for margin in record.margins]
-        more = f" and {len(margins) - 20:,} more" if len(margins) > 20 else ""
-        facts.append(("Margins", ", ".join(margins[:20]) + more))
+        facts.append(("Margins", _margins(record.margins)))
     facts.append(("Route", f"{record.route}. {record.reason}"))
     loose = int((~rows.exact).sum())
     some = f"Exact for {len(rows) - loose:,} of {len(rows):,}. The others are proved, but may be wider than the truth."

@@ -10,7 +10,8 @@ from disclosure.reports.wording import headings, inert
 
 def witness_csv(result: Findings, cell: Cell, side: str) -> bytes:
     witness = result.behind.witness(cell, side)
-    places = np.unravel_index(np.arange(len(witness)), result.rows.keys.shape)
+    table = result.behind.witness_table(cell, side)
+    places = np.unravel_index(np.arange(len(witness)), table.shape) if table.cells is None else table.cells.T
     labels = [np.array([inert(label) for label in variable.categories], dtype=object) for variable in result.variables]
     columns = [*(texts[codes] for texts, codes in zip(labels, places, strict=True)), witness.to_numpy()]
     header = [inert(name) for name in headings(result.variables, [str(witness.name)])]

@@ -11,9 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from disclosure.encoding.sums import distinct_rows
+from disclosure.tables.cliques import Cliques
+from disclosure.tables.margins import Family, maximal
+from disclosure.tables.nodes import distinct_rows, kept_axes
 from disclosure.tables.publication import UNKNOWN
-from disclosure.tables.release import Release, sum_matrix
+from disclosure.tables.release import Release
 from disclosure.tables.table import Integers, Variable
 
 
@@ -30,34 +32,47 @@ class Groups:
         return len(self.axes)
 
 
-def find_groups(release: Release, axes: Sequence[int], proved: Integers, attained: Integers) -> Groups:
-    """List the disclosed groups, given the proved and the attained upper bound of each cell.
+def find_groups(
+    release: Release, axes: Sequence[int], proved: Integers, attained: Integers, cliques: Cliques | None = None
+) -> Groups:
+    """List the disclosed groups, given the proved and the attained upper bound of each cell of the cube.
 
+    With `cliques`, the bounds are those of their cells, and they hold each of `margins_to_check`.
     A group that may be empty counts, since whoever knows one member learns their category. One that is known to be
     empty does not.
     """
     none = np.zeros(0, dtype=np.int64)
     parts = [(none.reshape(0, len(release.shape)), none, none, none.astype(bool))]
-    parts += [_disclosed(release, axis, proved, attained) for axis in axes]
+    parts += [_disclosed(release, cliques or Cliques.cube(release.variables), a, proved, attained) for a in axes]
     return Groups(*(np.concatenate(columns) for columns in zip(*parts, strict=True)))
 
 
+def margins_to_check(release: Release, axes: Sequence[int]) -> Family:
+    """Return each published table with each sensitive variable added."""
+    patterns = kept_axes(release.variables, release.figures.nodes)[0] if axes else ()
+    return maximal([*np.flatnonzero(pattern).tolist(), axis] for pattern in patterns for axis in axes)
+
+
 def _disclosed(
-    release: Release, axis: int, proved: Integers, attained: Integers
+    release: Release, cliques: Cliques, axis: int, proved: Integers, attained: Integers
 ) -> tuple[Integers, Integers, Integers, NDArray[np.bool_]]:
     sensitive, figures = release.variables[axis], release.figures
     summed = figures.nodes.copy()
     summed[:, axis] = sensitive.total
     nodes, group = distinct_rows(summed)
-    members = sum_matrix(release.variables[:axis] + release.variables[axis + 1 :], np.delete(nodes, axis, axis=1))
+    split = nodes.copy()
+    split[:, axis] = 0
+    members = cliques.sum_matrix(nodes, cliques.homes(split))
+    categories = cliques.categories(axis)
 
     def by_category(cells: np.ndarray) -> sparse.csr_array:
-        table = np.moveaxis(cells.reshape(release.shape), axis, -1).reshape(-1, sensitive.size)
-        return members @ sparse.csr_array(table).astype(np.int64)
+        filled = np.flatnonzero((cells != 0) & (categories >= 0))
+        entries = cells[filled].astype(np.int64), (filled, categories[filled])
+        return members @ sparse.csr_array(entries, shape=(cliques.size, sensitive.size))
 
     people = np.full(len(nodes), UNKNOWN)
-    if release.truth is not None:
-        people = by_category(release.truth).sum(axis=1)
+    if (table := release.table) is not None:
+        people = members @ cliques.tabulate(table)
     else:
         printed = figures.exact & (figures.nodes[:, axis] == sensitive.total)
         people[group[printed]] = figures.lower[printed]

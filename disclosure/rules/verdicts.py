@@ -71,14 +71,20 @@ def judge(proved: Integers, attained: Integers, demands: Demands, policy: Policy
     return verdicts
 
 
-def are_findings(verdicts: Verdicts, proved: Integers, demands: Demands, policy: Policy) -> Mask:
+def are_findings(verdicts: Verdicts, proved: Integers, attained: Integers, demands: Demands, policy: Policy) -> Mask:
     """Mark what fails `--check`. A figure that is short of its protection level does, even a zero or a large count."""
-    findings: Mask = (verdicts == Verdict.NARROW) | (verdicts == Verdict.UNDECIDED)
+    findings: Mask = verdicts == Verdict.NARROW
+    findings |= (verdicts == Verdict.UNDECIDED) & ~may_be_empty(attained, demands)
     exposed = verdicts == Verdict.EXPOSED
     findings |= exposed & (proved[0] < policy.threshold) if policy.only_small else exposed
     findings |= (exposed | (verdicts == Verdict.EXPOSED_ZERO)) & _short(proved, demands)
     findings |= (verdicts == Verdict.PUBLISHED) & _small(proved, policy)
     return findings
+
+
+def may_be_empty(attained: Integers, demands: Demands) -> Mask:
+    """Mark the figures that some table leaves empty, and that meet their levels. Each is safe or an exposed zero."""
+    return (attained[0] == 0) & (attained[1] >= 0) & ~_short(attained, demands)
 
 
 def _too_narrow(interval: Integers, demands: Demands, policy: Policy) -> Mask:

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from disclosure.tables.limits import check_terms
+from disclosure.tables.limits import check_shape, check_terms
 from disclosure.tables.margins import Family
-from disclosure.tables.table import Integers, Table, Variable
+from disclosure.tables.nodes import margin_nodes
+from disclosure.tables.table import Integers, Table, Variable, row_numbers
 
 # Stands for "no bound". Far above any total, and small enough that a few of them add up within int64.
 INFINITY = 2**60
@@ -66,6 +67,7 @@ class Release:
     relations: Relations | None = None
     decimals: int | None = None  # set for amounts, which are real and are held in units of 10^-decimals
     notes: tuple[str, ...] = ()
+    occupied: np.ndarray | None = None  # where the true table is listed: the cells of `truth`
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -73,7 +75,21 @@ class Release:
 
     @property
     def size(self) -> int:
+        """The number of cells in the cube of all variables, which may be far too many to hold."""
         return math.prod(self.shape)
+
+    @property
+    def table(self) -> Table | None:
+        """The true table, where it is known."""
+        if self.truth is None:
+            return None
+        counts = self.truth.reshape(self.shape) if self.occupied is None else self.truth
+        return Table(self.variables, counts, self.notes, self.occupied)
+
+    @property
+    def signed(self) -> bool:
+        """Some figure may be negative."""
+        return bool((self.figures.lower < 0).any())
 
     @property
     def given(self) -> Figures:
@@ -88,14 +104,15 @@ def scaled_ends(ends: Integers, factor: int) -> Integers:
 
 def release_margins(table: Table, family: Family, known: Figures | None = None) -> Release:
     """Return the release that prints these margins of the table exactly."""
-    check_terms(table.counts.size * len(family))
-    parts = []
     for margin in family:
-        values = table.margin(margin)
-        nodes = np.tile([variable.total for variable in table.variables], (values.size, 1))
-        nodes[:, list(margin)] = np.indices(values.shape).reshape(len(margin), values.size).T
-        parts.append(Figures(nodes, values.ravel(), values.ravel()))
-    return Release(table.variables, Figures.join(parts), known, table.counts.ravel(), family, notes=table.notes)
+        check_shape({table.names[axis]: table.shape[axis] for axis in margin})
+    check_terms(len(table.variables) * sum(math.prod(table.shape[axis] for axis in margin) for margin in family))
+    nodes = np.concatenate([margin_nodes(table.variables, margin) for margin in family])
+    values = np.concatenate([table.margin(margin).ravel() for margin in family])
+    figures = Figures(nodes, values, values)
+    return Release(
+        table.variables, figures, known, table.counts.ravel(), family, notes=table.notes, occupied=table.cells
+    )
 
 
 def sum_matrix(variables: Sequence[Variable], nodes: Integers) -> sparse.csr_array:
@@ -115,7 +132,7 @@ def _cells_of_margins(variables: Sequence[Variable], nodes: Integers, starts: ND
     sizes = np.array([variable.size for variable in variables], dtype=np.int64)
     strides, summed = sizes.prod() // np.cumprod(sizes), nodes == sizes
     corners = (np.where(summed, 0, nodes) @ strides).astype(np.int32)
-    margins = summed @ (1 << np.arange(len(sizes)))
+    margins = row_numbers(summed)
     order, cells = np.argsort(margins, kind="stable"), np.empty(starts[-1], dtype=np.int32)
     for figures in np.split(order, np.flatnonzero(np.diff(margins[order])) + 1) if len(nodes) else ():
         block = np.zeros(1, dtype=np.int32)

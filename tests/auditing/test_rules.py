@@ -60,12 +60,12 @@ def test_a_verdict_is_given_exactly_when_every_possible_truth_would_get_it(thres
 )
 def test_what_counts_as_a_finding(bounds, asked, policy, finding):
     ends, asked = units([bounds]), demands(1, **asked)
-    assert are_findings(judge(ends, ends, asked, policy), ends, asked, policy).tolist() == [finding]
+    assert are_findings(judge(ends, ends, asked, policy), ends, ends, asked, policy).tolist() == [finding]
 
 
 def test_an_undecided_figure_is_a_finding_even_where_only_small_counts_matter():
-    proved, policy = units([(6, 7)]), Policy(only_small=True)
-    assert are_findings(judge(proved, units([(6, 6)]), demands(1), policy), proved, demands(1), policy).all()
+    proved, attained, policy = units([(6, 7)]), units([(6, 6)]), Policy(only_small=True)
+    assert are_findings(judge(proved, attained, demands(1), policy), proved, attained, demands(1), policy).all()
 
 
 def test_levels_are_rounded_up_and_do_not_overflow():
@@ -79,3 +79,11 @@ def test_levels_are_rounded_up_and_do_not_overflow():
 def test_a_level_that_is_no_distance_or_share_is_refused(text):
     with pytest.raises(InputError, match="protection level"):
         Level.of(text)
+
+
+@pytest.mark.parametrize(("asked", "finding"), [({}, False), ({"width": 1}, True)])
+def test_an_undecided_figure_that_may_be_empty_is_a_finding_only_under_a_protection_level(asked, finding):
+    proved, attained, asked = units([(0, 7)]), units([(0, 0)]), demands(1, **asked)
+    verdicts = judge(proved, attained, asked, Policy())
+    assert verdicts.tolist() == [Verdict.UNDECIDED]
+    assert are_findings(verdicts, proved, attained, asked, Policy()).tolist() == [finding]

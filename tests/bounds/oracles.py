@@ -138,8 +138,13 @@ def random_publication(seed):
     return Release(tuple(variables), Figures(nodes, lower, upper), truth=truth)
 
 
+def on_the_cube(release, engine="auto", layer=None):
+    """Encode as if the figures were no margins, whose cells a formula would bound."""
+    return encode(replace(release, margins=None), engine, layer)
+
+
 def solve(release, engine="auto", layer=None, **options):
-    encoding = encode(release, engine, layer)
+    encoding = on_the_cube(release, engine, layer)
     return find_bounds(encoding.program, plain=encoding.route is Route.CPSAT, **options)
 
 

@@ -15,6 +15,7 @@ from oracles import (
     layered_bounds,
     long_margins,
     margins_of,
+    on_the_cube,
     rare_table,
     solve,
     unknown,
@@ -79,11 +80,11 @@ def test_ctrl_c_cancels_and_gives_the_handler_back():
 @pytest.mark.parametrize("amounts", [[1, -1, -1, 0], [3, -3, -3, 3]], ids=["equation", "negative"])
 def test_a_table_that_does_not_fit_is_refused(amounts):
     with pytest.raises(CheckError, match="does not fit"):
-        Ledger(encode(SQUARE).program, Control()).attain(Change(np.arange(4), np.array(amounts)), Method.WINDOW)
+        Ledger(on_the_cube(SQUARE).program, Control()).attain(Change(np.arange(4), np.array(amounts)), Method.WINDOW)
 
 
 def test_a_proof_that_a_table_contradicts_is_refused():
-    ledger = Ledger(encode(SQUARE).program, Control())
+    ledger = Ledger(on_the_cube(SQUARE).program, Control())
     ledger.attain(Change(np.arange(4), np.array([2, -2, -2, 2])), Method.WINDOW)
     with pytest.raises(CheckError, match=r"0\.\.2, yet tables that fit reach 1\.\.3"):
         ledger.prove_one(0, UPPER, 2, Method.WINDOW)

@@ -101,7 +101,7 @@ def test_a_wrong_bound_is_caught_by_the_cross_check(folder, monkeypatch, capsys)
         return ledger
 
     monkeypatch.setattr("disclosure.auditing.run.find_bounds", claims_all_exposed)
-    assert audit("safe.csv --order 1 --cross-check 1 --out cells.csv") == 3
+    assert audit("safe.csv --order 1 --engine nfold --cross-check 1 --out cells.csv") == 3
     assert "cross-check failed for a=" in capsys.readouterr().err
     assert not (folder / "cells.csv").exists()
 

@@ -83,7 +83,6 @@ REFUSED = {
     "long last label": (csv("area,count|north,3|Kingston upon Hull East,"), "row 3.*missing"),
     "huge": (csv(CLEAN.replace(",6", "," + "9" * 25)), "limit"),
     "huge sum": (csv("a,n|x,900000000000|y,900000000000"), "limit"),
-    "too many cells": (csv("a,b,c,d,n|" + "|".join(f"{i},{i},{i},{i},1" for i in range(100))), "limit"),
     "no count": (csv("area,year,households|a,2020,3|b,2020,4"), "count=.*records=True"),
     "two counts": (csv("area,n,freq|a,3,4"), "`count`"),
     "unquoted thousands": (csv(CLEAN.replace("1200", "1,200")), 'row 3: "200"'),

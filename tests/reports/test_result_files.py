@@ -68,7 +68,7 @@ def test_a_result_saved_in_format_1_still_loads():
     ("change", "cause"),
     [
         ({"format": "other"}, "not a whole saved result"),
-        ({"format_version": 2}, "Upgrade"),
+        ({"format_version": 3}, "Upgrade"),
         ({"lower": [1]}, "damaged"),
         ({"sums": [[9, 9]] * 4}, "damaged"),
         ({"audit": None}, "damaged"),

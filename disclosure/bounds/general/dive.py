@@ -13,13 +13,13 @@ _SHORT_ROW = 64
 _ROUNDING = 0.2  # large numbers come back from the solver this far off
 
 
-def dive(relaxation: Relaxation) -> Integers | None:
+def dive(relaxation: Relaxation, solves: int = MAX_SOLVES) -> Integers | None:
     """Return a whole solution near the relaxation's last point, or None. Limits that it sets are left to the caller."""
     if relaxation.program.size > _LARGE and (solution := _dive_nearby(relaxation)) is not None:
         return solution
     branches: list[tuple[int, tuple[int, int], tuple[int, int] | None]] = []
     status, dead_ends = Status.OPTIMAL, 0
-    for _ in range(MAX_SOLVES):
+    for _ in range(solves):
         if status is Status.OPTIMAL:
             point = relaxation.point()
             whole = np.rint(point)

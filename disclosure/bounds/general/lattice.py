@@ -27,13 +27,13 @@ _COLUMNS_AT_ONCE = 4_096
 _LARGEST_ENTRY = 2**12
 
 
-def lattice_steps(ledger: Ledger) -> None:
-    if ledger.program.size < _MIN_VARIABLES:
+def lattice_steps(ledger: Ledger, smallest: int = _MIN_VARIABLES) -> None:
+    if ledger.program.size < smallest:
         return
     for block in open_blocks(ledger):
         ledger.pause(STAGE)
         program = block.program
-        rows = independent_rows(program.matrix) if program.size >= _MIN_VARIABLES else None
+        rows = independent_rows(program.matrix) if program.size >= smallest else None
         if rows is None or not 0 < len(rows) <= min(_MAX_ROWS, program.size // _MIN_VARIABLES_PER_ROW):
             continue
         random = np.random.default_rng(0)

@@ -51,10 +51,10 @@ def _check_merged(layers: Layers, box: Integers) -> None:
 def _fill(layers: Layers, box: Integers) -> Integers | None:
     """Fill all layers at once by the north-west corner rule, and solve those that it leaves unfinished."""
     layout, ledger = layers.layout, layers.ledger
-    cells, exact = layout.sums.shape[1], layout.a2.shape[0] - layout.sums.shape[0]
-    columns = layout.a2[:, :cells].tocsc()
+    cells, columns = layout.cliques.size, layout.a2[:, : layout.cliques.size].tocsc()
     filled, upper = np.clip(0, *box).T.copy(), box[1].T
-    left = np.vstack([layout.own.T[:exact], np.minimum(upper[cells:], 2**52)]) - columns @ filled[:cells]
+    capacities = layout.own.T - layout.a2[:, cells:] @ np.minimum(upper[cells:], 2**52)
+    left = capacities - columns @ filled[:cells]
     for cell in range(cells):
         if len(rows := columns.indices[columns.indptr[cell] : columns.indptr[cell + 1]]):
             added = np.minimum(upper[cell] - filled[cell], left[rows].min(axis=0)).clip(0)
@@ -62,8 +62,9 @@ def _fill(layers: Layers, box: Integers) -> Integers | None:
             filled[cell] += added
             left[rows] -= added
     filled[cells:] = layout.sums @ filled[:cells]
+    broken = (layout.a2 @ filled != layout.own.T).any(axis=0)
     filled = filled.T.copy()
-    unfinished = np.flatnonzero(left[:exact].any(axis=0) | ((filled < box[0]) | (filled > box[1])).any(axis=1))
+    unfinished = np.flatnonzero(broken | ((filled < box[0]) | (filled > box[1])).any(axis=1))
     size = max(1, _ENTRIES_PER_PROGRAM // layers.positions)
     for start in range(0, len(unfinished), size):
         ledger.pause(STAGE)

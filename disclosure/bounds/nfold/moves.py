@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from disclosure.encoding.program import Layout
+from disclosure.tables.margins import Margin
 from disclosure.tables.table import Integers, Mask
 
 _MAX_ENTRIES = 1_000_000
@@ -89,52 +90,75 @@ def short_moves(layout: Layout, moving: Mask) -> Moves:
     Such a move keeps every margin that lacks one of those variables. They need no search, and each is checked
     against A2. They prove nothing, since they may be only a part of the Graver basis.
     """
-    found: list[sparse.csr_array] = []
+    cliques = layout.cliques
+    found = [sparse.csr_array((0, len(moving)), dtype=np.int64)]
+    for margin in cliques.margins:
+        found += _moves_in(layout, margin, moving, _MAX_ENTRIES // len(cliques.margins))
+    return Moves.of(layout, sparse.vstack(found, format="csr"), complete=False)
+
+
+def _moves_in(layout: Layout, margin: Margin, moving: Mask, entries: int) -> Iterator[sparse.csr_array]:
     enough: list[set[int]] = []
-    entries = 0
-    for axes in itertools.islice(_sets_of_axes(layout.shape), _MAX_SETS_OF_AXES):
-        if any(smaller <= set(axes) for smaller in enough) or entries >= _MAX_ENTRIES:
+    wide = [axis for axis in margin if layout.cliques.variables[axis].size > 1]
+    sets_of_axes = (axes for ways in range(_MAX_WAYS + 1) for axes in itertools.combinations(wide, ways))
+    for axes in itertools.islice(sets_of_axes, _MAX_SETS_OF_AXES):
+        if any(smaller <= set(axes) for smaller in enough) or entries <= 0:
             continue
-        boxes = _boxes(layout, axes, (_MAX_ENTRIES - entries) // 2)
+        boxes = _boxes(layout, margin, axes, entries // 2)
         if boxes is None:
             continue
         # A wider box is a sum of narrower ones. It adds something only where those may not fit, or need helpers.
         if not len(layout.sums.data) and (layout.a1.shape[0] >= len(moving) or not (layout.a1 @ boxes.T).nnz):
             enough.append(set(axes))
-        found.append(boxes[np.flatnonzero(abs(boxes) @ ~moving == 0)])
-        entries += found[-1].nnz
-    pairs = sparse.vstack(found, format="csr") if found else sparse.csr_array((0, len(moving)), dtype=np.int64)
-    return Moves.of(layout, pairs, complete=False)
+        boxes = boxes[np.flatnonzero(abs(boxes) @ ~moving == 0)]
+        entries -= boxes.nnz
+        yield boxes
 
 
-def _sets_of_axes(shape: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
-    wide = [axis for axis, size in enumerate(shape) if size > 1]
-    for ways in range(_MAX_WAYS + 1):
-        yield from itertools.combinations(wide, ways)
+def _boxes(layout: Layout, margin: Margin, axes: tuple[int, ...], entries: int) -> sparse.csr_array | None:
+    """Return the boxes of one clique that are wide in `axes` and keep A2, or a sample of them with so many entries.
 
-
-def _boxes(layout: Layout, axes: tuple[int, ...], entries: int) -> sparse.csr_array | None:
-    """Return the boxes that are wide in `axes` and keep A2, or a sample of them that has so many entries."""
-    shape = layout.shape
-    choices = [math.comb(size, 2) if axis in axes else size for axis, size in enumerate(shape)]
+    A box is drawn in the layer's cube, with any categories of the other variables. It cancels out in the cliques that
+    lack one of its axes, and the rest agree on it.
+    """
+    cliques, random = layout.cliques, np.random.default_rng(0)
+    shape = cliques.shape(margin)
+    choices = [math.comb(size, 2) if axis in axes else size for axis, size in zip(margin, shape, strict=True)]
     count, most = math.prod(choices), max(1, entries >> len(axes))
     if count <= most:
-        picks = np.indices(choices).reshape(len(shape), count)
+        drawn = np.indices(choices).reshape(len(shape), count)
     else:
-        picks = np.random.default_rng(0).integers(np.array(choices)[:, None], size=(len(shape), most))
-    cells, signs = np.zeros((picks.shape[1], 1), dtype=np.int64), np.ones(1, dtype=np.int64)
-    for axis, size in enumerate(shape):
+        drawn = random.integers(np.array(choices)[:, None], size=(len(shape), most))
+    picks, boxes = dict(zip(margin, drawn, strict=True)), drawn.shape[1]
+    corners, signs = [], []
+    for other, start in zip(cliques.margins, cliques.starts, strict=False):
+        if set(axes) <= set(other):
+            for axis in sorted(set(other) - set(picks)):
+                picks[axis] = random.integers(cliques.variables[axis].size, size=boxes)
+            cells, own_signs = _corners(dict(zip(other, cliques.shape(other), strict=True)), axes, picks, boxes)
+            corners.append(start + cells)
+            signs.append(own_signs)
+    each = np.concatenate(signs)
+    matrix = (np.tile(each, boxes), np.hstack(corners).ravel(), np.arange(boxes + 1) * len(each))
+    moves = sparse.csr_array(matrix, shape=(boxes, cliques.size))
+    if layout.sums.shape[0]:
+        moves = sparse.hstack([moves, moves @ layout.sums.T], format="csr")
+    kept = np.flatnonzero(np.diff((moves @ layout.a2.T).indptr) == 0)
+    return moves[kept] if len(kept) else None
+
+
+def _corners(
+    sizes: dict[int, int], axes: tuple[int, ...], picks: dict[int, Integers], boxes: int
+) -> tuple[Integers, Integers]:
+    """Return the corners of each box in a table of these sizes, and their signs."""
+    cells, signs = np.zeros((boxes, 1), dtype=np.int64), np.ones(1, dtype=np.int64)
+    for axis, size in sizes.items():
         if axis in axes:
             cells = np.hstack([cells * size + side[:, None] for side in _pair(picks[axis])])
             signs = np.concatenate([signs, -signs])
         else:
             cells = cells * size + picks[axis][:, None]
-    starts = np.arange(len(cells) + 1) * len(signs)
-    boxes = sparse.csr_array((np.tile(signs, len(cells)), cells.ravel(), starts), shape=(len(cells), math.prod(shape)))
-    if layout.sums.shape[0]:
-        boxes = sparse.hstack([boxes, boxes @ layout.sums.T], format="csr")
-    kept = np.flatnonzero(np.diff((boxes @ layout.a2.T).indptr) == 0)
-    return boxes[kept] if len(kept) else None
+    return cells, signs
 
 
 def _pair(numbers: Integers) -> tuple[Integers, Integers]:

@@ -10,7 +10,8 @@ from disclosure import __version__
 from disclosure.bounds import Control, Ledger
 from disclosure.bounds.ledger import DIRECTION
 from disclosure.encoding import Encoding
-from disclosure.encoding.sums import distinct_rows
+from disclosure.encoding.encode import cliques_for
+from disclosure.encoding.junction import has_closed_form
 from disclosure.errors import CheckError
 from disclosure.evidence.certificates.goals import Goals, system_of
 from disclosure.evidence.certificates.proofs import Prover
@@ -20,6 +21,7 @@ from disclosure.evidence.checker.steps import narrow
 from disclosure.evidence.checker.system import System, Unsound
 from disclosure.rules import Demands, Policy, Verdict
 from disclosure.tables.margins import find_variable
+from disclosure.tables.nodes import distinct_rows
 from disclosure.tables.publication import Kind, Publication, Subject
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers
@@ -103,11 +105,18 @@ def _goals(
 
 
 def _closed_form(goals: Goals, encoding: Encoding) -> tuple[Integers, Integers, dict[str, Any]] | None:
-    junction = encoding.program.junction
-    if junction is None or goals.ledger.base is None or not np.array_equal(goals.proved, goals.attained):
+    junction = cliques_for(encoding.release)
+    if (
+        not has_closed_form(encoding.release, junction.margins)
+        or goals.ledger.base is None
+        or not np.array_equal(goals.proved, goals.attained)
+    ):
         return None
     none, no_changes = np.zeros(0, dtype=np.int64), sparse.csr_array((0, goals.system.cells), dtype=np.int64)
-    step = {"rule": "closed form", "margins": [{"axes": margin} for margin in junction.margins]}
+    step = {
+        "rule": "closed form",
+        "margins": [{"axes": [a for a in margin if encoding.release.shape[a] > 1]} for margin in junction.margins],
+    }
     searched = {"quantities": none, "directions": none, "bounds": none}
     return (
         goals.proved,

@@ -1,13 +1,14 @@
 """The commonest conflict, found without a solver: two ways of adding up to the same total disagree."""
 
 import itertools
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
-from disclosure.encoding.sums import distinct_rows
 from disclosure.evidence.statements.combinations import Combination
+from disclosure.tables.nodes import distinct_rows
 from disclosure.tables.release import INFINITY, Figures, Release
 from disclosure.tables.table import Integers
 
@@ -80,7 +81,7 @@ def _compare(release: Release, figures: Figures, parts: _Margin, whole: _Margin,
     excess = np.zeros(len(keys), dtype=np.int64)
     np.add.at(excess, in_parts, floors)
     np.subtract.at(excess, in_whole[bounded], ceilings[bounded])
-    needed = np.prod([release.shape[axis] for axis in whole.axes - parts.axes])
+    needed = math.prod([release.shape[axis] for axis in whole.axes - parts.axes])
     wrong = (excess > 0) & (np.bincount(in_whole[bounded], minlength=len(keys)) == needed)
     if not wrong.any():
         return None

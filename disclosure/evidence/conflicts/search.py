@@ -11,6 +11,7 @@ from disclosure.bounds import Control, Infeasible
 from disclosure.bounds.control import Stopped
 from disclosure.bounds.general.propagation import tighten
 from disclosure.encoding import encode
+from disclosure.encoding.encode import cliques_for, held_by
 from disclosure.evidence.conflicts.additivity import find_mismatch
 from disclosure.evidence.conflicts.causes import Cause, likely_cause
 from disclosure.evidence.statements.citations import MOST_KEPT, Citation, cite, listing, number, unit_of
@@ -58,9 +59,11 @@ class Conflict:
 
 def find_conflict(subject: Release | Publication, control: Control | None = None) -> Conflict:
     """Explain a release that no table fits. The search takes `SECONDS` at most, and less if `control` has less."""
-    release = release_of(subject)
+    cliques = cliques_for(release_of(subject))
+    release, _ = held_by(release_of(subject), cliques)
+    subject = replace(subject, release=release) if isinstance(subject, Publication) else release
     budget = Control(min(SECONDS, max(1.0, (control or Control()).seconds_left)))
-    statements = Statements.of(release)
+    statements = Statements.of(release, cliques)
     combination, blame = find_mismatch(release)
     rows = NO_CELLS if combination is None else combination.rows
     if combination is None:
@@ -70,11 +73,11 @@ def find_conflict(subject: Release | Publication, control: Control | None = None
     if len(rows) and (combination is None or len(rows) <= _WORTH_SHRINKING):
         # A sum that is cut short no longer shows what is wrong with it, so the cause is judged on the whole.
         fewer, irreducible = shrink(statements, rows, NOTHING, Control(min(_SHRINKING_SECONDS, budget.seconds_left)))
+        rows = rows[rows < statements.told]
         if combination is None or 2 * len(fewer) < len(rows) > 12:
-            rows, combination = (
-                fewer,
-                combination and find_contradiction(statements, fewer, Control(_SHRINKING_SECONDS)),
-            )
+            rows = fewer
+            with_agreements = np.append(fewer, statements.agreements_near(fewer))
+            combination = combination and find_contradiction(statements, with_agreements, Control(_SHRINKING_SECONDS))
         irreducible &= len(fewer) == len(rows)
     worst = np.flatnonzero(blame == blame.max(initial=0))
     suspect = cite(subject, int(worst[0])) if len(worst) == 1 and blame.max() > 1 else None
@@ -128,26 +131,27 @@ def _suspects(release: Release, statements: Statements, control: Control) -> Ite
     yield from statements.neighbourhoods(*_first_failure(release, statements, control))
     axis = int(np.argmax(release.shape))
     layers, layer = release.shape[axis], release.given.nodes[:, axis]
-    step = max(1, _CELLS_A_SLICE * layers // release.size)
+    step = max(1, _CELLS_A_SLICE * layers // len(statements.signed))
     slices = np.where(layer < layers, layer // step, -1)
-    yield from np.split(np.argsort(slices, kind="stable"), np.flatnonzero(np.diff(np.sort(slices))) + 1)
+    for rows in np.split(np.argsort(slices, kind="stable"), np.flatnonzero(np.diff(np.sort(slices))) + 1):
+        yield np.append(rows, statements.agreements_near(rows))
 
 
 def _first_failure(release: Release, statements: Statements, control: Control) -> tuple[Integers, Integers]:
     """Return a cell at which propagation fails, if it does, and the lower bounds that it had reached."""
-    encoding = encode(replace(release, truth=None), "cpsat")
-    program = encoding.program
+    encoding = encode(replace(release, truth=None))
+    program, size = encoding.program, encoding.cliques.size
     box = np.stack([program.lower, program.upper])
     with suppress(Infeasible):
         tighten(program, box, control.check)
-    if len(crossed := np.flatnonzero(box[0, : release.size] > box[1, : release.size])):
+    if len(crossed := np.flatnonzero(box[0, :size] > box[1, :size])):
         return crossed[:1], box[0]
     plus, minus, ends = program.matrix.maximum(0), program.matrix.minimum(0), box.astype(float)
     broken = (plus @ ends[0] + minus @ ends[1] > program.rhs) | (plus @ ends[1] + minus @ ends[0] < program.rhs)
     if not len(rows := np.flatnonzero(broken)):
         return NO_CELLS, box[0]
     cells = program.matrix[[rows[np.argmin(np.diff(program.matrix.indptr)[rows])]]].indices
-    return cells[cells < release.size][:1], box[0]
+    return cells[cells < size][:1], box[0]
 
 
 def _reason(release: Release, statements: Statements, rows: Integers, combination: Combination | None) -> str:

@@ -11,7 +11,7 @@ from disclosure.bounds.control import Stopped
 from disclosure.bounds.ledger import DIRECTION
 from disclosure.evidence.explaining.explanation import Argument, Reasoning, Term
 from disclosure.evidence.explaining.questions import Question
-from disclosure.evidence.statements.citations import MOST_KEPT, Citation, Source, cite, label, number, unit_of
+from disclosure.evidence.statements.citations import MOST_KEPT, Citation, Source, cite, number, unit_of
 from disclosure.evidence.statements.combinations import Combination, find_combination
 from disclosure.evidence.statements.cores import Supposition, refutes, shrink
 from disclosure.tables.publication import Publication
@@ -26,7 +26,7 @@ def argue(question: Question, subject: Release | Publication, seconds: float) ->
     """Return one argument where a single sum gives the cell's value, and otherwise one for each bound."""
     arguments = {}
     for side in (UPPER, LOWER):
-        arguments[side], identity = _argument(question, subject, side, Control(seconds / 2))
+        arguments[side], identity = argue_one(question, subject, side, Control(seconds / 2))
         if identity:
             return (arguments[side],)
     if question.proved == (0, 0) and arguments[LOWER].reasoning is Reasoning.NOT_NEGATIVE:
@@ -34,7 +34,8 @@ def argue(question: Question, subject: Release | Publication, seconds: float) ->
     return arguments[LOWER], arguments[UPPER]
 
 
-def _argument(question: Question, subject: Release | Publication, side: int, control: Control) -> tuple[Argument, bool]:
+def argue_one(question: Question, subject: Release | Publication, side: int, control: Control) -> tuple[Argument, bool]:
+    """Also say whether the argument gives the very value, and so both bounds."""
     bound = question.proved[side]
     if abs(bound) >= INFINITY:
         shown = abs(question.attained[side]) >= INFINITY and question.ledger.base is not None
@@ -43,8 +44,6 @@ def _argument(question: Question, subject: Release | Publication, side: int, con
     if side == LOWER and bound == 0 and not question.statements.signed[question.cells].any():
         noun = "count" if question.statements.integral else "amount"
         return Argument(f"It is at least 0, as no {noun} is negative.", Reasoning.NOT_NEGATIVE), False
-    if side == LOWER and (argument := _by_closed_form(question)) is not None:
-        return argument, False
     with suppress(Stopped):
         found = _combination(question, side, control)
         if isinstance(found, Combination):
@@ -117,30 +116,6 @@ def _by_sums(
         reasoning = Reasoning.WHOLE_NUMBERS
         remark += f" Counts are whole numbers, so {number(total)} is rounded {('up', 'down')[side]}."
     return Argument(f"{claim}:", reasoning, remark, kept, total, count=len(terms)), identity
-
-
-def _by_closed_form(question: Question) -> Argument | None:
-    """The margins less their overlaps. An overlap is not printed, but stands in for all the figures that it sums."""
-    junction, release = question.encoding.program.junction, question.release
-    if junction is None or len(junction.margins) < 2 or release.truth is None:
-        return None
-    table, totals = release.truth.reshape(release.shape), [variable.total for variable in release.variables]
-
-    def term(axes: set[int], factor: int) -> Term:
-        kept = [axis in axes for axis in range(table.ndim)]
-        value = int(
-            table[tuple(at if keep else slice(None) for at, keep in zip(question.nodes, kept, strict=True))].sum()
-        )
-        name = label(release, np.where(kept, question.nodes, totals))
-        source = Source.EXACT if factor > 0 else Source.IMPLIED
-        return Term(Fraction(factor), Fraction(value), Citation(name, number(value), source))
-
-    margins = [set(margin) for margin in junction.margins]
-    terms = [term(margin, 1) for margin in margins]
-    terms += [term(margin & set().union(*margins[:place]), -1) for place, margin in enumerate(margins) if place]
-    total = sum((one.factor * one.value for one in terms), Fraction(0))
-    remark = "The figures that are added are too large to fit in what is taken away without overlapping in this cell."
-    return Argument(f"{_claim(question, LOWER)}:", Reasoning.SUMS, remark, tuple(terms), total, count=len(terms))
 
 
 def _by_search(

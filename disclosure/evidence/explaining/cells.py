@@ -1,5 +1,6 @@
 """Why a cell has its bounds, and two tables that differ in it."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -11,7 +12,7 @@ from disclosure.evidence.explaining.explanation import Difference, Explanation, 
 from disclosure.evidence.explaining.questions import Question
 from disclosure.evidence.statements.citations import MOST_KEPT, label, span
 from disclosure.evidence.statements.swaps import can_swap, random_swaps, room
-from disclosure.tables.publication import Publication
+from disclosure.tables.publication import Publication, Subject
 from disclosure.tables.table import Integers
 
 SECONDS = 5.0
@@ -33,20 +34,28 @@ def explain(
     `nodes` names a hidden sum that has no variable (-1), because another figure prints it.
     """
     question = Question.of(encoding, ledger, variable, nodes)
-    arguments = argue(question, publication or encoding.release, seconds)
-    return Explanation(question.label, _headline(question), arguments, _two_tables(question))
+    arguments = argue(question, cited(encoding, publication), seconds)
+    title = headline(question.label, question.proved, question.attained, encoding)
+    return Explanation(question.label, title, arguments, _two_tables(question))
 
 
-def _headline(question: Question) -> str:
-    proved, attained = (span(*ends, question.encoding.unit) for ends in (question.proved, question.attained))
-    if question.proved[LOWER] == question.proved[UPPER]:
-        return f"An outsider can work out that {question.label} is exactly {proved}."
-    if question.proved == question.attained:
-        return f"An outsider can tell that {question.label} is {proved}, and cannot narrow that range."
-    found = "No table that fits was found" if question.ledger.base is None else f"The tables found give it {attained}"
+def cited(encoding: Encoding, publication: Publication | None) -> Subject:
+    """Return what the encoding's statements are citations of."""
+    return encoding.release if publication is None else replace(publication, release=encoding.release)
+
+
+def headline(name: str, proved: tuple[int, int], attained: tuple[int, int], encoding: Encoding) -> str:
+    allowed, reached = span(*proved, encoding.unit), span(*attained, encoding.unit)
+    if proved[LOWER] == proved[UPPER]:
+        return f"An outsider can work out that {name} is exactly {allowed}."
+    if proved == attained:
+        return f"An outsider can tell that {name} is {allowed}, and cannot narrow that range."
+    found = (
+        f"The tables found give it {reached}" if attained[LOWER] <= attained[UPPER] else "No table that fits was found"
+    )
     return (
-        f"An outsider can tell that {question.label} is {proved}. {found}, and the audit stopped before it knew "
-        "whether the range can be narrowed."
+        f"An outsider can tell that {name} is {allowed}. {found}, and the audit stopped before it knew whether the "
+        "range can be narrowed."
     )
 
 
@@ -59,12 +68,12 @@ def _two_tables(question: Question) -> TwoTables | None:
     if change is None:
         sides = [side for side in (UPPER, LOWER) if question.attained[side] != base[variable]]
         change = min((ledger.change(variable, side) for side in sides), key=lambda one: len(one.variables))
-    inner = change.variables < release.size
+    inner = change.variables < question.encoding.cliques.size
     cells, amounts = change.variables[inner], change.amounts[inner]
     order = np.lexsort([cells, ~np.isin(cells, question.cells)])[:MOST_KEPT]
     differences = tuple(
         Difference(
-            label(release, np.array(np.unravel_index(cell, release.shape))),
+            label(release, question.encoding.cliques.nodes(np.array([cell]))[0]),
             Fraction(int(base[cell]), unit),
             Fraction(int(base[cell]) + amount, unit),
         )
@@ -78,37 +87,18 @@ def _two_tables(question: Question) -> TwoTables | None:
 def _swap(question: Question, base: Integers) -> Change | None:
     """Look for a change of one unit in a few cells. The tables that reach the bounds can differ in thousands."""
     release, program, variable = question.release, question.encoding.program, question.variable
-    if variable >= release.size or release.relations is not None:
+    if not question.encoding.cliques.whole or variable >= release.size or release.relations is not None:
         return None
-    shape, table, random = release.shape, base[: release.size], np.random.default_rng(0)
-    for axes in _axes_to_swap(question):
-        # The slice of the table through the cell, along these axes.
-        place = question.nodes.tolist()
-        grid = np.ix_(*(range(size) if axis in axes else [place[axis]] for axis, size in enumerate(shape)))
-        cells = None if len(axes) == len(shape) else np.ravel_multi_index(grid, shape).ravel()
-        part = tuple(shape[axis] for axis in axes)
-        if not can_swap(part):
-            continue
-        start = np.full(_SWAPS_TRIED, np.ravel_multi_index([place[axis] for axis in axes], part))
-        corners, signs = random_swaps(part, start, table if cells is None else table[cells], random)
-        corners = corners if cells is None else cells[corners]
-        for step in (question.encoding.grid * signs, -question.encoding.grid * signs):
-            fitting = room(corners, step, base, program.lower, program.upper) >= question.encoding.grid
-            for box in corners[fitting][:5]:
-                if _keeps_sums(program, Change(box, step)):
-                    return Change(box, step)
+    if not can_swap(release.shape):
+        return None
+    start, grid = np.full(_SWAPS_TRIED, variable), question.encoding.grid
+    corners, signs = random_swaps(release.shape, start, base[: release.size], np.random.default_rng(0))
+    for step in (grid * signs, -grid * signs):
+        fitting = room(corners, step, base, program.lower, program.upper) >= grid
+        for box in corners[fitting][:5]:
+            if _keeps_sums(program, Change(box, step)):
+                return Change(box, step)
     return None
-
-
-def _axes_to_swap(question: Question) -> list[list[int]]:
-    """A swap keeps every margin that leaves out one of its axes. Under decomposable margins two axes are enough."""
-    shape, junction = question.release.shape, question.encoding.program.junction
-    every = list(range(len(shape)))
-    if junction is None:
-        return [every]
-    small = [[a] for a in every] + [[a, b] for a in every for b in every[:a]]
-    apart = [sorted(axes) for axes in small if not any(set(axes) <= set(margin) for margin in junction.margins)]
-    return [*apart[:20], every]
 
 
 def _keeps_sums(program: Program, change: Change) -> bool:

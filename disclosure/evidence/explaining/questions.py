@@ -11,11 +11,11 @@ from disclosure.encoding import Encoding
 from disclosure.errors import InputError
 from disclosure.evidence.statements.citations import label
 from disclosure.evidence.statements.listing import Statements
-from disclosure.tables.release import Release, sum_matrix
+from disclosure.tables.release import Release
 from disclosure.tables.table import Integers
 
 # Listing the statements of a large table costs more than an explanation does, so they are kept as long as it is.
-_STATEMENTS: WeakKeyDictionary[Release, Statements] = WeakKeyDictionary()
+_STATEMENTS: WeakKeyDictionary[Encoding, Statements] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +33,8 @@ class Question:
     def of(encoding: Encoding, ledger: Ledger, variable: int, nodes: Integers | None = None) -> "Question":
         """A sum that some figure prints exactly has the variable -1, and is named by its `nodes`."""
         release = encoding.release
-        if 0 <= variable < release.size:
-            nodes = np.array(np.unravel_index(variable, release.shape))
+        if 0 <= variable < encoding.cliques.size:
+            nodes = encoding.cliques.nodes(np.array([variable]))[0]
         else:
             figures = release.given
             same = encoding.figure_variables == variable if nodes is None else (figures.nodes == nodes).all(axis=1)
@@ -57,12 +57,12 @@ class Question:
 
     @cached_property
     def cells(self) -> Integers:
-        if 0 <= self.variable < self.release.size:
+        if 0 <= self.variable < self.encoding.cliques.size:
             return np.array([self.variable])
-        return sum_matrix(self.release.variables, self.nodes[None, :]).indices.astype(np.int64)
+        return self.encoding.cliques.sum_matrix(self.nodes[None, :]).indices.astype(np.int64)
 
     @property
     def statements(self) -> Statements:
-        if self.release not in _STATEMENTS:
-            _STATEMENTS[self.release] = Statements.of(self.release)
-        return _STATEMENTS[self.release]
+        if self.encoding not in _STATEMENTS:
+            _STATEMENTS[self.encoding] = Statements.of(self.release, self.encoding.cliques)
+        return _STATEMENTS[self.encoding]

@@ -63,17 +63,23 @@ def possible_values(
     (least, most), (low, high) = question.proved, question.attained
     if low > high:
         return Values(question.label, (), (), ((least, most),), encoding.unit)
-    # Real tables can be averaged. Decomposable margins are connected by swaps, which move a cell by one (Dobra, 2003).
-    if least == most or not encoding.program.integral or encoding.program.junction is not None:
-        beyond = [(least, low - 1)] * (least < low) + [(high + 1, most)] * (high < most)
-        return Values(question.label, ((low, high),), (), tuple(beyond), encoding.unit)
+    if least == most or not encoding.program.integral:  # real tables can be averaged
+        return sorted_out(question.label, [(low, high)], [], question.proved, encoding.unit)
+    if not encoding.cliques.joined:  # a search would find solutions that are no tables
+        return sorted_out(question.label, [(low, low), (high, high)], [], question.proved, encoding.unit)
     candidates = range(least, min(most, least + MOST_TESTED - 1) + 1)
     found, runs = dict[int, bool](), _runs_of_witnesses(question, candidates)
     with suppress(Stopped):
         _test(question, [v for v in candidates if not any(a <= v <= b for a, b in runs)], found, Control(seconds))
-    possible = _merged([*runs, *((value, value) for value, fits in found.items() if fits)])
-    impossible = _merged([(value, value) for value, fits in found.items() if not fits])
-    return Values(question.label, possible, impossible, _between(_merged([*possible, *impossible]), least, most))
+    runs += [(value, value) for value, fits in found.items() if fits]
+    impossible = [(value, value) for value, fits in found.items() if not fits]
+    return sorted_out(question.label, runs, impossible, question.proved, encoding.unit)
+
+
+def sorted_out(name: str, possible: list[Run], impossible: list[Run], proved: tuple[int, int], unit: int) -> Values:
+    """Whatever is within the proved bounds and in neither list is undecided."""
+    undecided = _between(_merged([*possible, *impossible]), *proved)
+    return Values(name, _merged(possible), _merged(impossible), undecided, unit)
 
 
 def _runs_of_witnesses(question: Question, candidates: range) -> list[Run]:

@@ -5,6 +5,7 @@ combination's value, since no cell is negative. A linear program finds the combi
 which tends to have few terms. It is then checked in exact arithmetic.
 """
 
+import itertools
 import math
 from dataclasses import dataclass
 from fractions import Fraction
@@ -99,7 +100,9 @@ def _checked(
         return None
     ends = [int((statements.upper if f > 0 else statements.lower)[row]) for row, f in zip(rows, factors, strict=True)]
     value = sum((factor * end for factor, end in zip(factors, ends, strict=True)), Fraction(0))
-    return Combination(rows, factors, value, not surplus.any())
+    # That the cliques agree goes without saying, since they are margins of one table.
+    told = rows < statements.told
+    return Combination(rows[told], tuple(itertools.compress(factors, told)), value, not surplus.any())
 
 
 def _minimize(

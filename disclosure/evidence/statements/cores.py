@@ -46,7 +46,12 @@ def refutes(statements: Statements, rows: Integers, supposed: Supposition, contr
 
 
 def shrink(statements: Statements, rows: Integers, supposed: Supposition, control: Control) -> tuple[Integers, bool]:
-    """Drop ever smaller runs of statements while the rest still refute. Also say whether each one left is needed."""
+    """Drop ever smaller runs of statements while the rest still refute. Also say whether each one left is needed.
+
+    Only what was told is dropped or returned. The agreements near it are taken along in each test.
+    """
+    agreements = np.union1d(rows[rows >= statements.told], statements.agreements_near(rows))
+    rows = rows[rows < statements.told]
     run, needed = len(rows), False
     try:
         while run > 1:
@@ -54,7 +59,7 @@ def shrink(statements: Statements, rows: Integers, supposed: Supposition, contro
             while start < len(rows):
                 control.check()
                 rest = np.delete(rows, slice(start, start + run))
-                if refuted := len(rest) > 0 and refutes(statements, rest, supposed, control):
+                if refuted := len(rest) > 0 and refutes(statements, np.append(rest, agreements), supposed, control):
                     rows = rest
                 else:
                     start, needed = start + run, needed and refuted is not None

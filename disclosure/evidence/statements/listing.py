@@ -1,4 +1,7 @@
-"""A release as a list of statements `lower <= row @ cells <= upper`: its figures, prior knowledge, then equations."""
+"""A release as a list of statements `lower <= row @ cells <= upper`, about the cells of its cliques.
+
+They are its figures, its prior knowledge and its equations, which are *told*, and last that the cliques agree.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from disclosure.tables.release import Release, sum_matrix
+from disclosure.tables.cliques import Cliques
+from disclosure.tables.release import Release
 from disclosure.tables.table import Integers
 
 # A neighbourhood does not spread through every cell of a longer statement, nor grow past so many statements.
@@ -25,17 +29,22 @@ class Statements:
     upper: Integers
     signed: NDArray[np.bool_]
     integral: bool
+    told: int
 
     @staticmethod
-    def of(release: Release) -> "Statements":
+    def of(release: Release, cliques: Cliques) -> "Statements":
         figures = release.given
-        matrix, lower, upper = sum_matrix(release.variables, figures.nodes), figures.lower, figures.upper
-        signed = np.zeros(release.size, dtype=bool)
+        matrix, lower, upper = cliques.sum_matrix(figures.nodes), figures.lower, figures.upper
+        signed = np.zeros(cliques.size, dtype=bool)
         signed[matrix.indices[matrix.indptr[:-1][(np.diff(matrix.indptr) == 1) & (lower < 0)]]] = True
         if (relations := release.relations) is not None:
             matrix = sparse.vstack([matrix, relations.matrix], format="csr")
             lower, upper = np.concatenate([lower, relations.rhs]), np.concatenate([upper, relations.rhs])
-        return Statements(matrix, lower, upper, signed, release.decimals is None)
+        told = len(lower)
+        if cliques.separators:
+            matrix = sparse.vstack([matrix, cliques.agreements()], format="csr")
+            lower, upper = (np.pad(ends, (0, matrix.shape[0] - told)) for ends in (lower, upper))
+        return Statements(matrix, lower, upper, signed, release.decimals is None, told)
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -54,6 +63,14 @@ class Statements:
     def about(self, cells: Integers) -> Integers:
         """Return the statements that cover any of these cells."""
         return np.unique(self.columns[:, cells].indices).astype(np.int64)
+
+    def agreements_near(self, rows: Integers) -> Integers:
+        """Return the agreements between cliques that these statements may need: all, unless there are too many."""
+        every = np.arange(self.told, len(self))
+        if len(every) <= MOST_STATEMENTS:
+            return every
+        near = self.about(np.unique(self.matrix[rows].indices))
+        return near[near >= self.told]
 
     def neighbourhoods(self, cells: Integers, floors: Integers) -> Iterator[Integers]:
         """Yield ever wider sets of statements around some cells, with cheap ones before dear ones.

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from disclosure.encoding.sums import distinct_rows
-from disclosure.protection.draft import Draft, locate
+from disclosure.protection.draft import Draft
 from disclosure.protection.suppression.network import NOBODY, Need, Network
 from disclosure.rules import Groups
+from disclosure.tables.nodes import distinct_rows, locate
 from disclosure.tables.release import INFINITY, sum_matrix
 from disclosure.tables.table import Integers, Mask, Variable, describe
 

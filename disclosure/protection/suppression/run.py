@@ -8,7 +8,7 @@ from disclosure.bounds import Control
 from disclosure.errors import CHOOSE, CheckError, Note, Remedy
 from disclosure.phrases import counted
 from disclosure.protection.checking import audit_draft
-from disclosure.protection.draft import Draft, first_draft, locate
+from disclosure.protection.draft import Draft, first_draft
 from disclosure.protection.primary import lone_contributors, must_stay, with_primary
 from disclosure.protection.refusals import Impossible
 from disclosure.protection.request import Request
@@ -17,6 +17,7 @@ from disclosure.protection.suppression.network import NOBODY, Need
 from disclosure.protection.suppression.pattern import Pattern, Unmet
 from disclosure.protection.suppression.problem import EVERY_SPLIT, Exposure, Problem, pose
 from disclosure.rules import Groups
+from disclosure.tables.nodes import locate
 from disclosure.tables.release import Figures
 from disclosure.tables.table import Integers, Mask
 

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from disclosure.errors import CHOOSE, InputError, Remedy
 from disclosure.readers.text.amounts import Scale
+from disclosure.tables.limits import MAX_CELLS, past_limit
 from disclosure.tables.publication import Kind, Publication, release_of
 from disclosure.tables.release import INFINITY, Figures, Release, sum_matrix
 from disclosure.tables.table import Integers, Variable
@@ -18,7 +19,12 @@ _NO_BOUND = "1e+15"
 
 
 def true_values(subject: Release | Publication) -> Integers:
-    truth = (release_of(subject)).truth
+    release = release_of(subject)
+    if past_limit(release.size):
+        raise InputError(
+            f"A JJ file lists every cell, and this cube has more than {MAX_CELLS:,}. Choose another format."
+        )
+    truth = release.truth
     if truth is None:
         raise InputError(
             "A JJ file holds the true value of every cell, and these files give no such table that adds up.",

@@ -1,11 +1,12 @@
 """The rows that a file leaves out at its finest level."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from disclosure.readers.text.columns import row_keys
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.table import Integers, Variable, cell_numbers
 
 _TOTAL, _GROUP, _CATEGORY = range(3)
 
@@ -31,9 +32,14 @@ def absent_nodes(variables: Sequence[Variable], nodes: Integers) -> Integers:
         for place, side in zip(places, sides, strict=True):
             place[side] = np.arange(len(side))
         at = np.array([place[own[:, axis]] for axis, place in enumerate(places)])
-        lacking = np.ones([len(side) for side in sides], dtype=bool)
-        lacking[tuple(at[:, (at >= 0).all(axis=0)])] = False
-        missing.append(np.stack([side[at] for side, at in zip(sides, np.nonzero(lacking), strict=True)], axis=1))
+        shape = [len(side) for side in sides]
+        lacking = np.ones(math.prod(shape), dtype=bool)
+        lacking[cell_numbers(at.T[(at >= 0).all(axis=0)], range(len(shape)), shape)] = False
+        cells, columns = np.flatnonzero(lacking), []
+        for side in reversed(sides):
+            cells, place = np.divmod(cells, max(1, len(side)))
+            columns.append(side[place])
+        missing.append(np.stack(columns[::-1], axis=1))
     return np.concatenate(missing)
 
 

@@ -15,7 +15,8 @@ from disclosure.readers.layouts.totals import Totals, find_totals, is_total_word
 from disclosure.readers.structure.categories import lookalike_notes, natural_order, plain_spelling
 from disclosure.readers.structure.hierarchies import flatten, read_hierarchy
 from disclosure.readers.text.columns import Column, as_text, folded
-from disclosure.tables.limits import check_shape
+from disclosure.tables.limits import check_linked, check_shape
+from disclosure.tables.nodes import kept_axes
 from disclosure.tables.table import Integers, Reals, Variable
 
 
@@ -63,13 +64,16 @@ def link(
     if not (variables := [variable for variable in variables if variable.size]):
         way = Remedy("Check", variables=CHOOSE, where=CHOOSE)
         raise InputError(f"{tables[0].name} has no categories, only totals.", way)
-    check_shape({variable.name: variable.size for variable in variables})
+    check_linked(len(variables))
     nodes = [np.tile([variable.total for variable in variables], (len(table), 1)) for table in tables]
     for axis, variable in enumerate(variables):
         index = {as_text(label): node for node, label in enumerate(variable.labels[:-1])}
         for use in uses[variable.name]:
             node = [variable.total if x in use.totals else index[as_text(shown(x))] for x in use.column.labels]
             nodes[use.file][:, axis] = np.array(node)[use.column.codes]
+    for own in nodes:
+        for split in kept_axes(variables, own)[0]:
+            check_shape({variable.name: variable.size for variable in itertools.compress(variables, split)})
     return Linked(tuple(variables), nodes, (*notes, *_unlinked_notes(variables, uses)))
 
 

@@ -1,5 +1,6 @@
 """From linked tables and their readings to a publication."""
 
+import math
 from collections.abc import Sequence
 from decimal import Decimal
 
@@ -16,7 +17,7 @@ from disclosure.readers.text.numerals import Number
 from disclosure.tables.limits import MAX_AMOUNT, MAX_TOTAL
 from disclosure.tables.publication import UNKNOWN, Kind, Origins, Protection, Publication
 from disclosure.tables.release import Figures, Release, sum_matrix
-from disclosure.tables.table import Integers, Variable, describe
+from disclosure.tables.table import Integers, Variable, describe, row_numbers
 
 
 def assemble(
@@ -68,7 +69,7 @@ def _largest_total(tables: Sequence[Printed], readings: Sequence[Readings], link
         size = np.array([abs(float(r.lower if r.value is None else r.value)) for r in one.distinct])[one.codes]
         # Figures without groups that keep the same variables cover different cells, so they add up.
         plain = ((nodes < sizes) | (nodes == totals)).all(axis=1)
-        _, margin = np.unique((nodes[plain] < sizes) @ 2 ** np.arange(len(sizes)), return_inverse=True)
+        _, margin = np.unique(row_numbers(nodes[plain] < sizes), return_inverse=True)
         total = max(size.max(), np.bincount(margin, size[plain]).max(initial=0))
         if total > limit:
             raise InputError(f"The figures of {table.name} add up to more than the limit of {limit:,}.")
@@ -95,9 +96,9 @@ def _truth(variables: Sequence[Variable], entries: Entries, scale: Scale) -> tup
     shape = [variable.size for variable in variables]
     is_cell = np.asarray((entries.nodes < shape).all(axis=1))
     given = is_cell & (entries.values != UNKNOWN)
-    if given.sum() < np.prod(shape):
+    if given.sum() < math.prod(shape):
         return None, []
-    truth = np.full(np.prod(shape), UNKNOWN)
+    truth = np.full(math.prod(shape), UNKNOWN)
     truth[np.ravel_multi_index(tuple(entries.nodes[given].T), shape)] = entries.values[given]
     if (truth == UNKNOWN).any():
         return None, []

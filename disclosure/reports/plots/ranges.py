@@ -23,10 +23,14 @@ def intervals(result: Findings, along: str | None = None, *, where: Where = None
     data, keys = result.rows, result.rows.keys
     axis = int(np.argmax(keys.shape)) if along is None else slices.find_axis(result, along)
     given = {other: node for other, node in slices.fixed_nodes(result, where).items() if other != axis}
-    worst = keys.nodes(most_telling(data, slices.rows_in(result, given)))[0]
+    chosen_rows = slices.rows_in(result, given)
+    if keys.listed is not None:  # a slice of the cube would have one row, so take one of a table with this variable
+        split = chosen_rows[(chosen_rows >= keys.cells) & (keys.on(axis, chosen_rows) < keys.variables[axis].total)]
+        chosen_rows = split if len(split) else chosen_rows
+    worst = keys.nodes(most_telling(data, chosen_rows))[0]
     fixed = {other: int(node) for other, node in enumerate(worst) if other != axis}
     rows = slices.rows_in(result, fixed)
-    nodes = slices.nodes_on(keys, rows, axis)
+    nodes = keys.on(axis, rows)
     # Zeros that pass would otherwise fill the first pages.
     rank = ranks(data)[rows]
     rank[~data.findings[rows] & (data.verdicts[rows] == Verdict.EXPOSED_ZERO)] = _SAFE

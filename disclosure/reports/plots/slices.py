@@ -10,7 +10,7 @@ import numpy as np
 
 from disclosure.errors import InputError
 from disclosure.findings import Findings
-from disclosure.findings.keys import Keys, find_nodes
+from disclosure.findings.keys import find_nodes
 from disclosure.phrases import quoted
 from disclosure.reports.plots.figure import category_axis, escaped, ticks
 from disclosure.reports.standings import STANDINGS
@@ -91,26 +91,22 @@ def fixed_nodes(result: Findings, where: Where) -> dict[int, int]:
     return {axis: int(nodes[axis]) for axis in sorted(find_axis(result, name) for name in where or {})}
 
 
-def nodes_on(keys: Keys, rows: Integers, axis: int) -> Integers:
-    nodes = rows // math.prod(keys.shape[axis + 1 :]) % keys.shape[axis]
-    sums = rows >= keys.cells
-    nodes[sums] = keys.sums[rows[sums] - keys.cells, axis]
-    return nodes
-
-
 def rows_in(result: Findings, fixed: Mapping[int, int]) -> Integers:
     keys = result.rows.keys
     rows = np.arange(len(keys))
     for axis, node in fixed.items():
-        rows = rows[nodes_on(keys, rows, axis) == node]
+        rows = rows[keys.on(axis, rows) == node]
     if not len(rows):
         raise InputError(f"No cell or hidden figure has {quoted(place(result, fixed), 200)}. Choose other categories.")
     return rows
 
 
 def place(result: Findings, fixed: Mapping[int, int]) -> str:
-    axes = sorted(fixed)
-    return describe([result.variables[axis] for axis in axes], [fixed[axis] for axis in axes])
+    axes, all_named = sorted(fixed), result.rows.keys.listed is None
+    return (
+        describe([result.variables[axis] for axis in axes], [fixed[axis] for axis in axes], totals=all_named)
+        or "totals"
+    )
 
 
 def page_index(page: int, pages: int) -> int:
@@ -129,7 +125,9 @@ def points(result: Findings, rows: Integers, name: str) -> dict[str, Any]:
             known = f"{lower} or more"
         if data.values[row] != UNKNOWN and lower != upper:
             known += f"; truly {number_text(int(data.values[row]), data.unit)}"
-        pairs = zip(result.variables, nodes, strict=True)
+        pairs = [*zip(result.variables, nodes, strict=True)]
+        if data.keys.listed is not None:
+            pairs = [(v, node) for v, node in pairs if node != v.total]
         labels = [f"{escaped(v.name, 30)}: {escaped(v.labels[node])}" for v, node in pairs][:12]
         texts.append("<br>".join([f"<b>{name}</b>: {known}", *labels]))
     return {
