@@ -112,6 +112,8 @@ def audit_release(
         interrupted=control.cancelled,
         cross_checked=checked,
         cliques=() if encoding.cliques.whole else _named(release, encoding.cliques.margins),
+        account=release.account,
+        warnings=subject.warnings if isinstance(subject, Publication) else (),
     )
     seconds = time.monotonic() - started
     work = Work(subject, encoding, ledger, rows, targets.variables, seconds, targets.demands, policy, cube)

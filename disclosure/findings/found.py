@@ -35,9 +35,12 @@ class Findings:
     @cached_property
     def decision(self) -> Decision:
         undecided = self.rows.findings & (self.rows.verdicts == Verdict.UNDECIDED)
-        if (self.rows.findings & ~undecided).any() or len(self.small) or self.groups.certain.any():
+        warnings = self.record.warnings
+        found = (self.rows.findings & ~undecided).any() or len(self.small) or self.groups.certain.any()
+        if found or any(warning.certain for warning in warnings):
             return Decision.UNSAFE
-        return Decision.UNDECIDED if undecided.any() or len(self.groups) or not self.record.fitted else Decision.SAFE
+        doubtful = undecided.any() or len(self.groups) or warnings or not self.record.fitted
+        return Decision.UNDECIDED if doubtful else Decision.SAFE
 
     @property
     def behind(self) -> Work:

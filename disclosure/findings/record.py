@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from disclosure.readers import Upload
+from disclosure.tables.account import Caution, Line
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class Record:
     interrupted: bool
     cross_checked: tuple[int, int] | None  # done, and asked for
     cliques: tuple[tuple[str, ...], ...] = ()  # the tables that were worked on, unless that was the cube
+    account: tuple[Line, ...] = ()
+    warnings: tuple[Caution, ...] = ()
 
 
 def paths_to_keep(inputs: Sequence[Input], output: str | os.PathLike[str]) -> list[Path]:

@@ -15,6 +15,7 @@ from disclosure.findings.rows import METHODS, VERDICTS, Rows
 from disclosure.readers.grids import sources
 from disclosure.rules import Groups, SmallCounts
 from disclosure.settings import FLAGS
+from disclosure.tables.account import Caution, Line, Role
 from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers, Mask, Variable
@@ -35,6 +36,8 @@ def write(result: Findings, stream: BinaryIO) -> None:
         "verdicts": dict(zip(VERDICTS, counts, strict=True)),
         "audit": {
             **vars(record),
+            "account": [{**vars(line), "text": FLAGS.say(line.text)} for line in record.account],
+            "warnings": [{**vars(one), "text": FLAGS.say(one.text)} for one in record.warnings],
             "assumptions": [FLAGS.say(note) for note in record.assumptions],
             "inputs": [{"name": one.name, "sha256": one.sha256} for one in record.inputs],
         },
@@ -151,10 +154,16 @@ def _record(saved: dict[str, Any]) -> Record:
         "inputs": tuple(Input(one["name"], one["sha256"]) for one in saved["inputs"]),
         "margins": margins and tuple(map(tuple, margins)),
         "cliques": tuple(map(tuple, saved.get("cliques", ()))),
+        "account": tuple(map(_line, saved.get("account", ()))),
+        "warnings": tuple(Caution(**one) for one in saved.get("warnings", ())),
         "assumptions": tuple(saved["assumptions"]),
         "cross_checked": checked and tuple(checked),
     }
     return Record(**{**saved, **tuples})
+
+
+def _line(saved: dict[str, Any]) -> Line:
+    return Line(saved["table"], Role(saved["role"]), saved["text"], tuple(saved["columns"]), tuple(saved["rows"]))
 
 
 def _column(items: list[Any], size: int, dtype: Any) -> np.ndarray:

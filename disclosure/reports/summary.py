@@ -19,11 +19,12 @@ _DECISIONS = {Decision.SAFE: "Safe", Decision.UNSAFE: "Not safe", Decision.UNDEC
 
 @dataclass(frozen=True)
 class Summary:
-    """Every text is raw: whoever shows it escapes it. Only `listings` and `assumptions` can name a cell."""
+    """Every text is raw: whoever shows it escapes it. Only `listings`, `cautions` and `assumptions` can name a cell."""
 
     decision: Decision
     headline: str
     warnings: tuple[str, ...]
+    cautions: tuple[str, ...]  # what stands against the release, beside its figures
     listings: tuple[Listing, ...]  # most serious first
     others: tuple[str, ...]  # the verdicts that are no findings, a line each
     facts: tuple[tuple[str, str], ...]  # a caption and its text
@@ -38,16 +39,18 @@ def summarize(result: Findings, most: int = 10, face: Face = FLAGS) -> Summary:
         result.decision,
         _headline(result, found),
         _warnings(result),
+        tuple(face.say(caution.text) for caution in result.record.warnings),
         found,
         _others(result),
         _facts(result),
-        tuple(map(face.say, result.record.assumptions)),
+        tuple(map(face.say, (*(line.text for line in result.record.account), *result.record.assumptions))),
         None if result.work is None else result.work.seconds,
     )
 
 
 def _headline(result: Findings, found: tuple[Listing, ...]) -> str:
     reasons = [listing.reason for listing in found if listing.reason]
+    reasons += dict.fromkeys(caution.reason for caution in result.record.warnings)
     if result.decision is Decision.SAFE:
         exposed = (result.rows.verdicts == Verdict.EXPOSED).any()
         reasons = ["no small count is exposed" if exposed else "the audit has no finding"]

@@ -37,6 +37,7 @@ def as_text(summary: Summary, width: int = _WIDTH) -> str:
     column = max(len(caption) for caption, _ in facts) + 2
     blocks = [
         [wrapped(line) for line in (summary.headline, *summary.warnings)],
+        [wrapped(line, "! ") for line in summary.cautions],
         *map(listed, summary.listings),
         [wrapped(line) for line in summary.others],
         [wrapped(text, f"{caption}:".ljust(column)) for caption, text in facts],
@@ -47,7 +48,10 @@ def as_text(summary: Summary, width: int = _WIDTH) -> str:
 
 def as_html(summary: Summary) -> str:
     """Return a fragment of HTML with no script, style sheet or link."""
-    parts = [f"<p><strong>{html.escape(summary.headline)}</strong></p>", _tags("p", summary.warnings)]
+    parts = [
+        f"<p><strong>{html.escape(summary.headline)}</strong></p>",
+        _tags("p", (*summary.warnings, *summary.cautions)),
+    ]
     for listing in summary.listings:
         body = "".join(f"<tr>{_tags('td', row)}</tr>" for row in listing.rows)
         table = f"<table><thead><tr>{_tags('th', listing.columns)}</tr></thead><tbody>{body}</tbody></table>"

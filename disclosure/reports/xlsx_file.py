@@ -83,7 +83,7 @@ def _summary(book: Any, result: Findings, notes: list[str]) -> None:
     plain = {"text_wrap": True, "valign": "top"}
     strong = {**plain, "bold": True, "font_color": _COLOURS[summary.decision]}
     blocks = [
-        [("Decision", summary.headline), *(("Warning", warning) for warning in summary.warnings)],
+        [("Decision", summary.headline), *(("Warning", warning) for warning in (*summary.warnings, *summary.cautions))],
         [("Marking", _MARK), *(("Sheets", note) for note in notes)],
         [("Found", listing.title) for listing in summary.listings],
         [(standing.name, f"{count:,} in all. {standing.meaning}") for standing, count in tally(result.rows)],

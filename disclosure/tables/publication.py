@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from disclosure.tables.account import Caution
 from disclosure.tables.release import INFINITY, Release
 from disclosure.tables.table import Integers, describe
 
@@ -60,6 +61,7 @@ class Publication:
     tolerance: int = 0  # how far each exact amount was widened on either side, because its parts were rounded
     threshold: int | None = None  # counts below this are small, where a preset says so
     beside: tuple[Path, ...] = ()  # files that were read because they lay beside one that was given
+    warnings: tuple[Caution, ...] = ()
 
     def place(self, figure: int) -> str:
         """Return where a figure stands, such as `cases.csv, row 14`."""

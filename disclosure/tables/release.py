@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from disclosure.tables.account import Line
 from disclosure.tables.limits import check_shape, check_terms
 from disclosure.tables.margins import Family
 from disclosure.tables.nodes import margin_nodes
@@ -68,6 +69,7 @@ class Release:
     decimals: int | None = None  # set for amounts, which are real and are held in units of 10^-decimals
     notes: tuple[str, ...] = ()
     occupied: np.ndarray | None = None  # where the true table is listed: the cells of `truth`
+    account: tuple[Line, ...] = ()
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -84,7 +86,7 @@ class Release:
         if self.truth is None:
             return None
         counts = self.truth.reshape(self.shape) if self.occupied is None else self.truth
-        return Table(self.variables, counts, self.notes, self.occupied)
+        return Table(self.variables, counts, self.notes, self.occupied, self.account)
 
     @property
     def signed(self) -> bool:
@@ -111,7 +113,14 @@ def release_margins(table: Table, family: Family, known: Figures | None = None) 
     values = np.concatenate([table.margin(margin).ravel() for margin in family])
     figures = Figures(nodes, values, values)
     return Release(
-        table.variables, figures, known, table.counts.ravel(), family, notes=table.notes, occupied=table.cells
+        table.variables,
+        figures,
+        known,
+        table.counts.ravel(),
+        family,
+        notes=table.notes,
+        occupied=table.cells,
+        account=table.account,
     )
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from disclosure.tables.account import Line
 from disclosure.tables.limits import past_limit
 
 Integers = NDArray[np.int64]
@@ -102,6 +103,7 @@ class Table:
     counts: Integers
     notes: tuple[str, ...] = ()
     cells: np.ndarray | None = None
+    account: tuple[Line, ...] = ()
 
     @staticmethod
     def of_rows(variables: tuple[Variable, ...], columns: Sequence[np.ndarray], counts: Integers) -> "Table":

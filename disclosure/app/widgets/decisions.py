@@ -16,4 +16,4 @@ _LOOKS = {
 def announce(result: Result, about: str = "", *, large: bool = False) -> None:
     summary = summarize(result, most=1)
     tone, sign = _LOOKS[summary.decision]
-    display.notice(tone, f"{sign} {summary.headline}", *summary.warnings, about, large=large)
+    display.notice(tone, f"{sign} {summary.headline}", *summary.warnings, *summary.cautions, about, large=large)

@@ -1,0 +1,37 @@
+"""How a file was read, as data: what each column and row was taken for, and what stands against trusting the result."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Role(StrEnum):
+    VARIABLE = "variable"
+    FIGURES = "figures"
+    RATIO = "ratio"
+    TOTAL = "total"
+    TREE = "tree"
+    BREAKDOWN = "breakdown"
+    NAME = "name"  # repeats a variable, as a name does its code
+    FLAG = "flag"
+    TEXT = "text"  # a title, a header, a row of units, a footer or a note
+    UNUSED = "unused"
+
+
+@dataclass(frozen=True)
+class Line:
+    """One line of the account. Where `text` is a `Note`, its remedies overrule the line."""
+
+    table: str  # as messages call it
+    role: Role
+    text: str
+    columns: tuple[str, ...] = ()
+    rows: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Caution:
+    """Something beside the figures that keeps a release from being called safe."""
+
+    reason: str  # a few words for the first line, such as "a hidden sheet"
+    text: str  # names its place
+    certain: bool  # a finding; otherwise it leaves the decision undecided
