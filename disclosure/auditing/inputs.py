@@ -11,11 +11,14 @@ from disclosure.findings.record import Input, fingerprint, full_path
 from disclosure.readers import described_format, read_known, read_publication, read_table
 from disclosure.readers.formats.dispatch import Source
 from disclosure.readers.grids.patterns import expand
+from disclosure.readers.structure.groupings import parse_groupings
+from disclosure.readers.text.columns import folded
 from disclosure.settings import OPTIONS, Form, Settings, Topic
-from disclosure.settings.values import split_hierarchies
+from disclosure.settings.values import split_hierarchies, split_pairs
 from disclosure.tables.margins import named_family, order_family, split_margins
 from disclosure.tables.publication import Publication, Subject
 from disclosure.tables.release import Release, release_margins
+from disclosure.tables.tiers import column_names, with_margins
 
 
 def find_sources(sources: Sequence[Source], settings: Settings) -> list[Source]:
@@ -74,11 +77,19 @@ def _read_margins(source: Source, settings: Settings) -> Release:
         )
     margins = None if settings.margins is None else split_margins(settings.margins)
     if settings.records and margins is not None and settings.variables is None:
-        settings = replace(settings, variables=list(dict.fromkeys(name for margin in margins for name in margin)))
+        settings = replace(settings, variables=_columns_needed(margins, settings))
     table = read_table(source, settings)
-    if margins is None:
-        family = order_family(settings.order or 0, len(table.names))
-    else:
-        family = named_family(margins, table.names)
+    names = column_names(table.variables)
+    family = order_family(settings.order or 0, len(names)) if margins is None else named_family(margins, names)
+    table = replace(table, variables=with_margins(table.variables, family))
     known = None if settings.known is None else read_known(settings.known, table.variables, encoding=settings.encoding)
     return release_margins(table, family, known)
+
+
+def _columns_needed(margins: list[tuple[str, ...]], settings: Settings) -> list[str]:
+    """Return the columns of a file of records that these margins split, themselves or through a grouping."""
+    grouped = {folded(grouping.name): grouping.variable for grouping in parse_groupings(settings.groupings)}
+    named = [name for margin in margins for name in margin] + list(grouped.values())
+    named += [name.strip() for pair in split_pairs(settings.nested) for name in pair if name]
+    first = {folded(name): name for name in reversed(named) if folded(name) not in grouped}
+    return [name for name in dict.fromkeys(named) if first.get(folded(name)) == name]

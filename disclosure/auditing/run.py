@@ -24,10 +24,11 @@ from disclosure.rules import Groups, Policy, Verdict, are_findings, find_groups,
 from disclosure.rules.groups import margins_to_check
 from disclosure.settings import Settings
 from disclosure.tables.limits import check_shape, past_limit
-from disclosure.tables.margins import Family, find_variable
+from disclosure.tables.margins import Family
 from disclosure.tables.publication import Publication, Subject, release_of
 from disclosure.tables.release import Release
 from disclosure.tables.table import Table
+from disclosure.tables.tiers import column_names, find_axis
 
 
 def audit(table: Source, margins: Any = None, **settings: Any) -> Result:
@@ -101,7 +102,7 @@ def audit_release(
         version=__version__,
         inputs=inputs,
         settings=settings.plain(),
-        margins=None if release.margins is None else _named(release, release.margins),
+        margins=None if release.margins is None else _named(column_names(release.variables), release.margins),
         figures=len(release.figures),
         threshold=policy.threshold,
         route=str(encoding.route),
@@ -111,7 +112,7 @@ def audit_release(
         stopped=ledger.stopped or bool(control.stopped and undone),
         interrupted=control.cancelled,
         cross_checked=checked,
-        cliques=() if encoding.cliques.whole else _named(release, encoding.cliques.margins),
+        cliques=() if encoding.cliques.whole else _named([v.name for v in release.variables], encoding.cliques.margins),
         account=release.account,
         warnings=subject.warnings if isinstance(subject, Publication) else (),
     )
@@ -147,8 +148,7 @@ def _sensitive_axes(release: Release, policy: Policy) -> list[int]:
         raise InputError(
             mention("sensitive") + " needs counts of people by named variables. Audit the table of counts with it."
         )
-    names = [variable.name for variable in release.variables]
-    return sorted({find_variable(name, names) for name in policy.sensitive})
+    return sorted({find_axis(name, release.variables) for name in policy.sensitive})
 
 
 def _asked(release: Release, sensitive: list[int]) -> Family:
@@ -159,8 +159,8 @@ def _asked(release: Release, sensitive: list[int]) -> Family:
     return asked
 
 
-def _named(release: Release, family: Family) -> tuple[tuple[str, ...], ...]:
-    return tuple(tuple(release.variables[axis].name for axis in margin) for margin in family)
+def _named(names: Sequence[str], family: Family) -> tuple[tuple[str, ...], ...]:
+    return tuple(tuple(names[place] for place in margin) for margin in family)
 
 
 def _bound(

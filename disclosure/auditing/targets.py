@@ -100,8 +100,8 @@ def find_targets(subject: Subject, encoding: Encoding, policy: Policy) -> Target
     inner = np.arange(keys.cells) if cliques.whole else np.full(keys.cells, BEHIND)
     values = np.full(keys.cells, UNKNOWN) if release.truth is None or not keys.cells else release.truth * encoding.grid
     serving = np.arange(0 if cliques.whole or keys.listed is not None else cliques.size)
-    if release.margins is not None and keys.listed is None:
-        whole_table = any(len(margin) == len(release.shape) for margin in release.margins)
+    if release.full_margins is not None and keys.listed is None:
+        whole_table = any(len(margin) == len(release.shape) for margin in release.full_margins)
         targets = Targets(keys, inner, values[:0], values, Demands.plain(keys.cells, whole_table), serving)
     else:
         cells = Targets(keys, inner, values[:0], values, Demands.plain(keys.cells), serving)

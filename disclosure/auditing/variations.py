@@ -18,6 +18,7 @@ from disclosure.tables.margins import named_family
 from disclosure.tables.publication import Subject, release_of
 from disclosure.tables.release import Release, release_margins
 from disclosure.tables.table import Integers
+from disclosure.tables.tiers import column_names
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,7 @@ def with_margins(release: Release, margins: Iterable[Iterable[str]]) -> Release:
     table = release.table
     if table is None:
         raise InputError("Other margins need the confidential table. Audit it, and not what was published.")
-    return release_margins(table, named_family(margins, table.names), release.known)
+    return release_margins(table, named_family(margins, column_names(table.variables)), release.known)
 
 
 def route_of(subject: Subject, settings: Settings) -> tuple[Route, str]:

@@ -48,15 +48,15 @@ def find_cliques(release: Release, asked: Family = (), *, plain: bool = False) -
 
 def printed_family(release: Release) -> Family:
     """Return the largest sets of variables that a figure, or prior knowledge, splits."""
-    if release.margins is not None and release.known is None:
-        return maximal([axis for axis in margin if release.shape[axis] > 1] for margin in release.margins)
+    if release.full_margins is not None and release.known is None:
+        return maximal([axis for axis in margin if release.shape[axis] > 1] for margin in release.full_margins)
     patterns, _ = kept_axes(release.variables, release.given.nodes)
     return maximal([(), *(np.flatnonzero(pattern).tolist() for pattern in patterns)])
 
 
 def has_closed_form(release: Release, family: Iterable[Iterable[int]]) -> bool:
     """Say whether these cliques are printed exactly, and nothing else is known."""
-    if release.margins is None or (release.known is not None and len(release.known)):
+    if release.full_margins is None or (release.known is not None and len(release.known)):
         return False
     return maximal([axis for axis in margin if release.shape[axis] > 1] for margin in family) == printed_family(release)
 

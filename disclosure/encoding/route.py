@@ -10,8 +10,8 @@ from disclosure.encoding.layers import Layering, find_layering
 from disclosure.encoding.program import Layout
 from disclosure.errors import InputError
 from disclosure.tables.cliques import Cliques
-from disclosure.tables.margins import find_variable
 from disclosure.tables.release import Figures, Release
+from disclosure.tables.tiers import find_axis
 
 ENGINES = ("auto", "nfold", "cpsat")
 
@@ -42,7 +42,7 @@ def choose_route(release: Release, cliques: Cliques, sums: Figures, engine: str,
     """Choose the cheapest route that applies, unless the user named an engine or a long variable."""
     if engine not in ENGINES:
         raise InputError(f'There is no engine "{engine}". Choose one of: {", ".join(ENGINES)}.')
-    axis = None if layer is None else find_variable(layer, [variable.name for variable in release.variables])
+    axis = None if layer is None else find_axis(layer, release.variables)
     if not cliques.joined:
         return Choice(Route.INTERWOVEN, _INTERWOVEN)
     if engine == "cpsat":

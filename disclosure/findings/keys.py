@@ -14,7 +14,8 @@ from disclosure.phrases import quoted
 from disclosure.readers.grids.options import not_found
 from disclosure.readers.text.columns import as_text
 from disclosure.tables.margins import find_variable
-from disclosure.tables.table import Integers, Variable, describe
+from disclosure.tables.table import Integers, Variable, describe, shown_nodes, shown_variables
+from disclosure.tables.tiers import column_names, find_node
 
 # A tuple of labels, a dict by variable, or text such as 'age=90,sex=Female'.
 Cell = Sequence[Hashable] | Mapping[Any, Hashable] | Hashable
@@ -76,12 +77,13 @@ class Keys:
             )
         raise InputError(
             f"{quoted(describe(self.variables, nodes), 200)} is neither an inner cell nor a hidden or rounded "
-            f"figure. Give a category for each of: {', '.join(variable.name for variable in self.variables)}."
+            f"figure. Give a category for each of: {', '.join(column_names(self.variables))}."
         )
 
 
 def index_of(variables: Sequence[Variable], nodes: Integers) -> pd.Index:
     """Return a pandas index of these figures. Labels keep their types, unless a total stands among them."""
+    variables, nodes = shown_variables(variables), shown_nodes(variables, nodes)
     tops = nodes.max(axis=0, initial=0)
     levels = [
         pd.Index(list(v.categories if top < v.size else v.labels), name=v.name, tupleize_cols=False)
@@ -94,6 +96,12 @@ def index_of(variables: Sequence[Variable], nodes: Integers) -> pd.Index:
 
 def find_nodes(variables: Sequence[Variable], cell: Cell) -> Integers:
     """Return the node of each variable. One that a dict or a text leaves out is summed over."""
+    shown = shown_variables(variables)
+    given = dict(zip((column.name for column in shown), _nodes_by_column(shown, cell), strict=True))
+    return np.array([find_node(v, dict(enumerate(given[one.name] for one, _ in v.columns))) for v in variables])
+
+
+def _nodes_by_column(variables: Sequence[Variable], cell: Cell) -> list[int]:
     names = [variable.name for variable in variables]
     if isinstance(cell, str) and not (len(variables) == 1 and (cell in variables[0].labels or "=" not in cell)):
         cell = _split(cell, names)
@@ -103,7 +111,7 @@ def find_nodes(variables: Sequence[Variable], cell: Cell) -> Integers:
         labels = dict(enumerate(cell if isinstance(cell, tuple | list | np.ndarray) else [cell]))
         if len(labels) != len(names):
             raise InputError(f"The cell {quoted(cell)} needs one label for each of: {', '.join(names)}.")
-    return np.array([_node(v, labels[axis]) if axis in labels else v.total for axis, v in enumerate(variables)])
+    return [_node(v, labels[axis]) if axis in labels else v.total for axis, v in enumerate(variables)]
 
 
 def _split(text: str, names: Sequence[str]) -> dict[str, str]:

@@ -20,6 +20,7 @@ from disclosure.findings.keys import Cell, find_nodes
 from disclosure.tables.limits import past_limit
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers, Variable, describe
+from disclosure.tables.tiers import column_names
 
 # A cell, a list of cells, or text such as 'age=89,sex=Female + age=90,sex=Female'. A variable left out is summed over.
 Cells = Cell | list[Cell]
@@ -174,10 +175,10 @@ def sum_nodes(variables: Sequence[Variable], cells: Cells) -> Integers:
     parts: list[Any] = [cells]
     if isinstance(cells, str):
         # Labels such as 85+ hold plus signs too.
-        any_name = "|".join(re.escape(variable.name) for variable in variables)
+        any_name = "|".join(map(re.escape, column_names(variables)))
         parts = [part.strip() for part in re.split(rf"\+(?=\s*(?:{any_name})\s*=)", cells, flags=re.IGNORECASE)]
     elif isinstance(cells, list | pd.Index) and all(
-        isinstance(c, tuple | Mapping) or len(variables) == 1 for c in cells
+        isinstance(c, tuple | Mapping) or len(column_names(variables)) == 1 for c in cells
     ):
         parts = list(cells)
     if not parts:

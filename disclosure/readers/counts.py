@@ -15,12 +15,13 @@ from disclosure.readers.grids.options import Options
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.totals import Totals, find_totals, is_total_word, shown
 from disclosure.readers.structure.categories import lookalike_notes, natural_order
+from disclosure.readers.structure.nesting import nest
 from disclosure.readers.text.columns import BLANK, Column, as_text, row_keys
 from disclosure.readers.text.numerals import Number
 from disclosure.settings import Settings
 from disclosure.settings.values import several
 from disclosure.tables.limits import MAX_TOTAL, check_linked, past_limit
-from disclosure.tables.table import Integers, Mask, Table, Variable, row_numbers
+from disclosure.tables.table import Integers, Mask, Table, row_numbers
 
 
 def read_table(source: Source, settings: Settings) -> Table:
@@ -38,12 +39,12 @@ def read_table(source: Source, settings: Settings) -> Table:
     given = Totals.of(settings.totals, settings.not_totals)
     given.check([*printed.labels, *printed.others])
     if printed.values is None:
-        return _tabulate(_check_records(printed, given), np.ones(len(printed), dtype=np.int64))
+        return _tabulate(_check_records(printed, given), np.ones(len(printed), dtype=np.int64), settings)
     printed = _without_groups(printed)
     assert printed.values is not None
     values = printed.values.used()
     counts, notes = _counts(printed, values, settings.decimal)
-    return _tabulate(*_without_totals(printed.noting(*notes), counts, values.rows_with([""]), given))
+    return _tabulate(*_without_totals(printed.noting(*notes), counts, values.rows_with([""]), given), settings)
 
 
 def _without_groups(printed: Printed) -> Printed:
@@ -171,29 +172,22 @@ def _check_totals(printed: Printed, columns: list[Column], masks: list[Mask], co
     return covered
 
 
-def _tabulate(printed: Printed, counts: Integers) -> Table:
+def _tabulate(printed: Printed, counts: Integers, settings: Settings) -> Table:
     columns = [column if column.declared else _in_order(column) for column in printed.labels]
     check_linked(len(columns))
-    variables = tuple(Variable(column.name, _categories(column)) for column in columns)
-    table = Table.of_rows(variables, [column.codes for column in columns], counts)
-    notes = [*printed.notes, *_row_notes(printed, columns, math.prod(table.shape))]
+    nesting = nest(printed.name, columns, counts, settings)
+    table = Table.of_rows(nesting.variables, nesting.codes, counts)
+    notes = [*printed.notes, *nesting.notes, *_row_notes(printed, columns, math.prod(table.shape))]
     for column in columns:
         notes += lookalike_notes(column.name, column.labels)
         if "" in column.labels:
             notes.append(f"Rows with nothing in {quoted(column.name)} make the category {BLANK}.")
-    return replace(table, notes=tuple(notes))
+    return replace(table, notes=tuple(notes), account=nesting.account)
 
 
 def _in_order(column: Column) -> Column:
     seen = pd.unique(column.codes)
     return column.keep(seen[natural_order([column.labels[code] for code in seen.tolist()])].tolist())
-
-
-def _categories(column: Column) -> tuple[Hashable, ...]:
-    blank = BLANK
-    while blank in column.labels:
-        blank = f"({blank})"
-    return tuple(blank if label == "" else label for label in column.labels)
 
 
 def _row_notes(printed: Printed, columns: list[Column], size: int) -> list[str]:

@@ -17,10 +17,11 @@ from disclosure.readers.text.amounts import MAX_DECIMALS, decimal_places, spare_
 from disclosure.readers.text.columns import Column, as_text, folded
 from disclosure.readers.text.numerals import Number
 from disclosure.tables.limits import MAX_AMOUNT, MAX_TOTAL, past_limit
-from disclosure.tables.nodes import locate
+from disclosure.tables.nodes import distinct_rows, locate
 from disclosure.tables.publication import Publication
 from disclosure.tables.release import INFINITY, Figures, Release, sum_matrix
-from disclosure.tables.table import Integers, Mask, Variable
+from disclosure.tables.table import Integers, Mask, Variable, shown_variables
+from disclosure.tables.tiers import find_node
 
 _NO_BOUND = ("", "inf", "+inf", "infinity", "∞", "na", "nan")
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "reason", "source", "why")
@@ -105,7 +106,8 @@ def with_known(publication: Publication, source: Source | None, encoding: str | 
 
 def _read(source: Source, variables: Sequence[Variable], encoding: str | None) -> _Knowledge:
     sheet = read_sheet(source, Options(records=True, encoding=encoding), "The prior knowledge")
-    names = [variable.name for variable in variables]
+    shown_in = shown_variables(variables)
+    names = [variable.name for variable in shown_in]
     columns = list(sheet.columns)
     lower, upper = (_take_bound(columns, end, names) for end in ("lower", "upper"))
     if lower is None and upper is None:
@@ -123,11 +125,27 @@ def _read(source: Source, variables: Sequence[Variable], encoding: str | None) -
             f'If that holds the {end} bounds, call it "{end}". Otherwise remove it, or call it "note".'
         )
     printed = Printed(sheet.name, tuple(columns), None, sheet.rows, decimal=sheet.decimal)
-    nodes = np.tile([variable.total for variable in variables], (len(printed), 1))
-    for axis, place in enumerate(found):
-        if place is not None:
-            nodes[:, axis] = _nodes(printed, columns[place].used(), variables[axis])
+    said = {
+        variable.name: np.full(len(printed), variable.total)
+        if place is None
+        else _nodes(printed, columns[place].used(), variable)
+        for variable, place in zip(shown_in, found, strict=True)
+    }
+    nodes = np.stack([_from_columns(printed, variable, said) for variable in variables], axis=1)
     return _Knowledge(printed, nodes, lower, upper)
+
+
+def _from_columns(printed: Printed, variable: Variable, said: dict[str, Integers]) -> Integers:
+    if not variable.tiers:
+        return said[variable.name]
+    rows, places = distinct_rows(np.stack([said[column.name] for column, _ in variable.columns], axis=1))
+    nodes = []
+    for kind, row in enumerate(rows.tolist()):
+        try:
+            nodes.append(find_node(variable, dict(enumerate(row))))
+        except InputError as error:
+            raise error.at(printed.place(np.argmax(places == kind))) from None
+    return np.array(nodes, dtype=np.int64)[places]
 
 
 def _take_bound(columns: list[Column], end: str, variables: list[str]) -> Column | None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from disclosure.findings import Findings
 from disclosure.reports.standings import ranks
-from disclosure.tables.table import Integers, Mask, Variable
+from disclosure.tables.table import Integers, Mask, Variable, in_columns
 
 
 class Order(StrEnum):
@@ -55,12 +55,20 @@ def _terms(variables: tuple[Variable, ...], query: str) -> list[list[Mask]]:
     """Return, for each term, the nodes of each variable that match it. A label with a comma in it is one term."""
     if not (query := query.strip().casefold()):
         return []
-    labels = [np.array([str(label).casefold() for label in variable.labels]) for variable in variables]
-    names = [variable.name.casefold() for variable in variables]
-    whole = _matches(names, labels, query)
+    columns = in_columns(variables)
+    labels = [np.array([str(label).casefold() for label in column.labels]) for _, column, _ in columns]
+    names = [column.name.casefold() for _, column, _ in columns]
+
+    def by_variable(term: str) -> list[Mask]:
+        found = [np.zeros(variable.total + 1, dtype=bool) for variable in variables]
+        for (axis, _, nodes), matching in zip(columns, _matches(names, labels, term), strict=True):
+            found[axis] |= matching[nodes]
+        return found
+
+    whole = by_variable(query)
     if any(nodes.any() for nodes in whole):
         return [whole]
-    return [_matches(names, labels, term.strip()) for term in query.split(",") if term.strip()]
+    return [by_variable(term.strip()) for term in query.split(",") if term.strip()]
 
 
 def _matches(names: list[str], labels: list[np.ndarray], term: str) -> list[Mask]:

@@ -12,7 +12,7 @@ from disclosure.findings import Findings
 from disclosure.findings.rows import COLUMNS, METHODS, VERDICTS
 from disclosure.reports.wording import headings, inert, number_text
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Mask
+from disclosure.tables.table import Integers, Mask, shown_nodes, shown_variables
 
 _ROWS_AT_ONCE = 2**16
 # A spreadsheet may also split at a semicolon or a tab, and would run what follows.
@@ -20,9 +20,9 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 
 def write(result: Findings, stream: BinaryIO) -> None:
-    rows = result.rows
-    stream.write((",".join(map(_field, headings(result.variables, COLUMNS))) + "\n").encode(errors="replace"))
-    labels = [_texts(map(_field, variable.labels)) for variable in result.variables]
+    rows, shown = result.rows, shown_variables(result.variables)
+    stream.write((",".join(map(_field, headings(shown, COLUMNS))) + "\n").encode(errors="replace"))
+    labels = [_texts(map(_field, variable.labels)) for variable in shown]
     coded = [
         (_texts(["False", "True"]), rows.exact.view(np.int8)),
         (_texts(VERDICTS), rows.verdicts),
@@ -30,7 +30,7 @@ def write(result: Findings, stream: BinaryIO) -> None:
     ]
     for start in range(0, len(rows), _ROWS_AT_ONCE):
         part = slice(start, min(start + _ROWS_AT_ONCE, len(rows)))
-        nodes = rows.keys.nodes(np.arange(part.start, part.stop))
+        nodes = shown_nodes(result.variables, rows.keys.nodes(np.arange(part.start, part.stop)))
         columns = [texts.take(codes) for texts, codes in zip(labels, nodes.T, strict=True)]
         columns += [_numbers(units, empty, rows.unit) for units, empty in rows.numbers(part).values()]
         columns += [texts.take(codes[part]) for texts, codes in coded]

@@ -18,7 +18,7 @@ from disclosure.settings import FLAGS
 from disclosure.tables.account import Caution, Line, Role
 from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Mask, Variable
+from disclosure.tables.table import Integers, Mask, Tier, Variable
 
 FORMAT = "disclosure result"
 VERSION = 2
@@ -44,7 +44,12 @@ def write(result: Findings, stream: BinaryIO) -> None:
         "amounts": rows.amounts,
         "unit": rows.unit,
         "variables": [
-            {"name": v.name, "categories": list(map(_label, v.categories)), "groups": list(v.groups.items())}
+            {
+                "name": v.name,
+                "categories": list(map(_label, v.categories)),
+                "groups": list(v.groups.items()),
+                "tiers": [{**vars(tier), "labels": list(map(_label, tier.labels))} for tier in v.tiers],
+            }
             for v in result.variables
         ],
         "small_counts": {name: column.tolist() for name, column in vars(small).items()},
@@ -101,10 +106,7 @@ def _numbers(units: Integers, empty: Mask, unit: int) -> list[Any]:
 
 
 def _result(saved: dict[str, Any]) -> Findings:
-    variables = tuple(
-        Variable(v["name"], tuple(v["categories"]), {label: tuple(below) for label, below in v["groups"]})
-        for v in saved["variables"]
-    )
+    variables = tuple(map(_variable, saved["variables"]))
     small, groups = saved["small_counts"], saved["disclosed_groups"]
     in_margins, in_groups = _nodes(small["nodes"], variables), _nodes(groups["nodes"], variables)
     listed = None if saved.get("cells") is None else _nodes(saved["cells"], variables)
@@ -160,6 +162,12 @@ def _record(saved: dict[str, Any]) -> Record:
         "cross_checked": checked and tuple(checked),
     }
     return Record(**{**saved, **tuples})
+
+
+def _variable(saved: dict[str, Any]) -> Variable:
+    groups = {label: tuple(below) for label, below in saved["groups"]}
+    tiers = tuple(Tier(t["name"], tuple(t["labels"]), tuple(t["codes"]), t["place"]) for t in saved.get("tiers", ()))
+    return Variable(saved["name"], tuple(saved["categories"]), groups, tiers)
 
 
 def _line(saved: dict[str, Any]) -> Line:

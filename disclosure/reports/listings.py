@@ -11,7 +11,7 @@ from disclosure.phrases import counted
 from disclosure.reports.wording import headings, number_text
 from disclosure.rules import Verdict
 from disclosure.tables.publication import UNKNOWN
-from disclosure.tables.table import Integers, Mask, describe
+from disclosure.tables.table import Integers, Mask, describe, shown_nodes, shown_variables
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ def _numbers(units: Integers, unit: int, blank: bool = False) -> list[str]:
 def _listing(
     result: Findings, title: str, reason: str, nodes: Integers, said: dict[str, list[str]], total: int, rest: str
 ) -> Listing:
-    shown = list(zip(result.variables, nodes.T, strict=True))
+    shown = list(zip(shown_variables(result.variables), shown_nodes(result.variables, nodes).T, strict=True))
     if result.rows.keys.listed is not None:  # of dozens of variables, most are summed over in all these rows
         shown = [(variable, column) for variable, column in shown if (column != variable.total).any()]
     labels: list[Sequence[str]] = [[str(variable.labels[node]) for node in column] for variable, column in shown]

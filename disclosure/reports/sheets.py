@@ -15,7 +15,7 @@ from disclosure.reports.csv_file import distinct_texts
 from disclosure.reports.standings import worst_first
 from disclosure.reports.wording import headings
 from disclosure.tables.publication import UNKNOWN
-from disclosure.tables.table import Integers, Mask
+from disclosure.tables.table import Integers, Mask, shown_nodes, shown_variables
 
 LONGEST_TEXT = 32_767
 _ROWS_AT_ONCE = 2**15
@@ -44,12 +44,13 @@ class Table:
 
 def tables(result: Findings) -> list[Table]:
     data, small, groups, variables = result.rows, result.small, result.groups, result.variables
-    labels = [_texts(variable.labels) for variable in variables]
+    shown = shown_variables(variables)
+    labels = [_texts(variable.labels) for variable in shown]
     exact, truth = data.exact.view(np.int8), _array(f'<c t="b"><v>{value}</v></c>' for value in (0, 1))
     coded = [(truth, exact), (_texts(VERDICTS), data.verdicts), (_texts(METHODS), data.methods)]
 
     def labelled(nodes: Integers) -> list[pa.Array]:
-        return [texts.take(codes) for texts, codes in zip(labels, nodes.T, strict=True)]
+        return [texts.take(codes) for texts, codes in zip(labels, shown_nodes(variables, nodes).T, strict=True)]
 
     def cells(rows: Integers) -> list[pa.Array]:
         numbers = [_numbers(units, empty, data.unit) for units, empty in data.numbers(rows).values()]
@@ -65,7 +66,7 @@ def tables(result: Findings) -> list[Table]:
         return [*labelled(groups.nodes[rows]), names.take(groups.axes[rows]), *said]
 
     def table(name: str, said: Sequence[str], rows: Integers, columns: Callable[[Integers], list[pa.Array]]) -> Table:
-        return Table(name, headings(variables, said), rows, columns)
+        return Table(name, headings(shown, said), rows, columns)
 
     others = [
         table("Small counts", ["value", "implied"], np.argsort(small.values, kind="stable"), margins),

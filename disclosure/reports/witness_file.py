@@ -6,15 +6,17 @@ import pandas as pd
 from disclosure.findings import Findings
 from disclosure.findings.keys import Cell
 from disclosure.reports.wording import headings, inert
+from disclosure.tables.table import shown_nodes, shown_variables
 
 
 def witness_csv(result: Findings, cell: Cell, side: str) -> bytes:
-    witness = result.behind.witness(cell, side)
-    table = result.behind.witness_table(cell, side)
-    places = np.unravel_index(np.arange(len(witness)), table.shape) if table.cells is None else table.cells.T
-    labels = [np.array([inert(label) for label in variable.categories], dtype=object) for variable in result.variables]
-    columns = [*(texts[codes] for texts, codes in zip(labels, places, strict=True)), witness.to_numpy()]
-    header = [inert(name) for name in headings(result.variables, [str(witness.name)])]
+    table, unit = result.behind.witness_table(cell, side), result.rows.unit
+    cells = np.argwhere(np.ones(table.shape, dtype=bool)) if table.cells is None else table.cells
+    shown, counts = shown_variables(result.variables), table.counts.ravel()
+    labels = [np.array([inert(label) for label in variable.labels], dtype=object) for variable in shown]
+    columns = [texts[codes] for texts, codes in zip(labels, shown_nodes(result.variables, cells).T, strict=True)]
+    columns.append(counts / unit if result.rows.amounts else counts)
+    header = [inert(name) for name in headings(shown, ["amount" if result.rows.amounts else "count"])]
     return bytes(
         pd.DataFrame(dict(enumerate(columns))).to_csv(header=header, index=False, lineterminator="\n").encode()
     )

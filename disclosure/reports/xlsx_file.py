@@ -14,7 +14,7 @@ from disclosure.reports.sheets import LONGEST_TEXT, Table, tables
 from disclosure.reports.standings import tally
 from disclosure.reports.summary import summarize
 from disclosure.reports.text import printable
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, shown_variables
 
 ROWS_A_SHEET = 1_048_575  # Excel's limit, less the headings
 _MOST_SHEETS = 3  # for one table; Excel takes minutes to open more
@@ -71,7 +71,7 @@ def _cut(every: list[Table]) -> tuple[list[_Sheet], list[str]]:
 
 def _is_huge(sheet: _Sheet, result: Findings) -> bool:
     """A part of over 2 GB needs a form of zip file that older programs cannot open."""
-    longest = sum(max(len(str(label)) for label in variable.labels) for variable in result.variables)
+    longest = sum(max(len(str(label)) for label in variable.labels) for variable in shown_variables(result.variables))
     return len(sheet.rows) * (60 * len(sheet.table.headings) + 7 * longest) > 2**31 - 2**20
 
 
@@ -106,7 +106,7 @@ def _headings(book: Any, sheet: _Sheet, result: Findings) -> None:
     page, names = _sheet(book, sheet.name), sheet.table.headings
     bold = book.add_format({"bold": True, "bottom": 1})
     right = book.add_format({"bold": True, "bottom": 1, "align": "right", "indent": 2})  # clear of the filter's button
-    longest = [max(len(str(label)) for label in variable.labels) for variable in result.variables]
+    longest = [max(len(str(label)) for label in variable.labels) for variable in shown_variables(result.variables)]
     for column, name in enumerate(names):
         width = longest[column] if column < len(longest) else _WORDS.get(name, 6)
         page.set_column(column, column, min(40, max(len(name) + 5, width + 2)))

@@ -39,14 +39,14 @@ def find_small_counts(release: Release, threshold: int) -> SmallCounts:
 
 def _implied(release: Release, threshold: int) -> Iterator[tuple[Integers, Integers]]:
     """Go down from the released margins. Below one without a small count there is none."""
-    if release.margins is None or release.truth is None:
+    if release.full_margins is None or release.truth is None:
         return
     totals = np.array([variable.total for variable in release.variables])
-    sizes = [int(np.prod([release.shape[axis] for axis in margin])) for margin in release.margins]
+    sizes = [int(np.prod([release.shape[axis] for axis in margin])) for margin in release.full_margins]
     printed = np.split(release.figures.lower, np.cumsum(sizes)[:-1])
     waiting = deque(
         (margin, counts.reshape([release.shape[axis] for axis in margin]))
-        for margin, counts in zip(release.margins, printed, strict=True)
+        for margin, counts in zip(release.full_margins, printed, strict=True)
     )
     seen: set[Margin] = set()
     summed = 0

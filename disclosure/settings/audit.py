@@ -66,6 +66,11 @@ class Settings(Chosen):
     not_totals: Pairs = setting(
         "--not-total [VARIABLE=]LABEL", READING, SEVERAL, "a label that only looks like a total"
     )
+    nested: Pairs = setting("--nested CHILD=PARENT", READING, SEVERAL, "each category of CHILD lies in one of PARENT")
+    not_nested: Names = setting("--not-nested A,B", READING, NAMES, "these columns only look nested in another")
+    groupings: Pairs = setting(
+        "--grouping NAME=VARIABLE:BANDS", READING, SEVERAL, "a column of your own, such as band=age:0..17,18..64,65.."
+    )
     sheet: Any = setting("--sheet NAME", READING, SEVERAL, "a sheet or a JSON-stat dataset, by name or number")
     metadata: Any = setting("--metadata FILE", READING, FILE, "the .rda of a .tab file, unless it lies beside it")
     header: int | None = setting("--header ROW", READING, INTEGER, "the row that names the columns")

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,9 +11,9 @@ from scipy import sparse
 
 from disclosure.tables.account import Line
 from disclosure.tables.limits import check_shape, check_terms
-from disclosure.tables.margins import Family
-from disclosure.tables.nodes import margin_nodes
-from disclosure.tables.table import Integers, Table, Variable, row_numbers
+from disclosure.tables.margins import Family, Margin
+from disclosure.tables.table import Integers, Table, Variable, cell_numbers, row_numbers
+from disclosure.tables.tiers import axes_of, figures_of, in_full, with_margins
 
 # Stands for "no bound". Far above any total, and small enough that a few of them add up within int64.
 INFINITY = 2**60
@@ -54,6 +55,26 @@ class Relations:
 
 
 @dataclass(frozen=True, eq=False)
+class Ratios:
+    """Percentages and rates. Ratio i says `lower[i] * whole <= scale[i] * part <= upper[i] * whole` and `whole >= 1`.
+
+    The part and the whole are sums of cells, given by nodes as figures are. Neither need be printed, and the part
+    need not lie within the whole. 60.00% is 11999 and 12001 on a scale of 20000.
+    """
+
+    parts: Integers
+    wholes: Integers
+    lower: Integers
+    upper: Integers
+    scale: Integers
+    texts: tuple[str, ...]  # each as printed, with its unit, such as `60.00%`
+    places: tuple[str, ...]  # such as `cases.csv, row 14, column Percent`
+
+    def __len__(self) -> int:
+        return len(self.parts)
+
+
+@dataclass(frozen=True, eq=False)
 class Release:
     """Everything that an outsider can use. Cells are numbered with the last variable fastest.
 
@@ -64,12 +85,13 @@ class Release:
     figures: Figures
     known: Figures | None = None  # prior knowledge, which binds like a figure but is not published
     truth: Integers | None = None  # the true value of every cell, where it is known and fits
-    margins: Family | None = None  # set when the figures are exactly these margins of the truth
+    margins: Family | None = None  # set when the figures are exactly these margins of the truth, by column
     relations: Relations | None = None
     decimals: int | None = None  # set for amounts, which are real and are held in units of 10^-decimals
     notes: tuple[str, ...] = ()
     occupied: np.ndarray | None = None  # where the true table is listed: the cells of `truth`
     account: tuple[Line, ...] = ()
+    ratios: Ratios | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -87,6 +109,11 @@ class Release:
             return None
         counts = self.truth.reshape(self.shape) if self.occupied is None else self.truth
         return Table(self.variables, counts, self.notes, self.occupied, self.account)
+
+    @cached_property
+    def full_margins(self) -> Family | None:
+        """The axes of the `margins`, unless one of them prints only groups of a variable."""
+        return None if self.margins is None else in_full(self.variables, self.margins)
 
     @property
     def signed(self) -> bool:
@@ -106,15 +133,22 @@ def scaled_ends(ends: Integers, factor: int) -> Integers:
 
 def release_margins(table: Table, family: Family, known: Figures | None = None) -> Release:
     """Return the release that prints these margins of the table exactly."""
-    for margin in family:
-        check_shape({table.names[axis]: table.shape[axis] for axis in margin})
-    check_terms(len(table.variables) * sum(math.prod(table.shape[axis] for axis in margin) for margin in family))
-    nodes = np.concatenate([margin_nodes(table.variables, margin) for margin in family])
-    values = np.concatenate([table.margin(margin).ravel() for margin in family])
-    figures = Figures(nodes, values, values)
+    variables = with_margins(table.variables, family)
+    if known is not None:  # the total's node comes after any new groups
+        totals = [[variable.total for variable in some] for some in (table.variables, variables)]
+        known = replace(known, nodes=np.where(known.nodes == totals[0], totals[1], known.nodes))
+    table = replace(table, variables=variables)
+    shapes = [{table.names[axis]: table.shape[axis] for axis in axes_of(variables, margin)} for margin in family]
+    for shape in shapes:
+        check_shape(shape)
+    check_terms(len(variables) * sum(math.prod(shape.values()) for shape in shapes))
+    nodes = [figures_of(variables, margin) for margin in family]
+    values = np.concatenate(
+        [values_of(table, own, axes_of(variables, m)) for own, m in zip(nodes, family, strict=True)]
+    )
     return Release(
-        table.variables,
-        figures,
+        variables,
+        Figures(np.concatenate(nodes), values, values),
         known,
         table.counts.ravel(),
         family,
@@ -122,6 +156,16 @@ def release_margins(table: Table, family: Family, known: Figures | None = None) 
         occupied=table.cells,
         account=table.account,
     )
+
+
+def values_of(table: Table, nodes: Integers, axes: Margin) -> Integers:
+    """Return the values of figures that split no other variables than these."""
+    counts, own = table.margin(axes).ravel(), nodes[:, axes]
+    variables = [table.variables[axis] for axis in axes]
+    shape = [variable.size for variable in variables]
+    if (own < np.array(shape, dtype=np.int64)).all():
+        return counts[cell_numbers(own, range(len(axes)), shape)]
+    return np.asarray(sum_matrix(variables, own) @ counts)
 
 
 def sum_matrix(variables: Sequence[Variable], nodes: Integers) -> sparse.csr_array:

@@ -17,7 +17,7 @@ from disclosure.reports.browsing import Order, in_order, search_figures, search_
 from disclosure.reports.standings import STANDINGS, ranks
 from disclosure.reports.wording import headings
 from disclosure.tables.publication import UNKNOWN
-from disclosure.tables.table import Integers, Mask
+from disclosure.tables.table import Integers, Mask, shown_nodes, shown_variables
 
 PAGE = 200
 _LONG_LABEL = 28
@@ -97,8 +97,9 @@ def verdicts(result: Result, rows: Integers) -> list[str]:
 
 
 def labelled(result: Result, nodes: Integers, columns: Mapping[str, Any]) -> pd.DataFrame:
-    labels = [[str(v.labels[node]) for node in column] for v, column in zip(result.variables, nodes.T, strict=True)]
-    titles = headings(result.variables, list(columns))
+    shown, nodes = shown_variables(result.variables), shown_nodes(result.variables, nodes)
+    labels = [[str(v.labels[node]) for node in column] for v, column in zip(shown, nodes.T, strict=True)]
+    titles = headings(shown, list(columns))
     table = pd.DataFrame(dict(zip(titles, [*labels, *columns.values()], strict=True)))
     # So many variables would push the verdict out of sight.
     return table[[*columns, *titles[: len(labels)]]] if len(labels) > _MANY_VARIABLES else table

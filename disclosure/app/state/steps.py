@@ -9,6 +9,7 @@ from disclosure.app.state.workspace import File, digest
 from disclosure.auditing import Settings
 from disclosure.tables.publication import Publication, Subject, release_of
 from disclosure.tables.release import Release
+from disclosure.tables.tiers import column_names
 
 Margins = tuple[tuple[str, ...], ...]
 
@@ -38,7 +39,7 @@ class Data:
 
     @property
     def names(self) -> tuple[str, ...]:
-        return tuple(variable.name for variable in self.release.variables)
+        return column_names(self.release.variables)
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,10 +15,10 @@ from disclosure.phrases import quoted
 from disclosure.reports.plots.figure import category_axis, escaped, ticks
 from disclosure.reports.standings import STANDINGS
 from disclosure.reports.wording import number_text
-from disclosure.tables.margins import find_variable
+from disclosure.tables import tiers
 from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Variable, describe
+from disclosure.tables.table import Integers, Variable, describe, shown_nodes, shown_variables
 
 # A label for some of the variables.
 Where = Mapping[Any, Hashable] | None
@@ -76,12 +76,12 @@ class Pages:
 
 def cell_at(result: Findings, row: int) -> tuple[Hashable, ...]:
     """Return the labels of a row, as `explain` and `witness` take them."""
-    nodes = result.rows.keys.nodes(np.array([row]))[0]
-    return tuple(variable.labels[node] for variable, node in zip(result.variables, nodes, strict=True))
+    nodes = shown_nodes(result.variables, result.rows.keys.nodes(np.array([row])))[0]
+    return tuple(variable.labels[node] for variable, node in zip(shown_variables(result.variables), nodes, strict=True))
 
 
 def find_axis(result: Findings, name: object) -> int:
-    return find_variable(name, [variable.name for variable in result.variables])
+    return tiers.find_axis(name, result.variables)
 
 
 def fixed_nodes(result: Findings, where: Where) -> dict[int, int]:
