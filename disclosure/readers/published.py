@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from disclosure.errors import CHOOSE, Choose, InputError, Note, Remedy, mention
-from disclosure.phrases import listed, quoted
-from disclosure.readers.conventions.marks import UnknownMarkError, parse_marks
-from disclosure.readers.conventions.ranges import Conventions, Readings, read_figures
-from disclosure.readers.conventions.rounding import Preset, Rounding, find_preset, parse_roundings
+from disclosure.errors import CHOOSE, InputError, Remedy, mention
+from disclosure.phrases import quoted
+from disclosure.readers.conventions.meaning import interpret
+from disclosure.readers.conventions.ranges import Readings
 from disclosure.readers.formats.dispatch import Source, read_printed
 from disclosure.readers.formats.jj import is_whole, read_jj
 from disclosure.readers.formats.jj_syntax import parse_jj
@@ -22,15 +21,15 @@ from disclosure.readers.grids.sources import Upload, load
 from disclosure.readers.grids.workbooks import is_workbook, sheet_names
 from disclosure.readers.known import with_known
 from disclosure.readers.layouts.printed import Printed
-from disclosure.readers.layouts.totals import Totals, shown
+from disclosure.readers.layouts.totals import Totals
 from disclosure.readers.structure.linking import link
 from disclosure.readers.structure.publication import assemble
-from disclosure.readers.text.columns import all_distinct, as_text
+from disclosure.readers.text.columns import as_text
 from disclosure.readers.text.numerals import Number, parse_number
 from disclosure.settings import Settings, Topic
-from disclosure.settings.values import several, split_hierarchies, split_names
+from disclosure.settings.values import several, split_hierarchies
 from disclosure.tables.limits import MAX_TOTAL
-from disclosure.tables.publication import Kind, Publication
+from disclosure.tables.publication import Publication
 
 # The settings that a JJ file takes, or that cannot change what it says.
 _BESIDE_JJ = ("published", "magnitude", "tolerance", "encoding", "absent", "header", "separator", "decimal", "metadata")
@@ -46,8 +45,6 @@ def read_publication(sources: Source | Sequence[Source], settings: Settings) -> 
     given = [load(source) if isinstance(source, str | os.PathLike | Upload) else source for source in given]
     companions = Companions.of(given, settings.metadata)
     given = [source for source in given if not is_companion(source)] or given
-    agency = Preset("") if settings.preset is None else find_preset(settings.preset)
-    meanings = {**agency.marks, **parse_marks(settings.marks)}
     options = Options.of(settings, companions=companions)
     for source in given:
         if isinstance(source, Upload) and is_jj(source):
@@ -55,27 +52,18 @@ def read_publication(sources: Source | Sequence[Source], settings: Settings) -> 
     tables = _read_all(given, options, settings.sheet)
     hierarchies = [(as_text(name), tree) for name, tree in split_hierarchies(settings.hierarchies)]
     companions.check_used(tree for _, tree in hierarchies)
-    hidden = split_names(settings.hidden)
-    if hidden is not None:
-        _check_hidden(tables, hidden)
-    whole = not (settings.magnitude or any(table.magnitude for table in tables))
-    readings = [
-        read_figures(table, Conventions(meanings, rule, hidden, whole, settings.decimal))
-        for table, rule in zip(tables, _roundings(tables, settings.rounding, agency, whole), strict=True)
-    ]
-    _refuse_unknown_marks(readings)
-    for table, one in zip(tables, readings, strict=True):
-        _refuse_hidden_labels(table, one)
+    meaning = interpret(tables, settings)
+    readings = meaning.readings
+    whole = meaning.whole
     ranges = [one.ranges() for one in readings]
     linked = link(tables, ranges, Totals.of(settings.totals, settings.not_totals), hierarchies, settings.encoding)
     tolerance = _tolerance(settings.tolerance, whole)
     absent_is_zero = settings.absent == "zero"
     publication = assemble(tables, readings, linked, whole=whole, absent_is_zero=absent_is_zero, tolerance=tolerance)
     release = publication.release
-    notes = [f"The preset {settings.preset} gives the rules of {agency.title}."] if settings.preset else []
-    notes += [*_file_notes(tables, readings), *linked.notes, *release.notes]
-    publication = replace(publication, release=replace(release, notes=tuple(notes)), threshold=agency.threshold)
-    publication = replace(publication, beside=tuple(dict.fromkeys(companions.beside)))
+    notes = [*meaning.notes, *_file_notes(tables, readings), *linked.notes, *release.notes]
+    publication = replace(publication, release=replace(release, notes=tuple(notes)), threshold=meaning.threshold)
+    publication = replace(publication, beside=tuple(dict.fromkeys(companions.beside)), warnings=meaning.warnings)
     return with_known(publication, settings.known, settings.encoding)
 
 
@@ -136,40 +124,6 @@ def _check_named(tables: list[Printed], options: Options) -> None:
             find(name, names, "The publication")
 
 
-def _check_hidden(tables: list[Printed], hidden: tuple[str, ...]) -> None:
-    """One of several files may hide nothing, but statuses that none has are a mistake."""
-    columns = [table.status.used() for table in tables if table.status is not None]
-    if not columns:
-        raise InputError(
-            mention("hidden") + " lists statuses.", Remedy("Name the column that holds them with", status=CHOOSE)
-        )
-    statuses = dict.fromkeys(as_text(label) for column in columns for label in column.labels)
-    if {status.casefold() for status in statuses}.isdisjoint(status.casefold() for status in hidden):
-        files = " or ".join(table.name for table in tables[:3])
-        raise InputError(
-            f"No row of {files} has a status that "
-            + mention("hidden")
-            + f" lists. The statuses are {listed(statuses, 20)}.",
-            Remedy("If nothing is hidden, leave out", status=None, hidden=None),
-        )
-
-
-def _roundings(tables: list[Printed], rounding: Any, agency: Preset, whole: bool) -> list[Rounding | None]:
-    rules = parse_roundings(rounding)
-    if whole and any(rule and rule.base != int(rule.base) for rule in rules.values()):
-        raise InputError(
-            "Counts are rounded to a whole base.", Remedy("If the figures are amounts, add", magnitude=True)
-        )
-    found = [rules.pop("", agency.rounding)] * len(tables)
-    for file, rule in rules.items():
-        name = os.path.basename(file)
-        own = [i for i, table in enumerate(tables) if table.name == name or table.name.startswith(f"{name}, ")]
-        place = mention("rounding") + ": the publication"
-        for i in own or [find(name, [table.name for table in tables], place, "file")]:
-            found[i] = rule
-    return found
-
-
 def _tolerance(tolerance: float | str | None, whole: bool) -> Number | None:
     if tolerance is None:
         return None
@@ -182,41 +136,6 @@ def _tolerance(tolerance: float | str | None, whole: bool) -> Number | None:
             mention("tolerance") + f" {quoted(tolerance)} is no amount from 0 to a million. Write one such as 0.5."
         )
     return number
-
-
-def _refuse_unknown_marks(readings: list[Readings]) -> None:
-    places = {mark: place for one in reversed(readings) for mark, place in one.unknown.items()}
-    marks = tuple(dict.fromkeys(mark for one in readings for mark in one.unknown))
-    if not marks:
-        return
-    first = str(shown(marks[0]))
-    ways = [
-        Remedy("Say what it means:", "for any value", marks=[f"{first}=0.."]),
-        Remedy("or", "for a range", marks=[f"{first}=1..4"]),
-        Remedy("or", "for zero", marks=[f"{first}=0"]),
-    ]
-    if not marks[0] and ", column " in places[""]:
-        ways.append(Remedy("If the row is only a heading, delete it"))
-    others = f" Also unknown: {listed(map(shown, marks[1:]))}." if marks[1:] else ""
-    cause = f"{quoted(first) if marks[0] else 'an empty cell'} is not a number, and marks differ between agencies."
-    raise UnknownMarkError(Note(cause, *ways, others), place=places[marks[0]], marks=marks)
-
-
-def _refuse_hidden_labels(table: Printed, readings: Readings) -> None:
-    """Refuse rows that look alike because a mark stands in place of their label."""
-    marks = {reading.text for reading in readings.distinct if reading.kind == Kind.HIDDEN}
-    marks = {mark for mark in marks if len(mark) > mark.isalpha() and not any(map(str.isdigit, mark))}
-    for column in table.labels:
-        hidden = column.rows_with(marks)
-        if hidden.any() and not all_distinct([other.take(hidden) for other in table.labels]):
-            entry = int(hidden.argmax())
-            raise InputError(
-                f"the label in {quoted(column.name)} is itself hidden, as {quoted(column.at(entry))}, so some rows "
-                "cannot be told apart.",
-                Remedy("Give each a label of its own"),
-                Remedy("or take each row of a wide file as a category, with", variables="row", wide=Choose("NAME")),
-                place=f"{table.name}, row {table.rows[entry]}",
-            )
 
 
 def _file_notes(tables: list[Printed], readings: list[Readings]) -> list[str]:
