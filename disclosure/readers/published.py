@@ -10,7 +10,7 @@ from disclosure.errors import CHOOSE, InputError, Remedy, mention
 from disclosure.phrases import quoted
 from disclosure.readers.conventions.meaning import interpret
 from disclosure.readers.conventions.ranges import Readings
-from disclosure.readers.formats.dispatch import Source, read_printed
+from disclosure.readers.formats.dispatch import Source, read_all_printed
 from disclosure.readers.formats.jj import is_whole, read_jj
 from disclosure.readers.formats.jj_syntax import parse_jj
 from disclosure.readers.formats.jsonstat import dataset_names
@@ -45,7 +45,7 @@ def read_publication(sources: Source | Sequence[Source], settings: Settings) -> 
     given = [load(source) if isinstance(source, str | os.PathLike | Upload) else source for source in given]
     companions = Companions.of(given, settings.metadata)
     given = [source for source in given if not is_companion(source)] or given
-    options = Options.of(settings, companions=companions)
+    options = Options.of(settings, companions=companions, published=True)
     for source in given:
         if isinstance(source, Upload) and is_jj(source):
             return _read_problem(source, settings, alone=len(given) == 1 and not companions.given)
@@ -86,10 +86,11 @@ def _read_all(sources: list[Any], options: Options, sheet: Any) -> list[Printed]
     parts = _with_sheets(sources, [] if sheet is None else several(sheet), options.encoding)
     options = replace(options, linked=len(parts) > 1)
     tables = [
-        read_printed(source, replace(options, sheet=chosen), f"Table {i}" if options.linked else None)
+        table
         for i, (source, chosen) in enumerate(parts, 1)
+        for table in read_all_printed(source, replace(options, sheet=chosen), f"Table {i}" if options.linked else None)
     ]
-    if options.linked:
+    if len(tables) > 1:
         _check_named(tables, options)
     uses = Counter(table.name for table in tables)
     return [replace(t, name=f"{t.name} (file {i})") if uses[t.name] > 1 else t for i, t in enumerate(tables, 1)]

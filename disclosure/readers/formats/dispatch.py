@@ -45,12 +45,26 @@ def read_printed(source: Source, options: Options, name: str | None = None) -> P
         source = load(source)
         if (described := read_described(source, options)) is not None:
             return select(described, options)
-    sheet = read_sheet(source, options, name)
+    return _as_printed(read_sheet(source, options, name), source, options)
+
+
+def read_all_printed(source: Source, options: Options, name: str | None = None) -> list[Printed]:
+    """Turn each table of a published source into a printed table."""
+    if isinstance(source, str | os.PathLike | Upload):
+        source = load(source)
+        if (described := read_described(source, options)) is not None:
+            return [select(described, options)]
+    sheets = read_sheets(source, options, name)
+    options = replace(options, linked=options.linked or len(sheets) > 1)
+    return [_as_printed(sheet, source, options) for sheet in sheets]
+
+
+def _as_printed(sheet: Sheet, source: Source, options: Options) -> Printed:
     if isinstance(source, pd.Series | np.ndarray):
         if options.records:
             raise InputError(f"{sheet.name} holds counts. For one row a person, pass a DataFrame.")
         return select(with_count(sheet, len(sheet.columns) - 1), options)
-    printed = tidy(sheet, options)
+    printed = replace(tidy(sheet, options), account=sheet.account, texts=sheet.texts, warnings=sheet.warnings)
     if options.variables is not None and printed.headings is not None:
         # A variable that `wide` makes need not be listed in `variables` as well.
         names = [column.name for column in printed.labels]
@@ -71,6 +85,11 @@ def read_described(file: Upload, options: Options) -> Printed | None:
         way = Remedy("Leave out", records=None, wide=None)
         raise InputError(f"{file.name} describes its own variables and figures.", way)
     return None if read is None else read(file, options)
+
+
+def read_sheets(source: Source, options: Options, name: str | None = None) -> list[Sheet]:
+    """Return every table of a published source. Any other source has one."""
+    return [read_sheet(source, options, name)]
 
 
 def read_sheet(source: Source, options: Options, name: str | None = None) -> Sheet:

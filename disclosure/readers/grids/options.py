@@ -33,6 +33,7 @@ class Options:
     header: int | None = None
     levels: tuple[str, ...] = ()  # the columns of protection levels
     companions: Companions = field(default_factory=Companions)
+    published: bool = False  # every table of the file is read, with what lies around and behind it
     linked: bool = False  # the options serve several files, so this one may lack a column that they name
 
     @staticmethod

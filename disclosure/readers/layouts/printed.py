@@ -6,8 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from disclosure.phrases import quoted
+from disclosure.readers.layouts.sheet import Text
 from disclosure.readers.text.columns import Column
 from disclosure.readers.text.numerals import Number, parse_numbers
+from disclosure.tables.account import Caution, Line
 from disclosure.tables.table import Integers, Mask
 
 # A hierarchy: each code with the codes directly below it, which are none for a category.
@@ -39,6 +41,10 @@ class Printed:
     primary: frozenset[str] | None = None  # those of them that mark a primary cell
     protection: tuple[Column, Column, Column] | None = None  # lower, upper and sliding levels; blank is zero
     magnitude: bool = False
+
+    account: tuple[Line, ...] = ()
+    texts: tuple[Text, ...] = ()  # titles, footers and notes
+    warnings: tuple[Caution, ...] = ()
 
     def __len__(self) -> int:
         return len(self.rows)
