@@ -62,8 +62,11 @@ def read_publication(sources: Source | Sequence[Source], settings: Settings) -> 
     publication = assemble(tables, readings, linked, whole=whole, absent_is_zero=absent_is_zero, tolerance=tolerance)
     release = publication.release
     notes = [*meaning.notes, *_file_notes(tables, readings), *linked.notes, *release.notes]
-    publication = replace(publication, release=replace(release, notes=tuple(notes)), threshold=meaning.threshold)
-    publication = replace(publication, beside=tuple(dict.fromkeys(companions.beside)), warnings=meaning.warnings)
+    account = dict.fromkeys((*(line for table in tables for line in table.account), *release.account))
+    warnings = dict.fromkeys((*(one for table in tables for one in table.warnings), *meaning.warnings))
+    release = replace(release, notes=tuple(notes), account=tuple(account))
+    publication = replace(publication, release=release, threshold=meaning.threshold, warnings=tuple(warnings))
+    publication = replace(publication, beside=tuple(dict.fromkeys(companions.beside)))
     return with_known(publication, settings.known, settings.encoding)
 
 

@@ -56,7 +56,8 @@ def as_two_way(sheet: Sheet, header: list[list[str]], options: Options) -> Sheet
     headings = [" ".join(dict.fromkeys(filter(None, cells))) for cells in zip(*header, strict=True)]
     figures = [replace(column, name=name) for column, name in zip(columns[stub:], headings[stub:], strict=True)]
     notes = [f"Left out as holding no counts: the column {listed(sheet.names[i] for i in extra)}."] if extra else []
-    return replace(sheet, columns=(*down, *figures), across=tuple(across), notes=(*sheet.notes, *notes))
+    aside = tuple(sheet.columns[i] for i in extra)
+    return replace(sheet, columns=(*down, *figures), across=tuple(across), aside=aside, notes=(*sheet.notes, *notes))
 
 
 def _extra_columns(sheet: Sheet, header: list[list[str]], options: Options) -> list[int]:
