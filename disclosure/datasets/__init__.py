@@ -43,6 +43,22 @@ DATASETS = {
             "CC BY 4.0",
         ),
         Dataset(
+            "bulletin",
+            "A bulletin of seven tables on US adults",
+            "The same 32,561 people by ten variables. The tables are audited together, since each tells of the others.",
+            (
+                ("age", "sex"),
+                ("education", "sex", "income"),
+                ("occupation", "race"),
+                ("native_country", "income"),
+                ("marital_status", "relationship"),
+                ("workclass", "occupation"),
+                ("marital_status", "sex"),
+            ),
+            _ADULT,
+            "CC BY 4.0",
+        ),
+        Dataset(
             "titanic",
             "People aboard the Titanic by class, sex, age and survival",
             "2,201 passengers and crew. A short table, small enough to check by hand.",
@@ -64,10 +80,10 @@ def path(name: str) -> Path:
     if name not in DATASETS:
         raise InputError(f'There is no bundled table "{name}". The tables are: {", ".join(DATASETS)}.')
     here = Path(__file__).resolve().parent
-    installed = here / "files" / f"{name}.csv"
-    return installed if installed.exists() else here.parents[1] / "datasets" / f"{name}.csv"
+    folders = here / "files", here.parents[1] / "datasets"  # as installed, and in a checkout
+    return next(file for folder in folders for file in folder.glob(f"{name}.csv*"))
 
 
 def load(name: str) -> pd.DataFrame:
-    """Return the table with one row a cell."""
+    """Return the table with one row a cell. The bulletin has rows only for cells that hold somebody."""
     return pd.read_csv(path(name), keep_default_na=False)

@@ -137,18 +137,17 @@ def test_interwoven_tables_get_true_bounds_and_no_false_verdict(linked, interwov
 
 def survey(people, variables, seed=0):
     random = np.random.default_rng(seed)
-    return pd.DataFrame({f"v{k}": random.geometric(0.7, size=people).clip(1, 3 + k % 2) for k in range(variables)})
+    return pd.DataFrame({f"v{k}": random.geometric(0.7, size=people).clip(1, 3) for k in range(variables)})
 
 
-@pytest.mark.skip
 def test_all_two_way_tables_of_a_dozen_variables_are_shown_safe_by_moving_people():
-    records = survey(6_000, 14)
+    records = survey(4_000, 13)
     result = disclosure.audit(records, order=2, records=True)
     assert (result.record.route, result.decision) == ("interwoven", "safe")
-    person = tuple(records.iloc[0])
+    person = records.value_counts().index[-1]
     other = result.witness(person, "lower")
     assert person not in other.index
-    for pair in (["v0", "v1"], ["v5", "v13"]):
+    for pair in (["v0", "v1"], ["v5", "v12"]):
         assert other.groupby(pair).sum().to_dict() == records.value_counts(pair).to_dict()
 
 

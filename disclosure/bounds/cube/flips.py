@@ -23,7 +23,8 @@ from disclosure.tables.table import Integers, Mask, Table, row_numbers
 # Where people are all different, whole solutions are hard to find, and a search that fails costs most.
 _MOST_FAILURES = 2
 _MOST_SOLVES = 30
-_LARGEST_SEARCHED = 200_000  # terms
+_CONTEXTS_A_ROW = 12  # each way, which a linear program may move
+_LARGEST_SEARCHED = 100_000  # terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,9 +65,20 @@ class Flips:
 
 
 def find_flips(
-    encoding: Encoding, truth: Table, axis: int, source: int, goal: int, needs: Integers, control: Control
+    encoding: Encoding,
+    truth: Table,
+    axis: int,
+    categories: tuple[int, int],
+    needs: Integers,
+    control: Control,
+    *,
+    diving: bool,
 ) -> Flips:
-    """Look for flips that take as many as it `needs` out of each cell of the true table in the category `source`."""
+    """Look for flips that take as many as it `needs` out of each cell of the true table in the first category.
+
+    Lattice steps serve thousands of cells at once. Diving reaches further, at a linear program a cell.
+    """
+    source, goal = categories
     assert truth.cells is not None
     cliques, column = encoding.cliques, truth.cells[:, axis]
     members = np.flatnonzero(((column == source) | (column == goal)) & ~_known(encoding, truth, axis))
@@ -85,35 +97,50 @@ def find_flips(
     program = Program(matrix, np.zeros(matrix.shape[0], dtype=np.int64), lower, upper, solution=np.zeros_like(lower))
     ledger = Ledger(program, control, needed > 0, lambda which, _, attained: attained[UPPER] >= needed[which])
     if ledger.open().any():
-        lattice_steps(ledger, smallest=0)
-    if ledger.open().any() and matrix.nnz <= _LARGEST_SEARCHED:
-        _by_diving(ledger, needed)
+        _by_diving(ledger, needed) if diving else lattice_steps(ledger, smallest=0)
     leaving = np.minimum(counts, ledger.attained[UPPER, contexts])[leaves]
-    return Flips(cliques, truth, axis, (source, goal), members, contexts, ledger, members[leaves], leaving)
+    return Flips(cliques, truth, axis, categories, members, contexts, ledger, members[leaves], leaving)
 
 
 def _by_diving(ledger: Ledger, needed: Integers) -> None:
     """Move as few people as a linear program can, which tends to leave few fractions, and dive from there."""
-    program, size = ledger.program, ledger.program.size
-    both_ways = sparse.hstack([program.matrix, -program.matrix], format="csr")
-    most = np.concatenate([program.upper, -program.lower])
+    program = ledger.program
+    chosen = np.flatnonzero(
+        (needed > 0) | _some_of_each_row(program, program.upper) | _some_of_each_row(program, -program.lower)
+    )
+    matrix, size = program.columns[:, chosen], len(chosen)
+    if matrix.nnz > _LARGEST_SEARCHED:
+        return
+    both_ways = sparse.hstack([matrix, -matrix], format="csr")
+    most = np.concatenate([program.upper[chosen], -program.lower[chosen]])
     relaxation = Relaxation(Program(both_ways, program.rhs, np.zeros_like(most), most), ledger.control)
     relaxation.maximize(np.full(2 * size, -1))
     failures = 0
-    for context in np.flatnonzero(ledger.open()[UPPER]).tolist():
+    for place in np.flatnonzero(ledger.open()[UPPER, chosen]).tolist():
+        context = int(chosen[place])
         if not ledger.is_open(context, UPPER):
             continue
         with relaxation.undoing_limits():
-            relaxation.limit(context, int(needed[context]), int(program.upper[context]))
-            relaxation.limit(size + context, 0, 0)
+            relaxation.limit(place, int(needed[context]), int(program.upper[context]))
+            relaxation.limit(size + place, 0, 0)
             if relaxation.resolve() is not Status.OPTIMAL:
                 continue
             solution = dive(relaxation, _MOST_SOLVES)
         if solution is not None:
-            ledger.attain(Change(np.arange(size), solution[:size] - solution[size:]), Method.LINEAR_PROGRAM)
+            ledger.attain(Change(chosen, solution[:size] - solution[size:]), Method.LINEAR_PROGRAM)
         failures = failures + 1 if solution is None else 0
         if failures == _MOST_FAILURES:
             return
+
+
+def _some_of_each_row(program: Program, room: Integers) -> Mask:
+    """Mark a few contexts of each equation, those with most room first. The rare ones are thus all marked."""
+    terms = program.matrix.tocoo()
+    movable = room[terms.col] > 0
+    rows, contexts = terms.row[movable], terms.col[movable]
+    order = np.lexsort((-room[contexts], rows))
+    ranks = np.arange(len(order)) - np.searchsorted(rows[order], rows[order])
+    return np.bincount(contexts[order[ranks < _CONTEXTS_A_ROW]], minlength=program.size) > 0
 
 
 def _incidence(cells: np.ndarray) -> sparse.csr_array:

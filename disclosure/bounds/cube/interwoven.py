@@ -4,6 +4,9 @@ Every table is still a solution, so what the program proves is true. A value is 
 true table. What lies between the two stays undecided.
 """
 
+import itertools
+from collections.abc import Iterator
+
 import numpy as np
 
 from disclosure.bounds.cube.cells import CubeCells
@@ -17,6 +20,7 @@ from disclosure.tables.table import Integers, Table, cell_numbers
 
 STAGE = "Moving people between categories"
 _PARTNERS = 3  # categories, to each of which the people of another are moved
+_MOST_STEPS, _MOST_DIVES = 200, 60  # fruitless searches, after which the cells that are left stay undecided
 
 
 class InterwovenCells(CubeCells):
@@ -78,26 +82,35 @@ class InterwovenCells(CubeCells):
 
     def _bound(self) -> None:
         """Move people out of each cell that is in doubt: to another category of one variable, then of the next."""
-        truth, variables = self.truth, self.cliques.variables
+        truth = self.truth
         if truth is None:
             return
         assert truth.cells is not None
         rows = np.arange(self.count) if self.listed is not None else self._rows(truth.cells)
-        axes = sorted((a for a, v in enumerate(variables) if v.size > 1), key=lambda a: variables[a].size)
-        for rank in range(_PARTNERS):
-            for axis in axes:
-                fullest = np.argsort(-truth.margin((axis,)), kind="stable").tolist()
-                needs = self._needs(rows)
-                for source in np.unique(truth.cells[:, axis][needs > 0]).tolist():
-                    partners = [category for category in fullest if category != source]
-                    if rank < len(partners):
-                        self.ledger.pause(STAGE)
-                        flips = find_flips(
-                            self.encoding, truth, axis, source, partners[rank], needs, self.ledger.control
-                        )
-                        self._attain(flips, rows[flips.people], truth.counts[flips.people] - flips.leaving)
-                if not needs.any():
-                    return
+        needs, control = self._needs(rows), self.ledger.control
+        for diving, effort in ((False, _MOST_STEPS), (True, _MOST_DIVES)):
+            for axis, source, goal in self._pairs(truth):
+                if effort <= 0 or not needs.any():
+                    break
+                if not needs[truth.cells[:, axis] == source].any():
+                    continue
+                self.ledger.pause(STAGE)
+                flips = find_flips(self.encoding, truth, axis, (source, goal), needs, control, diving=diving)
+                self._attain(flips, rows[flips.people], truth.counts[flips.people] - flips.leaving)
+                before, needs = needs, self._needs(rows)
+                # Only fruitless work is charged, so that the effort is bounded and yet follows the size of the table.
+                effort -= np.count_nonzero(needs) == np.count_nonzero(before)
+
+    @staticmethod
+    def _pairs(truth: Table) -> Iterator[tuple[int, int, int]]:
+        """Yield a variable and two of its categories. Short variables and full categories leave most room."""
+        axes = sorted((axis for axis, size in enumerate(truth.shape) if size > 1), key=truth.shape.__getitem__)
+        fullest = {axis: np.argsort(-truth.margin((axis,)), kind="stable").tolist() for axis in axes}
+        for rank, axis in itertools.product(range(_PARTNERS), axes):
+            for source in fullest[axis]:
+                partners = [category for category in fullest[axis][: _PARTNERS + 1] if category != source]
+                if rank < len(partners):
+                    yield axis, source, partners[rank]
 
     def _needs(self, rows: Integers) -> Integers:
         """Return how many must leave each occupied cell: none if it is settled, one if that settles it, or else all."""
