@@ -146,7 +146,7 @@ def test_all_two_way_tables_of_a_dozen_variables_are_shown_safe_by_moving_people
     assert (result.record.route, result.decision) == ("interwoven", "safe")
     person = records.value_counts().index[-1]
     other = result.witness(person, "lower")
-    assert person not in other.index
+    assert other.get(person, 0) == 0
     for pair in (["v0", "v1"], ["v5", "v12"]):
         assert other.groupby(pair).sum().to_dict() == records.value_counts(pair).to_dict()
 
