@@ -7,6 +7,7 @@ import numpy as np
 
 from disclosure.phrases import quoted
 from disclosure.readers.layouts.sheet import Text
+from disclosure.readers.layouts.sheet import Text
 from disclosure.readers.text.columns import Column
 from disclosure.readers.text.numerals import Number, parse_numbers
 from disclosure.tables.account import Caution, Line
@@ -41,6 +42,11 @@ class Printed:
     primary: frozenset[str] | None = None  # those of them that mark a primary cell
     protection: tuple[Column, Column, Column] | None = None  # lower, upper and sliding levels; blank is zero
     magnitude: bool = False
+    visible: frozenset[str] | None = None  # statuses that hide nothing, where a format lists every status
+    flags: Column | None = None  # flags beside the figures, in a format that can have statuses as well
+    frequencies: Column | None = None  # the number of contributors to each entry
+    largest: tuple[Column, ...] = ()  # its largest contributions, the greatest first
+    texts: tuple[Text, ...] = ()  # the sheet's titles, footers and notes, which may explain marks and rounding
 
     account: tuple[Line, ...] = ()
     texts: tuple[Text, ...] = ()  # titles, footers and notes
@@ -75,6 +81,9 @@ class Printed:
             rows=self.rows[entries],
             headings=cut(self.headings),
             status=cut(self.status),
+            flags=cut(self.flags),
+            frequencies=cut(self.frequencies),
+            largest=tuple(column.take(entries) for column in self.largest),
             protection=levels and (levels[0].take(entries), levels[1].take(entries), levels[2].take(entries)),
         )
 
