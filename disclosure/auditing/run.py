@@ -5,15 +5,18 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from disclosure import __version__, evidence
 from disclosure.auditing.assumptions import assumptions
 from disclosure.auditing.inputs import find_sources, fingerprints, read_subject
 from disclosure.auditing.result import Result
 from disclosure.auditing.second_opinions import check_again, without_tolerance
 from disclosure.auditing.targets import Targets, find_keys, find_targets
-from disclosure.bounds import UPPER, Control, Infeasible, Ledger, find_bounds
+from disclosure.bounds import UPPER, Control, Infeasible, Ledger, Method, find_bounds
 from disclosure.bounds.cube import CubeCells, cube_cells
-from disclosure.encoding import Encoding, Route, encode
+from disclosure.bounds.settling import settled_encoding
+from disclosure.encoding import Encoding, Route
 from disclosure.encoding.encode import cliques_for
 from disclosure.errors import InputError, mention
 from disclosure.findings import Input, Record, Work
@@ -88,13 +91,16 @@ def audit_release(
     if control.progress is not None:
         control.progress("Setting up the equations", 0, 0)
     with control.cancelling_on_interrupt():
-        encoding = encode(release, settings.engine, settings.layer, _asked(release, sensitive))
+        try:
+            encoding = settled_encoding(release, settings.engine, settings.layer, _asked(release, sensitive), control)
+        except Infeasible:
+            raise InputError(evidence.find_conflict(subject, control).message) from None
         targets = find_targets(subject, encoding, policy)
         ledger, cube = _bound(subject, encoding, targets, policy, settings.verdicts_only, control, moves)
         rows = _judge(subject, encoding, ledger, cube, targets, policy)
         checked = None
         if settings.cross_check:
-            checked = check_again(ledger, cube, targets, rows.verdicts, settings.cross_check)
+            checked = check_again(encoding, ledger, cube, targets, rows.verdicts, settings.cross_check)
         groups = disclosed_groups(release, sensitive, encoding, ledger, rows)
         small = find_small_counts(release, policy.threshold)
     undone = (rows.verdicts == Verdict.UNDECIDED).any() or (checked is not None and checked[0] < checked[1])
@@ -179,6 +185,8 @@ def _bound(
         ledger = find_bounds(program, control, wanted=wanted, settled=settled, plain=encoding.route is Route.CPSAT)
     except Infeasible:
         raise InputError(evidence.find_conflict(subject, control).message) from None
+    if encoding.settled is not None:
+        ledger.methods[encoding.terms] = np.maximum(ledger.methods[encoding.terms], Method.PROPAGATION)
     if cliques.whole:
         return ledger, None
     cube = cube_cells(encoding, ledger, targets.keys.listed, moves)

@@ -7,6 +7,7 @@ import numpy as np
 from disclosure.auditing.targets import BEHIND, Targets
 from disclosure.bounds import Control, Disagreement, Ledger, cross_check, find_bounds
 from disclosure.bounds.cube import CubeCells, JoinedCells
+from disclosure.bounds.settling import as_stated
 from disclosure.encoding import Encoding
 from disclosure.errors import CheckError
 from disclosure.rules import Verdict
@@ -21,15 +22,18 @@ _RANKS = np.argsort(
 
 
 def check_again(
-    ledger: Ledger, cube: CubeCells | None, targets: Targets, verdicts: Verdicts, number: int | str
+    encoding: Encoding, ledger: Ledger, cube: CubeCells | None, targets: Targets, verdicts: Verdicts, number: int | str
 ) -> tuple[int, int]:
     """Have CP-SAT bound `number` rows again, or "all". Returns how many it did, and how many were chosen."""
     checkable = (targets.variables >= 0) | ((targets.variables == BEHIND) & isinstance(cube, JoinedCells))
     rows = np.random.default_rng(0).permutation(np.flatnonzero(checkable))
     rows = rows[np.argsort(_RANKS[verdicts[rows]], kind="stable")][: None if number == "all" else int(number)]
     variables = targets.variables[rows]
+    done = 0
     try:
-        done = cross_check(ledger, variables[variables >= 0].tolist(), ledger.control) if (variables >= 0).any() else 0
+        if ledger.base is not None and (variables >= 0).any():
+            stated = as_stated(encoding, ledger.base)
+            done = cross_check(ledger, variables[variables >= 0].tolist(), ledger.control, stated)
     except Disagreement as disagreement:
         raise _failure(targets, int(np.argmax(targets.variables == disagreement.variable)), disagreement) from None
     if isinstance(cube, JoinedCells) and ledger.base is not None:

@@ -55,6 +55,7 @@ def cross_checked(result: Result, number: int | str, control: Control) -> Result
     """Return the result as `--cross-check` would have given it. A disagreement raises `CheckError`."""
     work = result.behind
     targets = find_targets(work.subject, work.encoding, work.policy)
-    checked = check_again(work.ledger.under(control), work.cube, targets, result.rows.verdicts, number)
+    ledger = work.ledger.under(control)
+    checked = check_again(work.encoding, ledger, work.cube, targets, result.rows.verdicts, number)
     settings = {**result.record.settings, "cross_check": number}
     return replace(result, record=replace(result.record, settings=settings, cross_checked=checked))

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from disclosure.encoding.junction import find_cliques
 from disclosure.encoding.program import Program
+from disclosure.encoding.ratios import LARGEST_PRODUCT, check_truth, find_rows, terms_of, with_rows
 from disclosure.encoding.route import Route, choose_route, second_layout
 from disclosure.encoding.sums import merge_figures
 from disclosure.errors import CHOOSE, InputError, Note, Remedy
@@ -37,6 +38,8 @@ class Encoding:
     figure_rows: Integers
     grid: int  # the program's units in one of the release's
     shared: Integers  # the variable of each of the cliques' `shared_sums`
+    terms: Integers  # of shape (2, ratios): the variable of each ratio's part, and of its whole
+    settled: Integers | None = None  # the box of the terms that was worked out beforehand, in the release's units
     # Prior knowledge that no clique holds, where they are not joined. It is not in `release`, and so proves nothing.
     set_aside: Figures | None = None
 
@@ -51,6 +54,8 @@ class Encoding:
         ties = np.flatnonzero(matrix.data[matrix.indptr[1:] - 1] < 0) if len(solution) > len(cells) else cells[:0]
         # The equation of such a sum ends with its variable.
         solution[matrix.indices[matrix.indptr[ties + 1] - 1]] = (matrix @ solution)[ties]
+        if (untied := self.program.untied) is not None:  # slacks follow from those sums
+            solution[untied.size :] += (matrix @ solution)[len(untied.rhs) :]
         return solution
 
     def nfold(self) -> tuple[Integers, Integers, Integers]:
@@ -61,22 +66,35 @@ class Encoding:
         return layout.a1.toarray(), layout.a2.toarray(), np.concatenate([layout.linking, layout.own.ravel()])
 
 
-def encode(release: Release, engine: str = "auto", layer: str | None = None, asked: Family = ()) -> Encoding:
-    """Return the program of a release, laid out for the route that suits it. Each `asked` margin lies in a clique."""
+def encode(
+    release: Release,
+    engine: str = "auto",
+    layer: str | None = None,
+    asked: Family = (),
+    settled: Integers | None = None,
+) -> Encoding:
+    """Return the program of a release, laid out for the route that suits it. Each `asked` margin lies in a clique.
+
+    With the `settled` box of `bounds.settling`, most ratios need no rows.
+    """
     cliques = cliques_for(release, engine, layer, asked)
     release, set_aside = held_by(release, cliques)
     given, shared = release.given, cliques.shared_sums()
-    sums, places = _with_unpublished(release, shared)
+    sums, places = _with_unpublished(release, shared, settled)
     choice = choose_route(release, cliques, sums, engine, layer)
     laid_out = shared[:0] if choice.layering is None else choice.layering.nodes()
     if len(laid_out):
-        sums, places = _with_unpublished(release, np.concatenate([shared, laid_out]))
+        sums, places = _with_unpublished(release, np.concatenate([shared, laid_out]), settled)
     program, variables, rows = _equations(release, cliques, sums, places[len(given) :])
+    terms = slice(len(places) - len(terms_of(release)), None)
+    ratio_rows, term_variables = find_rows(release, sums[places[terms]]), variables[places[terms]].reshape(2, -1)
     if (table := release.table) is not None:
+        check_truth(release, cliques)
         solution = _true_solution(release, cliques.tabulate(table), program, sums, variables, rows)
         program = replace(program, solution=solution)
-    variables, in_separators, in_layers = np.split(variables[places], [len(given), len(given) + len(shared)])
-    grid = 1 if release.decimals is None else _finest_grid(program)
+    variables = variables[places[: terms.start]]
+    variables, in_separators, in_layers = np.split(variables, [len(given), len(given) + len(shared)])
+    grid = 1 if release.decimals is None else _finest_grid(program, ratio_rows.largest)
     layout = None if choice.layering is None else choice.layering.layout(in_layers)
     program = _scaled(replace(program, layout=layout), grid)
     long_axis = None if choice.layering is None else choice.layering.axis
@@ -86,7 +104,7 @@ def encode(release: Release, engine: str = "auto", layer: str | None = None, ask
     return Encoding(
         release,
         cliques,
-        program,
+        with_rows(program, term_variables, ratio_rows),
         choice.route,
         choice.reason,
         long_axis,
@@ -94,8 +112,19 @@ def encode(release: Release, engine: str = "auto", layer: str | None = None, ask
         rows,
         grid,
         in_separators,
+        term_variables,
+        settled,
         set_aside,
     )
+
+
+def without_ratios(release: Release) -> tuple[Program, Integers]:
+    """Return the program of the figures alone, in the release's units, and the variables of the ratios' terms."""
+    cliques = cliques_for(release)
+    release, _ = held_by(release, cliques)
+    sums, places = _with_unpublished(release, cliques.shared_sums())
+    program, variables, _ = _equations(release, cliques, sums, places[len(release.given) :])
+    return program, variables[places[len(places) - len(terms_of(release)) :]].reshape(2, -1)
 
 
 def cliques_for(release: Release, engine: str = "auto", layer: str | None = None, asked: Family = ()) -> Cliques:
@@ -127,10 +156,11 @@ def held_by(release: Release, cliques: Cliques) -> tuple[Release, Figures | None
     return replace(release, known=known[held]), aside
 
 
-def _with_unpublished(release: Release, nodes: Integers) -> tuple[Figures, Integers]:
-    """Merge the release's figures, and after them sums of which nothing is said."""
+def _with_unpublished(release: Release, nodes: Integers, settled: Integers | None = None) -> tuple[Figures, Integers]:
+    """Merge the release's figures, after them sums of which nothing is said, and last the terms of its ratios."""
     unpublished = Figures(nodes, np.full(len(nodes), -INFINITY), np.full(len(nodes), INFINITY))
-    return merge_figures(release.variables, Figures.join([release.given, unpublished]) if len(nodes) else release.given)
+    more = Figures.join([unpublished, terms_of(release, settled)])
+    return merge_figures(release.variables, Figures.join([release.given, more]) if len(more) else release.given)
 
 
 def _equations(
@@ -143,7 +173,7 @@ def _equations(
     variables = cliques.cells(sums.nodes)
     single = variables >= 0
     loose = ~single & ~sums.exact
-    loose[needed] = True
+    loose[needed] = ~single[needed]
     variables[loose] = cliques.size + np.arange(loose.sum())
     size = cliques.size + int(loose.sum())
 
@@ -200,10 +230,11 @@ def _misfit(release: Release, figure: Figures, value: int) -> str:
     )
 
 
-def _finest_grid(program: Program) -> int:
+def _finest_grid(program: Program, product: int) -> int:
     numbers = np.abs(np.concatenate([program.rhs, program.lower, program.upper]))
     largest = int(numbers[numbers < INFINITY].max(initial=0))
-    return next((grid for grid in _GRIDS if largest * grid <= _LARGEST_ON_GRID), 1)
+    fitting = (grid for grid in _GRIDS if largest * grid <= _LARGEST_ON_GRID and product * grid <= LARGEST_PRODUCT)
+    return next(fitting, 1)
 
 
 def _scaled(program: Program, grid: int) -> Program:

@@ -47,16 +47,17 @@ def find_cliques(release: Release, asked: Family = (), *, plain: bool = False) -
 
 
 def printed_family(release: Release) -> Family:
-    """Return the largest sets of variables that a figure, or prior knowledge, splits."""
-    if release.full_margins is not None and release.known is None:
+    """Return the largest sets of variables that a figure, prior knowledge, or a term of a ratio splits."""
+    if release.full_margins is not None and release.known is None and release.ratios is None:
         return maximal([axis for axis in margin if release.shape[axis] > 1] for margin in release.full_margins)
-    patterns, _ = kept_axes(release.variables, release.given.nodes)
+    terms = [] if release.ratios is None else [release.ratios.parts, release.ratios.wholes]
+    patterns, _ = kept_axes(release.variables, np.concatenate([release.given.nodes, *terms]))
     return maximal([(), *(np.flatnonzero(pattern).tolist() for pattern in patterns)])
 
 
 def has_closed_form(release: Release, family: Iterable[Iterable[int]]) -> bool:
     """Say whether these cliques are printed exactly, and nothing else is known."""
-    if release.full_margins is None or (release.known is not None and len(release.known)):
+    if release.full_margins is None or release.known or release.ratios:
         return False
     return maximal([axis for axis in margin if release.shape[axis] > 1] for margin in family) == printed_family(release)
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from disclosure.tables.cliques import Cliques
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, Reals
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +49,7 @@ class Program:
     solution: Integers | None = None
     layout: Layout | None = None
     recut: Callable[[], Layout | None] | None = None  # lays the same program out along another variable, if it can
+    untied: "Program | None" = None  # the same without the rows of ratios and their slacks, which come last
 
     @property
     def size(self) -> int:
@@ -61,6 +62,35 @@ class Program:
     @cached_property
     def transposed(self) -> sparse.csc_array:
         return self.matrix.T
+
+    @cached_property
+    def largest_coefficients(self) -> Integers:
+        """The size of each variable's largest coefficient, and at least 1."""
+        sizes, large = np.ones(self.size, dtype=np.int64), np.abs(self.matrix.data) > 1
+        np.maximum.at(sizes, self.matrix.indices[large], np.abs(self.matrix.data[large]))
+        return sizes
+
+    @cached_property
+    def slacks(self) -> tuple[Integers, Integers]:
+        """The rows with a coefficient above 1 in which a variable only takes up the difference, and that variable."""
+        if np.abs(self.matrix.data).max(initial=0) <= 1:
+            return self.rhs[:0], self.rhs[:0]
+        columns = self.columns
+        large = np.zeros(len(self.rhs), dtype=bool)
+        large[columns.indices[np.abs(columns.data) > 1]] = True
+        lone = np.flatnonzero(np.diff(columns.indptr) == 1)[::-1]
+        entries = columns.indptr[lone]
+        suited = (columns.data[entries] == -1) & large[columns.indices[entries]]
+        rows, first = np.unique(columns.indices[entries[suited]], return_index=True)
+        return rows, lone[suited][first]
+
+    def rounded(self, point: Reals) -> Integers:
+        """Return the nearest whole numbers, but for the slacks, which are what those leave them."""
+        x = np.rint(point).astype(np.int64)
+        rows, slacks = self.slacks
+        if len(rows):
+            x[slacks] += (self.matrix @ x - self.rhs)[rows]
+        return x
 
     def fits(self, x: Integers) -> bool:
         """Check a solution in integer arithmetic."""

@@ -48,7 +48,7 @@ def holding(
     affordable = not past_limit(release.size) or math.prod(encoding.cliques.shape(axes)) <= _LARGEST_ASKED
     if home >= 0 or not affordable or not encoding.cliques.joined:
         return encoding, ledger, home if home >= 0 else None
-    wider = encode(release, asked=(axes,))
+    wider = encode(release, asked=(axes,), settled=encoding.settled)
     if not wider.cliques.joined:
         return encoding, ledger, None
     program = wider.program

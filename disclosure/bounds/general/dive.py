@@ -22,10 +22,11 @@ def dive(relaxation: Relaxation, solves: int = MAX_SOLVES) -> Integers | None:
     for _ in range(solves):
         if status is Status.OPTIMAL:
             point = relaxation.point()
-            whole = np.rint(point)
-            distance = np.abs(point - whole)
+            solution = relaxation.program.rounded(point)
+            distance = np.abs(point - solution)
+            distance[relaxation.program.slacks[1]] = 0
             variable = int(distance.argmax())
-            if distance[variable] < _ROUNDING and relaxation.program.fits(solution := whole.astype(np.int64)):
+            if distance[variable] < _ROUNDING and relaxation.program.fits(solution):
                 return solution
             if distance[variable] < 1e-7:
                 return None
@@ -52,7 +53,7 @@ def dive(relaxation: Relaxation, solves: int = MAX_SOLVES) -> Integers | None:
 def _dive_nearby(relaxation: Relaxation) -> Integers | None:
     """A vertex of a large program is whole nearly everywhere. Move only what short equations tie to the rest."""
     program, point = relaxation.program, relaxation.point()
-    whole = np.rint(point).astype(np.int64)
+    whole = program.rounded(point)
     near = np.abs(point - whole) > 1e-6
     short = abs(program.matrix[np.flatnonzero(np.diff(program.matrix.indptr) <= _SHORT_ROW)])
     for _ in range(2):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -34,16 +35,17 @@ def plain_bounds(ledger: Ledger) -> None:
         search_block(ledger, _whole(ledger), math.inf)
 
 
-def cross_check(ledger: Ledger, variables: Sequence[int], control: Control) -> int:
+def cross_check(ledger: Ledger, variables: Sequence[int], control: Control, stated: Program | None = None) -> int:
     """Bound these variables again, in order. Returns how many were done in time, or raises `Disagreement`.
 
     The two share only a table that fits, which is checked again. Whatever either attains, the other must allow.
+    `stated` is the program before anything was worked out for it, with that table as its solution.
     """
     if ledger.base is None:
         return 0
-    program = ledger.program
+    program = stated or replace(ledger.program, solution=ledger.base)
     # A real program is searched on its grid, where every attained bound lies.
-    plain = Program(program.matrix, program.rhs, program.lower, program.upper, solution=ledger.base)
+    plain = Program(program.matrix, program.rhs, program.lower, program.upper, solution=program.solution)
     second = Ledger(plain, control, np.zeros(program.size, dtype=bool))
     done = 0
     try:
@@ -69,9 +71,10 @@ def _cap(ledger: Ledger) -> None:
     tighten(ledger.program, box, ledger.control.check)
     finite = np.abs(box) < INFINITY
     cap = np.abs(box[finite]).max(initial=0) + 1
+    caps = np.maximum(cap // ledger.program.largest_coefficients, np.where(finite, np.abs(box), 0).max(axis=0) + 1)
     for side, direction in ((LOWER, -1), (UPPER, 1)):
         variables = np.flatnonzero(finite[side] & (np.abs(ledger.proved[side]) >= INFINITY))
-        ledger.prove(variables, side, np.full(len(variables), direction * cap), Method.CPSAT)
+        ledger.prove(variables, side, direction * caps[variables], Method.CPSAT)
 
 
 def _whole(ledger: Ledger) -> Block:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from disclosure.bounds.blocks import restrict
+from disclosure.bounds.general.search import maximize
 from disclosure.bounds.ledger import DIRECTION, Ledger
 from disclosure.bounds.solvers.relaxation import Relaxation, Status
 from disclosure.encoding import Program
@@ -12,6 +13,7 @@ from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers
 
 _DENOMINATORS = (1, 2, 12, 840, 720_720)
+_WORK = 2.0
 
 
 def find_rays(ledger: Ledger) -> None:
@@ -41,5 +43,8 @@ def _whole_point(cone: Program, ledger: Ledger) -> Integers | None:
     relaxation = Relaxation(cone, ledger.control)
     if relaxation.resolve() is not Status.OPTIMAL:
         return None
-    multiples = (np.rint(relaxation.point() * denominator).astype(np.int64) for denominator in _DENOMINATORS)
-    return next((ray for ray in multiples if cone.fits(ray)), None)
+    multiples = (cone.rounded(relaxation.point() * denominator) for denominator in _DENOMINATORS)
+    ray = next((ray for ray in multiples if cone.fits(ray)), None)
+    if ray is None:  # ratios give corners of any denominator
+        return maximize(cone, np.zeros(cone.size, dtype=np.int64), ledger.control, _WORK).solution
+    return ray

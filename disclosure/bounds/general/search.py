@@ -84,7 +84,11 @@ def maximize(program: Program, cost: Integers, control: Control, work: float = m
     if not endless.any():
         return _submit(replace(program, lower=box[0], upper=box[1]), cost, control, work)
     numbers = np.abs(np.concatenate([box.ravel(), program.rhs]))
-    cap = int(min(1 + 2 * numbers[numbers < INFINITY].sum(dtype=float), 2**58 // program.size))
+    # A variable with a large coefficient may need as large a value, and a slack the product of both.
+    sizes = program.largest_coefficients
+    reach = (1 + 2 * numbers[numbers < INFINITY].sum(dtype=float)) * float(sizes.max()) ** 2
+    own = np.where(np.abs(box) < INFINITY, np.abs(box), 0).max(axis=0)
+    cap = np.maximum(int(min(reach, 2**58 // program.size)) // sizes, own)
     lower, upper = np.where(np.abs(box) >= INFINITY, np.sign(box) * cap, box)
     capped = replace(program, lower=lower, upper=upper)
     solution = _submit(capped, cost, control, work).solution

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from disclosure.bounds.control import Control
 from disclosure.bounds.solvers.duality import dual_bound, whole_multipliers
+from disclosure.bounds.solvers.scaling import equilibrated
 from disclosure.encoding import Program
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers, Reals
@@ -29,6 +30,7 @@ def independent_rows(matrix: sparse.csr_array) -> Integers | None:
     """
     if matrix.shape[0] > _MAX_ROWS_REDUCED:
         return None
+    matrix = equilibrated(matrix)[0]
     if (width := 4 * matrix.shape[0] + 8) < matrix.shape[1] // 8:
         # Random sums of columns almost surely have the same rank, and a row dropped in error only loosens bounds.
         random, entries = np.random.default_rng(0), 2 * matrix.shape[1]
@@ -49,6 +51,10 @@ def independent_rows(matrix: sparse.csr_array) -> Integers | None:
     return np.sort(np.array(rows, dtype=np.int64))
 
 
+def _reals(values: Integers, scales: Reals) -> Reals:
+    return np.where(np.abs(values) < INFINITY, values / scales, np.copysign(np.inf, values))
+
+
 class Status(Enum):
     OPTIMAL = auto()
     INFEASIBLE = auto()
@@ -66,13 +72,16 @@ class Relaxation:
         self.control = control
         self.lower, self.upper = program.lower.copy(), program.upper.copy()
         self.program = replace(program, lower=self.lower, upper=self.upper)  # follows every limit
-        numbers = np.abs(np.concatenate([program.rhs, program.lower, program.upper]))
-        self._scale = float(2 ** (int(numbers[numbers < INFINITY].max(initial=0)) // _LARGEST_NUMBER).bit_length())
+        matrix, self._row_factors, self._column_factors = equilibrated(program.matrix)
+        ends = [_reals(values, self._column_factors) for values in (program.lower, program.upper)]
+        numbers = np.abs(np.concatenate([program.rhs * self._row_factors, *ends]))
+        scale = float(2 ** (int(numbers[numbers < np.inf].max(initial=0)) // _LARGEST_NUMBER).bit_length())
+        self._scales = scale * self._column_factors
         self._rows = np.arange(len(program.rhs)) if rows is None else rows
         helper = model_builder_helper.ModelBuilderHelper()
-        lower, upper, rhs = (self._reals(values) for values in (program.lower, program.upper, program.rhs[self._rows]))
-        matrix = sparse.csr_matrix(program.matrix if rows is None else program.matrix[rows], dtype=float)
-        helper.fill_model_from_sparse_data(lower, upper, np.zeros(program.size), rhs, rhs, matrix)
+        rhs = (program.rhs * self._row_factors / scale)[self._rows]
+        matrix = sparse.csr_matrix(matrix if rows is None else matrix[rows], dtype=float)
+        helper.fill_model_from_sparse_data(ends[0] / scale, ends[1] / scale, np.zeros(program.size), rhs, rhs, matrix)
         self._solver = pywraplp.Solver.CreateSolver("GLOP")
         self._solver.LoadModelFromProto(model_builder_helper.to_mpmodel_proto(helper))
         self._objective = self._solver.Objective()
@@ -91,7 +100,8 @@ class Relaxation:
         self._cost = cost
         self._objective.Clear()
         for variable in np.flatnonzero(cost).tolist():
-            self._objective.SetCoefficient(self._solver.variable(variable), float(cost[variable]))
+            weight = float(cost[variable] * self._column_factors[variable])
+            self._objective.SetCoefficient(self._solver.variable(variable), weight)
         self._objective.SetMaximization()
         return self._solve(dual=False)
 
@@ -101,13 +111,13 @@ class Relaxation:
 
     def point(self) -> Reals:
         if self._point is None:
-            self._point = np.fromiter(self._response.variable_value, float, self.program.size) * self._scale
+            self._point = np.fromiter(self._response.variable_value, float, self.program.size) * self._scales
         return self._point
 
     def multipliers(self) -> Integers:
         duals = np.zeros(len(self.program.rhs))
         duals[self._rows] = np.fromiter(self._response.dual_value, float, len(self._rows))
-        return whole_multipliers(duals)
+        return whole_multipliers(duals * self._row_factors)
 
     def bound(self, allowance: int = 0) -> int:
         """Return a proved upper bound on the objective, within the present limits."""
@@ -117,8 +127,9 @@ class Relaxation:
         if self._changed is not None:
             self._changed.append((variable, int(self.lower[variable]), int(self.upper[variable])))
         self.lower[variable], self.upper[variable] = lower, upper
+        scale = float(self._scales[variable])
         self._solver.variable(variable).SetBounds(
-            lower / self._scale if lower > -INFINITY else -np.inf, upper / self._scale if upper < INFINITY else np.inf
+            lower / scale if lower > -INFINITY else -np.inf, upper / scale if upper < INFINITY else np.inf
         )
 
     def limit_all(self, variables: Integers, lower: Integers, upper: Integers) -> None:
@@ -137,9 +148,6 @@ class Relaxation:
             for limits in reversed(changed):
                 self.limit(*limits)
             self._changed = outer
-
-    def _reals(self, values: Integers) -> Reals:
-        return np.where(np.abs(values) < INFINITY, values / self._scale, np.copysign(np.inf, values))
 
     def _solve(self, dual: bool) -> Status:
         self.control.check()
