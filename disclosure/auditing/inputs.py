@@ -14,7 +14,7 @@ from disclosure.readers.grids.patterns import expand
 from disclosure.readers.structure.groupings import parse_groupings
 from disclosure.readers.text.columns import folded
 from disclosure.settings import OPTIONS, Form, Settings, Topic
-from disclosure.settings.values import split_hierarchies, split_pairs
+from disclosure.settings.values import split_hierarchies, split_names, split_pairs
 from disclosure.tables.margins import named_family, order_family, split_margins
 from disclosure.tables.publication import Publication, Subject
 from disclosure.tables.release import Release, release_margins
@@ -91,5 +91,6 @@ def _columns_needed(margins: list[tuple[str, ...]], settings: Settings) -> list[
     grouped = {folded(grouping.name): grouping.variable for grouping in parse_groupings(settings.groupings)}
     named = [name for margin in margins for name in margin] + list(grouped.values())
     named += [name.strip() for pair in split_pairs(settings.nested) for name in pair if name]
+    named += split_names(settings.overlap) or ()
     first = {folded(name): name for name in reversed(named) if folded(name) not in grouped}
     return [name for name in dict.fromkeys(named) if first.get(folded(name)) == name]

@@ -41,6 +41,7 @@ class Method(IntEnum):
     LATTICE_STEPS = 7
     LINEAR_PROGRAM = 8
     CPSAT = 9
+    NETWORK_FLOW = 10
 
     @property
     def label(self) -> str:

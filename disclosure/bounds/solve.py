@@ -11,6 +11,7 @@ from disclosure.bounds.general.propagation import propagate
 from disclosure.bounds.general.rays import find_rays
 from disclosure.bounds.general.search import search_blocks
 from disclosure.bounds.ledger import Ledger, Settled
+from disclosure.bounds.network.flows import network_flows
 from disclosure.bounds.nfold import nfold_bounds, nfold_first_table, nfold_steps
 from disclosure.bounds.nfold.twins import twins_set_aside
 from disclosure.encoding import Program
@@ -59,7 +60,7 @@ def _all_methods(ledger: Ledger) -> None:
         return
     _while_open(ledger, find_rays, nfold_steps)
     with twins_set_aside(ledger):
-        _while_open(ledger, nfold_bounds, lattice_steps, linear_programs, search_blocks)
+        _while_open(ledger, nfold_bounds, network_flows, lattice_steps, linear_programs, search_blocks)
 
 
 def _while_open(ledger: Ledger, *methods: Callable[[Ledger], None]) -> None:

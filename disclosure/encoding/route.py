@@ -32,6 +32,7 @@ class Choice:
 
 
 _GENERAL = "linear programs bound the cells, and CP-SAT settles what they leave."
+_TWO_MAPS = "The areas of two maps make a network, in which maximum flows bound the overlaps."
 _INTERWOVEN = (
     "The tables share too many variables to be joined exactly. Bounds are proved from each table and what it shares "
     "with the others, and values are shown to be possible by moving people in the true table, if that is known."
@@ -54,6 +55,8 @@ def choose_route(release: Release, cliques: Cliques, sums: Figures, engine: str,
         return Choice(Route.GENERAL, f"The file lists equations and no variables, so {_GENERAL}")
     if not forced and has_closed_form(release, cliques.margins):
         return Choice(Route.CLOSED_FORM, "The margins are decomposable, so a formula gives every bound.")
+    if not forced and any(variable.maps for variable in release.variables):
+        return Choice(Route.GENERAL, _TWO_MAPS)
     shared = _shared_axes(cliques)
     if axis is not None and axis not in shared:
         name = release.variables[axis].name

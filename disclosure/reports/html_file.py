@@ -35,6 +35,7 @@ _METHODS = {
     "lattice_steps": "Changes that keep every published figure",
     "linear_program": "A linear program, checked in exact arithmetic",
     "cpsat": "A search with CP-SAT",
+    "network_flow": "A maximum flow between the figures",
 }
 
 

@@ -49,6 +49,8 @@ def write(result: Findings, stream: BinaryIO) -> None:
                 "categories": list(map(_label, v.categories)),
                 "groups": list(v.groups.items()),
                 "tiers": [{**vars(tier), "labels": list(map(_label, tier.labels))} for tier in v.tiers],
+                "composite": v.composite,
+                "maps": list(v.maps),
             }
             for v in result.variables
         ],
@@ -167,7 +169,8 @@ def _record(saved: dict[str, Any]) -> Record:
 def _variable(saved: dict[str, Any]) -> Variable:
     groups = {label: tuple(below) for label, below in saved["groups"]}
     tiers = tuple(Tier(t["name"], tuple(t["labels"]), tuple(t["codes"]), t["place"]) for t in saved.get("tiers", ()))
-    return Variable(saved["name"], tuple(saved["categories"]), groups, tiers)
+    composite, maps = saved.get("composite", False), tuple(saved.get("maps", ()))
+    return Variable(saved["name"], tuple(saved["categories"]), groups, tiers, composite, maps)
 
 
 def _line(saved: dict[str, Any]) -> Line:

@@ -68,6 +68,9 @@ class Settings(Chosen):
     )
     nested: Pairs = setting("--nested CHILD=PARENT", READING, SEVERAL, "each category of CHILD lies in one of PARENT")
     not_nested: Names = setting("--not-nested A,B", READING, NAMES, "these columns only look nested in another")
+    overlap: Names = setting(
+        "--overlap A,B", READING, NAMES, "two maps of one territory, whose overlaps outsiders know"
+    )
     groupings: Pairs = setting(
         "--grouping NAME=VARIABLE:BANDS", READING, SEVERAL, "a column of your own, such as band=age:0..17,18..64,65.."
     )

@@ -41,6 +41,8 @@ class Variable:
     categories: tuple[Hashable, ...]
     groups: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
     tiers: tuple[Tier, ...] = ()
+    composite: bool = False  # no column is the finest, so the categories are combinations of the tiers
+    maps: tuple[str, ...] = ()  # two tiers that are maps of one territory; the categories are their overlaps
 
     @property
     def size(self) -> int:
@@ -83,7 +85,7 @@ class Variable:
             (Variable(tier.name, tier.labels), np.where(own < 0, len(tier.labels), own))
             for tier, own in zip(self.tiers, codes, strict=True)
         ]
-        if all(tier.name != self.name for tier in self.tiers):
+        if not self.composite and all(tier.name != self.name for tier in self.tiers):
             nodes = np.arange(self.total + 1)
             nodes[self.size :][(codes[:, self.size :] >= 0).any(axis=0)] = self.total
             shown.append((replace(self, tiers=()), nodes))

@@ -150,13 +150,14 @@ def _with_parts(variable: Variable, names: Sequence[str]) -> Variable:
     parts, implied = _parts(variable, names), _implied(variable, names)
     groups, codes = dict(variable.groups), [list(tier.codes) for tier in variable.tiers]
     taken = {*map(str, variable.categories), *groups}
-    for members in np.split(np.argsort(parts, kind="stable"), np.cumsum(np.bincount(parts))[:-1]):
-        first = int(members[0])
+    ordered, ends = np.argsort(parts, kind="stable").tolist(), np.cumsum(np.bincount(parts)).tolist()
+    for start, end in itertools.pairwise([0, *ends]):
+        first = ordered[start]
         label = " / ".join(str(tier.labels[tier.codes[first]]) for tier in variable.tiers if tier.name in names)
         while label in taken:
             label = f"{label} ({', '.join(names)})"
         taken.add(label)
-        groups[label] = tuple(members.tolist())
+        groups[label] = tuple(ordered[start:end])
         for tier, own in zip(variable.tiers, codes, strict=True):
             own.append(tier.codes[first] if tier.name in implied else -1)
     tiers = tuple(replace(tier, codes=tuple(own)) for tier, own in zip(variable.tiers, codes, strict=True))

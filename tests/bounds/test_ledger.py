@@ -91,7 +91,7 @@ def test_a_proof_that_a_table_contradicts_is_refused():
 
 
 def test_the_kernel_checks_its_tables_against_the_program(monkeypatch):
-    monkeypatch.setattr("disclosure.bounds.nfold.compiler.Kernel.worth_compiling", lambda *_: False)
+    monkeypatch.setattr("disclosure.bounds.compiler.Kernel.worth_compiling", lambda *_: False)
     monkeypatch.setattr(kernel, "undo_elsewhere", lambda terrain, scratch, layer, move, times: times)
     with pytest.raises(CheckError, match="two-layer step"):
         solve(margins_of(np.ones((6, 2, 2)), 2))

@@ -6,10 +6,10 @@ from oracles import assert_exact, covering, layered_bounds, long_margins, margin
 from scipy import sparse
 from scipy.optimize import LinearConstraint, milp
 
-from disclosure.bounds import Control, Ledger, Method, nfold
+from disclosure.bounds import Control, Ledger, Method, compiler, nfold
 from disclosure.bounds.general import dive
 from disclosure.bounds.general.propagation import propagate
-from disclosure.bounds.nfold import compiler, repair, walks
+from disclosure.bounds.nfold import repair, walks
 from disclosure.bounds.nfold.bases import complete_moves, find_templates
 from disclosure.bounds.nfold.graver_steps import graver_steps
 from disclosure.bounds.nfold.layers import Layers

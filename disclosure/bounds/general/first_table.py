@@ -9,6 +9,7 @@ from disclosure.bounds.control import Control
 from disclosure.bounds.general.dive import dive
 from disclosure.bounds.general.search import maximize
 from disclosure.bounds.ledger import Infeasible, Ledger
+from disclosure.bounds.network.flows import network_table
 from disclosure.bounds.solvers.relaxation import Relaxation, Status
 from disclosure.encoding import Program
 from disclosure.tables.release import INFINITY
@@ -16,6 +17,7 @@ from disclosure.tables.table import Integers
 
 STAGE = "Finding a first table that fits"
 _WORK_ON_GRID = 10.0
+_WORTH_A_NETWORK = 2_000  # variables
 
 
 def find_first_table(ledger: Ledger, linear: bool = True) -> None:
@@ -39,6 +41,8 @@ def find_first_table(ledger: Ledger, linear: bool = True) -> None:
 
 def any_solution(program: Program, control: Control, linear: bool = True, work: float = math.inf) -> Integers | None:
     """Return a solution, or None if none was found within `work`. Raises `Infeasible` where there is none."""
+    if linear and program.size >= _WORTH_A_NETWORK and (solution := network_table(program)) is not None:
+        return solution
     if linear:
         relaxation = Relaxation(program, control)
         status = relaxation.resolve()

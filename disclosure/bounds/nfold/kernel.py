@@ -5,7 +5,7 @@ A *goal* is one bound: `2 * entry` to lower an entry, and `2 * entry + 1` to rai
 
 from typing import NamedTuple
 
-from disclosure.bounds.nfold.compiler import Array
+from disclosure.bounds.compiler import Array
 
 # Large counts can zigzag between moves. A walk that is cut short has still reached a table, but proves nothing.
 MAX_PASSES = 40

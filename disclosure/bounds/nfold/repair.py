@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from disclosure.bounds.compiler import Array, Kernel, flat
 from disclosure.bounds.control import Control
-from disclosure.bounds.nfold.compiler import Array, Kernel, flat
 from disclosure.bounds.nfold.moves import Moves
 from disclosure.tables.table import Integers
 

@@ -8,9 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from disclosure.bounds.compiler import Kernel, flat, viewed
 from disclosure.bounds.ledger import Change
 from disclosure.bounds.nfold import kernel
-from disclosure.bounds.nfold.compiler import Kernel, flat, viewed
 from disclosure.bounds.nfold.helpers import Helpers
 from disclosure.bounds.nfold.layers import Layers
 from disclosure.bounds.nfold.moves import Moves

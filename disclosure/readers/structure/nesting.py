@@ -15,6 +15,7 @@ from disclosure.errors import InputError, Note, Remedy, mention
 from disclosure.phrases import listed, quoted
 from disclosure.readers.grids.options import find, position
 from disclosure.readers.structure.groupings import parse_groupings
+from disclosure.readers.structure.overlaps import find_overlaps, overlap_line
 from disclosure.readers.text.columns import BLANK, Column
 from disclosure.settings import Settings
 from disclosure.settings.values import split_names, split_pairs
@@ -62,7 +63,10 @@ def nest(table: str, columns: Sequence[Column], counts: Integers, settings: Sett
         elif chance < _WORTH_MENTIONING and len(columns[child].labels) > len(columns[parent].labels):
             cause = f"It may be chance that each category of {quoted(names[child])} has one of {quoted(names[parent])}."
             notes.append(Note(cause, Remedy(f"If {nested}, add", nested=[f"{names[child]}={names[parent]}"])))
-    variables, codes = _variables(columns, links, own_labels)
+    overlaps = find_overlaps(table, columns, occupied, settings)
+    if overlaps:
+        account.append(overlap_line(table, [names[place] for place in overlaps], len(next(iter(overlaps.values())))))
+    variables, codes = _variables(columns, links, own_labels, overlaps)
     variables = _with_groupings(table, variables, settings, account)
     return Nesting(with_margins(variables, ()), codes, tuple(account), tuple(notes))
 
@@ -138,16 +142,21 @@ def _limit(child: Column, parent: Column, parents: Integers) -> float:
 
 
 def _variables(
-    columns: list[Column], links: dict[tuple[int, int], Integers], own_labels: dict[int, tuple[Column, Integers]]
+    columns: list[Column],
+    links: dict[tuple[int, int], Integers],
+    own_labels: dict[int, tuple[Column, Integers]],
+    overlaps: dict[int, Integers],
 ) -> tuple[list[Variable], list[np.ndarray]]:
     """Each set of linked columns is one variable, whose categories are the combinations that can exist."""
     families = [{place} for place in range(len(columns))]
-    for child, parent in links:
-        for member in (joined := families[child] | families[parent]):
+    for linked in (*links, overlaps):
+        joined = set().union(*(families[place] for place in linked))
+        for member in joined:
             families[member] = joined
     variables, codes = [], []
     for family in dict.fromkeys(map(frozenset, families)):
-        finest, by_column, own_codes = _combinations(columns, sorted(family), links)
+        own_overlaps = overlaps if overlaps.keys() <= family else {}
+        finest, by_column, own_codes = _combinations(columns, sorted(family), links, own_overlaps)
         tiers = []
         for place in sorted(family):
             if place != finest or place in own_labels:
@@ -155,8 +164,10 @@ def _variables(
                 tiers.append(Tier(shown.name, _categories(shown), tuple(labels[by_column[place]].tolist()), place))
         if finest is None:
             name = " / ".join(tier.name for tier in tiers)
-            rows = zip(*([str(tier.labels[code]) for code in tier.codes] for tier in tiers), strict=True)
-            variables.append(Variable(name, tuple(map(" / ".join, rows)), tiers=tuple(tiers)))
+            texts = (np.array(list(map(str, tier.labels)), dtype=object)[list(tier.codes)] for tier in tiers)
+            categories = tuple(map(" / ".join, zip(*texts, strict=True)))
+            maps = tuple(columns[place].name for place in own_overlaps)
+            variables.append(Variable(name, categories, tiers=tuple(tiers), composite=True, maps=maps))
         else:
             variables.append(Variable(columns[finest].name, _categories(columns[finest]), tiers=tuple(tiers)))
         codes.append(own_codes)
@@ -170,16 +181,16 @@ def _place(variable: Variable, columns: list[Column]) -> int:
 
 
 def _combinations(
-    columns: list[Column], family: list[int], links: dict[tuple[int, int], Integers]
+    columns: list[Column], family: list[int], links: dict[tuple[int, int], Integers], overlaps: dict[int, Integers]
 ) -> tuple[int | None, dict[int, Integers], np.ndarray]:
     """Return the finest column if one is, each column's label for each category, and each row's category.
 
     Two columns may be nested in one parent and not in each other, as ward and school are in district. The categories
-    are then all their pairs that share a parent.
+    are then all their pairs that share a parent or, of two maps, only the `overlaps`.
     """
     parents = {parent for child, parent in links if (parent, child) not in links or parent < child}
     roots = [place for place in family if place not in parents]
-    combined: dict[int, Integers] = {}
+    combined = overlaps if len(roots) > 1 else {}
     for root in roots:
         own = {root: np.arange(len(columns[root].labels))}
         for _ in family:
