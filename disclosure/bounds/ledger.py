@@ -37,11 +37,12 @@ class Method(IntEnum):
     TWO_LAYER_STEPS = 3
     MERGED_RELAXATION = 4
     GRAVER_STEPS = 5
-    WINDOW = 6
-    LATTICE_STEPS = 7
-    LINEAR_PROGRAM = 8
-    CPSAT = 9
-    NETWORK_FLOW = 10
+    CHAINS = 6
+    WINDOW = 7
+    LATTICE_STEPS = 8
+    LINEAR_PROGRAM = 9
+    CPSAT = 10
+    NETWORK_FLOW = 11
 
     @property
     def label(self) -> str:

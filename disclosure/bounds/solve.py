@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from disclosure.bounds.chains import chained_bounds, chained_first_table
 from disclosure.bounds.control import Control, Stopped
 from disclosure.bounds.general.first_table import find_first_table
 from disclosure.bounds.general.lattice import lattice_steps
@@ -58,7 +59,7 @@ def _all_methods(ledger: Ledger) -> None:
         _first_table(ledger)
     if ledger.base is None:
         return
-    _while_open(ledger, find_rays, nfold_steps)
+    _while_open(ledger, find_rays, nfold_steps, chained_bounds)
     with twins_set_aside(ledger):
         _while_open(ledger, nfold_bounds, network_flows, lattice_steps, linear_programs, search_blocks)
 
@@ -70,6 +71,6 @@ def _while_open(ledger: Ledger, *methods: Callable[[Ledger], None]) -> None:
 
 
 def _first_table(ledger: Ledger) -> None:
-    nfold_first_table(ledger)
-    if ledger.base is None:
-        find_first_table(ledger)
+    for method in (nfold_first_table, chained_first_table, find_first_table):
+        if ledger.base is None:
+            method(ledger)

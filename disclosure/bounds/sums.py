@@ -57,7 +57,7 @@ def _within_layers(layers: Layers, weights: Integers, found: SumBounds, control:
     ledger, layout = layers.ledger, layers.layout
     assert ledger.base is not None
     chosen = np.flatnonzero(weights[layout.variables].any(axis=1))
-    if layout.siblings is not None or 2 * len(chosen) > layers.count:
+    if layout.grouped or 2 * len(chosen) > layers.count:
         return
     alone = self_contained(
         ledger, restrict(ledger.program, layout.variables[chosen].ravel(), ledger.proved, ledger.base)

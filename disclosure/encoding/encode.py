@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from disclosure.encoding.junction import find_cliques
+from disclosure.encoding.nesting import nest
 from disclosure.encoding.program import Program
 from disclosure.encoding.ratios import LARGEST_PRODUCT, check_truth, find_rows, terms_of, with_rows
 from disclosure.encoding.route import Route, choose_route, second_layout
@@ -96,7 +97,7 @@ def encode(
     variables, in_separators, in_layers = np.split(variables, [len(given), len(given) + len(shared)])
     grid = 1 if release.decimals is None else _finest_grid(program, ratio_rows.largest)
     layout = None if choice.layering is None else choice.layering.layout(in_layers)
-    program = _scaled(replace(program, layout=layout), grid)
+    program = _scaled(replace(program, layout=layout, nest=partial(nest, cliques, sums.nodes)), grid)
     long_axis = None if choice.layering is None else choice.layering.axis
     if long_axis is not None and program.integral and program.size == cliques.size:
         program = replace(program, recut=partial(second_layout, cliques, sums, long_axis))

@@ -10,7 +10,7 @@ from disclosure.encoding.program import Layout
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.nodes import distinct_rows, locate
 from disclosure.tables.release import Figures
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.table import Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class Layering:
     exact_values: Integers  # by layer and pattern
     linking: Integers | None  # patterns across all layers, or None where a layer of totals stands for them
     linking_values: Integers
-    siblings: Integers | None
+    grouped: bool  # some figures cover groups of layers
 
     @cached_property
     def short(self) -> Cliques:
@@ -50,13 +50,12 @@ class Layering:
         exact, exact_homes = short.every_home(self.exact)
         tied, tied_homes = short.every_home(self.loose)
         variables = np.hstack([cells, sum_variables[: layers * loose].reshape(layers, loose)])
-        signs, siblings = np.ones(layers, dtype=np.int64), self.siblings
+        signs = np.ones(layers, dtype=np.int64)
         own, linking = np.pad(self.exact_values[:, exact], [(0, 0), (0, len(tied))]), self.linking_values
         if self.linking is None:
             own, linking = np.vstack([own, -own.sum(axis=0)]), np.zeros(short.size, dtype=np.int64)
             a1 = sparse.eye_array(short.size, dtype=np.int64, format="csr")
             variables, signs = np.vstack([variables, sum_variables[layers * loose :]]), np.append(signs, -1)
-            siblings = None if siblings is None else np.append(siblings, siblings.max() + 1)
         else:
             a1 = short.sum_matrix(self.linking)
         a2 = short.sum_matrix(self.exact[exact], exact_homes)
@@ -66,7 +65,7 @@ class Layering:
             a2 = sparse.block_array(
                 [[a2, None], [short.sum_matrix(self.loose[tied], tied_homes), -itself]], format="csr"
             )
-        return Layout(a1, a2, linking, own, variables, signs, short, short.sum_matrix(self.loose), siblings)
+        return Layout(a1, a2, linking, own, variables, signs, short, short.sum_matrix(self.loose), self.grouped)
 
     def _cells(self) -> Integers:
         """Return the cells of each layer, a row each."""
@@ -100,29 +99,15 @@ def find_layering(cliques: Cliques, sums: Figures, axis: int) -> Layering:
     else:
         ranged = count(across & ~sums.exact) > 0
         loose |= (short.cells(patterns) < 0) & (ranged | ((count(across) > 0) & ~exact))
-    groups = np.unique(node[~inside & ~across])
     exact &= ~loose
     # Merged sums are in order, so sorting by layer leaves each layer's in the order of their patterns.
     chosen = np.flatnonzero(inside & exact[pattern])
     values = sums.lower[chosen[np.argsort(node[chosen], kind="stable")]].reshape(long.size, int(exact.sum()))
-    siblings = _siblings(long, groups)
-    return Layering(cliques, axis, patterns[exact], patterns[loose], values, linking, sums.lower[across], siblings)
+    grouped = bool((~inside & ~across).any())
+    return Layering(cliques, axis, patterns[exact], patterns[loose], values, linking, sums.lower[across], grouped)
 
 
 def _layer_of(cliques: Cliques, axis: int) -> Cliques:
     variables = cliques.variables[:axis] + cliques.variables[axis + 1 :]
     margins = (tuple(other - (other > axis) for other in margin if other != axis) for margin in cliques.margins)
     return Cliques(variables, tuple(margins), cliques.joined)
-
-
-def _siblings(long: Variable, groups: Integers) -> Integers | None:
-    """Number the layers so that two share a number exactly when they lie in the same published groups."""
-    if not len(groups):
-        return None
-    starts, members = long.members
-    numbers, unused = np.zeros(long.size, dtype=np.int64), 1
-    for group in groups:
-        inside = members[starts[group] : starts[group + 1]]
-        numbers[inside] = unused + np.unique(numbers[inside], return_inverse=True)[1]
-        unused += len(inside)
-    return np.unique(numbers, return_inverse=True)[1]

@@ -29,8 +29,7 @@ class Layout:
     signs: Integers
     cliques: Cliques
     sums: sparse.csr_array
-    # Set where figures cover groups of layers, which a1 cannot express. Layers with one number lie in the same groups.
-    siblings: Integers | None = None
+    grouped: bool = False  # some figures cover groups of layers, which a1 cannot express
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +49,7 @@ class Program:
     layout: Layout | None = None
     recut: Callable[[], Layout | None] | None = None  # lays the same program out along another variable, if it can
     untied: "Program | None" = None  # the same without the rows of ratios and their slacks, which come last
+    nest: Callable[[], sparse.csr_array] | None = None  # gives multipliers that make the first equations short
 
     @property
     def size(self) -> int:
@@ -91,6 +91,18 @@ class Program:
         if len(rows):
             x[slacks] += (self.matrix @ x - self.rhs)[rows]
         return x
+
+    @cached_property
+    def short(self) -> "Program":
+        """The same solutions, with each sum stated by its parts one level down."""
+        if self.nest is None:
+            return self
+        nested = self.nest()
+        others = sparse.eye_array(len(self.rhs) - nested.shape[1], dtype=np.int64)
+        multipliers = sparse.block_diag([nested, others], format="csr")
+        matrix = sparse.csr_array(multipliers @ self.matrix)
+        matrix.eliminate_zeros()
+        return Program(matrix, multipliers @ self.rhs, self.lower, self.upper, self.integral)
 
     def fits(self, x: Integers) -> bool:
         """Check a solution in integer arithmetic."""

@@ -33,6 +33,7 @@ class Choice:
 
 _GENERAL = "linear programs bound the cells, and CP-SAT settles what they leave."
 _TWO_MAPS = "The areas of two maps make a network, in which maximum flows bound the overlaps."
+_IN_GROUPS = "lie in groups, so a change is made up for in the smallest group that can take it."
 _INTERWOVEN = (
     "The tables share too many variables to be joined exactly. Bounds are proved from each table and what it shares "
     "with the others, and values are shown to be possible by moving people in the true table, if that is known."
@@ -85,7 +86,8 @@ def _layered(cliques: Cliques, sums: Figures, axis: int, forced: bool) -> Choice
         )
     why = f"As asked, the table is cut along {long.name}" if forced else f"The table is long in {long.name}"
     layers = f"{long.size:,} layers of {cliques.size // long.size:,} cells"
-    return Choice(Route.NFOLD, f"{why}: {layers} share one pattern of sums, so one set of moves serves all.", layering)
+    how = _IN_GROUPS if layering.grouped else "share one pattern of sums, so one set of moves serves all."
+    return Choice(Route.NFOLD, f"{why}: {layers} {how}", layering)
 
 
 def second_layout(cliques: Cliques, sums: Figures, first: int) -> Layout | None:
@@ -94,6 +96,6 @@ def second_layout(cliques: Cliques, sums: Figures, first: int) -> Layout | None:
     if not others:
         return None
     layering = find_layering(cliques, sums, others[0])
-    if layering.positions > MAX_POSITIONS or len(layering.nodes()):
+    if layering.positions > MAX_POSITIONS or layering.grouped or len(layering.nodes()):
         return None
     return layering.layout(np.zeros(0, dtype=np.int64))

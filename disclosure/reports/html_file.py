@@ -31,6 +31,7 @@ _METHODS = {
     "two_layer_steps": "Moving people between two layers of the long variable",
     "merged_relaxation": "One layer against all the others merged",
     "graver_steps": "Graver steps over several layers",
+    "chains": "A chain of changes through neighbouring totals",
     "window": "A small program over a few layers",
     "lattice_steps": "Changes that keep every published figure",
     "linear_program": "A linear program, checked in exact arithmetic",

@@ -166,10 +166,10 @@ def rounded_districts(areas):
     return Release(variables, Figures(nodes, np.maximum(0, printed - 1), printed + 1))
 
 
-def test_groups_of_layers_are_solved_family_by_family():
+def test_groups_of_layers_are_solved_by_chains():
     release = rounded_districts(24)
     ledger = solve(release)
-    assert (ledger.methods == Method.WINDOW).any()
+    assert (ledger.methods == Method.CHAINS).any()
     assert_exact(release, ledger, solve(release, "cpsat").proved[:, : release.size])
 
 

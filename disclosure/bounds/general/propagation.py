@@ -17,12 +17,12 @@ _LARGEST_SUM = 2**59
 _LARGEST_BOUND = 2**52
 
 
-def propagate(ledger: Ledger) -> None:
-    """Tighten the ledger to a fixed point, or for `MAX_ROUNDS`."""
+def propagate(ledger: Ledger, equations: Program | None = None) -> None:
+    """Tighten the ledger to a fixed point, or for `MAX_ROUNDS`, by its program or by `equations` that this implies."""
     every = np.arange(ledger.program.size)
     box = ledger.proved.copy()
     try:
-        tighten(ledger.program, box, lambda: ledger.pause("Combining the figures"))
+        tighten(equations or ledger.program, box, lambda: ledger.pause("Combining the figures"))
     except Infeasible:
         if ledger.base is None:
             raise

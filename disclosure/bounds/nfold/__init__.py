@@ -1,8 +1,7 @@
-"""The n-fold engine for long tables: its methods in order, cheapest first."""
+"""The n-fold engine for long tables: its methods in order, cheapest first. They need a layout with no groups."""
 
 from disclosure.bounds.ledger import Ledger
 from disclosure.bounds.nfold.bases import complete_moves, find_templates
-from disclosure.bounds.nfold.families import family_windows
 from disclosure.bounds.nfold.first import first_table
 from disclosure.bounds.nfold.graver_steps import graver_steps
 from disclosure.bounds.nfold.layers import Layers
@@ -16,14 +15,14 @@ from disclosure.bounds.nfold.windows import windows
 
 def nfold_steps(ledger: Ledger) -> None:
     """The pass that needs no basis and no solver, and reaches nearly every bound."""
-    if (layout := ledger.program.layout) is not None:
+    if (layout := ledger.program.layout) is not None and not layout.grouped:
         layers = Layers(ledger, layout)
         two_layer_steps(Walker(layers), short_moves(layout, layers.moving()))
 
 
 def nfold_bounds(ledger: Ledger) -> None:
     """The methods for the last few bounds."""
-    if (layout := ledger.program.layout) is None:
+    if (layout := ledger.program.layout) is None or layout.grouped:
         return
     layers, recut = Layers(ledger, layout), ledger.program.recut
     moves = _by_moves(layers)
@@ -31,7 +30,7 @@ def nfold_bounds(ledger: Ledger) -> None:
     if not moves.complete and ledger.open().any() and recut is not None and (crosswise := recut()) is not None:
         _by_moves(Layers(ledger, crosswise))
     if ledger.open().any():
-        windows(layers, moves) if layout.siblings is None else family_windows(layers)
+        windows(layers, moves)
 
 
 def _by_moves(layers: Layers) -> Moves:
@@ -50,11 +49,11 @@ def _by_moves(layers: Layers) -> Moves:
     for with_rest in (False, True) if layout.a1.nnz > layout.a1.shape[0] else (False,):
         if not proving and ledger.open().any():
             merged_by_duals(layers, with_rest)
-        if layout.siblings is None and not moves.complete and ledger.open().any():
+        if not moves.complete and ledger.open().any():
             spread_layers(layers, moves, with_rest)
     return moves
 
 
 def nfold_first_table(ledger: Ledger) -> None:
-    if (layout := ledger.program.layout) is not None and layout.siblings is None:
+    if (layout := ledger.program.layout) is not None and not layout.grouped:
         first_table(Layers(ledger, layout))

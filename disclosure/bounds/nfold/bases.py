@@ -49,7 +49,7 @@ def complete_moves(layout: Layout, moving: Mask, control: Control) -> Moves | No
 
 def find_templates(layout: Layout, moves: Moves, control: Control) -> Templates | None:
     pairs = len(moves) // 2
-    if not moves.complete or moves.linked[:pairs].sum() > _MAX_LINKED_PAIRS or layout.siblings is not None:
+    if not moves.complete or moves.linked[:pairs].sum() > _MAX_LINKED_PAIRS:
         return None
     combinations = _basis(moves.images[:pairs].T.toarray(), _TEMPLATES_BUDGET, control)
     if combinations is None:

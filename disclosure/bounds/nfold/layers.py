@@ -33,7 +33,7 @@ class Layers:
 
     @cached_property
     def entries(self) -> Integers:
-        """The entry of each variable, or -1 for the figure of a group of layers."""
+        """The entry of each variable, or -1 for one that lies in no layer."""
         entries = np.full(self.ledger.program.size, -1)
         entries[self.variables] = np.arange(len(self.variables))
         return entries
@@ -51,13 +51,6 @@ class Layers:
         """Mark the positions that are not fixed in every layer."""
         free = self.ledger.proved[0] < self.ledger.proved[1]
         return np.asarray(free[self.layout.variables].any(axis=0))
-
-    def families(self) -> list[Integers]:
-        """Return the sets of layers that can help each other without changing the figure of any group of layers."""
-        siblings = self.layout.siblings
-        if siblings is None:
-            return [np.arange(self.count)]
-        return np.split(np.argsort(siblings, kind="stable"), np.cumsum(np.bincount(siblings))[:-1])
 
     def signs(self, entries: Integers) -> Integers:
         return self.layout.signs[entries // self.positions]

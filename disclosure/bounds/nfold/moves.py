@@ -37,8 +37,7 @@ class Moves:
     @staticmethod
     def of(layout: Layout, pairs: sparse.csr_array, complete: bool) -> "Moves":
         vectors = sparse.vstack([pairs, -pairs], format="csr")
-        # Figures over groups of layers are not in A1, and any move may change them.
-        images = sparse.csr_array(vectors @ layout.a1.T) if layout.siblings is None else vectors
+        images = sparse.csr_array(vectors @ layout.a1.T)
         images.eliminate_zeros()
         return Moves(vectors, images, complete)
 

@@ -20,7 +20,8 @@ def twins_set_aside(ledger: Ledger) -> Iterator[None]:
 
     Twins may need different verdicts, so this is for audits that want every bound exact.
     """
-    if (layout := ledger.program.layout) is None or ledger.settled is not None or not ledger.open().any():
+    layout = ledger.program.layout
+    if layout is None or layout.grouped or ledger.settled is not None or not ledger.open().any():
         yield
         return
     layers = Layers(ledger, layout)
@@ -41,8 +42,7 @@ def _find_twins(layers: Layers) -> tuple[Integers, Integers]:
     program, layout = layers.ledger.program, layers.layout
     still = np.flatnonzero(layers.ledger.open(layers.variables).reshape(2, layers.count, -1).any(axis=(0, 2)))
     variables = layout.variables[still]
-    family = np.zeros_like(still) if layout.siblings is None else layout.siblings[still]
-    published = [program.lower[variables], program.upper[variables], layout.own[still], layout.signs[still], family]
+    published = [program.lower[variables], program.upper[variables], layout.own[still], layout.signs[still]]
     rows = np.ascontiguousarray(np.column_stack(published))
     _, first, kinds = np.unique(rows.view(f"V{rows.shape[1] * rows.itemsize}").ravel(), True, True)
     firsts = still[first[kinds]]

@@ -26,18 +26,16 @@ _FEW_HELPERS = 64
 def two_layer_steps(walker: Walker, moves: Moves, side_steps: bool = False) -> None:
     layers, ledger = walker.layers, walker.layers.ledger
     box = layers.box()
-    for family in layers.families():
-        entries = (family[:, None] * layers.positions + np.arange(layers.positions)).ravel()
-        candidates = roomiest(box, family)
-        for helping in sorted({min(len(family), _FEW_HELPERS), len(family)}):
-            goals = layers.open_goals(entries)
-            positions = np.bincount(goals // 2 % layers.positions, minlength=layers.positions)
-            useful = abs(moves.vectors) @ positions > 0
-            if not useful.any():
-                break
-            linked = np.flatnonzero((useful | side_steps) & moves.linked)
-            helpers = find_helpers(moves, linked, box, candidates[:helping], lambda: ledger.pause(STAGE))
-            _walk(walker, terrain(moves, box, helpers, side_steps), goals)
+    entries, candidates = np.arange(len(layers.variables)), roomiest(box, np.arange(layers.count))
+    for helping in sorted({min(layers.count, _FEW_HELPERS), layers.count}):
+        goals = layers.open_goals(entries)
+        positions = np.bincount(goals // 2 % layers.positions, minlength=layers.positions)
+        useful = abs(moves.vectors) @ positions > 0
+        if not useful.any():
+            break
+        linked = np.flatnonzero((useful | side_steps) & moves.linked)
+        helpers = find_helpers(moves, linked, box, candidates[:helping], lambda: ledger.pause(STAGE))
+        _walk(walker, terrain(moves, box, helpers, side_steps), goals)
 
 
 def _walk(walker: Walker, ground: kernel.Terrain, goals: Integers) -> None:

@@ -1,0 +1,36 @@
+"""The methods for short equations, as trees of totals, suppression and JJ files make them."""
+
+import numpy as np
+
+from disclosure.bounds.chains.first import first_by_chains
+from disclosure.bounds.chains.walks import chains
+from disclosure.bounds.general.propagation import propagate
+from disclosure.bounds.ledger import LOWER, UPPER, Ledger
+
+# Fewer variables are soon done by linear programs.
+_WORTH_CHAINS = 1_000
+# A chain doubles in length with each further equation that its variables are in.
+_MOST_EQUATIONS = 5.5
+
+
+def chained_first_table(ledger: Ledger) -> None:
+    if _suit(ledger):
+        propagate(ledger, ledger.program.short)
+        first_by_chains(ledger)
+
+
+def chained_bounds(ledger: Ledger) -> None:
+    if _suit(ledger):
+        propagate(ledger, ledger.program.short)
+        chains(ledger)
+
+
+def _suit(ledger: Ledger) -> bool:
+    """Say whether chains are likely to be quicker than the methods that would follow."""
+    program, free = ledger.program, ledger.proved[LOWER] < ledger.proved[UPPER]
+    layout = program.layout
+    if layout is not None and not layout.grouped and not layout.sums.shape[0] and free[layout.variables].mean() > 0.5:
+        return False
+    if free.sum() < (_WORTH_CHAINS if layout is None or not layout.grouped else 1):
+        return False
+    return bool(np.diff(program.short.columns.indptr)[free].mean() <= _MOST_EQUATIONS)
