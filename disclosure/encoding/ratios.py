@@ -98,6 +98,7 @@ def with_rows(program: Program, variables: Integers, rows: RatioRows) -> Program
         program.integral,
         None if program.solution is None else np.concatenate([program.solution, tied @ program.solution]),
         untied=program,
+        nest=program.nest,
     )
 
 
