@@ -1,11 +1,13 @@
 """The audit of a draft: as it is meant, while it is being made, and at last from the bytes of its files."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from disclosure.auditing import Result, Settings, audit_release
-from disclosure.bounds import UPPER, Control
+from disclosure.auditing.run import disclosed_groups
+from disclosure.bounds import Control
 from disclosure.errors import CheckError, InputError
 from disclosure.findings import Decision
 from disclosure.phrases import quoted
@@ -14,11 +16,11 @@ from disclosure.protection.public_files import PublicFiles, column_names, spelt
 from disclosure.protection.request import Request
 from disclosure.readers import Upload, read_publication
 from disclosure.readers.text.columns import as_text
-from disclosure.rules import find_groups
-from disclosure.tables.nodes import locate
+from disclosure.tables.nodes import distinct_rows, locate
 from disclosure.tables.publication import Kind, Origins, Protection, Publication
 from disclosure.tables.release import Figures, Release
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.table import Integers, Variable, in_columns, shown_nodes, shown_variables
+from disclosure.tables.tiers import find_node, sides
 
 
 def rules_of(request: Request) -> Settings:
@@ -45,7 +47,7 @@ def audit_files(draft: Draft, files: PublicFiles, control: Control) -> Result:
         hierarchies.setdefault(name, []).append(Upload(file, data))
     uploads = [Upload(name, data) for name, data in files.tables.items()]
     try:
-        read = read_publication(uploads, Settings(hierarchies=hierarchies, **files.reading)).release
+        read = read_publication(uploads, Settings(hierarchies=hierarchies, **files.reading))
     except InputError as error:
         raise InputError(
             "The protected files would not read back, so rename the label at fault. " + error.message
@@ -60,55 +62,80 @@ def _audit(draft: Draft, figures: Figures, settings: Settings, control: Control,
     """The true table only spares the search for a first table that fits. The bounds rest on the figures alone."""
     control.check()
     request, table = draft.request, draft.request.table
-    plain = not draft.hidden.any() and draft.base is None and len(figures) == _size_of_margins(request)
+    # Inner cells that lie behind the cliques would make the audit take on the whole cube.
+    held = draft.printed | draft.cliques.whole
     release = Release(
         table.variables,
-        figures,
+        figures[held],
         request.known,
         table.counts.ravel(),
         decimals=request.decimals,
         notes=(*table.notes, *notes),
+        occupied=table.cells,
+        account=table.account,
     )
-    kinds = np.where(draft.hidden, Kind.HIDDEN, Kind.EXACT if draft.base is None else Kind.ROUNDED).astype(np.int8)
-    nowhere = np.zeros(len(figures), dtype=np.int64)
-    origins = Origins(("The release",), ("",), nowhere, nowhere, nowhere)
-    levels = Protection(*draft.levels) if draft.levels.any() else None
-    if plain and request.decimals is None:
-        in_order = figures[np.concatenate(list(draft.sheets.values()))]
-        subject: Release | Publication = replace(release, figures=in_order, margins=request.family)
+    subject: Release | Publication
+    if not draft.hidden.any() and draft.base is None and request.decimals is None and _only_margins(draft):
+        subject = replace(release, figures=figures[np.concatenate(list(draft.sheets.values()))], margins=request.family)
     else:
-        subject = Publication(release, kinds, origins, draft.values, draft.primary, levels)
+        kinds = np.where(draft.hidden, Kind.HIDDEN, Kind.EXACT if draft.base is None else Kind.ROUNDED).astype(np.int8)
+        nowhere = np.zeros(held.sum(), dtype=np.int64)
+        origins = Origins(("The release",), ("",), nowhere, nowhere, nowhere)
+        levels = Protection(*draft.levels[:, held]) if draft.levels.any() else None
+        subject = Publication(release, kinds[held], origins, draft.values[held], draft.primary[held], levels)
     result = audit_release(subject, settings, control, inputs=request.inputs)
     if request.sensitive:  # an outsider cannot tell which hidden groups are empty
-        proved, attained = (ends[UPPER, : release.size] for ends in (result.rows.proved, result.rows.attained))
-        result = replace(result, groups=find_groups(replace(release, truth=None), request.sensitive, proved, attained))
+        work, blind = result.behind, replace(release, truth=None)
+        groups = disclosed_groups(blind, request.sensitive, work.encoding, work.ledger, result.rows)
+        result = replace(result, groups=groups)
     if result.decision is not Decision.SAFE:
         control.check()
     return result
 
 
-def _size_of_margins(request: Request) -> int:
-    return sum(int(np.prod([request.table.counts.shape[axis] for axis in margin])) for margin in request.family)
+def _only_margins(draft: Draft) -> bool:
+    sizes = (math.prod(map(len, sides(draft.variables, margin))) for margin in draft.sheets)
+    return all(len(rows) == size for rows, size in zip(draft.sheets.values(), sizes, strict=True))
 
 
-def _same_figures(draft: Draft, read: Release) -> Figures:
+def _same_figures(draft: Draft, publication: Publication) -> Figures:
     """Return the figures that were read, in the draft's order, or refuse files that say anything else."""
-    by_name = {variable.name: axis for axis, variable in enumerate(read.variables)}
-    names = column_names(draft.variables)
+    read, meant, found = publication.release, draft.figures(), draft.figures()
+    nested = any(variable.tiers for variable in draft.variables)
+    # No row is written for a school in another district than its own.
+    figures = read.figures[publication.kinds != Kind.ABSENT] if nested else read.figures
+    places = locate(_meant_nodes(draft.variables, read.variables, figures.nodes), draft.nodes)
+    scale = 10 ** ((draft.request.decimals or 0) - (read.decimals or 0))  # files drop zeros after the decimal point
+    upper = figures.upper * np.where(draft.hidden[places], 1, scale)
+    same = np.array_equal(figures.lower * scale, meant.lower[places]) and np.array_equal(upper, meant.upper[places])
+    if not (same and np.array_equal(np.unique(places), np.flatnonzero(draft.printed))):
+        raise CheckError("The protected files do not read back with the figures that were written.")
+    found.lower[places], found.upper[places] = figures.lower * scale, upper
+    return found
+
+
+def _meant_nodes(meant: tuple[Variable, ...], read: tuple[Variable, ...], nodes: Integers) -> Integers:
+    """Match the two sets of variables column by column, so that it does not matter which nestings the reader saw."""
+    names, columns = column_names(meant), shown_variables(read)
+    by_name = {column.name: place for place, column in enumerate(columns)}
     if sorted(by_name) != sorted(names):
         raise InputError(f"The variables {quoted(', '.join(names))} would not read back as they are. Rename them.")
-    columns = [
-        _same_nodes(variable, read.variables[by_name[name]])[read.figures.nodes[:, by_name[name]]]
-        for variable, name in zip(draft.variables, names, strict=True)
-    ]
-    places, meant, found = locate(np.stack(columns, axis=1), draft.nodes), draft.figures(), draft.figures()
-    scale = 10 ** ((draft.request.decimals or 0) - (read.decimals or 0))  # files drop zeros after the decimal point
-    found.lower[places] = read.figures.lower * scale
-    found.upper[places] = read.figures.upper * np.where(draft.hidden[places], 1, scale)
-    complete = np.array_equal(np.unique(places), np.flatnonzero(draft.printed))
-    if not (complete and np.array_equal(found.lower, meant.lower) and np.array_equal(found.upper, meant.upper)):
-        raise CheckError("The protected files do not read back with the figures that were written.")
-    return found
+    nodes = shown_nodes(read, nodes)
+    labels = {
+        column.name: _same_nodes(column, columns[by_name[name]])[nodes[:, by_name[name]]]
+        for (_, column, _), name in zip(in_columns(meant), names, strict=True)
+    }
+    return np.stack([_node_of(v, [labels[column.name] for column, _ in v.columns]) for v in meant], axis=1)
+
+
+def _node_of(variable: Variable, columns: list[Integers]) -> Integers:
+    if not variable.tiers:
+        return columns[0]
+    rows, places = distinct_rows(np.stack(columns, axis=1))
+    nodes = locate(rows, np.stack([own for _, own in variable.columns], axis=1))
+    for row in np.flatnonzero(nodes < 0).tolist():
+        nodes[row] = find_node(variable, dict(enumerate(rows[row].tolist())))
+    return nodes[places]
 
 
 def _same_nodes(meant: Variable, read: Variable) -> Integers:

@@ -1,5 +1,6 @@
 """Records with amounts: who gave how much to each cell."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,31 +13,77 @@ from disclosure.readers.formats.dispatch import Source, read_printed
 from disclosure.readers.grids.options import Options
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.totals import shown
+from disclosure.readers.structure.groupings import parse_groupings
 from disclosure.readers.text.amounts import Scale, decimal_places, room_for_decimals
 from disclosure.readers.text.columns import Column, folded
 from disclosure.tables.limits import MAX_AMOUNT
-from disclosure.tables.table import Integers, Table
+from disclosure.tables.nodes import kept_axes, locate
+from disclosure.tables.release import sum_matrix
+from disclosure.tables.table import Integers, Table, Variable, cell_numbers
+from disclosure.tables.tiers import column_names
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """Of each of some figures, with the records of one contributor added up."""
+
+    people: Integers  # how many contributors it has
+    lone: Integers  # the contributor if there is just one, or -1
+    largest: Integers  # row n holds the sum of its n + 1 largest contributions
 
 
 @dataclass(frozen=True, eq=False)
 class Contributions:
     """One entry a record. Amounts are in units of 10^-decimals."""
 
-    cells: Integers
+    cells: np.ndarray  # a column of categories for each variable
     contributors: Integers
     amounts: Integers
     decimals: int
 
-    def totals(self, size: int) -> Integers:
-        totals = np.zeros(size, dtype=np.int64)
-        np.add.at(totals, self.cells, self.amounts)
-        return totals
+    def to(
+        self, variables: Sequence[Variable], nodes: Integers
+    ) -> Iterator[tuple[Integers, sparse.csr_array, sparse.csr_array]]:
+        """Yield the figures of one margin at a time, with each contributor's records and amount in each of them."""
+        patterns, places = kept_axes(variables, nodes)
+        for place, pattern in enumerate(patterns):
+            figures, axes = np.flatnonzero(places == place), np.flatnonzero(pattern).tolist()
+            sums, cells = self._sums([variables[axis] for axis in axes], nodes[figures][:, axes], axes)
+            inside = cells >= 0
+            at, shape = (cells[inside], self.contributors[inside]), (sums.shape[1], int(self.contributors.max()) + 1)
+            records = sparse.csr_array((np.ones(len(at[0]), dtype=np.int64), at), shape=shape)
+            yield figures, sums @ records, sums @ sparse.csr_array((self.amounts[inside], at), shape=shape)
 
-    def to(self, sums: sparse.csr_array, *, counting: bool = False) -> sparse.csr_array:
-        """Return each contributor's amount in each sum of cells, or with `counting` their number of records."""
-        entries = np.ones_like(self.amounts) if counting else self.amounts
-        shape = (sums.shape[1], int(self.contributors.max()) + 1)
-        return sums @ sparse.csr_array((entries, (self.cells, self.contributors)), shape=shape)
+    def tally(self, variables: Sequence[Variable], nodes: Integers, most: int = 0) -> Tally:
+        people, lone = np.zeros((2, len(nodes)), dtype=np.int64)
+        largest = np.zeros((most, len(nodes)), dtype=np.int64)
+        for figures, records, amounts in self.to(variables, nodes):
+            own = tally_of(records, amounts, most)
+            people[figures], lone[figures], largest[:, figures] = own.people, own.lone, own.largest
+        return Tally(people, lone, largest)
+
+    def _sums(self, variables: list[Variable], nodes: Integers, axes: list[int]) -> tuple[sparse.csr_array, Integers]:
+        """Return figures as sums of cells, and the cell of each record or -1. A few cells need not span a table."""
+        shape = [variable.size for variable in variables]
+        if axes and (nodes < shape).all():
+            return sparse.eye_array(len(nodes), dtype=np.int64, format="csr"), locate(self.cells[:, axes], nodes)
+        if not axes:
+            return sparse.csr_array(np.ones((len(nodes), 1), dtype=np.int64)), np.zeros_like(self.amounts)
+        return sum_matrix(variables, nodes), cell_numbers(self.cells, axes, shape)
+
+
+def tally_of(records: sparse.csr_array, amounts: sparse.csr_array, most: int) -> Tally:
+    """Both have a row for each figure and a column for each contributor."""
+    people = np.diff(records.indptr)
+    lone = np.where(people == 1, np.append(records.indices, 0)[records.indptr[:-1]], -1)
+    largest = np.zeros((most, len(people)), dtype=np.int64)
+    left, filled = amounts.data.copy(), np.flatnonzero(np.diff(amounts.indptr))
+    starts, widths = amounts.indptr[filled], np.diff(amounts.indptr)[filled]
+    for rank in range(most if len(filled) else 0):
+        largest[rank, filled] = np.maximum.reduceat(left, starts)
+        ties = np.flatnonzero(left == np.repeat(largest[rank, filled], widths))
+        left[ties[np.searchsorted(ties, starts)]] = 0
+    return Tally(people, lone, np.cumsum(largest, axis=0))
 
 
 def read_contributions(
@@ -44,18 +91,30 @@ def read_contributions(
 ) -> Contributions:
     """Read the records behind `table`. With no contributor column, each row is a contributor of its own."""
     named = [str(name) for name in (amount, contributor) if name is not None]
-    if len({*map(folded, (*table.names, *named))}) < len({*map(folded, table.names)}) + len(named):
+    groupings = {grouping.name for grouping in parse_groupings(settings.groupings)}
+    names = [name for name in column_names(table.variables) if name not in groupings]
+    if len({*map(folded, (*names, *named))}) < len({*map(folded, names)}) + len(named):
         both = mention("amount") + " and " + mention("contributor")
         raise InputError(both + " each need a column of their own, which is no variable of the table.")
-    options = Options.of(settings, variables=(*table.names, *named))
+    options = Options.of(settings, variables=(*names, *named))
     printed = read_printed(source, options)
-    places = []
-    for column, variable in zip(printed.labels, table.variables, strict=False):
-        index, used = {label: i for i, label in enumerate(variable.categories)}, column.used()
-        places.append(np.array([index[shown(label)] for label in used.labels])[used.codes])
+    by_name = dict(zip(names, printed.labels, strict=False))
+    places = [_categories(variable, by_name) for variable in table.variables]
     who = np.arange(len(printed)) if contributor is None else _contributors(printed, printed.labels[-1].used())
-    amounts, decimals = _amounts(printed, printed.labels[len(places)].used(), settings.decimal)
-    return Contributions(np.ravel_multi_index(places, table.counts.shape), who, amounts, decimals)
+    amounts, decimals = _amounts(printed, printed.labels[len(names)].used(), settings.decimal)
+    return Contributions(np.stack(places).T, who, amounts, decimals)
+
+
+def _categories(variable: Variable, by_name: dict[str, Column]) -> np.ndarray:
+    """Return each record's category, from those of the variable's columns that the file has."""
+    own, given = [], []
+    for column, nodes in variable.columns:
+        if column.name in by_name:
+            index, used = {label: i for i, label in enumerate(column.categories)}, by_name[column.name].used()
+            given.append(np.array([index[shown(label)] for label in used.labels])[used.codes])
+            own.append(nodes[: variable.size])
+    found = locate(np.stack(given, axis=1), np.stack(own, axis=1)) if variable.tiers else given[0]
+    return found.astype(np.min_scalar_type(-1 - variable.total))
 
 
 def _contributors(printed: Printed, column: Column) -> Integers:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from disclosure.phrases import counted
-from disclosure.protection.draft import Draft, first_draft
+from disclosure.protection.draft import Draft, first_draft, within
 from disclosure.protection.merging import Merge
 from disclosure.protection.request import Request
 from disclosure.tables.margins import Family
@@ -46,10 +46,9 @@ def cost_of_draft(draft: Draft) -> Cost:
 
 def cost_of_margins(request: Request, family: Family, merge: Merge | None) -> Cost:
     draft = first_draft(request)
-    summed = draft.nodes == [variable.total for variable in draft.variables]
-    kept = np.zeros(len(summed), dtype=bool)
+    kept = np.zeros(len(draft.nodes), dtype=bool)
     for margin in family:
-        kept |= np.delete(summed, margin, axis=1).all(axis=1)
+        kept |= within(draft, margin)
     if merge is not None:
         variable = draft.variables[merge.axis]
         starts, members = variable.members

@@ -4,15 +4,20 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
+from disclosure.encoding.junction import find_cliques
 from disclosure.protection.request import Request
-from disclosure.tables.limits import check_terms
+from disclosure.rules.groups import margins_to_check
+from disclosure.tables.cliques import Cliques
+from disclosure.tables.limits import check_terms, past_limit
 from disclosure.tables.margins import Margin
 from disclosure.tables.nodes import distinct_rows
-from disclosure.tables.release import INFINITY, Figures, sum_matrix
-from disclosure.tables.table import Integers, Mask, Variable, describe
+from disclosure.tables.release import INFINITY, Figures, Release, values_of
+from disclosure.tables.table import Integers, Mask, Variable, describe, shown_nodes, shown_variables
+from disclosure.tables.tiers import axes_of, figures_of, sides
 
 
 class Reason(IntEnum):
@@ -59,6 +64,14 @@ class Draft:
         printed[np.concatenate(list(self.sheets.values()))] = True
         return printed
 
+    @cached_property
+    def cliques(self) -> Cliques:
+        """The tables on which this draft's audit works. Inner cells that no file prints do not widen them."""
+        request = self.request
+        release = Release(self.variables, self.figures()[self.printed], request.known)
+        asked = margins_to_check(release, request.sensitive) if past_limit(release.size) else ()
+        return find_cliques(release, asked)
+
     def figures(self) -> Figures:
         """Return what the files are meant to tell of each figure."""
         reach = 0 if self.base is None else self.base - 1
@@ -72,14 +85,26 @@ class Draft:
 def first_draft(request: Request, *, totals: bool = True) -> Draft:
     """Return the requested margins in full, with every level of each hierarchy and, unless told not to, each total."""
     variables = request.table.variables
-    shapes = [[v.total + totals if a in margin else 1 for a, v in enumerate(variables)] for margin in request.family]
-    check_terms(len(variables) * sum(map(math.prod, shapes)))
-    parts = []
-    for margin, shape in zip(request.family, shapes, strict=True):
-        rows = np.indices(shape).reshape(len(shape), -1).T
-        parts.append(rows + [0 if axis in margin else v.total for axis, v in enumerate(variables)])
+    check_terms(len(variables) * sum(math.prod(map(len, sides(variables, m, totals=True))) for m in request.family))
+    parts = [_figures(variables, margin, totals) for margin in request.family]
     nodes, places = distinct_rows(np.concatenate(parts))
     sheets = dict(zip(request.family, np.split(places, np.cumsum([len(part) for part in parts])[:-1]), strict=True))
-    values = sum_matrix(variables, nodes) @ request.table.counts.ravel()
+    values = np.zeros(len(nodes), dtype=np.int64)
+    for margin, figures in sheets.items():
+        values[figures] = values_of(request.table, nodes[figures], axes_of(variables, margin))
     none = np.zeros(len(nodes), dtype=np.int64)
     return Draft(request, sheets, nodes, values, values, none.astype(bool), none, np.zeros((3, len(nodes)), np.int64))
+
+
+def within(draft: Draft, margin: Margin) -> Mask:
+    """Mark the figures of a margin, with its totals."""
+    own = sides(draft.variables, margin, totals=True)
+    return np.all([np.isin(column, side) for column, side in zip(draft.nodes.T, own, strict=True)], axis=0)
+
+
+def _figures(variables: tuple[Variable, ...], margin: Margin, totals: bool) -> Integers:
+    nodes = figures_of(variables, margin, totals=True)
+    if totals:
+        return nodes
+    shown = shown_nodes(variables, nodes)[:, list(margin)]
+    return nodes[(shown != [shown_variables(variables)[column].total for column in margin]).all(axis=1)]

@@ -18,6 +18,7 @@ from disclosure.protection.refusals import Impossible
 from disclosure.protection.request import Request
 from disclosure.protection.trials import audit_margins, passes_as_printed
 from disclosure.tables.margins import Family, Margin, maximal
+from disclosure.tables.table import Variable, in_columns
 
 # A family with every margin that it implies.
 Closure = frozenset[Margin]
@@ -34,9 +35,20 @@ def closure(family: Iterable[Margin]) -> Closure:
     return frozenset(part for one in family for h in range(len(one) + 1) for part in itertools.combinations(one, h))
 
 
-def information(margins: Closure, shape: Sequence[int]) -> int:
-    """Return the number of independent figures: the fewest from which all the others can be worked out."""
-    return sum(math.prod(shape[axis] - 1 for axis in margin) for margin in margins)
+def information(margins: Closure, variables: Sequence[Variable]) -> int:
+    """Return the number of independent figures: the fewest from which all the others can be worked out.
+
+    Of nested columns, only the finest in any margin counts.
+    """
+    columns = in_columns(variables)
+    by_axes: dict[Margin, int] = {}
+    for margin in margins:
+        widths: dict[int, int] = {}
+        for axis, column, _ in (columns[place] for place in margin):
+            widths[axis] = max(widths.get(axis, 0), column.size - 1)
+        axes = tuple(sorted(widths))
+        by_axes[axes] = max(by_axes.get(axes, 0), math.prod(widths.values()))
+    return sum(by_axes.values())
 
 
 def without(margins: Closure, gone: Margin) -> Closure:
@@ -53,7 +65,7 @@ def free_of_small_counts(request: Request) -> Closure:
     free: set[Margin] = set()
     for margin in sorted(closure(request.family), key=len):
         if all(margin[:i] + margin[i + 1 :] in free for i in range(len(margin))):
-            counts = request.table.margin(margin)
+            counts = request.values(margin)
             if not ((counts >= 1) & (counts < request.threshold)).any():
                 free.add(margin)
     return frozenset(free)
@@ -103,7 +115,7 @@ class Search:
         )
 
     def _ranked(self, margins: Closure) -> tuple[int, int, Family]:
-        return -information(margins, self.request.table.counts.shape), -len(margins), tops(margins)
+        return -information(margins, self.request.table.variables), -len(margins), tops(margins)
 
     def _safe(self, margins: Closure) -> bool:
         if margins not in self._verdicts:
@@ -119,7 +131,7 @@ class Search:
             return known
         if self._safe(margins):
             # An outsider's cells are sums over the variables that no margin has, and those may be exposed instead.
-            every = all((axis,) in margins for axis in range(self.request.table.counts.ndim))
+            every = all((column,) in margins for column in range(len(self.request.columns)))
             return (
                 None if every or passes_as_printed(self.request, tops(margins), None, self.control) else tops(margins)
             )
@@ -134,8 +146,9 @@ class Search:
 
     def _grown(self) -> list[Closure]:
         """Return one maximal family, by adding each margin that keeps it safe, lower orders first."""
-        margins, shape = self.required | {()}, self.request.table.counts.shape
-        for margin in sorted(self.allowed - margins, key=lambda m: (len(m), -information(frozenset([m]), shape), m)):
+        margins, variables = self.required | {()}, self.request.table.variables
+        ranks = {margin: (len(margin), -information(frozenset([margin]), variables), margin) for margin in self.allowed}
+        for margin in sorted(self.allowed - margins, key=ranks.__getitem__):
             if closure([margin]) - {margin} <= margins and self._safe(margins | {margin}):
                 margins |= {margin}
         return [margins] if len(margins) > 1 and self._conflict_in(margins) is None else []

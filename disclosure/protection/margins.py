@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from disclosure.bounds import Control
-from disclosure.errors import InputError
+from disclosure.errors import Choose, InputError, Remedy
 from disclosure.findings import Decision
+from disclosure.phrases import quoted
 from disclosure.protection.families import (
     Search,
     capped,
@@ -23,7 +24,8 @@ from disclosure.protection.trials import audit_margins, count_findings, passes_a
 from disclosure.readers.text.columns import as_text
 from disclosure.readers.text.numerals import parse_number
 from disclosure.settings.values import split_names
-from disclosure.tables.margins import Family, find_variable
+from disclosure.tables.margins import Family
+from disclosure.tables.tiers import find_axis
 
 # More numbers than this are likelier to be codes than a scale.
 _LONGEST_SCALE = 130
@@ -57,7 +59,7 @@ class Selection:
 def by_margins(request: Request, control: Control) -> Selection:
     if any(request.settings.policy().levels):
         raise InputError("Protection levels are for hidden or rounded figures. Leave them out, or choose another way.")
-    asked = [find_variable(name, request.table.names) for name in split_names(request.choices.merge) or ()]
+    asked = [_axis_to_merge(request, name) for name in split_names(request.choices.merge) or ()]
     search = Search(request, control)
     found = [Alternative(family, None, _share(request, family, None)) for family in search.families()]
     if not found or found[0].family != request.family:
@@ -69,16 +71,24 @@ def by_margins(request: Request, control: Control) -> Selection:
     return Selection(tuple(found), tuple(_blame(request, control)), search.complete)
 
 
+def _axis_to_merge(request: Request, name: str) -> int:
+    axis = find_axis(name, request.table.variables)
+    if request.table.variables[axis].tiers:
+        way = Remedy("Ask for a coarser column, or make one with", groupings=Choose("NAME=VARIABLE:BANDS"))
+        raise InputError(f"{quoted(name)} is nested with another column, so its categories cannot be merged.", way)
+    return axis
+
+
 def _share(request: Request, family: Family, merge: Merge | None) -> float:
-    shape = list(request.table.counts.shape)
-    wanted = information(closure(request.family), shape)
-    if merge is not None:
-        shape[merge.axis] = len(merge.bands)
-    return information(closure(family), shape) / wanted
+    variables = request.table.variables
+    wanted = information(closure(request.family), variables)
+    return information(closure(family), variables if merge is None else merge.variables(variables)) / wanted
 
 
 def _mergeable(request: Request) -> Iterator[int]:
     for axis, variable in enumerate(request.table.variables):
+        if variable.tiers:
+            continue
         scale = 2 < variable.size <= _LONGEST_SCALE
         if variable.groups or (scale and all(parse_number(as_text(c)) is not None for c in variable.categories)):
             yield axis
@@ -87,11 +97,11 @@ def _mergeable(request: Request) -> Iterator[int]:
 def _merges(request: Request, axis: int, control: Control) -> Iterator[Alternative]:
     """For each order of margins, yield the narrowest bands found to be safe. Margins that no band can mend are out."""
     free, required = free_of_small_counts(request), closure(request.must_publish)
-    tried = set()
+    column, tried = request.columns.index(request.table.names[axis]), set()
     for order in range(max(map(len, request.family)), 0, -1):
         margins = closure(capped(request.family, order)) | required
-        margins = frozenset(margin for margin in margins if tuple(a for a in margin if a != axis) in free)
-        if (axis,) in margins and required <= margins and margins not in tried:
+        margins = frozenset(margin for margin in margins if tuple(c for c in margin if c != column) in free)
+        if (column,) in margins and required <= margins and margins not in tried:
             tried.add(margins)
             if (merge := _safe_merge(replace(request, family=tops(margins)), axis, control)) is not None:
                 yield Alternative(tops(margins), merge, _share(request, tops(margins), merge))
@@ -104,7 +114,7 @@ def _safe_merge(request: Request, axis: int, control: Control) -> Merge | None:
             control.progress("Merging categories", 0, 0)
         result = audit_margins(merge.applied(request), control)
         if result.decision is Decision.SAFE:
-            merged = len(merge.bands) < request.table.counts.shape[axis]
+            merged = len(merge.bands) < request.table.shape[axis]
             return merge if merged and passes_as_printed(request, request.family, merge, control) else None
         nodes = [result.rows.keys.nodes(np.flatnonzero(result.rows.findings)), result.small.nodes, result.groups.nodes]
         faulty = {band for band in np.concatenate(nodes)[:, axis].tolist() if band < len(merge.bands)}
@@ -125,4 +135,4 @@ def _blame(request: Request, control: Control) -> Iterator[Blame]:
         if control.progress is not None:
             control.progress("Counting the findings of each margin", done, len(request.family))
         alone, rest = (findings((margin,)), findings(tops(without(margins, margin)))) if every else (0, 0)
-        yield Blame(tuple(request.table.names[axis] for axis in margin), alone, max(0, every - rest))
+        yield Blame(tuple(request.columns[column] for column in margin), alone, max(0, every - rest))

@@ -8,6 +8,7 @@ import numpy as np
 from disclosure.protection.request import Request
 from disclosure.readers.text.columns import as_text
 from disclosure.tables.table import Integers, Table, Variable
+from disclosure.tables.tiers import axes_of
 
 Band = tuple[int, ...]
 
@@ -33,16 +34,19 @@ class Merge:
             labels.append(label)
         return labels
 
-    def summed(self, counts: Integers) -> Integers:
-        starts = np.cumsum([0, *map(len, self.bands[:-1])])
-        return np.add.reduceat(counts.take(np.concatenate(self.bands), self.axis), starts, self.axis)
+    def variables(self, variables: tuple[Variable, ...]) -> tuple[Variable, ...]:
+        merged = Variable(variables[self.axis].name, tuple(self.labels(variables[self.axis])))
+        return (*variables[: self.axis], merged, *variables[self.axis + 1 :])
 
     def applied(self, request: Request) -> Request:
         """Return the request for the merged table. Its prior knowledge is left to the caller to check."""
-        table = request.table
-        variables = list(table.variables)
-        variables[self.axis] = Variable(table.names[self.axis], tuple(self.labels(variables[self.axis])))
-        return replace(request, table=Table(tuple(variables), self.summed(table.counts), table.notes), known=None)
+        table = request.table.listed()
+        assert table.cells is not None
+        bands = np.repeat(np.arange(len(self.bands)), list(map(len, self.bands)))
+        columns = list(table.cells.T)
+        columns[self.axis] = bands[np.argsort(np.concatenate(self.bands))][columns[self.axis]]
+        merged = Table.of_rows(self.variables(table.variables), columns, table.counts)
+        return replace(request, table=replace(merged, notes=table.notes, account=table.account), known=None)
 
     def widened(self, request: Request, faulty: Collection[int]) -> "Merge":
         """Join each faulty band to its smaller neighbour or, in a hierarchy, to all others in its group."""
@@ -64,9 +68,12 @@ class Merge:
 def first_merge(request: Request, axis: int) -> Merge:
     """Return narrow bands in which no margin that has the variable prints a small count."""
     table, threshold = request.table, request.threshold
-    size = table.counts.shape[axis]
-    margins = [np.moveaxis(table.margin(m), m.index(axis), 0).reshape(size, -1) for m in request.family if axis in m]
-    layers = np.concatenate(margins, axis=1)
+    size, layers = table.shape[axis], []
+    for margin in request.family:
+        axes = axes_of(table.variables, margin)
+        if axis in axes:
+            layers.append(np.moveaxis(request.values(margin), axes.index(axis), 0).reshape(size, -1))
+    counts_by_category = np.concatenate(layers, axis=1)
 
     def small(counts: Integers) -> bool:
         return bool(((counts >= 1) & (counts < threshold)).any())
@@ -74,11 +81,11 @@ def first_merge(request: Request, axis: int) -> Merge:
     if table.variables[axis].groups:
         merge = Merge(axis, tuple((category,) for category in range(size)))
         while len(merge.bands) > 1 and (
-            faulty := [i for i, b in enumerate(merge.bands) if small(layers[list(b)].sum(0))]
+            faulty := [i for i, b in enumerate(merge.bands) if small(counts_by_category[list(b)].sum(0))]
         ):
             merge = merge.widened(request, faulty)
         return merge
-    before = np.concatenate([0 * layers[:1], np.cumsum(layers, axis=0)])
+    before = np.concatenate([0 * counts_by_category[:1], np.cumsum(counts_by_category, axis=0)])
     starts = [0]
     for end in range(1, size):
         # A band is closed only if what is left can still form one.

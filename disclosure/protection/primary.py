@@ -6,21 +6,21 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from disclosure.errors import CHOOSE, InputError, Remedy, mention
 from disclosure.findings.keys import find_nodes
 from disclosure.phrases import listed
-from disclosure.protection.draft import Draft, Reason
+from disclosure.protection.draft import Draft, Reason, within
 from disclosure.protection.refusals import Impossible
-from disclosure.protection.request import Request
 from disclosure.rules import Level
 from disclosure.tables.nodes import locate
-from disclosure.tables.release import sum_matrix
+from disclosure.tables.release import values_of
 from disclosure.tables.table import Integers, Mask, describe
+from disclosure.tables.tiers import axes_of
 
 # How far the bounds of an amount with too few contributors must reach on each side, unless the user gives levels.
 _SAFETY_RANGE = Level(Fraction(1, 10), relative=True)
+_MOST_INNER_CELLS = 200_000
 
 # A rule's reason, the figures that break it, and how far below and above their values their bounds must reach.
 _Breach = tuple[Reason, Mask, Integers | int]
@@ -66,8 +66,7 @@ def must_stay(draft: Draft) -> Mask:
     """Mark the figures that the user insists on, and refuse those that are themselves to be hidden."""
     stay = _named(draft, draft.request.choices.keep, "keep")
     for margin in draft.request.must_publish:
-        others = [axis for axis in range(len(draft.variables)) if axis not in margin]
-        stay |= (draft.nodes[:, others] == [draft.variables[axis].total for axis in others]).all(axis=1)
+        stay |= within(draft, margin)
     if len(clash := np.flatnonzero(stay & draft.hidden)):
         rules = " or ".join(Reason(r).name.lower().replace("_", "-") for r in np.unique(draft.reasons[clash]))
         figures = listed(map(draft.label, clash.tolist()))
@@ -81,12 +80,16 @@ def must_stay(draft: Draft) -> Mask:
 
 def lone_contributors(draft: Draft) -> Integers:
     """Return the one contributor to each figure, or -1. A person alone in a count goes by the number of their cell."""
-    request, sums = draft.request, sum_matrix(draft.variables, draft.nodes)
-    if request.contributions is None:
-        counts = request.table.counts.ravel()
-        return np.where(draft.values == 1, sums @ (np.arange(len(counts)) * (counts == 1)), -1)
-    records = request.contributions.to(sums, counting=True)
-    return np.where(np.diff(records.indptr) == 1, np.append(records.indices, 0)[records.indptr[:-1]], -1)
+    request, table = draft.request, draft.request.table
+    if request.contributions is not None:
+        return request.contributions.tally(draft.variables, draft.nodes).lone
+    numbered = replace(table, counts=np.arange(table.counts.size).reshape(table.counts.shape) * (table.counts == 1))
+    lone = np.full(len(draft.nodes), -1)
+    for margin, figures in draft.sheets.items():
+        alone = figures[draft.values[figures] == 1]
+        if len(alone):
+            lone[alone] = values_of(numbered, draft.nodes[alone], axes_of(draft.variables, margin))
+    return lone
 
 
 def _count_rules(draft: Draft) -> Iterator[_Breach]:
@@ -100,49 +103,54 @@ def _count_rules(draft: Draft) -> Iterator[_Breach]:
 
 def _amount_rules(draft: Draft) -> Iterator[_Breach]:
     """Each level is the distance at which the figure would just pass its rule."""
-    request, values, sums = draft.request, draft.values, sum_matrix(draft.variables, draft.nodes)
+    request, values = draft.request, draft.values
     assert request.contributions is not None
-    people = np.diff(request.contributions.to(sums, counting=True).indptr)
+    most = max([2, *(n for n, _ in request.choices.dominance_rules())])
+    tally = request.contributions.tally(draft.variables, draft.nodes, most)
+    people = tally.people
     distance = 0 if any(request.settings.policy().levels) else _SAFETY_RANGE.distances(values, 1)
     yield Reason.THRESHOLD, (people >= 1) & (people < request.threshold), distance
-    amounts = request.contributions.to(sums)
     for n, k in request.choices.dominance_rules():
-        distance = Level(1 / k, relative=True).distances(_largest(amounts, n), 1) - values
+        distance = Level(1 / k, relative=True).distances(tally.largest[n - 1], 1) - values
         yield Reason.DOMINANCE, distance > 0, distance
     if (p := request.choices.percent()) is not None:
-        distance = Level(p, relative=True).distances(_largest(amounts, 1), 1) - (values - _largest(amounts, 2))
+        distance = Level(p, relative=True).distances(tally.largest[0], 1) - (values - tally.largest[1])
         yield Reason.P_PERCENT, distance > 0, distance
 
 
 def _chosen_rules(draft: Draft, printed: int) -> Iterator[_Breach]:
     request = draft.request
     if request.choices.zeros:
-        unknown = sum_matrix(draft.variables, draft.nodes) @ ~_known_zeros(request) > 0
+        unknown = ~_known_zeros(draft)
         yield Reason.ZERO, (draft.values == 0) & unknown & (np.arange(len(unknown)) < printed), 0
     yield Reason.CHOSEN, _named(draft, request.choices.hide, "hide"), 0
 
 
-def _largest(amounts: sparse.csr_array, n: int) -> Integers:
-    """Return the sum of the n largest entries of each row."""
-    rows = np.repeat(np.arange(amounts.shape[0]), np.diff(amounts.indptr))
-    top = np.arange(len(rows)) - amounts.indptr[rows] < n
-    sums = np.zeros(amounts.shape[0], dtype=np.int64)
-    np.add.at(sums, rows[top], amounts.data[np.lexsort((-amounts.data, rows))][top])
-    return sums
-
-
-def _known_zeros(request: Request) -> Mask:
-    zeros = np.zeros(request.table.counts.size, dtype=bool)
-    if request.known is not None:
-        zeros[sum_matrix(request.table.variables, request.known.nodes[request.known.upper == 0]).indices] = True
+def _known_zeros(draft: Draft) -> Mask:
+    """Mark the printed figures whose cells are all known to be empty."""
+    known, zeros = draft.request.known, np.zeros(len(draft.nodes), dtype=bool)
+    if known is None:
+        return zeros
+    cliques, empty = draft.cliques, known.nodes[known.upper == 0]
+    unknown = np.ones(cliques.size, dtype=np.int64)
+    figures, homes = cliques.every_home(empty)
+    unknown[cliques.sum_matrix(empty[figures], homes).indices] = 0
+    printed = np.flatnonzero(draft.printed)
+    figures, homes = cliques.every_home(draft.nodes[printed])
+    zeros[printed[figures[cliques.sum_matrix(draft.nodes[printed[figures]], homes) @ unknown == 0]]] = True
     return zeros
 
 
 def _with_inner_cells(draft: Draft) -> Draft:
-    counts = draft.request.table.counts
-    cells = np.argwhere(counts > 0)
-    cells = cells[locate(cells, draft.nodes) < 0]
-    values = np.concatenate([draft.values, counts[tuple(cells.T)]])
+    """Interwoven tables, and very many cells, have only the audit's rule that none can be worked out."""
+    table = draft.request.table.listed()
+    assert table.cells is not None
+    if not draft.cliques.joined or (not draft.cliques.whole and len(table.cells) > _MOST_INNER_CELLS):
+        return draft
+    cells = table.cells.astype(np.int64)
+    unprinted = locate(cells, draft.nodes) < 0
+    cells = cells[unprinted]
+    values = np.concatenate([draft.values, table.counts[unprinted]])
     nodes, more = np.concatenate([draft.nodes, cells]), (0, len(cells))
     hidden, reasons, levels = (
         np.pad(draft.hidden, more),

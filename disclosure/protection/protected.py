@@ -23,7 +23,7 @@ from disclosure.reports import csv_file, printable
 from disclosure.settings import FLAGS, Way
 from disclosure.settings.spelling import flag
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
+from disclosure.tables.table import Integers, in_columns, shown_nodes, shown_variables
 
 _KNOWN = "known.csv"
 _MOST_LISTED = 10
@@ -111,7 +111,9 @@ class Protected:
             reading["known"] = f"{root}{CONFIDENTIAL}{os.sep}{_KNOWN}"
         if request.decimals is None:
             reading |= {"threshold": request.settings.threshold, "only_small": request.settings.only_small}
-        reading["sensitive"] = [column_names(self.draft.variables)[axis] for axis in request.sensitive]
+        named = zip(column_names(self.draft.variables), in_columns(self.draft.variables), strict=True)
+        finest = {axis: heading for heading, (axis, _, _) in sorted(named, key=lambda one: one[1][1].size)}
+        reading["sensitive"] = [finest[axis] for axis in request.sensitive]
         words = ["disclosure audit", shell_word(root + PUBLIC), flag("published")]
         for name, given in reading.items():
             for value in given if isinstance(given, list) else [given] if given else []:
@@ -153,8 +155,9 @@ class Protected:
         return margins, f"{variable.name} merged from {variable.size:,} categories to {len(merge.bands):,}"
 
     def _labels(self, nodes: Integers) -> list[np.ndarray]:
-        texts = [np.array([field(text) for text in spelt(variable)], dtype=object) for variable in self.draft.variables]
-        return [labels[column] for labels, column in zip(texts, nodes.T, strict=True)]
+        variables = self.draft.variables
+        texts = [np.array([field(text) for text in spelt(one)], dtype=object) for one in shown_variables(variables)]
+        return [labels[column] for labels, column in zip(texts, shown_nodes(variables, nodes).T, strict=True)]
 
     def _figures_file(self) -> bytes:
         draft, frame = self.draft, self.figures

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -16,7 +17,8 @@ from disclosure.readers.layouts.totals import may_be_total
 from disclosure.readers.text.amounts import Scale
 from disclosure.readers.text.columns import as_text, folded
 from disclosure.reports.wording import headings, inert
-from disclosure.tables.table import TOTAL, Integers, Variable
+from disclosure.tables.margins import Margin
+from disclosure.tables.table import TOTAL, Integers, Variable, in_columns, row_numbers, shown_nodes, shown_variables
 
 NOTES = "README.txt"
 
@@ -34,24 +36,42 @@ class PublicFiles:
 
 
 def public_files(draft: Draft) -> PublicFiles:
+    shown, nodes = shown_variables(draft.variables), shown_nodes(draft.variables, draft.nodes)
     names, taken = column_names(draft.variables), {NOTES.casefold()}
-    labels = [np.array([field(text) for text in spelt(variable)], dtype=object) for variable in draft.variables]
+    labels = [np.array([field(text) for text in spelt(variable)], dtype=object) for variable in shown]
     figures = np.where(draft.hidden, MARK, number_texts(draft.shown, draft.request.decimals))
     tables = {}
     for margin, rows in draft.sheets.items():
-        columns = [*(labels[axis][draft.nodes[rows, axis]] for axis in margin), figures[rows]]
-        heading = [*(names[axis] for axis in margin), "count"]
-        tables[_file_name([names[axis] for axis in margin], ".csv", taken)] = csv_bytes(heading, columns)
+        places = file_columns(draft, margin)
+        columns = [*(labels[place][nodes[rows, place]] for place in places), figures[rows]]
+        heading = [*(names[place] for place in places), "count"]
+        tables[_file_name([names[place] for place in margin], ".csv", taken)] = csv_bytes(heading, columns)
     hierarchies = {
         _file_name([name, "hierarchy"], ".txt", taken): (name, data)
-        for variable, name in zip(draft.variables, names, strict=True)
+        for variable, name in zip(shown, names, strict=True)
         for data in _hierarchy_files(draft, variable)
     }
     return PublicFiles(tables, hierarchies, _reading(draft), tuple(_notes(draft, hierarchies)))
 
 
+def file_columns(draft: Draft, margin: Margin) -> list[int]:
+    """Return a margin's columns and those that they are nested in, so that a reader can link its file to others."""
+    return sorted({*margin, *(parent for child, parent in nestings(draft.variables) if child in margin)})
+
+
+def nestings(variables: Sequence[Variable]) -> list[tuple[int, int]]:
+    """Return each column with each other whose label follows from its own."""
+    columns = [(axis, own[: variables[axis].size]) for axis, _, own in in_columns(variables)]
+    return [
+        (child, parent)
+        for (child, (axis, inner)), (parent, (other, outer)) in itertools.permutations(enumerate(columns), 2)
+        if axis == other and len(np.unique(row_numbers([inner, outer]))) == len(np.unique(inner))
+    ]
+
+
 def column_names(variables: Sequence[Variable], others: Sequence[str] = ("count",)) -> list[str]:
-    return [inert(as_text(name)) for name in headings(variables, others)[: len(variables)]]
+    shown = shown_variables(variables)
+    return [inert(as_text(name)) for name in headings(shown, others)[: len(shown)]]
 
 
 def spelt(variable: Variable) -> list[str]:
@@ -104,7 +124,7 @@ def _reading(draft: Draft) -> dict[str, Any]:
     """Name only what a reader would otherwise guess, so that an ordinary table needs the mark or the rule alone."""
     names = column_names(draft.variables)
     reading: dict[str, Any] = {"totals": [], "not_totals": []}
-    for axis, (variable, name) in enumerate(zip(draft.variables, names, strict=True)):
+    for axis, (variable, name) in enumerate(zip(shown_variables(draft.variables), names, strict=True)):
         *texts, total = spelt(variable)
         reading["not_totals"] += [f"{name}={text}" for text in texts if may_be_total(text)]
         if total != TOTAL and _prints_total(draft, axis):
@@ -120,8 +140,9 @@ def _reading(draft: Draft) -> dict[str, Any]:
 
 
 def _prints_total(draft: Draft, axis: int) -> bool:
-    total = draft.variables[axis].total
-    return any(axis in margin and draft.nodes[rows[-1], axis] == total for margin, rows in draft.sheets.items())
+    total = shown_variables(draft.variables)[axis].total
+    last = {margin: shown_nodes(draft.variables, draft.nodes[rows[-1:]])[0] for margin, rows in draft.sheets.items()}
+    return any(axis in margin and nodes[axis] == total for margin, nodes in last.items())
 
 
 def _notes(draft: Draft, hierarchies: dict[str, tuple[str, bytes]]) -> Iterator[str]:
@@ -135,7 +156,10 @@ def _notes(draft: Draft, hierarchies: dict[str, tuple[str, bytes]]) -> Iterator[
             f"Every figure is rounded up or down to a multiple of {draft.base}, not always the nearest. "
             f"It is within {draft.base - 1} of its true value."
         )
-    for axis, (variable, name) in enumerate(zip(draft.variables, column_names(draft.variables), strict=True)):
+    names = column_names(draft.variables)
+    for child, parent in nestings(draft.variables):
+        yield f"Each category of {names[child]} lies in one of {names[parent]}."
+    for axis, (variable, name) in enumerate(zip(shown_variables(draft.variables), names, strict=True)):
         *texts, total = spelt(variable)
         if _prints_total(draft, axis):
             yield f'In {name}, "{total}" is the sum over all categories.'

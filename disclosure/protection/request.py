@@ -12,6 +12,7 @@ from disclosure.errors import CHOOSE, Choose, InputError, Remedy, mention
 from disclosure.findings import Input
 from disclosure.phrases import listed
 from disclosure.protection.contributions import Contributions, read_contributions
+from disclosure.protection.seen import View, view_of
 from disclosure.protection.trees import with_hierarchies
 from disclosure.readers import read_known
 from disclosure.readers.conventions.marks import parse_marks
@@ -19,16 +20,17 @@ from disclosure.readers.formats.dispatch import Source
 from disclosure.readers.grids.sources import load
 from disclosure.readers.layouts.printed import Tree
 from disclosure.settings import Choices, Settings, Topic
-from disclosure.tables.margins import Family, Margin, find_variable, maximal, named_family, split_margins
-from disclosure.tables.release import Figures, Release
-from disclosure.tables.table import Table
+from disclosure.tables.margins import Family, Margin, named_family, split_margins
+from disclosure.tables.release import Figures, Release, values_of
+from disclosure.tables.table import Integers, Table
+from disclosure.tables.tiers import axes_of, column_names, figures_of, find_axis, sides
 
 MARK = "x"
 
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """With `contributions`, the table holds amounts in their units."""
+    """With `contributions`, the table holds amounts in their units. It may be listed. Margins count columns."""
 
     table: Table
     family: Family
@@ -44,12 +46,16 @@ class Request:
         return None if self.contributions is None else self.contributions.decimals
 
     @property
+    def columns(self) -> tuple[str, ...]:
+        return column_names(self.table.variables)
+
+    @property
     def threshold(self) -> int:
         return self.settings.policy().threshold
 
     @property
     def sensitive(self) -> list[int]:
-        return sorted({find_variable(name, self.table.names) for name in self.settings.policy().sensitive})
+        return sorted({find_axis(name, self.table.variables) for name in self.settings.policy().sensitive})
 
     @property
     def least_hidden(self) -> int:
@@ -67,7 +73,7 @@ class Request:
     def must_publish(self) -> Family:
         if not self.choices.must_publish:
             return ()
-        margins = named_family(split_margins(self.choices.must_publish), self.table.names)
+        margins = named_family(split_margins(self.choices.must_publish), self.columns)
         for margin in margins:
             if not any(set(margin) <= set(other) for other in self.family):
                 cause = mention("must_publish") + f" names {self.name(margin)}, which is not released."
@@ -75,43 +81,52 @@ class Request:
         return margins
 
     def name(self, margin: Margin) -> str:
-        return "*".join(self.table.names[axis] for axis in margin) or "the grand total"
+        return "*".join(self.columns[column] for column in margin) or "the grand total"
+
+    def values(self, margin: Margin) -> Integers:
+        """Return the finest figures of a margin, with an axis for each of its variables."""
+        variables = self.table.variables
+        axes, own = axes_of(variables, margin), sides(variables, margin)
+        return values_of(self.table, figures_of(variables, margin), axes).reshape([len(own[axis]) for axis in axes])
 
     def as_seen(self, *, forgetting: bool = False) -> "Request":
-        """Sum over the variables that no margin has, of which an outsider sees nothing.
+        """Sum over the columns that no margin has, of which an outsider sees nothing.
 
-        Prior knowledge of those variables is refused, or with `forgetting` left to the caller to check.
+        Prior knowledge of those columns is refused, or with `forgetting` left to the caller to check.
         """
-        table, axes = self.table, sorted({axis for margin in self.family for axis in margin})
-        if len(axes) == len(table.variables):
+        view = view_of(self.table.variables, self.family)
+        if view is None:
             return self
-        gone = [axis for axis in range(len(table.variables)) if axis not in axes]
-        known = self.known
-        if known is not None:
-            summed = (known.nodes[:, gone] == [table.variables[axis].total for axis in gone]).all(axis=1)
-            if not (forgetting or summed.all()):
-                raise InputError(
-                    f"The prior knowledge speaks of {listed(table.names[axis] for axis in gone)}, which no margin has.",
-                    Remedy("Add each to", margins=CHOOSE),
-                    Remedy("or take it out of the file"),
-                )
-            known = replace(known[summed], nodes=known.nodes[summed][:, axes]) if summed.any() else None
         contributions = self.contributions
         if contributions is not None:
-            places = np.unravel_index(contributions.cells, table.counts.shape)
-            cells = np.ravel_multi_index([places[a] for a in axes], [table.counts.shape[a] for a in axes])
-            contributions = replace(contributions, cells=cells)
-        sensitive = tuple(table.names[axis] for axis in self.sensitive if axis in axes)
-        required = [[table.names[axis] for axis in margin] for margin in self.must_publish] if not forgetting else None
+            contributions = replace(contributions, cells=np.stack(view.cells(contributions.cells), axis=1))
+        sensitive = [seen.name for axis, seen in zip(view.axes, view.variables, strict=True) if axis in self.sensitive]
+        required = None if forgetting else [[self.columns[c] for c in margin] for margin in self.must_publish]
         return replace(
             self,
-            table=Table(tuple(table.variables[axis] for axis in axes), table.margin(tuple(axes)), table.notes),
-            family=maximal([axes.index(axis) for axis in margin] for margin in self.family),
-            settings=replace(self.settings, sensitive=sensitive or None),
+            table=view.table(self.table),
+            family=view.family,
+            settings=replace(self.settings, sensitive=tuple(sensitive) or None),
             choices=replace(self.choices, must_publish=required),
-            known=known,
+            known=self._known_in(view, forgetting),
             contributions=contributions,
         )
+
+    def _known_in(self, view: View, forgetting: bool) -> Figures | None:
+        known = self.known
+        if known is None:
+            return None
+        summed = known.nodes == [variable.total for variable in self.table.variables]
+        nodes = np.stack([own[known.nodes[:, axis]] for axis, own in zip(view.axes, view.nodes, strict=True)], axis=1)
+        seen = np.delete(summed, view.axes, axis=1).all(axis=1) & (nodes >= 0).all(axis=1)
+        if not (forgetting or seen.all()):
+            gone = [name for name in self.columns if name not in column_names(view.variables)]
+            raise InputError(
+                f"The prior knowledge speaks of {listed(gone)}, which no margin has.",
+                Remedy("Add each to", margins=CHOOSE),
+                Remedy("or take it out of the file"),
+            )
+        return replace(known[seen], nodes=nodes[seen]) if seen.any() else None
 
 
 def read_request(source: Source, settings: Settings, choices: Choices | None = None) -> Request:
@@ -138,15 +153,16 @@ def read_request(source: Source, settings: Settings, choices: Choices | None = N
             raise InputError(mention("amount") + " needs one row a contribution.", *ways)
     release = read_subject([source], replace(settings, hierarchies=None, marks=None, known=None))
     assert isinstance(release, Release)
-    assert release.truth is not None
+    assert release.table is not None
     assert release.margins is not None
     if release.margins == ((),):
         way = Remedy("Name a variable, or give", "or more", order=1)
         raise InputError("The grand total alone is no table to protect.", way)
-    table, contributions = Table(release.variables, release.truth.reshape(release.shape), release.notes), None
+    table, contributions = release.table, None
     if choices.amount is not None:
         contributions = read_contributions(source, table, settings, choices.amount, choices.contributor)
-        table = replace(table, counts=contributions.totals(release.size).reshape(release.shape))
+        amounts = Table.of_rows(table.variables, list(contributions.cells.T), contributions.amounts)
+        table = replace(table, counts=amounts.counts, cells=amounts.cells)
     table, trees = with_hierarchies(table, settings.hierarchies, settings.encoding)
     request = Request(table, release.margins, settings, choices, None, trees, contributions, inputs)
     if settings.known is None:

@@ -10,10 +10,11 @@ from scipy import sparse
 from disclosure.bounds import Control
 from disclosure.bounds.solvers import cpsat
 from disclosure.encoding import Program
+from disclosure.protection.additivity import finest_sums
 from disclosure.protection.draft import Draft, Reason, first_draft
 from disclosure.protection.primary import small_counts, with_levels
 from disclosure.protection.request import Request
-from disclosure.tables.release import INFINITY, sum_matrix
+from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers
 
 _ATTEMPTS = 4  # roundings to one base
@@ -51,15 +52,9 @@ def roundings(request: Request, control: Control) -> Iterator[Rounded]:
 
 def _additivity(draft: Draft) -> sparse.csr_array:
     """Return a row for each total or subtotal of each file: its finest figures there, less itself."""
-    parts = []
-    for margin, figures in draft.sheets.items():
-        variables, nodes = [draft.variables[axis] for axis in margin], draft.nodes[figures][:, list(margin)]
-        finest = (nodes < [variable.size for variable in variables]).all(axis=1)
-        sums, totals = sum_matrix(variables, nodes[~finest]), figures[~finest]
-        shape = (len(totals), len(draft.nodes))
-        own = sparse.csr_array((np.ones(len(totals), dtype=np.int64), (np.arange(len(totals)), totals)), shape=shape)
-        parts.append(sparse.csr_array((sums.data, figures[finest][sums.indices], sums.indptr), shape=shape) - own)
-    return sparse.vstack(parts, format="csr")
+    totals, parts = finest_sums(draft)
+    rows = np.arange(len(totals))
+    return parts - sparse.csr_array((np.ones_like(totals), (rows, totals)), shape=parts.shape)
 
 
 def _order(draft: Draft) -> Integers:

@@ -1,19 +1,22 @@
 """Audits of families of margins, perhaps with merged categories."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from disclosure.auditing import Result, audit_release
-from disclosure.bounds import UPPER, Control
+from disclosure.auditing.run import disclosed_groups
+from disclosure.bounds import Control
 from disclosure.findings import Decision
 from disclosure.protection.checking import rules_of
 from disclosure.protection.merging import Merge
 from disclosure.protection.request import Request
-from disclosure.rules import find_groups
+from disclosure.tables.limits import past_limit
 from disclosure.tables.margins import Family
 from disclosure.tables.nodes import locate
 from disclosure.tables.release import INFINITY, Figures, Release, release_margins
+from disclosure.tables.tiers import sides
 
 
 def audit_margins(request: Request, control: Control) -> Result:
@@ -53,13 +56,18 @@ def audit_behind(request: Request, family: Family, merge: Merge | None, control:
         figures = release_margins(coarse, margins).figures
         return replace(figures, nodes=np.stack([to[figures.nodes[:, a]] for a, to in enumerate(nodes_of)], axis=1))
 
-    printed, cells = figures_of(family), figures_of((tuple(sorted({axis for one in family for axis in one})),))
+    printed = figures_of(family)
+    used = tuple(sorted({column for one in family for column in one}))
+    # Past the limit, the outsider's cells are too many to list, and the audit judges those that hold somebody.
+    cells = printed if past_limit(math.prod(map(len, sides(coarse.variables, used)))) else figures_of((used,))
     cells = cells[locate(cells.nodes, printed.nodes) < 0]
     unseen = Figures(cells.nodes, np.zeros(len(cells), dtype=np.int64), np.full(len(cells), INFINITY))
-    release = Release(tuple(variables), Figures.join([printed, unseen]), known, table.counts.ravel())
+    release = Release(
+        tuple(variables), Figures.join([printed, unseen]), known, table.counts.ravel(), occupied=table.cells
+    )
     result = _audit(release, request, control)
-    proved, attained = (ends[UPPER, : release.size] for ends in (result.rows.proved, result.rows.attained))
-    return replace(result, groups=find_groups(replace(release, figures=printed), request.sensitive, proved, attained))
+    seen, work = replace(release, figures=printed), result.behind
+    return replace(result, groups=disclosed_groups(seen, request.sensitive, work.encoding, work.ledger, result.rows))
 
 
 def count_findings(result: Result) -> int:
