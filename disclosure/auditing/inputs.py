@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -61,6 +62,14 @@ def fingerprints(sources: Sequence[Source], settings: Settings, subject: Subject
     return tuple(map(fingerprint, [*files_read(sources, settings), *beside]))
 
 
+def usual_order(source: Source, settings: Settings) -> int:
+    """Return the order to suggest: 2, unless the table has only one variable. Records are too many to read for this."""
+    with suppress(InputError):
+        if not settings.records:
+            return min(2, len(column_names(read_table(source, settings).variables)))
+    return 1 if len(split_names(settings.variables) or ()) == 1 else 2
+
+
 def _is_published(sources: Sequence[Source], settings: Settings) -> bool:
     if settings.published or settings.given(Topic.MARGINS):
         return settings.published
@@ -72,7 +81,7 @@ def _read_margins(source: Source, settings: Settings) -> Release:
         raise InputError(
             "Nothing is named for release.",
             Remedy("Say what would be released, with", margins=Choose("area*sex,area*age")),
-            Remedy("or", order=2),
+            Remedy("or", order=usual_order(source, settings)),
             Remedy("If the file is itself what an outsider sees, add", published=True),
         )
     margins = None if settings.margins is None else split_margins(settings.margins)

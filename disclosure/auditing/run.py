@@ -10,6 +10,7 @@ import numpy as np
 from disclosure import __version__, evidence
 from disclosure.auditing.assumptions import assumptions
 from disclosure.auditing.inputs import find_sources, fingerprints, read_subject
+from disclosure.auditing.likely_marks import with_likely_marks
 from disclosure.auditing.result import Result
 from disclosure.auditing.second_opinions import check_again, without_tolerance
 from disclosure.auditing.targets import Targets, find_keys, find_targets
@@ -85,6 +86,7 @@ def audit_release(
     """
     started, settings = started or time.monotonic(), settings or Settings()
     control = control or settings.control()
+    subject = with_likely_marks(subject, settings, control)
     release = release_of(subject)
     policy = _policy(subject, release, settings)
     sensitive = _sensitive_axes(release, policy)

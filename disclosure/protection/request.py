@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from disclosure.auditing import fingerprints, read_subject
-from disclosure.auditing.inputs import find_sources
+from disclosure.auditing.inputs import find_sources, usual_order
 from disclosure.errors import CHOOSE, Choose, InputError, Remedy, mention
 from disclosure.findings import Input
 from disclosure.phrases import listed
@@ -140,7 +140,7 @@ def read_request(source: Source, settings: Settings, choices: Choices | None = N
         raise InputError(
             "Nothing is named for release.",
             Remedy("Say what you would like to release, with", margins=Choose("area*sex,area*age")),
-            Remedy("or", order=2),
+            Remedy("or", order=usual_order(source, settings)),
         )
     source, *others = find_sources([source], settings)
     if others:

@@ -4,7 +4,7 @@ Every source first becomes a `Printed` table (see `formats`), which is then coun
 """
 
 from disclosure.readers.conventions.marks import UnknownMarkError
-from disclosure.readers.conventions.rounding import PRESETS
+from disclosure.readers.conventions.presets import PRESETS
 from disclosure.readers.counts import read_table
 from disclosure.readers.formats.jj_writing import write_jj
 from disclosure.readers.grids.signatures import described_format

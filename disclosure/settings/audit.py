@@ -28,8 +28,18 @@ class Settings(Chosen):
 
     published: bool = setting("--published", PUBLISHED, SWITCH, "the files are what an outsider sees")
     marks: Pairs = setting("--mark MARK=RANGE", PUBLISHED, SEVERAL, "what a mark means: '*=1..4', 'x=0..' or '-=0'")
-    rounding: Any = setting("--rounding RULE", PUBLISHED, SEVERAL, "nearest:5 or random:3; for one file, FILE=RULE")
-    preset: str | None = setting("--preset NAME", PUBLISHED, TEXT, "an agency's rules: nhs, statsnz, statcan, cms, uk")
+    rounding: Any = setting(
+        "--rounding RULE",
+        PUBLISHED,
+        SEVERAL,
+        "nearest:5, random:3, noise:2 or midpoint:6; also FILE=RULE, COLUMN=VALUE:RULE",
+    )
+    preset: str | None = setting(
+        "--preset NAME",
+        PUBLISHED,
+        TEXT,
+        "an agency's rules: nhs, statsnz, statcan, cms, uk, nhs-mental-health, statcan-sample",
+    )
     hierarchies: Pairs = setting("--hierarchy VARIABLE=FILE", PUBLISHED, SEVERAL, ".hrc, or a CSV of child and parent")
     status: str | None = setting("--status COLUMN", PUBLISHED, TEXT, "the file holds true values, and their status")
     hidden: Names = setting("--hidden A,B,D", PUBLISHED, NAMES, "the statuses that are hidden from outsiders")
@@ -93,7 +103,8 @@ class Settings(Chosen):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.margins is not None and self.order is not None:
-            raise InputError(mention("margins") + " and " + mention("order") + " both say what is released. Keep one.")
+            cause = mention("margins") + " and " + mention("order") + " both say what is released."
+            raise InputError(cause, Remedy("Keep one: leave out", order=None), Remedy("or", margins=None))
         self.policy()
 
     @staticmethod

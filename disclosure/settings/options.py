@@ -13,7 +13,7 @@ import pandas as pd
 
 from disclosure.errors import Choose, InputError, Remedy, mention
 from disclosure.phrases import quoted
-from disclosure.settings.values import several, split_pairs
+from disclosure.settings.values import several, split_pairs, split_roundings
 
 
 class Topic(StrEnum):
@@ -115,9 +115,17 @@ class Chosen:
 
 
 def _added(name: str, given: Any, more: list[str]) -> Any:
+    if given is None:
+        return more
+    if name == "rounding":  # a rule takes the place of any for the same figures
+        replaced = dict(split_roundings(more))
+        return [*(scope + rule for scope, rule in split_roundings(given) if scope not in replaced), *more]
+    if name == "marks" and not isinstance(given, Mapping):
+        marks = {text.rpartition("=")[0] for text in more}
+        return [*(text for text in several(given) if str(text).rsplit("=", 1)[0] not in marks), *more]
     if not isinstance(given, Mapping):
-        return more if given is None else [*several(given), *more]
-    if name in ("marks", "rounding"):  # a key has one value, and may itself hold an equals sign
+        return [*several(given), *more]
+    if name == "marks":  # a mark has one meaning, and may itself hold an equals sign
         return {**given, **dict(text.rpartition("=")[::2] for text in more)}
     added = {key: several(values) for key, values in given.items()}
     for key, value in split_pairs(more):

@@ -1,6 +1,8 @@
 """The forms in which a setting's value may be given: Python values, or the command line's text."""
 
+import re
 from collections.abc import Hashable, Iterable, Mapping
+from numbers import Number
 from typing import Any
 
 from disclosure.errors import Choose, InputError, Remedy
@@ -48,3 +50,31 @@ def split_hierarchies(given: Pairs) -> list[tuple[Any, Any]]:
     if not isinstance(given, Mapping):
         return list(split_pairs(given, hierarchies="VARIABLE=FILE"))
     return [(name, one) for name, some in given.items() for one in (some if isinstance(some, list | tuple) else [some])]
+
+
+def split_roundings(rounding: Any) -> list[tuple[str, str]]:
+    """Return each rule of rounding after its scope, which is empty, `FILE=` or `COLUMN=VALUE:`.
+
+    A rule is a text or a pair such as `("random", 3)`. A mapping has files, or `COLUMN=VALUE`, as its keys.
+    """
+
+    def spelt(rule: Any) -> str:
+        return "none" if rule is None else ":".join(map(str, several(rule)))
+
+    if rounding is None:
+        return []
+    if isinstance(rounding, Mapping):
+        texts = [f"{key}{':' if '=' in str(key) else '='}{spelt(rule)}" for key, rule in rounding.items()]
+    else:
+        rules = several(rounding)
+        is_pair = len(rules) == 2 and isinstance(rules[1], Number)
+        texts = [spelt(rules)] if is_pair else list(map(spelt, rules))
+    return [_scoped(text.removeprefix("=")) for text in texts]
+
+
+def _scoped(text: str) -> tuple[str, str]:
+    for_rows = re.fullmatch(r"([^=]+=.*:)\s*(none|[a-z]+\s*:[^:=]*)\s*", text, re.IGNORECASE | re.DOTALL)
+    if for_rows:
+        return for_rows[1], for_rows[2]
+    file, equals, rule = text.rpartition("=")
+    return file + equals, rule

@@ -56,7 +56,7 @@ def order_family(order: int, ways: int) -> Family:
     if not 0 <= order <= ways:
         raise InputError(
             mention("order", order) + f" does not fit a table of {ways} variables.",
-            Remedy(f"Choose an order from 0 to {ways}"),
+            Remedy(f"Choose an order from 0 to {ways}, such as", order=min(ways, max(ways - 1, 1))),
         )
     if (count := math.comb(ways, order)) > MAX_MARGINS:
         raise InputError(

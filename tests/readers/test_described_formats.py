@@ -82,7 +82,7 @@ def test_sdmx_hides_by_confidentiality_and_takes_only_its_own_total():
     assert printed(publication) == {"(Total) F": (9, 9), "N F": ANY, "Total F": ANY}
     assert publication.primary.tolist() == [False, True, False]
     with pytest.raises(InputError, match="Say with `hidden`"):
-        read_publication(file("t.csv", SDMX.replace("A,C", "A,G")))
+        read_publication(file("t.csv", SDMX.replace("A,C", "A,Q")))
 
 
 @pytest.mark.parametrize(

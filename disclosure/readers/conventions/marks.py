@@ -5,9 +5,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from disclosure.errors import InputError, mention
+from disclosure.errors import CHOOSE, Choose, InputError, Remedy, mention
 from disclosure.phrases import quoted
 from disclosure.readers.grids.options import label_text
+from disclosure.readers.text.columns import BLANK
 from disclosure.readers.text.numerals import Number, parse_number
 from disclosure.settings.values import Pairs, several
 
@@ -38,10 +39,13 @@ def parse_marks(marks: Pairs) -> dict[str, Range]:
         mark, equals, meaning = str(text).rpartition("=")
         if not equals:
             raise InputError(
-                mention("marks") + f" {quoted(text)} does not say what the mark means. Write '*=1..4' or 'x=0..'."
+                mention("marks") + f" {quoted(text)} does not say what the mark means.",
+                Remedy("Write", "for any value", marks=[f"{text}=0.."]),
+                Remedy("or", "for a range", marks=Choose(f"{text}=1..4")),
             )
         if parsed.setdefault(label_text(mark), _parse_range(mark, meaning)) != _parse_range(mark, meaning):
-            raise InputError(mention("marks") + f" gives {quoted(mark)} two meanings. Keep one.")
+            way = Remedy("Keep one, such as", marks=[text])
+            raise InputError(mention("marks") + f" gives {quoted(mark)} two meanings.", way)
     return parsed
 
 
@@ -59,8 +63,21 @@ def _parse_range(mark: object, meaning: Any) -> Range:
             return lower, upper
     raise InputError(
         f"The mark {quoted(mark)} is said to mean {quoted(meaning)}, which is no range. "
-        "Write '*=1..4' for 1 to 4, 'x=0..' for any value, or '-=0' for zero."
+        "Write '*=1..4' for 1 to 4, 'x=0..' for any value, or '-=0' for zero.",
+        Remedy("Correct", marks=CHOOSE),
     )
+
+
+def meaning_of(text: str, marks: Mapping[str, Range]) -> Range | None:
+    """Return the range given for a mark, forgiving its case where that leaves no doubt."""
+    alike = [meaning for mark, meaning in marks.items() if mark.casefold() == text.casefold()]
+    return marks.get(text) or (alike[0] if len(alike) == 1 else None)
+
+
+def as_setting(mark: str, meaning: Range) -> str:
+    lower, upper = meaning
+    ends = str(lower) if lower == upper else f"{lower}..{'' if upper is None else upper}"
+    return f"{mark or BLANK}={ends}"
 
 
 def spelt_out(text: str, *, whole: bool) -> Range | None:

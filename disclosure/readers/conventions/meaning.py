@@ -1,16 +1,16 @@
 """What the figures of printed tables say, given the agency's marks, flags and rounding."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from disclosure.errors import CHOOSE, Choose, InputError, Note, Remedy, mention
 from disclosure.phrases import listed, quoted
-from disclosure.readers.conventions.marks import UnknownMarkError, parse_marks
-from disclosure.readers.conventions.ranges import Conventions, Readings, read_figures
-from disclosure.readers.conventions.rounding import Preset, Rounding, find_preset, parse_roundings
-from disclosure.readers.grids.options import find
+from disclosure.readers.conventions.figures import Marks, read_figures
+from disclosure.readers.conventions.marks import UnknownMarkError, in_words, meaning_of, parse_marks, spelt_out
+from disclosure.readers.conventions.offers import mark_offer
+from disclosure.readers.conventions.presets import find_preset
+from disclosure.readers.conventions.ranges import Readings
+from disclosure.readers.conventions.scopes import rules_by_entry
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.totals import shown
 from disclosure.readers.text.columns import all_distinct, as_text
@@ -18,6 +18,8 @@ from disclosure.settings import Settings
 from disclosure.settings.values import split_names
 from disclosure.tables.account import Caution
 from disclosure.tables.publication import Kind
+
+_MOST_MARKS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,21 +36,48 @@ def interpret(tables: Sequence[Printed], settings: Settings) -> Meaning:
 
     A rule of rounding may name any column in a table's `labels` or `others`, and a flag is an entry's `status`.
     """
-    agency = Preset("") if settings.preset is None else find_preset(settings.preset)
-    meanings = {**agency.marks, **parse_marks(settings.marks)}
+    agency = find_preset(settings.preset)
+    marks = Marks(agency.marks, parse_marks(settings.marks))
     hidden = split_names(settings.hidden)
     if hidden is not None:
         _check_hidden(tables, hidden)
     whole = not (settings.magnitude or any(table.magnitude for table in tables))
+    rules = rules_by_entry(tables, settings.rounding, agency)
+    bases = (rule.rounding.base for column in rules for rule in column.labels if rule.rounding)
+    if whole and any(base != int(base) for base in bases):
+        way = Remedy("If the figures are amounts, add", magnitude=True)
+        raise InputError("Counts are rounded to a whole base.", way)
     readings = [
-        read_figures(table, Conventions(meanings, rule, hidden, whole, settings.decimal))
-        for table, rule in zip(tables, _roundings(tables, settings.rounding, agency, whole), strict=True)
+        read_figures(table, own, marks, settings, whole=whole) for table, own in zip(tables, rules, strict=True)
     ]
-    _refuse_unknown_marks(readings)
+    _refuse_unknown_marks(tables, readings, whole)
+    notes = [f"The preset {settings.preset} gives the rules of {agency.title}."] if settings.preset else []
+    warnings = []
     for table, one in zip(tables, readings, strict=True):
         _refuse_hidden_labels(table, one)
-    notes = (f"The preset {settings.preset} gives the rules of {agency.title}.",) if settings.preset else ()
-    return Meaning(readings, whole, agency.threshold, notes)
+        for mark, note in _narrower_marks(table, one, whole).items():
+            # The user may know better than the file does. A preset does not.
+            if meaning_of(mark, marks.stated):
+                notes.append(note)
+            else:
+                warnings.append(Caution("a mark that the file's notes narrow", note, certain=False))
+    return Meaning(readings, whole, agency.threshold, tuple(dict.fromkeys(notes)), tuple(dict.fromkeys(warnings)))
+
+
+def _narrower_marks(table: Printed, readings: Readings, whole: bool) -> dict[str, Note]:
+    """Find the marks of which the file's notes tell an outsider more than the audit was told."""
+    if not table.texts:
+        return {}
+    used = {one.text: (one.lower, one.upper) for one in readings.distinct if one.kind == Kind.HIDDEN}
+    notes = {}
+    for mark, (lower, upper) in list(used.items())[:_MOST_MARKS]:
+        offer = None if spelt_out(mark, whole=whole) else mark_offer(table, readings, mark, whole=whole)
+        if offer is None:
+            continue
+        note, (least, most) = offer
+        if least > lower or (most is not None and (upper is None or most < upper)):
+            notes[mark] = f"{quoted(shown(mark))} was read as {in_words((lower, upper))}, but " + note
+    return notes
 
 
 def _check_hidden(tables: Sequence[Printed], hidden: tuple[str, ...]) -> None:
@@ -69,23 +98,7 @@ def _check_hidden(tables: Sequence[Printed], hidden: tuple[str, ...]) -> None:
         )
 
 
-def _roundings(tables: Sequence[Printed], rounding: Any, agency: Preset, whole: bool) -> list[Rounding | None]:
-    rules = parse_roundings(rounding)
-    if whole and any(rule and rule.base != int(rule.base) for rule in rules.values()):
-        raise InputError(
-            "Counts are rounded to a whole base.", Remedy("If the figures are amounts, add", magnitude=True)
-        )
-    found = [rules.pop("", agency.rounding)] * len(tables)
-    for file, rule in rules.items():
-        name = os.path.basename(file)
-        own = [i for i, table in enumerate(tables) if table.name == name or table.name.startswith(f"{name}, ")]
-        place = mention("rounding") + ": the publication"
-        for i in own or [find(name, [table.name for table in tables], place, "file")]:
-            found[i] = rule
-    return found
-
-
-def _refuse_unknown_marks(readings: list[Readings]) -> None:
+def _refuse_unknown_marks(tables: Sequence[Printed], readings: list[Readings], whole: bool) -> None:
     places = {mark: place for one in reversed(readings) for mark, place in one.unknown.items()}
     marks = tuple(dict.fromkeys(mark for one in readings for mark in one.unknown))
     if not marks:
@@ -100,6 +113,14 @@ def _refuse_unknown_marks(readings: list[Readings]) -> None:
         ways.append(Remedy("If the row is only a heading, delete it"))
     others = f" Also unknown: {listed(map(shown, marks[1:]))}." if marks[1:] else ""
     cause = f"{quoted(first) if marks[0] else 'an empty cell'} is not a number, and marks differ between agencies."
+    table, one = next((table, one) for table, one in zip(tables, readings, strict=True) if one.unknown)
+    if all(reading.text != marks[0] for reading in one.distinct):
+        cause = f"the flag {quoted(first)} stands only beside zeros or blanks, which may be hidden figures."
+    offer = mark_offer(table, one, marks[0], whole=whole)
+    if offer is not None:
+        cause = f"{cause} " + offer[0]
+        ways[0] = Remedy("Otherwise say what it means:", "for any value", marks=[f"{first}=0.."])
+        ways = [way for way in ways if all(way.changes != offered.changes for offered in offer[0].remedies)]
     raise UnknownMarkError(Note(cause, *ways, others), place=places[marks[0]], marks=marks)
 
 

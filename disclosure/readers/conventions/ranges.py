@@ -1,35 +1,28 @@
-"""What each printed number, mark or status says of its figure."""
+"""What each printed number, mark, flag or status says of its figure."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from disclosure.errors import CHOOSE, Choose, InputError, Remedy
-from disclosure.phrases import counted, listed, quoted
-from disclosure.readers.conventions.marks import Range, in_words, spelt_out
-from disclosure.readers.conventions.rounding import Rounding
-from disclosure.readers.layouts.printed import Printed
-from disclosure.readers.layouts.totals import shown
-from disclosure.readers.text.columns import Column, as_text, row_keys
+from disclosure.errors import Choose, InputError, Remedy
+from disclosure.phrases import quoted
+from disclosure.readers.conventions.marks import Range, in_words, meaning_of, spelt_out
+from disclosure.readers.conventions.rounding import Method, Rounding
 from disclosure.readers.text.numerals import Number
 from disclosure.tables.limits import MAX_AMOUNT, MAX_TOTAL
 from disclosure.tables.publication import Kind
 from disclosure.tables.table import Integers, Mask, Reals
-
-# tau-Argus and sdcTable give these to cells that are hidden only to protect others.
-_SECONDARY = {"d", "m", "x", "11", "12", "secondary"}
 
 
 @dataclass(frozen=True)
 class Conventions:
     """How one file's figures are to be understood."""
 
-    marks: Mapping[str, Range]
-    rounding: Rounding | None
-    hidden: tuple[str, ...] | None
+    marks: Mapping[str, Range]  # the format's, the preset's and the user's
+    stated: Mapping[str, Range]  # the user's alone
     whole: bool
-    decimal: str | None
+    remarks: frozenset[str]  # flags that stand beside numbers other than zero, as "provisional" does
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,119 +50,94 @@ class Readings:
         return lower[self.codes], upper[self.codes]
 
 
-def read_figures(printed: Printed, conventions: Conventions) -> Readings:
-    assert printed.values is not None
-    values = printed.values.used()
-    numbers, notes = printed.numbers(values, conventions.decimal, whole=conventions.whole)
-    hiding, primary = _hiding_statuses(printed, conventions)
-    marks = {**printed.marks, **conventions.marks}
-    codes = row_keys([values.codes, hiding.codes], len(printed))
-    first = np.empty(int(codes.max()) + 1, dtype=np.int64)
-    first[codes[::-1]] = np.arange(len(codes))[::-1]
-    distinct: list[Reading] = []
-    unknown: dict[str, str] = {}
-    for entry, code, status in zip(first, values.codes[first].tolist(), hiding.codes[first].tolist(), strict=True):
-        text = as_text(values.labels[code])
-        try:
-            reading = _read(text, numbers[code], hiding.labels[status], marks, conventions)
-        except InputError as fault:
-            raise fault.at(printed.place(entry)) from None
-        if reading is None and len(unknown) < 100:
-            unknown[text] = printed.place(entry)
-        distinct.append(reading or Reading(text, Kind.HIDDEN, 0, None))
-    notes += tuple(_notes(distinct, np.bincount(codes), conventions, set(hiding.labels)))
-    return Readings(distinct, codes, primary, notes + _visible_statuses(printed, hiding), unknown)
+@dataclass(frozen=True)
+class Unknown:
+    mark: str
 
 
-def _visible_statuses(printed: Printed, hiding: Column) -> tuple[str, ...]:
-    """Name the statuses that hide nothing, since one that --hidden forgot is taken as printed."""
-    if printed.status is None:
-        return ()
-    visible = printed.status.take(hiding.rows_with([None])).relabel(as_text).used().labels
-    statuses = [label or "(blank)" for label in visible]
-    return (f"Figures with these statuses were taken as published: {listed(statuses, 20)}.",) if statuses else ()
-
-
-def _hiding_statuses(printed: Printed, conventions: Conventions) -> tuple[Column, Mask]:
-    """Return each entry's status if that hides it, or None, and which entries are primary."""
-    if printed.status is None:
-        return Column("", np.zeros(len(printed), dtype=np.int32), [None]), np.zeros(len(printed), dtype=bool)
-    status = printed.status.relabel(as_text).used()
-    listing = printed.hidden if conventions.hidden is None else conventions.hidden
-    if listing is None:
-        raise InputError(
-            f"The statuses are {listed(status.labels, 20)}.",
-            Remedy("Say with", "which of them outsiders cannot see", hidden=CHOOSE),
-        )
-    hidden = {label.casefold() for label in listing}
-    primary = hidden - _SECONDARY if printed.primary is None else hidden & {x.casefold() for x in printed.primary}
-    hiding = status.relabel(lambda label: label if label.casefold() in hidden else None)
-    return hiding, status.rows_where(lambda label: label.casefold() in primary)
-
-
-def _read(
-    text: str, number: Number | None, status: str | None, marks: Mapping[str, Range], conventions: Conventions
-) -> Reading | None:
-    whole = conventions.whole
-    if number is None or text in marks:
-        alike = [meaning for mark, meaning in marks.items() if mark.casefold() == text.casefold()]
-        meaning = marks.get(text) or (alike[0] if len(alike) == 1 else spelt_out(text, whole=whole))
+def read_marked(
+    text: str, number: Number | None, flag: str, status: str | None, conventions: Conventions
+) -> Reading | Unknown | None:
+    """Read a figure that a mark, a flag or a status stands for. Return None for a number that is simply printed."""
+    if number is not None and text not in conventions.marks:
         if status is not None:
-            meaning = meaning or marks.get(status, (0, None))
-        if meaning is None:
-            return None
-        for end in meaning:
-            _check_number(end or 0, f"{end}, an end of the mark {quoted(text)},", whole)
-        if meaning[0] == meaning[1]:
-            return Reading(text, Kind.EXACT, *meaning, meaning[0])
-        return Reading(text if status is None else status, Kind.HIDDEN, *meaning)
-    _check_number(number, text, whole)
+            return _true_value(text, number, status, conventions)
+        return _flagged_number(number, flag, conventions) if flag else None
+    own = meaning_of(text, conventions.marks) or spelt_out(text, whole=conventions.whole)
     if status is not None:
-        lower, upper = marks.get(status, (0, None))
-        if number < lower or (upper is not None and number > upper):
-            raise InputError(
-                f"the hidden value {text} is not {in_words((lower, upper))}, as an outsider would assume.",
-                Remedy("Give the range of such values with", marks=Choose(f"{status}=LOWER..UPPER")),
-            )
-        return Reading(status, Kind.HIDDEN, lower, upper, number)
-    if conventions.rounding is None:
-        return Reading(text, Kind.EXACT, number, number, number)
-    if (ends := conventions.rounding.range(number, whole=whole)) is None:
-        raise InputError(
-            f"{text} cannot be printed if figures are {conventions.rounding.in_words(whole=whole)}.",
-            Remedy("Correct", rounding=CHOOSE),
-            Remedy("or", preset=CHOOSE),
-            Remedy("If only some files are rounded, write", "for each", rounding=Choose("FILE=nearest:5")),
+        meaning = own or meaning_of(status, conventions.marks) or (0, None)
+        return _marked(text if meaning[0] == meaning[1] else status, meaning, conventions.whole)
+    flagged = meaning_of(flag, conventions.marks) if flag else None
+    if flagged is not None:
+        return (
+            _marked(text, own, conventions.whole)
+            if own and _within(own, flagged)
+            else _marked(flag, flagged, conventions.whole)
         )
-    return Reading(text, Kind.EXACT, *ends, number) if ends[0] == ends[1] else Reading(text, Kind.ROUNDED, *ends)
+    # A flag that never stands beside a number is the reason why this one is missing.
+    if flag and flag not in conventions.remarks and (own == (0, 0) or (own is None and not text)):
+        return Unknown(flag)
+    return Unknown(text) if own is None else _marked(text, own, conventions.whole)
 
 
-def _check_number(number: Number, text: str, whole: bool) -> None:
+def read_number(text: str, number: Number, rounding: Rounding | None, *, whole: bool) -> Reading | None:
+    """Return None for a number that this rounding cannot give."""
+    # Noise can take a small count below zero.
+    noisy = rounding is not None and rounding.method is Method.NOISE and -rounding.base <= number < 0
+    _check_number(-number if noisy else number, text, whole)
+    if rounding is None:
+        return Reading(text, Kind.EXACT, number, number, number)
+    ends = rounding.range(number, whole=whole)
+    if ends is None:
+        return None
+    return Reading(text, Kind.EXACT, *ends, ends[0]) if ends[0] == ends[1] else Reading(text, Kind.ROUNDED, *ends)
+
+
+def _within(own: Range, flagged: Range) -> bool:
+    """Whether a mark says more than its flag does. One that means zero only fills the place of a hidden figure."""
+    if own[1] is None or own[0] == own[1]:
+        return False
+    return own[0] >= flagged[0] and (flagged[1] is None or own[1] <= flagged[1])
+
+
+def _flagged_number(number: Number, flag: str, conventions: Conventions) -> Reading | Unknown | None:
+    if number == 0:
+        meaning = meaning_of(flag, conventions.marks)
+        if meaning is None:
+            return None if flag in conventions.remarks else Unknown(flag)
+        return _marked(flag, meaning, conventions.whole)
+    # Only the user can say that outsiders do not see a number that is there.
+    meaning = meaning_of(flag, conventions.stated)
+    if meaning is None or meaning[0] == meaning[1]:
+        return None
+    return _marked(flag, meaning, conventions.whole)
+
+
+def _true_value(text: str, number: Number, status: str, conventions: Conventions) -> Reading:
+    _check_number(number, text, conventions.whole)
+    lower, upper = meaning_of(status, conventions.marks) or (0, None)
+    if number < lower or (upper is not None and number > upper):
+        raise InputError(
+            f"the hidden value {text} is not {in_words((lower, upper))}, as an outsider would assume.",
+            Remedy("Give the range of such values with", marks=Choose(f"{status}=LOWER..UPPER")),
+        )
+    return Reading(status, Kind.HIDDEN, lower, upper, number)
+
+
+def _marked(text: str, meaning: Range, whole: bool) -> Reading:
+    for end in meaning:
+        _check_number(end or 0, f"{end}, an end of the mark {quoted(text)},", whole, printed=False)
+    if meaning[0] == meaning[1]:
+        return Reading(text, Kind.EXACT, *meaning, meaning[0])
+    return Reading(text, Kind.HIDDEN, *meaning)
+
+
+def _check_number(number: Number, text: str, whole: bool, *, printed: bool = True) -> None:
     limit = MAX_TOTAL if whole else MAX_AMOUNT
     if not -limit <= number <= limit:
         raise InputError(f"{text[:80]} is above the limit of {limit:,}. Check that this is the column of figures.")
     if whole and number < 0:
-        way = Remedy("If it is a mark, add", marks=[f"{text}=0.."])
-        raise InputError(f"{text} is negative.", way, Remedy("If figures are amounts, add", magnitude=True))
+        ways = [Remedy("If it is a mark, add", marks=[f"{text}=0.."])] if printed else []
+        raise InputError(f"{text} is negative.", *ways, Remedy("If figures are amounts, add", magnitude=True))
     if whole and number != int(number):
         raise InputError(f"{text} is not a whole number.", Remedy("If the figures are amounts, add", magnitude=True))
-
-
-def _notes(distinct: list[Reading], uses: Integers, conventions: Conventions, statuses: set[str | None]) -> list[str]:
-    marked: dict[tuple[str, Range], int] = {}
-    for reading, times in zip(distinct, uses.tolist(), strict=True):
-        if reading.kind == Kind.HIDDEN or (reading.value is not None and not any(map(str.isdigit, reading.text))):
-            key = (reading.text, (reading.lower, reading.upper))
-            marked[key] = marked.get(key, 0) + times
-        elif reading.text in conventions.marks:
-            marked[reading.text, (reading.lower, reading.upper)] = times
-    notes = [
-        f"The {'status' if text in statuses else 'mark'} {quoted(shown(text))} was read as {in_words(meaning)} "
-        f"({counted(times, 'figure')})."
-        for (text, meaning), times in list(marked.items())[:20]
-    ]
-    if len(marked) > 20:
-        notes.append(f"{len(marked) - 20:,} more marks were read likewise.")
-    if conventions.rounding is None:
-        return [*notes, "Printed numbers were taken as exact, not rounded."]
-    return [*notes, f"Printed numbers were taken as {conventions.rounding.in_words(whole=conventions.whole)}."]

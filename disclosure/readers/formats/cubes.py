@@ -31,18 +31,17 @@ def dimension(
     texts: Sequence[str],
     total: str | None,
     branches: Iterable[tuple[str, str]],
+    *,
+    total_is_code: bool,
 ) -> Dimension:
-    """Label each category with its text, after its code where texts repeat. `branches` are parents and children."""
+    """`branches` are parents and children, by code or else by text. Where a text repeats, the first is meant."""
     codes, texts = list(map(clean, codes)), list(map(clean, texts))
-    uses = Counter(texts)
-    labels = [
-        text if text and uses[text] == 1 else clean(f"{code} {text}") for code, text in zip(codes, texts, strict=True)
-    ]
+    labels = _labels(codes, texts)
     if not labels or not all(labels):
         raise InputError(f"{file}: {quoted(name)} has no categories, or one with no name. Export the table again.")
     if twice := [label for label, times in Counter(labels).items() if times > 1]:
         raise InputError(f"{file}: {quoted(name)} lists {quoted(twice[0])} twice. Give each category its own code.")
-    by_text, by_code = dict(zip(texts, labels, strict=True)), dict(zip(codes, labels, strict=True))
+    by_text, by_code = (dict(zip(keys[::-1], labels[::-1], strict=True)) for keys in (texts, codes))
 
     def label(key: str, role: str, first: dict[str, str]) -> str:
         if (found := first.get(clean(key)) or by_code.get(clean(key)) or by_text.get(clean(key))) is None:
@@ -54,17 +53,37 @@ def dimension(
 
     coded_totals = [by_code[code] for code in codes if is_total_word(code)]
     if total is not None:
-        total = label(total, "as the total", by_text)
+        total = label(total, "as the total", by_code if total_is_code else by_text)
     elif len(coded_totals) == 1:
         total = coded_totals[0]
     children: dict[str, list[str]] = {}
     for pair in branches:
         parent, child = (label(code, "in the hierarchy", by_code) for code in pair)
+        if child == parent:  # a town with the name of its county
+            child = next(
+                (one for one, text in zip(labels, texts, strict=True) if text == clean(pair[1]) and one != parent),
+                child,
+            )
         children.setdefault(parent, []).append(child)
         children.setdefault(child, [])
     inside = (one for one in labels if one in children or not (one == total or is_total_word(one)))
     tree = {one: tuple(children.get(one, ())) for one in inside} if children else None
     return Dimension(clean(name), labels, total, tree)
+
+
+def _labels(codes: list[str], texts: list[str]) -> list[str]:
+    """Label each category with its text. One that repeats follows its code, or is numbered if there are no codes."""
+    uses = Counter(texts)
+    seen: Counter[str] = Counter()
+    uncoded = codes == texts
+    labels = []
+    for code, text in zip(codes, texts, strict=True):
+        seen[text] += 1
+        if uncoded and text:
+            labels.append(text if seen[text] == 1 else f"{text} ({seen[text]})")
+        else:
+            labels.append(text if text and uses[text] == 1 else clean(f"{code} {text}"))
+    return labels
 
 
 def cube_size(file: str, dimensions: Sequence[Dimension]) -> int:

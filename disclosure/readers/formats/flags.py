@@ -1,29 +1,27 @@
 """Flags that stand beside figures, such as JSON-stat's status and SDMX's OBS_STATUS."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
-from disclosure.errors import CHOOSE, Note, Remedy
-from disclosure.phrases import listed, quoted
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.text.columns import Column
 
 
 def with_flags(printed: Printed, flags: Column, plain: tuple[str, ...] = ()) -> Printed:
-    """Let a flag be the mark of a figure that is missing. Beside a number it hides nothing unless `status` says so.
+    """Let a flag be the mark of a figure that is missing. Beside a number it hides nothing unless a mark says so.
 
     The `plain` flags say that there is nothing to remark.
     """
     values = printed.values
     assert values is not None
-    missing = values.rows_with(["", "NaN"]) & ~flags.rows_with(["", *plain])
-    codes = np.where(missing, len(values.labels) + flags.codes, values.codes)
     # A flag such as 3 must not pass for the figure.
-    marks = [f"flag {flag}" if any(map(str.isdigit, flag)) else flag for flag in flags.labels]
-    values = replace(values, codes=codes, labels=[*values.labels, *marks]).relabel(str)
-    printed = replace(printed, values=values, others=(*(c for c in printed.others if c is not flags), flags))
-    if beside := [flag for flag in flags.take(~missing).used().labels if flag and flag not in plain]:
-        way = Remedy("Only", "hides those", status=CHOOSE)
-        return printed.noting(Note(f"{quoted(flags.name)} is {listed(beside)} beside some numbers.", way))
-    return printed
+    marks = flags.relabel(lambda flag: "" if flag in plain else f"flag {flag}" if re.search(r"\d", flag) else flag)
+    missing = values.rows_with(["", "NaN"]) & ~marks.rows_with([""])
+    codes = np.where(missing, len(values.labels) + marks.codes, values.codes)
+    values = replace(values, codes=codes, labels=[*values.labels, *marks.labels]).relabel(str)
+    others = (*(column for column in printed.others if column is not flags), flags)
+    if printed.flags is not None:
+        marks = printed.flags.where_blank(marks)
+    return replace(printed, values=values, others=others, flags=marks)

@@ -28,11 +28,12 @@ def apply_hst(printed: Printed, file: Upload, separator: str, encoding: str | No
             continue
         key = tuple(code or total for code, total in zip(row, totals, strict=False))
         kind, lower, upper = (*row[width:], "", "", "")[:3]
-        kind, entry = kind.upper(), entries.get(key, entries.get(tuple(clean(code.strip("*")) for code in key)))
+        kind = "M" if kind.upper() == "ML" else kind.upper()
+        entry = entries.get(key, entries.get(tuple(clean(code.strip("*")) for code in key)))
         if kind not in ("S", "U", "P", "M", "PL", *_COSTS) or (kind == "PL" and not lower):
             ways = [Remedy("Give what an outsider knows with", known=CHOOSE)] if kind == "AB" else []
             raise InputError(
-                f"after {counted(width, 'code')} comes {quoted(kind)}. Write S, U, P or M, or PL and two levels.",
+                f"after {counted(width, 'code')} comes {quoted(kind)}. Write S, U, P, M or ML, or PL and two levels.",
                 *ways,
                 place=f"{file.name}, line {number}",
             )
@@ -47,11 +48,11 @@ def apply_hst(printed: Printed, file: Upload, separator: str, encoding: str | No
     nothing = Column("status", np.zeros(len(printed), dtype=np.int32), [""])
     if levels[0]:
         below, above, sliding = printed.protection or (nothing, nothing, nothing)
-        printed = replace(printed, protection=(_set(below, levels[0]), _set(above, levels[1]), sliding))
+        printed = replace(printed, protection=(set_cells(below, levels[0]), set_cells(above, levels[1]), sliding))
     note = f"{file.name} set the status of {counted(len(statuses), 'cell')} and the levels of {len(levels[0]):,}."
     if printed.status is None:
         note += " Every other cell was taken as published."
-    status = _set(nothing if printed.status is None else printed.status, statuses)
+    status = set_cells(nothing if printed.status is None else printed.status, statuses)
     return replace(printed, status=status, decimal=printed.decimal or ".").noting(note)
 
 
@@ -59,7 +60,7 @@ def _cells(column: Column) -> list[str]:
     return list(np.array(column.labels, dtype=object)[column.codes])
 
 
-def _set(column: Column, changes: dict[int, str]) -> Column:
+def set_cells(column: Column, changes: dict[int, str]) -> Column:
     codes = column.codes.copy()
     codes[list(changes)] = len(column.labels) + np.arange(len(changes))
     return replace(column, codes=codes, labels=[*column.labels, *changes.values()]).relabel(str)

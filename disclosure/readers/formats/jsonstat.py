@@ -13,7 +13,9 @@ from disclosure.readers.formats.flags import with_flags
 from disclosure.readers.grids.options import Options, find
 from disclosure.readers.grids.sources import Upload, decode
 from disclosure.readers.layouts.printed import Printed
+from disclosure.readers.layouts.sheet import Text
 from disclosure.readers.text.columns import Column, as_text
+from disclosure.settings.values import several
 
 _AGAIN = "Export the table again."
 
@@ -34,10 +36,21 @@ def read_jsonstat(file: Upload, options: Options) -> Printed:
     size = cube_size(name, dimensions)
     values = _spread(name, "value", _part(name, dataset, "value", list | dict), size)
     printed = cube(name, dimensions, values, np.zeros(size, dtype=np.int64), ("Read as JSON-stat.", *notes))
+    printed = replace(printed, texts=_texts(name, dataset))
     if not (status := dataset.get("status")):
         return printed
     status = status[0] if isinstance(status, list) and len(status) == 1 else status
     return with_flags(printed, _spread(name, "status", status, size))
+
+
+def _texts(name: str, dataset: dict[str, Any]) -> tuple[Text, ...]:
+    """Return the notes, and what Eurostat's extension says of each status."""
+    legend: Any = dataset
+    for key in ("extension", "status", "label"):
+        legend = legend.get(key) if isinstance(legend, dict) else None
+    texts = [note for note in several(dataset.get("note")) if isinstance(note, str)]
+    texts += [f"{status} = {words}" for status, words in legend.items()] if isinstance(legend, dict) else []
+    return tuple(Text(name, text) for text in texts)
 
 
 def _datasets(name: str, text: str) -> dict[str, dict[str, Any]]:
@@ -104,7 +117,9 @@ def _dimension(file: str, name: str, described: dict[str, Any]) -> Dimension:
     texts = [as_text(labels.get(code) or code) for code in codes]
     total = _part(place, described, "extension", object, {})
     total = total.get("eliminationValueCode") if isinstance(total, dict) else None  # as PxWeb writes it
-    return dimension(file, name, codes, texts, texts[codes.index(total)] if total in codes else None, branches)
+    if len(set(codes)) < len(codes):
+        raise InputError(f'{place}: "index" lists a category twice. {_AGAIN}')
+    return dimension(file, name, codes, texts, total if total in codes else None, branches, total_is_code=True)
 
 
 def _spread(name: str, key: str, given: Any, size: int) -> Column:

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from disclosure.errors import InputError
 from disclosure.phrases import quoted
 from disclosure.readers.grids.sources import Upload, decode
+from disclosure.readers.text.columns import clean
 
 _FILE_TAGS = ("SEPARATOR", "SAFE", "UNSAFE", "PROTECT")
+_ROLES = ("SHADOW", "COST", "COSTVAR", "LOWERPL", "UPPERPL", "MAXSCORE", "STATUS", "FREQUENCY", "WEIGHT")
 _WORD = re.compile(r'"([^"]*)"|<(\w+)>|([^\s"]+)')
 
 Tags = dict[str, list[str]]
@@ -28,6 +30,14 @@ class Field:
     @property
     def is_variable(self) -> bool:
         return self.has("RECODEABLE", "RECODABLE", "TOTCODE", "HIERARCHICAL") and not self.has("STATUS", "FREQUENCY")
+
+    @property
+    def is_response(self) -> bool:
+        return self.has("NUMERIC") and not self.has(*_ROLES) and not self.is_variable
+
+    @property
+    def total(self) -> str:
+        return clean(self.value("TOTCODE") or "Total")
 
 
 def parse_rda(file: Upload, encoding: str | None) -> tuple[Field, list[Field]]:

@@ -2,25 +2,32 @@
 
 import itertools
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 
 from disclosure.errors import CHOOSE, InputError, Note, Remedy
 from disclosure.phrases import counted, listed, quoted
 from disclosure.readers.formats.hrc import check_depth, parse_hrc, unpadded
-from disclosure.readers.formats.hst import apply_hst
+from disclosure.readers.formats.hst import apply_hst, set_cells
 from disclosure.readers.formats.rda import Field, parse_rda
-from disclosure.readers.grids.delimited import chosen_separator, split_columns
+from disclosure.readers.formats.tab_rows import read_rows
+from disclosure.readers.formats.tab_totals import with_all_totals
+from disclosure.readers.grids.delimited import chosen_separator
 from disclosure.readers.grids.grid import Grid
-from disclosure.readers.grids.options import Options, find, position
+from disclosure.readers.grids.options import Options, find, label_text, position
 from disclosure.readers.grids.sources import Upload, decode
 from disclosure.readers.layouts.printed import Printed, Tree
-from disclosure.readers.text.columns import Column, clean
+from disclosure.readers.layouts.totals import is_total_word
+from disclosure.readers.text.columns import Column, clean, folded
+from disclosure.settings.values import split_pairs
 
-_ROLES = ("SHADOW", "COST", "COSTVAR", "LOWERPL", "UPPERPL", "MAXSCORE", "STATUS", "FREQUENCY", "WEIGHT")
 _PRIMARY = frozenset([*"UABC", *map(str, range(3, 10))])
 _HIDDEN = _PRIMARY | {"M", "D", "11", "12"}
 _PUBLISHED = frozenset([*"SPEV", "", "1", "2", "10", "13", "14"])
+_MARKS = {"": (0, 0), "-": (0, 0), "x": (0, None)}
+# The range that tau-Argus gives a cell that is called unsafe and has no levels.
+_MANUAL_RANGE = Decimal("0.2")
 
 
 def read_tab(file: Upload, options: Options) -> Printed:
@@ -31,53 +38,37 @@ def read_tab(file: Upload, options: Options) -> Printed:
         raise InputError(f"{file.name} needs the .rda file that describes it.", way)
     whole, fields = parse_rda(rda, options.encoding)
     separator = chosen_separator(options.separator) or whole.value("SEPARATOR") or ";"
-    grid = _grid(file, rda, fields, separator, options.encoding)
+    grid, fields = read_rows(file, rda, fields, separator, options.encoding)
     printed = _with_figures(_with_variables(grid, fields, file, rda, options), grid, fields, whole, options)
+    if printed.status is not None:
+        printed = _without_false_zeros(printed)
+    printed = with_all_totals(printed, _total_codes(printed, fields, options), options.decimal)
     # Statuses in the table are the outcome of a run, so an .hst that merely lies beside it is older.
     if hst := companions.of_table(file, ".hst", alone=alone, beside=printed.status is None):
-        printed = apply_hst(printed, hst, separator, options.encoding)
+        printed = _without_false_zeros(apply_hst(printed, hst, separator, options.encoding))
     if printed.status is None:
-        printed = printed.noting("The table has no status column and no .hst file, so it hides no cell.")
+        printed = printed.noting("The table has no status column and no .hst file, so it hides only what it marks.")
         return replace(printed, protection=None) if options.status is None else printed
-    understood = {label.upper() for label in printed.status.used().labels} <= _HIDDEN | _PUBLISHED
-    printed = replace(printed, hidden=_HIDDEN if understood else None, primary=_PRIMARY if understood else None)
-    return _without_false_zeros(printed)
+    printed = replace(printed, hidden=_HIDDEN, primary=_PRIMARY, visible=_PUBLISHED)
+    assert printed.values is not None
+    is_response = printed.values.name == _response(fields)
+    return _with_default_levels(printed, options) if is_response and not options.levels else printed
 
 
-def _grid(file: Upload, rda: Upload, fields: list[Field], separator: str, encoding: str | None) -> Grid:
-    separator = "\t" if separator == "\\t" else separator
-    if len(separator) > 1 or separator == '"' or not separator.isascii():
-        raise InputError(f"{rda.name}: <SEPARATOR> {quoted(separator)} is no separator. Give one character.")
-    text, notes = decode(file, encoding)
-    columns = split_columns(file.name, text, separator, len(fields))
-    filled = [~column.rows_with([""]) for column in columns]
-    rows = np.flatnonzero(np.any(filled, axis=0)) if columns else np.zeros(0, dtype=np.int64)
-    if not len(rows):
-        raise InputError(f"{file.name} is empty. Save or export the table again.")
-    beyond = [int(some.argmax()) for some in filled[len(fields) :] if some.any()]
-    if beyond or len(columns) < len(fields):
-        raise InputError(
-            f"{file.name}, row {min(beyond or rows[:1]) + 1} has {'more' if beyond else 'fewer'} fields than the "
-            f"{counted(len(fields), 'column')} of {rda.name}, when split at {quoted(separator)}.",
-            Remedy("Check that this .rda belongs to the table, or give", separator=CHOOSE),
-        )
-    named = (replace(column, name=field.name) for column, field in zip(columns, fields, strict=False))
-    notes = (f"Read as a tau-Argus table, as {rda.name} describes it.", *notes)
-    grid = Grid(file.name, tuple(named), np.arange(1, len(columns[0]) + 1), notes, "." if separator == "," else None)
-    grid = grid.take(rows)
-    _check_lengths(grid, text, separator)
-    return grid
+def _total_codes(printed: Printed, fields: list[Field], options: Options) -> list[str]:
+    """A total that the user or its own name reveals must not be added up with its parts."""
+    stated = [(folded(name), label_text(label)) for name, label in split_pairs(options.totals)]
+    codes = []
+    for column, field in zip(printed.labels, (field for field in fields if field.is_variable), strict=True):
+        given = [label for name, label in stated if name in ("", folded(column.name))]
+        candidates = (*given, field.total, *filter(is_total_word, column.labels))
+        codes.append(next((label for label in candidates if label in column.labels), field.total))
+    return codes
 
 
-def _check_lengths(grid: Grid, text: str, separator: str) -> None:
-    """A row that was cut short would otherwise pass for an empty cell."""
-    suspects = grid.rows[grid.columns[-1].rows_with([""])].tolist()
-    lines = text.split("\n") if suspects else []
-    for row in suspects:
-        if lines[row - 1].count(separator) < len(grid.columns) - 1:
-            raise InputError(
-                f"{grid.name}, row {row} has fewer than {len(grid.columns)} fields. Complete or remove it."
-            )
+def _response(fields: list[Field]) -> str | None:
+    names = [field.name for field in fields if field.is_response]
+    return next(iter(names + [field.name for field in fields if field.has("FREQUENCY")]), None)
 
 
 def _with_variables(grid: Grid, fields: list[Field], file: Upload, rda: Upload, options: Options) -> Printed:
@@ -86,7 +77,7 @@ def _with_variables(grid: Grid, fields: list[Field], file: Upload, rda: Upload, 
     for field, column in zip(fields, grid.columns, strict=True):
         if not field.is_variable:
             continue
-        total = clean(field.value("TOTCODE") or "Total")
+        total = field.total
         column = _without_padding(column.used(), total)
         labels.append(column)
         if total in column.labels:
@@ -144,8 +135,7 @@ def _with_figures(printed: Printed, grid: Grid, fields: list[Field], whole: Fiel
         return next((i for i, field in enumerate(fields) if field.has(tag)), None)
 
     names, columns = [field.name for field in fields], grid.columns
-    responses = (i for i, f in enumerate(fields) if f.has("NUMERIC") and not f.has(*_ROLES) and not f.is_variable)
-    chosen = response = next(responses, tagged("FREQUENCY"))
+    chosen = response = next((i for i, name in enumerate(names) if name == _response(fields)), None)
     if options.count is not None and not (options.linked and position(options.count, names) is None):
         chosen = find(options.count, names, grid.name)
     if chosen is None:
@@ -154,16 +144,22 @@ def _with_figures(printed: Printed, grid: Grid, fields: list[Field], whole: Fiel
     values = columns[chosen].used()
     declared = (fields[chosen].value("DECIMALS") or "0").strip("0") != ""
     sign = "," if any("," in label for label in values.labels) else "."
-    printed = replace(
-        printed, values=values, decimal=sign if declared else grid.decimal, marks={"": (0, 0), "-": (0, 0)}
-    )
+    printed = replace(printed, values=values, decimal=sign if declared else grid.decimal, marks=_MARKS)
     numbers, _ = printed.numbers(values, options.decimal, whole=False)
     amounts = any(number is not None and number != int(number) for number in numbers)
     amounts = amounts or (declared and not fields[chosen].has("FREQUENCY"))
     counts = Note("whole numbers, taken as counts.", Remedy("If they are amounts, add", magnitude=True))
     kind = "amounts." if amounts else counts
     others = tuple(c for i, c in enumerate(columns) if i != chosen and not fields[i].is_variable)
-    printed = replace(printed, magnitude=amounts, others=others)
+    frequency = tagged("FREQUENCY")
+    largest = (column for column, field in zip(columns, fields, strict=True) if field.has("MAXSCORE"))
+    printed = replace(
+        printed,
+        magnitude=amounts,
+        others=others,
+        frequencies=None if frequency is None else columns[frequency],
+        largest=tuple(largest) if chosen == response else (),
+    )
     printed = printed.noting(f"The figures are {quoted(values.name)}: " + kind)
     if (status := tagged("STATUS")) is not None:
         tags = {"SAFE": "S", "UNSAFE": "U", "PROTECT": "P"}
@@ -188,3 +184,28 @@ def _without_false_zeros(printed: Printed) -> Printed:
     removed = values.rows_with(["", "-"]) & status.rows_where(lambda label: label.upper() not in _PUBLISHED)
     codes = np.where(removed, len(values.labels), values.codes)
     return replace(printed, values=replace(values, codes=codes, labels=[*values.labels, "hidden"]).relabel(str))
+
+
+def _with_default_levels(printed: Printed, options: Options) -> Printed:
+    """Give a `U` cell each level that neither the files nor the user gave."""
+    assert printed.status is not None
+    assert printed.values is not None
+    numbers, _ = printed.numbers(printed.values, options.decimal, whole=False)
+    has_value = np.array([number is not None for number in numbers], dtype=bool)[printed.values.codes]
+    unsafe = printed.status.rows_with("Uu") & has_value
+    nothing = Column("", np.zeros(len(printed), dtype=np.int32), [""])
+    *sides, sliding = printed.protection or (nothing, nothing, nothing)
+    defaulted = np.zeros(len(printed), dtype=bool)
+    for side, given in enumerate((options.lower_protection, options.upper_protection)):
+        lacking = unsafe & sides[side].rows_with([""]) & (given is None)
+        sizes = {entry: abs(numbers[printed.values.codes[entry]] or 0) for entry in np.flatnonzero(lacking).tolist()}
+        # Written with an exponent, a level such as 1.250 cannot be taken for thousands.
+        sides[side] = set_cells(sides[side], {entry: f"{size * _MANUAL_RANGE:e}" for entry, size in sizes.items()})
+        defaulted |= lacking
+    if not defaulted.any():
+        return printed
+    note = Note(
+        f"{counted(int(defaulted.sum()), 'unsafe cell')} had no protection level, and got tau-Argus's range of 20%.",
+        Remedy("For another, give", lower_protection=CHOOSE, upper_protection=CHOOSE),
+    )
+    return replace(printed, protection=(sides[0], sides[1], sliding)).noting(note)

@@ -32,6 +32,9 @@ class Options:
     decimal: str | None = None
     header: int | None = None
     levels: tuple[str, ...] = ()  # the columns of protection levels
+    totals: Pairs = None
+    lower_protection: Any = None  # where given, these take the place of a format's default levels
+    upper_protection: Any = None
     companions: Companions = field(default_factory=Companions)
     published: bool = False  # every table of the file is read, with what lies around and behind it
     linked: bool = False  # the options serve several files, so this one may lack a column that they name

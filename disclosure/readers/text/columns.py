@@ -58,6 +58,11 @@ class Column:
         codes = self.codes if len(changed.labels) == len(self.labels) else changed.codes[self.codes]
         return replace(self, codes=codes, labels=changed.labels)
 
+    def where_blank(self, other: "Column") -> "Column":
+        """Fill each empty cell from another column."""
+        codes = np.where(self.rows_with([""]), len(self.labels) + other.codes, self.codes)
+        return replace(self, codes=codes, labels=[*self.labels, *other.labels]).relabel(lambda label: label)
+
     def keep(self, order: Sequence[int] | Integers) -> "Column":
         """Keep the labels at these positions, in this order. No row may use another."""
         position = np.zeros(len(self.labels), dtype=np.int32)
