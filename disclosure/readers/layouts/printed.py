@@ -7,7 +7,6 @@ import numpy as np
 
 from disclosure.phrases import quoted
 from disclosure.readers.layouts.sheet import Text
-from disclosure.readers.layouts.sheet import Text
 from disclosure.readers.text.columns import Column
 from disclosure.readers.text.numerals import Number, parse_numbers
 from disclosure.tables.account import Caution, Line
@@ -46,7 +45,6 @@ class Printed:
     flags: Column | None = None  # flags beside the figures, in a format that can have statuses as well
     frequencies: Column | None = None  # the number of contributors to each entry
     largest: tuple[Column, ...] = ()  # its largest contributions, the greatest first
-    texts: tuple[Text, ...] = ()  # the sheet's titles, footers and notes, which may explain marks and rounding
 
     account: tuple[Line, ...] = ()
     texts: tuple[Text, ...] = ()  # titles, footers and notes
