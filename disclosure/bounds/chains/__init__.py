@@ -9,6 +9,8 @@ from disclosure.bounds.ledger import LOWER, UPPER, Ledger
 
 # Fewer variables are soon done by linear programs.
 _WORTH_CHAINS = 1_000
+# The n-fold methods know every move of a smaller layer, and have enough moves for plain margins.
+_SMALL_LAYER = 20
 # A chain doubles in length with each further equation that its variables are in.
 _MOST_EQUATIONS = 5.5
 
@@ -29,8 +31,10 @@ def _suit(ledger: Ledger) -> bool:
     """Say whether chains are likely to be quicker than the methods that would follow."""
     program, free = ledger.program, ledger.proved[LOWER] < ledger.proved[UPPER]
     layout = program.layout
-    if layout is not None and not layout.grouped and not layout.sums.shape[0] and free[layout.variables].mean() > 0.5:
-        return False
+    if layout is not None and not layout.grouped:
+        stated = (program.lower < program.upper)[layout.variables]
+        if layout.variables.shape[1] <= _SMALL_LAYER or (stated.all() and not layout.sums.shape[0]):
+            return False
     if free.sum() < (_WORTH_CHAINS if layout is None or not layout.grouped else 1):
         return False
     return bool(np.diff(program.short.columns.indptr)[free].mean() <= _MOST_EQUATIONS)
