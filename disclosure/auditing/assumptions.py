@@ -1,10 +1,13 @@
 """Everything that the verdicts rest on, a sentence each."""
 
+import numpy as np
+
+from disclosure.encoding import Encoding
 from disclosure.errors import mention
 from disclosure.phrases import counted, listed
 from disclosure.rules import Policy
 from disclosure.settings import Settings
-from disclosure.tables.publication import Publication, Subject
+from disclosure.tables.publication import Kind, Publication, Subject
 from disclosure.tables.release import Release
 
 
@@ -22,6 +25,25 @@ def assumptions(subject: Subject, release: Release, settings: Settings, policy: 
     if policy.sensitive:
         notes.append(f"Every published group was checked for sharing one category of {listed(policy.sensitive)}.")
     return (*notes, *(_protection(subject, settings) if isinstance(subject, Publication) else ()))
+
+
+def count_unchecked(publication: Publication, encoding: Encoding) -> int:
+    """Count the hidden cells that no other figure, sum or ratio speaks of. A total may have been missed in reading."""
+    program, cells = encoding.program, encoding.cliques.size
+    hidden = encoding.figure_variables[: len(publication.kinds)][publication.kinds == Kind.HIDDEN]
+    hidden = np.unique(hidden[(hidden >= 0) & (hidden < cells)])
+    if not len(hidden):
+        return 0
+    printed = encoding.figure_variables[: len(publication.kinds)][publication.kinds != Kind.HIDDEN]
+    spoken = np.isin(hidden, np.concatenate([printed, encoding.terms.ravel()]))
+    # A layout adds sums of which nothing is said.
+    idle = np.arange(program.size) >= cells
+    named = np.concatenate([encoding.figure_variables, encoding.terms.ravel(), encoding.shared])
+    idle[named[named >= 0]] = False
+    stating = program.matrix @ idle == 0
+    rows, _, owners = program.column_entries(hidden)
+    spoken[owners[stating[rows]]] = True
+    return int((~spoken).sum())
 
 
 def _protection(publication: Publication, settings: Settings) -> list[str]:

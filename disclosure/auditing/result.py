@@ -12,7 +12,7 @@ from disclosure import evidence, reports
 from disclosure.bounds import Control, Ledger
 from disclosure.encoding import Encoding, Route, encode
 from disclosure.errors import KEYWORDS, InputError
-from disclosure.findings import Findings, sums
+from disclosure.findings import Findings, small_sums, sums
 from disclosure.findings.keys import Cell, index_of
 from disclosure.findings.record import paths_to_keep
 from disclosure.phrases import counted
@@ -53,6 +53,11 @@ class Result(Findings):
         """The small counts in margins: printed, or `implied` by adding up printed ones."""
         columns = {"value": self.small.values, "implied": self.small.implied}
         return pd.DataFrame(columns, index_of(self.variables, self.small.nodes))
+
+    @property
+    def small_sums(self) -> pd.DataFrame:
+        """The sums of unprinted `cells` that an outsider can tell are small and not zero, each with its explanation."""
+        return small_sums.frame(self.sums, self.variables)
 
     @property
     def disclosed_groups(self) -> pd.DataFrame:

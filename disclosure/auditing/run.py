@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from disclosure import __version__, evidence
-from disclosure.auditing.assumptions import assumptions
+from disclosure.auditing.assumptions import assumptions, count_unchecked
 from disclosure.auditing.inputs import find_sources, fingerprints, read_subject
 from disclosure.auditing.likely_marks import with_likely_marks
 from disclosure.auditing.result import Result
 from disclosure.auditing.second_opinions import check_again, without_tolerance
-from disclosure.auditing.targets import Targets, find_keys, find_targets
+from disclosure.auditing.small_sums import find_small_sums
+from disclosure.auditing.targets import Targets, as_printed, find_keys, find_targets
 from disclosure.bounds import UPPER, Control, Infeasible, Ledger, Method, find_bounds
 from disclosure.bounds.cube import CubeCells, cube_cells
 from disclosure.bounds.settling import settled_encoding
@@ -105,7 +106,9 @@ def audit_release(
             checked = check_again(encoding, ledger, cube, targets, rows.verdicts, settings.cross_check)
         groups = disclosed_groups(release, sensitive, encoding, ledger, rows)
         small = find_small_counts(release, policy.threshold)
+        sums = find_small_sums(as_printed(subject), encoding, ledger, policy)
     undone = (rows.verdicts == Verdict.UNDECIDED).any() or (checked is not None and checked[0] < checked[1])
+    undone |= not sums.certain.all()
     record = Record(
         version=__version__,
         inputs=inputs,
@@ -123,10 +126,11 @@ def audit_release(
         cliques=() if encoding.cliques.whole else _named([v.name for v in release.variables], encoding.cliques.margins),
         account=release.account,
         warnings=subject.warnings if isinstance(subject, Publication) else (),
+        unchecked=count_unchecked(as_printed(subject), encoding),
     )
     seconds = time.monotonic() - started
     work = Work(subject, encoding, ledger, rows, targets.variables, seconds, targets.demands, policy, cube)
-    return Result(rows, small, groups, record, work)
+    return Result(rows, small, groups, sums, record, work)
 
 
 def rows_of(subject: Subject, settings: Settings) -> Keys:

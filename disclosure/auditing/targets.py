@@ -105,14 +105,14 @@ def find_targets(subject: Subject, encoding: Encoding, policy: Policy) -> Target
         targets = Targets(keys, inner, values[:0], values, Demands.plain(keys.cells, whole_table), serving)
     else:
         cells = Targets(keys, inner, values[:0], values, Demands.plain(keys.cells), serving)
-        targets = _with_figures(cells, _printed(subject), encoding, policy)
+        targets = _with_figures(cells, as_printed(subject), encoding, policy)
     return replace(targets, rough=_rough(targets, encoding))
 
 
 def find_keys(subject: Subject, cliques: Cliques) -> Keys:
     """Return the rows that an audit on these cliques will have, without doing it."""
     release = release_of(subject)
-    nodes = release.figures.nodes[_veiled(_printed(subject))]
+    nodes = release.figures.nodes[_veiled(as_printed(subject))]
     if not past_limit(release.size):
         return Keys(release.variables, distinct_rows(nodes[(nodes >= release.shape).any(axis=1)])[0])
     cells = np.setdiff1d(np.arange(cliques.size), cliques.cells(plainest(release.variables, nodes)))
@@ -136,7 +136,7 @@ def _veiled(publication: Publication) -> Mask:
     return (publication.kinds == Kind.HIDDEN) | (publication.kinds == Kind.ROUNDED)
 
 
-def _printed(subject: Subject) -> Publication:
+def as_printed(subject: Subject) -> Publication:
     return subject if isinstance(subject, Publication) else _as_printed(subject)
 
 

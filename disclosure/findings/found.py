@@ -8,7 +8,7 @@ from disclosure.errors import InputError
 from disclosure.findings.record import Record
 from disclosure.findings.rows import Rows
 from disclosure.findings.work import Work
-from disclosure.rules import Groups, SmallCounts, Verdict
+from disclosure.rules import Groups, SmallCounts, SmallSums, Verdict
 from disclosure.tables.table import Variable
 
 
@@ -25,6 +25,7 @@ class Findings:
     rows: Rows
     small: SmallCounts
     groups: Groups
+    sums: SmallSums
     record: Record
     work: Work | None = None
 
@@ -37,9 +38,10 @@ class Findings:
         undecided = self.rows.findings & (self.rows.verdicts == Verdict.UNDECIDED)
         warnings = self.record.warnings
         found = (self.rows.findings & ~undecided).any() or len(self.small) or self.groups.certain.any()
-        if found or any(warning.certain for warning in warnings):
+        failing_sums = self.sums.certain if self.sums.are_findings else self.sums.certain[:0]
+        if found or failing_sums.any() or any(warning.certain for warning in warnings):
             return Decision.UNSAFE
-        doubtful = undecided.any() or len(self.groups) or warnings or not self.record.fitted
+        doubtful = undecided.any() or len(self.groups) or len(failing_sums) or warnings or not self.record.fitted
         return Decision.UNDECIDED if doubtful else Decision.SAFE
 
     @property

@@ -40,6 +40,7 @@ class Record:
     cliques: tuple[tuple[str, ...], ...] = ()  # the tables that were worked on, unless that was the cube
     account: tuple[Line, ...] = ()
     warnings: tuple[Caution, ...] = ()
+    unchecked: int = 0  # hidden figures under no sum or ratio, of which nothing could be found
 
 
 def paths_to_keep(inputs: Sequence[Input], output: str | os.PathLike[str]) -> list[Path]:

@@ -54,6 +54,7 @@ def write(result: Findings, stream: BinaryIO) -> None:
         tally=tally(result.rows),
         small=len(result.small),
         groups=len(result.groups),
+        sums=len(result.sums),
         findings=int(result.rows.findings.sum()),
         explanations=explanations,
         explainable=result.work is not None and not result.record.interrupted,

@@ -13,11 +13,11 @@ from disclosure.findings.keys import Keys
 from disclosure.findings.record import Record
 from disclosure.findings.rows import METHODS, VERDICTS, Rows
 from disclosure.readers.grids import sources
-from disclosure.rules import Groups, SmallCounts
+from disclosure.rules import Groups, SmallCounts, SmallSums
 from disclosure.settings import FLAGS
 from disclosure.tables.account import Caution, Line, Role
 from disclosure.tables.publication import UNKNOWN
-from disclosure.tables.release import INFINITY
+from disclosure.tables.release import INFINITY, Figures
 from disclosure.tables.table import Integers, Mask, Tier, Variable
 
 FORMAT = "disclosure result"
@@ -58,6 +58,10 @@ def write(result: Findings, stream: BinaryIO) -> None:
         "disclosed_groups": {
             **{name: column.tolist() for name, column in vars(groups).items()},
             "people": _numbers(groups.people, groups.people == UNKNOWN, 1),
+        },
+        "small_sums": {
+            **{name: np.asarray(part).tolist() for name, part in vars(result.sums).items() if name != "terms"},
+            "terms": {name: column.tolist() for name, column in vars(result.sums.terms).items()},
         },
         "cells": None if rows.keys.listed is None else rows.keys.listed.tolist(),
         "sums": rows.keys.sums.tolist(),
@@ -125,7 +129,32 @@ def _result(saved: dict[str, Any]) -> Findings:
             _units(groups["people"], len(in_groups), 1, UNKNOWN),
             _column(groups["certain"], len(in_groups), bool),
         ),
+        _small_sums(saved["small_sums"], variables) if "small_sums" in saved else SmallSums.none(len(variables)),
         _record(saved["audit"]),
+    )
+
+
+def _small_sums(saved: dict[str, Any], variables: Sequence[Variable]) -> SmallSums:
+    count, terms = len(saved["certain"]), saved["terms"]
+    cells, nodes = _nodes(saved["cells"], variables), _nodes(terms["nodes"], variables)
+
+    def starts(name: str, size: int) -> Integers:
+        places = _column(saved[name], count + 1, np.int64)
+        if places[0] or places[-1] != size or (np.diff(places) < 0).any():
+            raise ValueError("no such sum")
+        return places
+
+    return SmallSums(
+        cells,
+        starts("cell_starts", len(cells)),
+        Figures(nodes, *(_column(terms[end], len(nodes), np.int64) for end in ("lower", "upper"))),
+        _column(saved["factors"], len(nodes), np.int64),
+        _column(saved["printed"], len(nodes), bool),
+        starts("term_starts", len(nodes)),
+        np.array(saved["proved"], dtype=np.int64).reshape(2, count),
+        np.array(saved["attained"], dtype=np.int64).reshape(2, count),
+        _column(saved["certain"], count, bool),
+        bool(saved["are_findings"]),
     )
 
 

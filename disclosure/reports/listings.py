@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from disclosure.errors import mention
+from disclosure.evidence.statements.citations import span
 from disclosure.findings import Findings
+from disclosure.findings.small_sums import cells_text, shown_by
 from disclosure.phrases import counted
 from disclosure.reports.wording import headings, number_text
 from disclosure.rules import Verdict
@@ -23,6 +25,8 @@ class Listing:
     sentences: tuple[str, ...]  # the same rows, each by itself and without its totals
     total: int  # rows in all, of which only the first are here
     rest: str  # where all of them can be had
+    aside: str = ""  # what the first line says of it, if it holds no finding
+    shortened: bool = True  # a terminal may cut its long entries
 
 
 def row_noun(result: Findings) -> str:
@@ -44,8 +48,10 @@ def listings(result: Findings, most: int) -> tuple[Listing, ...]:
         bounded(Verdict.PUBLISHED, "Small counts printed in cells", "{} printed with a small count"),
         _small_counts(result, most),
         _groups(result, most, certain=True),
+        _small_sums(result, most, certain=True) if result.sums.are_findings else None,
         bounded(Verdict.UNDECIDED, "Undecided: neither proved to be exposed nor shown to be safe", "{} undecided"),
         _groups(result, most, certain=False),
+        _small_sums(result, most, certain=not result.sums.are_findings),
     )
     return tuple(listing for listing in every if listing is not None)
 
@@ -92,6 +98,26 @@ def _small_counts(result: Findings, most: int) -> Listing | None:
     reason = f"{counted(len(small), 'small count')} in the margins"
     texts = {"value": _numbers(small.values[first], 1)}
     return _listing(result, title, reason, small.nodes[first], texts, len(small), "result.json")
+
+
+def _small_sums(result: Findings, most: int, *, certain: bool) -> Listing | None:
+    sums, variables = result.sums, result.variables
+    chosen = np.flatnonzero(sums.certain == certain).tolist()
+    if not chosen:
+        return None
+    rows = tuple(
+        (cells_text(sums, variables, index), span(*sums.proved[:, index].tolist(), 1), shown_by(sums, variables, index))
+        for index in chosen[:most]
+    )
+    title = "Small sums: an outsider can tell that these unprinted cells together hold a few people, and not none"
+    reason = f"{counted(len(chosen), 'small sum')} of unprinted cells"
+    if not certain:
+        title = "Undecided sums: these unprinted cells together may be known to hold a few people"
+        reason = f"{counted(len(chosen), 'sum')} undecided"
+    sentences = tuple(f"{cells} is {value}: {why}" for cells, value, why in rows)
+    reasons = (reason, "") if sums.are_findings else ("", f"{reason} can be worked out, which these rules allow")
+    columns, rest = ("cells", "sum", "shown by"), mention("out", "result.xlsx")
+    return Listing(title, reasons[0], columns, rows, sentences, len(chosen), rest, reasons[1], shortened=False)
 
 
 def _groups(result: Findings, most: int, *, certain: bool) -> Listing | None:

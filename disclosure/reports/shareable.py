@@ -28,6 +28,9 @@ def shareable_summary(result: Findings) -> bytes:
         ("Disclosed group", int(groups.certain.sum())),
         ("Undecided group", int((~groups.certain).sum())),
     ]
+    if result.sums.are_findings:
+        certain = int(result.sums.certain.sum())
+        findings += [("Small sum", certain), ("Undecided sum", len(result.sums) - certain)]
     facts = [(caption, text) for caption, text in summary.facts if caption in _FACTS]
     return render(
         "shareable.html",
@@ -56,6 +59,8 @@ def _rules(result: Findings) -> str:
     rules = [] if result.rows.amounts else [f"Counts above 0 and below {result.record.threshold:,} are small."]
     if settings.get("only_small") and not result.rows.amounts:
         rules.append("An exposed count that is not small is no finding.")
+    if settings.get("small_sums") and not result.rows.amounts:
+        rules.append("A small sum of unprinted cells is a finding.")
     if settings.get("sensitive"):
         rules.append("Groups were checked for sharing one sensitive category.")
     if "known" in settings:

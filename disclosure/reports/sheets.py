@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from disclosure.findings import Findings
 from disclosure.findings.rows import COLUMNS, METHODS, VERDICTS
+from disclosure.findings.small_sums import cells_text, shown_by
 from disclosure.reports.csv_file import distinct_texts
 from disclosure.reports.standings import worst_first
 from disclosure.reports.wording import headings
@@ -18,7 +19,9 @@ from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.table import Integers, Mask, shown_nodes, shown_variables
 
 LONGEST_TEXT = 32_767
+SUM_HEADINGS = ["cells", "lower", "upper", "exact", "certain", "explanation"]
 _ROWS_AT_ONCE = 2**15
+_MOST_LISTED = 200
 # What XML cannot hold, and text that looks like Excel's escape for it.
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -44,7 +47,7 @@ class Table:
 
 def tables(result: Findings) -> list[Table]:
     data, small, groups, variables = result.rows, result.small, result.groups, result.variables
-    shown = shown_variables(variables)
+    sums, shown = result.sums, shown_variables(variables)
     labels = [_texts(variable.labels) for variable in shown]
     exact, truth = data.exact.view(np.int8), _array(f'<c t="b"><v>{value}</v></c>' for value in (0, 1))
     coded = [(truth, exact), (_texts(VERDICTS), data.verdicts), (_texts(METHODS), data.methods)]
@@ -65,12 +68,18 @@ def tables(result: Findings) -> list[Table]:
         said = _numbers(people, people == UNKNOWN), truth.take(groups.certain[rows].astype(np.int8))
         return [*labelled(groups.nodes[rows]), names.take(groups.axes[rows]), *said]
 
+    def summed(rows: Integers) -> list[pa.Array]:
+        texts = [_texts(text(sums, variables, row, _MOST_LISTED) for row in rows) for text in (cells_text, shown_by)]
+        marks = (truth.take(mask[rows].astype(np.int8)) for mask in (sums.exact, sums.certain))
+        return [texts[0], *(_numbers(ends[rows], False) for ends in sums.proved), *marks, texts[1]]
+
     def table(name: str, said: Sequence[str], rows: Integers, columns: Callable[[Integers], list[pa.Array]]) -> Table:
         return Table(name, headings(shown, said), rows, columns)
 
     others = [
         table("Small counts", ["value", "implied"], np.argsort(small.values, kind="stable"), margins),
         table("Disclosed groups", ["sensitive", "people", "certain"], np.arange(len(groups)), disclosed),
+        Table("Small sums", SUM_HEADINGS, np.arange(len(sums)), summed),
     ]
     return [
         table("Findings", COLUMNS, worst_first(data, np.flatnonzero(data.findings), len(data)), cells),

@@ -54,7 +54,13 @@ def _headline(result: Findings, found: tuple[Listing, ...]) -> str:
     if result.decision is Decision.SAFE:
         exposed = (result.rows.verdicts == Verdict.EXPOSED).any()
         reasons = ["no small count is exposed" if exposed else "the audit has no finding"]
-    return f"{_DECISIONS[result.decision]}: {'; '.join(reasons) or 'no table that fits the release was found'}."
+    decision = f"{_DECISIONS[result.decision]}: {'; '.join(reasons) or 'no table that fits the release was found'}"
+    asides = [listing.aside for listing in found if listing.aside]
+    if unchecked := result.record.unchecked:
+        asides.append(
+            f"{counted(unchecked, 'hidden figure')} {'stands' if unchecked == 1 else 'stand'} under no sum or ratio"
+        )
+    return ". ".join([decision, *asides]) + "."
 
 
 def _warnings(result: Findings) -> tuple[str, ...]:
@@ -62,6 +68,7 @@ def _warnings(result: Findings) -> tuple[str, ...]:
     if record.stopped:
         cause = "The audit was interrupted" if record.interrupted else "The time ran out"
         unsure = (result.rows.verdicts == Verdict.UNDECIDED).any() or not result.groups.certain.all()
+        unsure |= not result.sums.certain.all()
         more = "but there may be more to find" if unsure else "and every verdict is certain"
         warnings.append(f"{cause}. What is stated here is true, {more}.")
     if not record.fitted and record.route == Route.INTERWOVEN:

@@ -68,7 +68,9 @@ def _tags(tag: str, texts: Iterable[str]) -> str:
 
 
 def _table(listing: Listing) -> list[str]:
-    rows = [[_shortened(printable(text)) for text in row] for row in (listing.columns, *listing.rows)]
+    rows = [[printable(text) for text in row] for row in (listing.columns, *listing.rows)]
+    if listing.shortened:
+        rows = [list(map(_shortened, row)) for row in rows]
     widths = [max(map(_columns, column)) for column in zip(*rows, strict=True)]
     return [
         (

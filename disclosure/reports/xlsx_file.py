@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 import xlsxwriter
 
 from disclosure.findings import Decision, Findings
-from disclosure.reports.sheets import LONGEST_TEXT, Table, tables
+from disclosure.reports.sheets import LONGEST_TEXT, SUM_HEADINGS, Table, tables
 from disclosure.reports.standings import tally
 from disclosure.reports.summary import summarize
 from disclosure.reports.text import printable
@@ -21,7 +21,7 @@ _MOST_SHEETS = 3  # for one table; Excel takes minutes to open more
 _MARK = "Confidential: this workbook shows true values and exposed cells. Do not publish or forward it."
 _COLOURS = {Decision.SAFE: "#005A8F", Decision.UNSAFE: "#A63A00", Decision.UNDECIDED: "#7D3560"}
 _LINE = 100
-_WORDS = {"verdict": 11, "method": 16, "sensitive": 12}  # the columns of text, and their widths
+_WORDS = {"verdict": 11, "method": 16, "sensitive": 12, "cells": 80, "explanation": 80}  # columns of text
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,9 +107,11 @@ def _headings(book: Any, sheet: _Sheet, result: Findings) -> None:
     bold = book.add_format({"bold": True, "bottom": 1})
     right = book.add_format({"bold": True, "bottom": 1, "align": "right", "indent": 2})  # clear of the filter's button
     longest = [max(len(str(label)) for label in variable.labels) for variable in shown_variables(result.variables)]
+    if names is SUM_HEADINGS:
+        longest = []
     for column, name in enumerate(names):
         width = longest[column] if column < len(longest) else _WORDS.get(name, 6)
-        page.set_column(column, column, min(40, max(len(name) + 5, width + 2)))
+        page.set_column(column, column, max(len(name) + 5, min(40, width + 2), _WORDS.get(name, 0)))
         page.write_string(0, column, _plain(name), bold if column < len(longest) or name in _WORDS else right)
     page.freeze_panes(1, 0)
     page.repeat_rows(0)

@@ -3,6 +3,7 @@
 from disclosure.rules.groups import Groups, find_groups
 from disclosure.rules.policy import THRESHOLD, Level, Policy
 from disclosure.rules.small_counts import SmallCounts, find_small_counts
+from disclosure.rules.small_sums import SmallSums
 from disclosure.rules.verdicts import Demands, Verdict, are_findings, judge
 
 __all__ = [
@@ -12,6 +13,7 @@ __all__ = [
     "Level",
     "Policy",
     "SmallCounts",
+    "SmallSums",
     "Verdict",
     "are_findings",
     "find_groups",

@@ -48,3 +48,4 @@ class Policy:
     only_small: bool = False
     levels: tuple[Level | None, Level | None, Level | None] = (None, None, None)  # lower, upper and sliding
     sensitive: tuple[str, ...] = ()
+    small_sums: bool = False  # they are findings, and not only listed

@@ -57,6 +57,7 @@ class Settings(Chosen):
         "--threshold N", RULES, INTEGER, f"counts from 1 to N-1 are small; {THRESHOLD} unless a preset says", least=1
     )
     only_small: bool = setting("--only-small", RULES, SWITCH, "an exposed count that is not small is no finding")
+    small_sums: bool = setting("--small-sums", RULES, SWITCH, "a small sum of unprinted cells is a finding")
     sensitive: Names = setting("--sensitive VARIABLE", RULES, NAMES, "report groups that all share one category of it")
     lower_protection: str | float | None = setting(
         "--lower-protection LEVEL", RULES, TEXT, "how far below a hidden value its bounds must reach: 5 or 10%"
@@ -152,7 +153,8 @@ class Settings(Chosen):
             for level in (self.lower_protection, self.upper_protection, self.sliding_protection)
         )
         sensitive = split_names(self.sensitive) or ()
-        return Policy(self.threshold or threshold or THRESHOLD, self.only_small, (lower, upper, sliding), sensitive)
+        threshold = self.threshold or threshold or THRESHOLD
+        return Policy(threshold, self.only_small, (lower, upper, sliding), sensitive, self.small_sums)
 
     def control(self, progress: Progress | None = None, executor: Executor | None = None) -> Control:
         """Start the clock of one audit."""

@@ -68,6 +68,7 @@ def _rules(data: Data) -> dict[str, Any]:
         threshold = st.number_input(names.setting("threshold"), 1, value=usual, key=f"threshold {usual}")
         rules["threshold"] = None if threshold == usual else threshold
         rules["only_small"] = field("only_small")
+        rules["small_sums"] = field("small_sums")
         if data.release.relations is None:
             rules["sensitive"] = field("sensitive", scope, data.names)
     if data.published:

@@ -13,6 +13,7 @@ from disclosure.app.state.steps import Request
 from disclosure.app.state.workspace import digest, workspace
 from disclosure.app.widgets import display
 from disclosure.auditing import Result
+from disclosure.findings.small_sums import cells_text, shown_by
 from disclosure.reports.browsing import Order, in_order, search_figures, search_rows
 from disclosure.reports.standings import STANDINGS, ranks
 from disclosure.reports.wording import headings
@@ -22,16 +23,17 @@ from disclosure.tables.table import Integers, Mask, shown_nodes, shown_variables
 PAGE = 200
 _LONG_LABEL = 28
 _MANY_VARIABLES = 5
-_SMALL, _GROUPS = "Small counts in margins", "Disclosed groups"
+_SMALL, _GROUPS, _SUMS = "Small counts in margins", "Disclosed groups", "Small sums"
 
 
 def show(request: Request, result: Result) -> None:
     run = st.session_state["run"]
     lists = _lists(result)
     counts = {title: int(which.sum()) for title, which in lists.items()}
-    counts = {"Findings": counts.pop("Findings"), _SMALL: len(result.small), _GROUPS: len(result.groups), **counts}
+    others = {_SMALL: len(result.small), _GROUPS: len(result.groups), _SUMS: len(result.sums)}
+    counts = {"Findings": counts.pop("Findings"), **others, **counts}
     titles = [title for title, count in counts.items() if count]
-    if not (counts["Findings"] or counts[_SMALL] or counts[_GROUPS]):
+    if not (counts["Findings"] or counts[_SMALL] or counts[_GROUPS] or (counts[_SUMS] and result.sums.are_findings)):
         titles.insert(0, titles.pop())
     left, right = st.columns([3, 2], gap="medium")
     with left:
@@ -41,7 +43,7 @@ def show(request: Request, result: Result) -> None:
         order = Order(three.selectbox("Sort", [one.value for one in Order], key="sort", disabled=title not in lists))
         key = digest(run, title, query, order)
         if title not in lists:
-            about = (_small_counts if title == _SMALL else _groups)(result, query, key)
+            about = {_SMALL: _small_counts, _GROUPS: _groups, _SUMS: _small_sums}[title](result, query, key)
             with right:
                 display.notice(display.Tone.PLAIN, title, *about)
             return
@@ -123,6 +125,26 @@ def _small_counts(result: Result, query: str, key: str) -> Sequence[str]:
     return [
         f"The release itself shows these counts below {result.record.threshold:,}, smallest first. "
         "An outsider has nothing to deduce, so each is a finding."
+    ]
+
+
+def _small_sums(result: Result, query: str, key: str) -> Sequence[str]:
+    sums, variables = result.sums, result.variables
+
+    def label(some: Integers) -> pd.DataFrame:
+        columns = {
+            "Cells": [cells_text(sums, variables, index) for index in some],
+            "At least": sums.proved[0, some],
+            "At most": sums.proved[1, some],
+            "Shown by": [shown_by(sums, variables, index) for index in some],
+        }
+        return pd.DataFrame(columns)
+
+    owners = np.repeat(np.arange(len(sums)), np.diff(sums.cell_starts))
+    paged(np.unique(owners[search_figures(variables, sums.cells, query)]), key, label)
+    return [
+        "No cell of such a sum is known by itself, but an outsider can tell that together they hold a few people. "
+        + ("Each is a finding." if sums.are_findings else "Under these rules that is no finding.")
     ]
 
 

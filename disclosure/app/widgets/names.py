@@ -40,6 +40,7 @@ SETTINGS = {
     "known": "What an outsider already knows",
     "threshold": "A count is small below",
     "only_small": "Only small counts matter",
+    "small_sums": "Small sums are findings",
     "sensitive": "Sensitive variables",
     "lower_protection": "Lower protection",
     "upper_protection": "Upper protection",
