@@ -105,8 +105,9 @@ def _small_sums(result: Findings, most: int, *, certain: bool) -> Listing | None
     chosen = np.flatnonzero(sums.certain == certain).tolist()
     if not chosen:
         return None
+    lower, upper = sums.proved.tolist()
     rows = tuple(
-        (cells_text(sums, variables, index), span(*sums.proved[:, index].tolist(), 1), shown_by(sums, variables, index))
+        (cells_text(sums, variables, index), span(lower[index], upper[index], 1), shown_by(sums, variables, index))
         for index in chosen[:most]
     )
     title = "Small sums: an outsider can tell that these unprinted cells together hold a few people, and not none"
