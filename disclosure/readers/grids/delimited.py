@@ -11,7 +11,7 @@ import numpy as np
 
 from disclosure.errors import InputError, mention
 from disclosure.phrases import quoted
-from disclosure.readers.grids.grid import Grid, check_extent, columns_of
+from disclosure.readers.grids.grid import Cues, Grid, check_extent, columns_of, indents_of
 from disclosure.readers.grids.options import Options
 from disclosure.readers.grids.sources import Upload, decode
 from disclosure.readers.text.columns import Column, clean
@@ -34,17 +34,23 @@ def read_delimited(file: Upload, options: Options) -> Grid:
         separator = ","
     if separator != ",":
         notes += (f"Columns are separated by {_SEPARATORS.get(separator) or quoted(separator)}s.",)
-    columns = split_columns(file.name, text, separator, width)
+    raw = _split_raw(file.name, text, separator, width)
+    cues = Cues(indents_of(raw) if options.published else {})
+    columns = tuple(column.relabel(clean) for column in raw)
     rows = np.arange(1, len(columns[0]) + 1 if columns else 1)
-    return Grid(file.name, columns, rows, notes, "." if separator == "," else None, delimited=True).trimmed()
+    return Grid(file.name, columns, rows, notes, "." if separator == "," else None, delimited=True, cues=cues).trimmed()
 
 
 def split_columns(name: str, text: str, separator: str, width: int) -> tuple[Column, ...]:
     """Return every column, with an entry for every row. `width` is the number of fields that most rows have."""
+    return tuple(column.relabel(clean) for column in _split_raw(name, text, separator, width))
+
+
+def _split_raw(name: str, text: str, separator: str, width: int) -> tuple[Column, ...]:
     columns = None
     if len(text) > _LARGE and ('"' not in text or f'{separator} "' not in text):
         columns = _split_large(name, text, separator, width)
-    columns = columns or columns_of(name, _split(name, text, separator))
+    columns = columns or columns_of(name, _split(name, text, separator), None)
     if '"' in text:
         _check_quotes(name, columns, separator, width)
     return columns
@@ -61,7 +67,9 @@ def chosen_separator(separator: str | None) -> str | None:
 
 
 def _reader(text: str, separator: str) -> Any:
-    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    # Spaces before a label may be its indentation. Before a quotation mark they would keep it from opening a field.
+    padded = ' "' in text and re.search(rf'(?:^|{re.escape(separator)}) +"', text, re.MULTILINE)
+    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=bool(padded))
 
 
 def _fit(text: str, separator: str) -> tuple[int, int, int]:
@@ -113,7 +121,7 @@ def _split_large(name: str, text: str, separator: str, width: int) -> tuple[Colu
             arrow.ConvertOptions(column_types=dict.fromkeys(names, pa.dictionary(pa.int32(), pa.string()))),
         )
         arrays = [column.combine_chunks() for column in table.unify_dictionaries().columns]
-        columns = tuple(Column("", a.indices.to_numpy(), a.dictionary.to_pylist()).relabel(clean) for a in arrays)
+        columns = tuple(Column("", a.indices.to_numpy(), a.dictionary.to_pylist()) for a in arrays)
         return _put_back(name, columns, {row: _split(name, line, separator)[0] for row, line in odd.items()})
     return None
 
@@ -121,7 +129,7 @@ def _split_large(name: str, text: str, separator: str, width: int) -> tuple[Colu
 def _put_back(name: str, columns: tuple[Column, ...], odd: dict[int, list[str]]) -> tuple[Column, ...]:
     if not odd:
         return columns
-    usual, extra = len(columns[0]), columns_of(name, list(odd.values()))
+    usual, extra = len(columns[0]), columns_of(name, list(odd.values()), None)
     width = max(len(columns), len(extra))
     check_extent(name, usual + len(odd), width)
     before = np.array(list(odd)) - np.arange(len(odd))
@@ -138,7 +146,7 @@ def _check_quotes(name: str, columns: tuple[Column, ...], separator: str, width:
     """Refuse a field that has swallowed whole rows, as one does after a quotation mark that is never closed."""
 
     def holds_rows(label: str) -> bool:
-        lines = label.split("\n")[1:] if "\n" in label else ()
+        lines = label.strip().split("\n")[1:] if "\n" in label else ()
         return any(line.count(separator) == width - 1 and f"{separator} " not in line for line in lines)
 
     for column in columns:

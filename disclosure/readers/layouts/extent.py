@@ -9,9 +9,10 @@ import numpy as np
 
 from disclosure.errors import CHOOSE, InputError, Remedy
 from disclosure.phrases import counted, quoted
+from disclosure.readers.grids.backing import address
 from disclosure.readers.grids.grid import Grid
 from disclosure.readers.grids.options import COUNT_NAMES, Options
-from disclosure.readers.layouts.sheet import Sheet
+from disclosure.readers.layouts.sheet import Head, Sheet, headed
 from disclosure.readers.layouts.totals import is_total_word
 from disclosure.readers.layouts.two_way import as_two_way, numbers_rows
 from disclosure.readers.text.columns import Column, folded
@@ -32,6 +33,7 @@ def find_table(grid: Grid, options: Options) -> Sheet:
     end = _end_of_body(grid, top, options)
     if end <= top + 1:
         raise InputError(f"{grid.name} has a header in row {grid.rows[top]}, but the table below it is empty.")
+    refuse_unsaved(grid, top, end, options)
     if options.records:
         return _without_unnamed(_without_units(_body(grid, top, top, end)), grid.delimited)
     first, last = _header_rows(grid, top, end, upwards=options.header is None)
@@ -39,6 +41,19 @@ def find_table(grid: Grid, options: Options) -> Sheet:
     body = _without_units(_body(grid, first, last, end), labelled=True)
     two_way = as_two_way(body, [grid.row(i) for i in range(first, last + 1)], options)
     return two_way or _without_unnamed(_body(grid, top, top, end), grid.delimited)
+
+
+def refuse_unsaved(grid: Grid, top: int, end: int, options: Options) -> None:
+    """Refuse a formula with no saved value in these rows, unless its column is one of records that is not used."""
+    names = dict(zip(grid.positions, map(folded, grid.row(top)), strict=True))
+    used = set(map(folded, options.columns)) if options.records and options.variables else set(names.values())
+    for row, column in grid.cues.unsaved:
+        if grid.rows[top] <= row <= grid.rows[end - 1] and names.get(column) in used:
+            raise InputError(
+                "this formula has no saved value.",
+                Remedy("Open the workbook in a spreadsheet, let it calculate, and save it"),
+                place=f"{grid.name}, cell {address((row, column))}",
+            )
 
 
 def _reach(row: list[str]) -> int:
@@ -148,7 +163,10 @@ def _body(grid: Grid, first: int, last: int, end: int) -> Sheet:
     body = grid.take(slice(last + 1, end))
     if empty := int(body.rows[-1] - grid.rows[last]) - len(body.rows):
         notes.append(f"Skipped {counted(empty, 'empty row')} inside the table.")
-    columns = tuple(replace(column, name=name) for column, name in zip(body.columns, grid.row(last), strict=True))
+    columns = tuple(
+        headed(replace(column, name=name), Head((name,) if name else (), position))
+        for column, name, position in zip(body.columns, grid.row(last), grid.positions, strict=True)
+    )
     return Sheet(grid.name, columns, body.rows, tuple(notes), grid.decimal)
 
 
