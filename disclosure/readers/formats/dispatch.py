@@ -25,6 +25,9 @@ from disclosure.readers.layouts.frames import read_array, read_frame, read_parqu
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.sheet import Sheet
 from disclosure.readers.layouts.tidy import select, tidy, with_count
+from disclosure.readers.pages.books import read_book
+from disclosure.readers.pages.page import Page
+from disclosure.readers.pages.tables import find_tables
 
 Source: TypeAlias = File | pd.DataFrame | pd.Series | np.ndarray
 
@@ -89,7 +92,14 @@ def read_described(file: Upload, options: Options) -> Printed | None:
 
 def read_sheets(source: Source, options: Options, name: str | None = None) -> list[Sheet]:
     """Return every table of a published source. Any other source has one."""
-    return [read_sheet(source, options, name)]
+    if not options.published or not isinstance(source, str | os.PathLike | Upload):
+        return [read_sheet(source, options, name)]
+    file = load(source)
+    if _is_parquet(file):
+        return [read_parquet(file, options)]
+    if is_workbook(file):
+        return read_book(file, options)
+    return find_tables(Page.of(read_grid(file, options), options.marks), options)
 
 
 def read_sheet(source: Source, options: Options, name: str | None = None) -> Sheet:
@@ -103,9 +113,13 @@ def read_sheet(source: Source, options: Options, name: str | None = None) -> She
     if not isinstance(source, str | os.PathLike | Upload):
         raise InputError(f"A {type(source).__name__} is no table. Pass a path, a DataFrame, a Series or a numpy array.")
     file = load(source)
-    if file.data.startswith(b"PAR1") and (file.data.endswith(b"PAR1") or suffix(file) == ".parquet"):
+    if _is_parquet(file):
         return read_parquet(file, options)
     return find_table(read_grid(file, options), options)
+
+
+def _is_parquet(file: Upload) -> bool:
+    return file.data.startswith(b"PAR1") and (file.data.endswith(b"PAR1") or suffix(file) == ".parquet")
 
 
 def read_grid(file: Upload, options: Options) -> Grid:

@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from disclosure.readers.text.columns import Column, clean
 from disclosure.readers.text.numerals import is_number
 
 _SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar"}
+_PACKED = re.compile(r"\w+(,\w+)*\\\w+ ?\t")
 _SAMPLE = 2**16
 # Below this many characters the csv module is done before Arrow's reader is imported.
 _LARGE = 2**17
@@ -28,7 +30,10 @@ def read_delimited(file: Upload, options: Options) -> Grid:
     separator = chosen_separator(options.separator)
     if declared := re.match(r'"?sep=([^\w\n"])"?\1*\n', text, re.IGNORECASE):
         separator, text = separator or declared[1], text[declared.end() - 1 :]
-    separator = separator or max(_SEPARATORS, key=lambda candidate: _fit(text, candidate)[:2])
+    packed = separator in (None, "\t") and _PACKED.match(text)
+    separator = (
+        separator or ("\t" if packed else None) or max(_SEPARATORS, key=lambda candidate: _fit(text, candidate)[:2])
+    )
     width = _fit(text, separator)[2]
     if width == 1 and not options.separator:
         separator = ","
@@ -38,7 +43,26 @@ def read_delimited(file: Upload, options: Options) -> Grid:
     cues = Cues(indents_of(raw) if options.published else {})
     columns = tuple(column.relabel(clean) for column in raw)
     rows = np.arange(1, len(columns[0]) + 1 if columns else 1)
-    return Grid(file.name, columns, rows, notes, "." if separator == "," else None, delimited=True, cues=cues).trimmed()
+    decimal = "." if separator == "," or packed else None
+    grid = Grid(file.name, columns, rows, notes, decimal, delimited=True, cues=cues).trimmed()
+    return _unpacked(grid) if packed else grid
+
+
+def _unpacked(grid: Grid) -> Grid:
+    """Give each of the variables that share the first column of Eurostat's TSV a column of its own."""
+    first = grid.columns[0]
+    count = first.at(0).count(",") + 1
+    uneven = first.rows_where(lambda label: label.count(",") != count - 1)
+    if uneven.any():
+        row = int(np.argmax(uneven))
+        raise InputError(
+            f"{quoted(first.at(row))} should have a code for each of {quoted(first.at(0))}. Download the file again.",
+            place=f"{grid.name}, row {grid.rows[row]}",
+        )
+    split = {label: [*map(str.strip, label.split(",")), *[""] * count] for label in first.labels}
+    parts = [first.relabel(lambda label, i=i: split[label][i]) for i in range(count)]  # type: ignore[misc]
+    positions = (*[grid.positions[0]] * count, *grid.positions[1:])
+    return replace(grid, columns=(*parts, *grid.columns[1:]), positions=positions)
 
 
 def split_columns(name: str, text: str, separator: str, width: int) -> tuple[Column, ...]:

@@ -13,6 +13,7 @@ from disclosure.settings import Settings
 from disclosure.settings.values import Pairs, several, split_names, split_pairs
 
 COUNT_NAMES = ("count", "freq", "frequency", "n", "value", "obs value")
+_NAMING = ("count", "variables", "where", "wide", "status", "totals", "not_totals", "protection_columns")
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class Options:
     upper_protection: Any = None
     companions: Companions = field(default_factory=Companions)
     published: bool = False  # every table of the file is read, with what lies around and behind it
+    marks: frozenset[str] = frozenset()  # the texts that the user calls marks
+    spelled: tuple[str, ...] = ()  # options that may name labels, which then stay as they are printed
     linked: bool = False  # the options serve several files, so this one may lack a column that they name
 
     @staticmethod
@@ -51,6 +54,8 @@ class Options:
             "names": split_names(settings.names),
             "sheet": None if settings.sheet is None else next(iter(several(settings.sheet)), None),
             "levels": split_names(settings.protection_columns) or (),
+            "marks": _marks(settings.marks),
+            "spelled": tuple(str(getattr(settings, name)) for name in _NAMING if getattr(settings, name) is not None),
         }
         return Options(**values | own)
 
@@ -74,6 +79,12 @@ class Options:
         """The columns that the options name."""
         named = [self.count, self.status, *self.levels, *(self.variables or ()), *(column for column, _ in self.where)]
         return [name for name in named if name is not None]
+
+
+def _marks(marks: Pairs) -> frozenset[str]:
+    if marks is None or isinstance(marks, Mapping):
+        return frozenset(map(label_text, marks or ()))
+    return frozenset(label_text(str(text).rpartition("=")[0]) for text in several(marks))
 
 
 def split_wide(wide: Pairs) -> tuple[tuple[str, Any], ...]:

@@ -28,19 +28,24 @@ _TITLE = re.compile(r"(table|tab\.)\s|(\S+\s+){2}\S|.*:", re.IGNORECASE)
 
 
 def find_table(grid: Grid, options: Options) -> Sheet:
-    head = [grid.row(i) for i in range(min(len(grid.rows), _HEAD))]
-    top = _given_header(grid, options.header) if options.header is not None else _find_header(grid, head, options)
-    end = _end_of_body(grid, top, options)
+    top = header_row(grid, options)
+    end = end_of_body(grid, top, options)
     if end <= top + 1:
         raise InputError(f"{grid.name} has a header in row {grid.rows[top]}, but the table below it is empty.")
     refuse_unsaved(grid, top, end, options)
     if options.records:
-        return _without_unnamed(_without_units(_body(grid, top, top, end)), grid.delimited)
+        return without_unnamed(_without_units(_body(grid, top, top, end)), grid.delimited)
     first, last = _header_rows(grid, top, end, upwards=options.header is None)
     _refuse_second_table(grid, last, end)
     body = _without_units(_body(grid, first, last, end), labelled=True)
     two_way = as_two_way(body, [grid.row(i) for i in range(first, last + 1)], options)
-    return two_way or _without_unnamed(_body(grid, top, top, end), grid.delimited)
+    return two_way or without_unnamed(_body(grid, top, top, end), grid.delimited)
+
+
+def header_row(grid: Grid, options: Options) -> int:
+    if options.header is not None:
+        return _given_header(grid, options.header)
+    return _find_header(grid, [grid.row(i) for i in range(min(len(grid.rows), _HEAD))], options)
 
 
 def refuse_unsaved(grid: Grid, top: int, end: int, options: Options) -> None:
@@ -89,7 +94,7 @@ def _find_header(grid: Grid, head: list[list[str]], options: Options) -> int:
         if named and len(_filled(row)) > 1 and not any(map(is_number, row)) and (i in wide or _reach(row) == usual - 1):
             return i
     top = wide[0]
-    while top + 1 in wide and _is_title_and_unit(head[top], head[top + 1]):
+    while top + 1 in wide and is_title_and_unit(head[top], head[top + 1]):
         top += 1
     if top + 1 in wide and grid.follows_gap(top + 1) and _TITLE.match(head[top][0]):
         return top + 1  # a title with commas in it
@@ -101,14 +106,14 @@ def _find_header(grid: Grid, head: list[list[str]], options: Options) -> int:
     return top
 
 
-def _is_title_and_unit(row: list[str], below: list[str]) -> bool:
+def is_title_and_unit(row: list[str], below: list[str]) -> bool:
     """Tell whether a row has only a title at the left or a unit at the far right, over a full row of headings."""
     cells = _filled(below)
     headings = len(cells) > 3 and not is_number(cells[-1]) and len(cells) > _reach(below) - 1
     return headings and _reach(row) == _reach(below) and not any(row[1 : _reach(row)]) and bool(below[0])
 
 
-def _end_of_body(grid: Grid, top: int, options: Options) -> int:
+def end_of_body(grid: Grid, top: int, options: Options) -> int:
     """Return where the footnotes begin. A short last row is data unless it is set apart or reads as prose."""
     header = grid.row(top)
     width, reach, end = len(_filled(header)), _reach(header), len(grid.rows)
@@ -134,7 +139,7 @@ def _header_rows(grid: Grid, top: int, end: int, *, upwards: bool) -> tuple[int,
         above = grid.row(first - 1)
         if (
             not any(above[1:])
-            or _is_title_and_unit(above, grid.row(first))
+            or is_title_and_unit(above, grid.row(first))
             or (above[0] and grid.row(first)[0] not in ("", above[0]))
         ):
             break
@@ -181,7 +186,7 @@ def _refuse_second_table(grid: Grid, header: int, end: int) -> None:
             raise InputError(
                 "a second table begins here.",
                 Remedy("Put each table on a sheet or in a file of its own"),
-                Remedy("With", "they are then audited together", published=True),
+                Remedy("If they are published, add", "to audit them together", published=True),
                 place=f"{grid.name}, row {grid.rows[i]}",
             )
 
@@ -198,7 +203,7 @@ def _without_units(sheet: Sheet, *, labelled: bool = False) -> Sheet:
     return replace(sheet, columns=columns, rows=sheet.rows[1:], notes=notes)
 
 
-def _without_unnamed(sheet: Sheet, delimited: bool) -> Sheet:
+def without_unnamed(sheet: Sheet, delimited: bool) -> Sheet:
     """Deal with each column that has no name: it is empty, numbers the rows, labels them, or shows a fault."""
     columns: list[Column] = []
     notes = list(sheet.notes)

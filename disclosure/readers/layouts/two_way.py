@@ -1,21 +1,24 @@
 """Tables with one variable down the side and another across the top."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
 from disclosure.phrases import listed
 from disclosure.readers.grids.options import COUNT_NAMES, Options
-from disclosure.readers.layouts.sheet import Sheet
+from disclosure.readers.layouts.sheet import Sheet, head_of
 from disclosure.readers.layouts.totals import fill_down, is_total_word, may_be_total
 from disclosure.readers.text.columns import Column, all_distinct, folded
 from disclosure.readers.text.numerals import is_number
 from disclosure.tables.table import TOTAL
 
 _PERCENT = re.compile(r"\D*(%|(\b|_)per ?cent(age)?\b)\D*", re.IGNORECASE)
+_CORNER = re.compile(r"[^\\]+\\[^\\]+")
 _ROW_NUMBER = re.compile(r"0|[1-9][0-9]{0,8}")
-_MARK = re.compile(r"\W*|[xXcC]|\[\w+\]|[<>≤≥]=?\s*\d+|(?i:suppressed|supp)")
+_MARK = re.compile(r"\W*|[xXcC]|\[\w+\]|[<>≤≥]=?\s*\d+|(?i:suppressed|supp)|#[A-Z/0]+[!?]|#N/A")
+_FLAGGED = re.compile(r"(:|-?[\d.]+) [a-z]{1,3}")
 
 
 def as_two_way(sheet: Sheet, header: list[list[str]], options: Options) -> Sheet | None:
@@ -39,7 +42,8 @@ def as_two_way(sheet: Sheet, header: list[list[str]], options: Options) -> Sheet
     kept = [i for i in kept if i not in extra]
     columns, header = [sheet.columns[i] for i in kept], [[row[i] for i in kept] for row in header]
     stub = _stub_width(columns, header, options)
-    if len(columns) - stub < 2 or not all(any(row[i] for row in header) for i in range(stub, len(columns))):
+    fewest = 1 if _CORNER.fullmatch(header[-1][stub - 1]) else 2
+    if len(columns) - stub < fewest or not all(any(row[i] for row in header) for i in range(stub, len(columns))):
         return None
     if not forced and not _is_evident(columns, header, stub, counts):
         return None
@@ -65,7 +69,11 @@ def _extra_columns(sheet: Sheet, header: list[list[str]], options: Options) -> l
     asked, extra, past_total = set(map(folded, options.columns)), [], False
     for i, (column, heading) in enumerate(zip(sheet.columns, header[-1], strict=True)):
         remarks = past_total and not holds_figures(column) and not any(map(is_number, column.used().labels))
-        if i and (remarks or _PERCENT.fullmatch(heading)) and folded(heading) not in asked:
+        if (
+            i
+            and (remarks or _PERCENT.fullmatch(heading) or head_of(column).unit == "%")
+            and folded(heading) not in asked
+        ):
             extra.append(i)
         past_total = past_total or (i > 1 and is_total_word(heading))
     return extra
@@ -83,18 +91,23 @@ def numbers_rows(column: Column) -> bool:
     return min(map(int, labels)) < 1000  # years label rows; they do not number them
 
 
-def holds_figures(column: Column) -> bool:
+def holds_figures(column: Column, marks: Collection[str] = ()) -> bool:
     """Tell whether a column could be one of numbers with some marks among them."""
     labels = column.used().labels
     words = [label for label in labels if not is_number(label) and not _MARK.fullmatch(str(label))]
+    words = [word for word in words if word not in marks and not _FLAGGED.fullmatch(str(word))]
     return not words or (len(words) <= 3 and any(map(is_number, labels)) and not any(map(is_total_word, words)))
 
 
 def _stub_width(columns: list[Column], header: list[list[str]], options: Options) -> int:
     """Return how many columns label the rows: those up to the last with words, and enough to tell rows apart."""
     asked = set(map(folded, options.columns)) - {folded(name) for name, _ in options.wide}
+    for i, heading in enumerate(header[-1][:-1]):
+        if _CORNER.fullmatch(heading):
+            return i + 1
     stub = len(columns)
-    while stub > 1 and holds_figures(columns[stub - 1]) and folded(header[-1][stub - 1]) not in asked:
+    marks = {*options.marks, *_marks_among_numbers(columns[1:])} if options.published else set()
+    while stub > 1 and holds_figures(columns[stub - 1], marks) and folded(header[-1][stub - 1]) not in asked:
         stub -= 1
     while stub < len(columns) and not header[0][stub] and not header[0][0]:
         stub += 1
@@ -104,6 +117,16 @@ def _stub_width(columns: list[Column], header: list[list[str]], options: Options
         if not all(label == "" or is_number(label) for label in columns[wider].used().labels):
             break
     return stub
+
+
+def _marks_among_numbers(columns: list[Column]) -> set[str]:
+    """Return the letters that stand among numbers. A column that has nothing else is one of hidden figures."""
+    marks: set[str] = set()
+    for column in columns:
+        letters = {label for label in column.labels if isinstance(label, str) and len(label) == 1 and label.isalpha()}
+        if letters - marks and holds_figures(column):
+            marks |= letters.intersection(column.used().labels)
+    return marks
 
 
 def _is_evident(columns: list[Column], header: list[list[str]], stub: int, counts: set[str]) -> bool:

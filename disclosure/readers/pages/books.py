@@ -1,0 +1,111 @@
+"""All the sheets of a published workbook: its tables, its notes, and what it would give away."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from disclosure.errors import InputError, Note, Remedy
+from disclosure.phrases import listed, quoted
+from disclosure.readers.grids.options import COUNT_NAMES, Options
+from disclosure.readers.grids.sources import Upload
+from disclosure.readers.grids.workbooks import FRONT_MATTER, chosen_sheet, read_worksheets
+from disclosure.readers.grids.worksheets import Worksheet, as_grid
+from disclosure.readers.layouts.sheet import Sheet
+from disclosure.readers.pages.hidden import unhide
+from disclosure.readers.pages.leaks import hidden_sheet, leaks_in, leaks_of_copies
+from disclosure.readers.pages.page import EMPTY, MARK, NUMBER, SHORT, Page
+from disclosure.readers.pages.tables import find_tables, texts_of
+from disclosure.readers.text.columns import folded
+from disclosure.tables.account import Caution, Line, Role
+
+
+def read_book(file: Upload, options: Options) -> list[Sheet]:
+    """Return the tables of every visible sheet, or of the chosen one. The whole file is published either way."""
+    worksheets, copies = read_worksheets(file)
+    names = [worksheet.name for worksheet in worksheets]
+    chosen = None if options.sheet is None else chosen_sheet(options.sheet, names, file)
+    hidden = [one for one in worksheets if one.hidden and one.name != chosen]
+    shown = [one for one in worksheets if one not in hidden]
+    pages = {one.name: Page.of(as_grid(one, published=True).compact(), options.marks) for one in shown}
+    unhidden = {one.name: unhide(pages[one.name], one.backing) for one in shown if len(pages[one.name])}
+    pages = {name: one.page for name, one in unhidden.items()}
+    with_tables = [name for name, page in pages.items() if _holds_table(name, page)]
+    read = [chosen] if chosen else with_tables or _likeliest(pages)
+    if not read or read[0] not in pages:
+        place = next((one.place for one in worksheets if one.name == chosen), file.name)
+        raise InputError(f"{place} is empty. Save or export the table again.")
+
+    options = replace(options, linked=options.linked or len(read) > 1)
+    sheets = [replace(sheet, worksheet=name) for name in read for sheet in find_tables(pages[name], options)]
+    as_text = [name for name in pages if name not in (*with_tables, *read)]
+    notes = tuple(text for name in as_text for text in texts_of(pages[name], range(len(pages[name]))))
+    sheets = [replace(sheet, texts=(*sheet.texts, *notes)) for sheet in sheets]
+
+    marked = any(_hides_figures(pages[name], options) for name in with_tables)
+    warnings = [caution for one in hidden if (caution := hidden_sheet(file.name, one))]
+    warnings += [caution for one in unhidden.values() for caution in one.warnings]
+    warnings += [caution for one in shown for caution in leaks_in(one, marked=marked)]
+    warnings += leaks_of_copies(file.name, copies or (), worksheets)
+    warnings += [_unread(pages[name]) for name in as_text if not chosen and _has_stray_numbers(pages[name])]
+    if copies is None and marked:
+        warnings.append(_unsearched(file))
+    account = _account(file.name, as_text, hidden)
+    account += [line for name in read for line in unhidden[name].account]
+    sheets[0] = replace(sheets[0], account=(*account, *sheets[0].account), warnings=tuple(warnings))
+    return sheets
+
+
+def _holds_table(name: str, page: Page) -> bool:
+    """Tell a table from a cover, a list of contents and numbered notes."""
+    if len(page) < 2 or not page.numeric.any():
+        return False
+    numbers = page.kinds == NUMBER
+    if FRONT_MATTER.fullmatch(name):
+        return int((numbers.sum(axis=1) > 1).sum()) > 1
+    if not (page.kinds[:, 1:] >= MARK).any():
+        header = int(np.argmax(page.numeric)) - 1
+        return header >= 0 and folded(page.grid.row(header)[0]) in COUNT_NAMES
+    wide = page.filled > 1
+    figures = page.kinds[wide][:, page.figure_columns(wide)]
+    return bool(((figures == NUMBER) | (figures == MARK)).any())
+
+
+def _likeliest(pages: dict[str, Page]) -> list[str]:
+    """Where no sheet looks like a table, the largest is read, so that the message is about it."""
+    return sorted(pages, key=lambda name: (bool(FRONT_MATTER.fullmatch(name)), -pages[name].kinds.size))[:1]
+
+
+def _hides_figures(page: Page, options: Options) -> bool:
+    rows = page.numeric | (np.cumsum(page.numeric) > 0)
+    kinds = page.kinds[rows][:, page.figure_columns(page.numeric)]
+    hiding = (SHORT, MARK, EMPTY) if "" in options.marks else (SHORT, MARK)
+    return options.status is not None or bool(np.isin(kinds, hiding).any())
+
+
+def _has_stray_numbers(page: Page) -> bool:
+    """Tell whether a sheet of text has more numbers than its notes and pages, which count upwards, account for."""
+    for column, kinds in zip(page.grid.columns, page.kinds.T, strict=True):
+        cells = [column.at(row) for row in np.flatnonzero(kinds == NUMBER)]
+        numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 20]
+        if len(numbers) > 2 and np.count_nonzero(np.diff(numbers) < 0) > numbers[1:].count(1):
+            return True
+    return False
+
+
+def _unread(page: Page) -> Caution:
+    text = Note(f"{page.grid.name} has numbers, but no table was found in it.", Remedy("Give it labels and a header"))
+    return Caution("numbers that were not read", text, False)
+
+
+def _unsearched(file: Upload) -> Caution:
+    cause = f"{file.name} is in a format that cannot be searched for comments, formulas and hidden rows."
+    return Caution("a workbook that was not searched", Note(cause, Remedy("Save it as XLSX or ODS")), False)
+
+
+def _account(file: str, as_text: list[str], hidden: list[Worksheet]) -> list[Line]:
+    lines = []
+    if as_text:
+        lines.append(Line(file, Role.TEXT, f"{file}: read as text, with no table: {listed(as_text, 12)}."))
+    for worksheet in hidden:
+        lines.append(Line(file, Role.UNUSED, f"{file}: the hidden sheet {quoted(worksheet.name)} was not audited."))
+    return lines

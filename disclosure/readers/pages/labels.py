@@ -1,0 +1,93 @@
+"""Labels as they are meant, without their indentation, leader dots and footnote signs."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from disclosure.readers.pages.page import Page
+from disclosure.readers.text.columns import Column, row_keys
+from disclosure.tables.table import Integers
+
+# A dash or a point before a digit belongs to a number.
+_LEAD = re.compile(
+    r"(?:[-\u2013\u2014.\u2026\u00b7\u2022] *)+(?=[^\W\d_])|(?:[-\u2013\u2014.\u2026\u00b7\u2022]+ +)+(?=\d)"
+)
+_LEADS = "-\u2013\u2014.\u2026\u00b7\u2022"
+_ENDS = ")].*†‡¹²³⁰⁴⁵⁶⁷⁸⁹\u2026"
+_NOTE = re.compile(
+    r"(?<=\S)(\s*([\[(](foot)?notes? ?\d[\w ,]{0,12}[\])]|(?<![ kc]m)[¹²³⁰⁴-⁹]+[⁾)]?|[†‡]+|\.{3,}|\u2026+))+$", re.I
+)
+# These also end real labels, such as Grade (a).
+_MAYBE_NOTE = re.compile(
+    r"(?<=\S)(\s*(\((\d\d?(, ?\d\d?)*|[a-z])\)|\[(\d\d?|[a-z])\]|(?<=[^\W\d_])\*+|(?<=[^\W\d_] )\d\)))+$"
+)
+
+
+def indents_in(page: Page, rows: Integers, columns: Sequence[int]) -> tuple[int, Integers] | None:
+    """Return the first of these columns whose labels are not all indented alike in these rows, and their indents."""
+    for i in columns:
+        column = page.grid.columns[i]
+        spaces = page.grid.cues.indents.get(page.grid.positions[i])
+        leads = [_lead(label) if label[:1] in _LEADS else 0 for label in column.labels]
+        if spaces is None and not any(leads):
+            continue
+        indents = np.array(leads, dtype=np.int64)[column.codes[rows]]
+        if spaces is not None:
+            indents += spaces[page.grid.rows[rows] - 1]
+        filled = indents[page.kinds[rows, i] > 0]
+        if len(filled) and filled.min() < filled.max():
+            return i, np.maximum(indents - filled.min(), 0)
+    return None
+
+
+def _lead(label: str) -> int:
+    found = _LEAD.match(label[:100])
+    return found.end() if found else 0
+
+
+def plain_texts(texts: Collection[str], spelled: Collection[str], *, led: bool = False) -> dict[str, str]:
+    """Return the plain form of each of a column's labels or a row's headings that has one.
+
+    A text stays as it is where the user's options spell it out. A sign such as (1) stays where it tells texts apart, or
+    where most have one, as codes do. `led` says that leading dots and dashes are indentation.
+    """
+    marked = [text for text in texts if text and (text[-1] in _ENDS or "\n" in text or (led and text[0] in _LEADS))]
+    plain = {
+        text: _without(_NOTE, text[_lead(text) :] if led else text) for text in marked if not _is_spelled(text, spelled)
+    }
+    stems = {text: _without(_NOTE, _without(_MAYBE_NOTE, form)) for text, form in plain.items()}
+    stems = {text: stem for text, stem in stems.items() if stem != plain[text]}
+    uses = Counter(stems.values())
+    if len(stems) < 2 or len(stems) < len(set(texts) - {""}):
+        plain |= {text: stem for text, stem in stems.items() if uses[stem] == 1}
+    return {text: form for text, form in plain.items() if form != text}
+
+
+def _without(sign: re.Pattern[str], text: str) -> str:
+    text = " ".join(text.split()) if "\n" in text else text
+    found = sign.search(text, max(len(text) - 40, 1))
+    return text[: found.start()] if found else text
+
+
+def _is_spelled(text: str, spelled: Collection[str]) -> bool:
+    return any(text in option for option in spelled)
+
+
+def plain_labels(columns: Sequence[Column], spelled: Collection[str], led: int | None) -> list[Column]:
+    """Clean each column of labels, unless rows that differed would then look alike. `led` is the indented column."""
+    columns = list(columns)
+    for i, column in enumerate(columns):
+        changes = plain_texts(column.labels, spelled, led=i == led)
+        if not changes:
+            continue
+        cleaned = column.relabel(lambda label, changes=changes: changes.get(label, label))  # type: ignore[misc]
+        after = [*columns[:i], cleaned, *columns[i + 1 :]]
+        if i == led or len(cleaned.labels) == len(column.labels) or _distinct(after) == _distinct(columns):
+            columns[i] = cleaned
+    return columns
+
+
+def _distinct(columns: Sequence[Column]) -> int:
+    return int(row_keys((column.codes for column in columns), len(columns[0])).max(initial=-1)) + 1
