@@ -197,9 +197,9 @@ def test_an_export_with_blank_totals_and_pages_of_notes_adds_up(shared):
     assert (release.shape, release.truth.sum()) == ((51, 22), 3_317_164)
 
 
-def test_a_second_table_on_the_sheet_is_refused():
-    with pytest.raises(InputError, match="row 6: a second table"):
-        read_publication(csv("Area,f,m,Total|p,1,2,3|q,1,1,2||Table 2|Age,f,m,Total|old,2,3,5"))
+def test_a_second_table_on_the_sheet_is_linked_to_the_first():
+    publication = read_publication(csv("Area,f,m,Total|p,1,2,3|q,1,1,2||Table 2|Age,f,m,Total|old,2,3,5"))
+    assert [variable.name for variable in publication.release.variables] == ["Area", "column", "Age"]
 
 
 def test_the_statuses_that_hide_nothing_are_named():

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 Cell = tuple[int, int]  # a row and a column, counted from 1
 
 # Past this many bytes of XML, a worksheet is not searched only for bold labels and decimal places.
-LARGE_XML = 2**20
+LARGE_XML = 2**18
 
 _ADDRESS = re.compile(r"\$?([A-Z]{1,3})\$?(\d{1,7})")
 

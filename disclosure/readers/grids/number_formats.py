@@ -25,7 +25,7 @@ def display(number_format: str, number: float) -> Display:
     sections = _sections(number_format)
     if len(sections) == 1 and sections[0].condition is None:
         return sections[0]
-    by_sign = [(">" if len(sections) > 2 else ">=", 0.0), ("<", 0.0) if len(sections) > 2 else None, None]
+    by_sign = ((">", 0.0), ("<", 0.0), None) if len(sections) > 2 else ((">=", 0.0), None)
     for section, usual in zip(sections, by_sign, strict=False):
         condition = section.condition or usual
         if condition is None or _TESTS[condition[0]](number, condition[1]):
@@ -38,6 +38,7 @@ def hides(mark: str | None, number: float) -> bool:
     return mark is not None and bool(number or mark.strip(" -\u2013\u2014?0£$€"))
 
 
+@lru_cache(maxsize=1024)
 def may_hide(number_format: str) -> bool:
     sections = _sections(number_format)
     return any(hides(one.mark, i != 2 or sections[0].condition is not None) for i, one in enumerate(sections))

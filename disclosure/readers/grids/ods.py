@@ -16,6 +16,13 @@ _OFFICE, _TABLE, _TEXT, _STYLE, _NUMBER, _FO = (
     for name in ("office", "table", "text", "style", "datastyle", "xsl-fo-compatible")
 )
 _TYPE = _OFFICE + "value-type"
+_REPEATED = _TABLE + "number-columns-repeated"
+_FORMULA = _TABLE + "formula"
+_STYLE_NAME = _TABLE + "style-name"
+_DOWN = _TABLE + "number-rows-spanned"
+_ALONG = _TABLE + "number-columns-spanned"
+_LINE = _TEXT + "p"
+_VALUE = _OFFICE + "value"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|Err:\d+")
 _FIGURE = re.compile(r"[^<>≤≥\d]*\d")
@@ -57,7 +64,7 @@ def read_ods(archive: ZipFile) -> Behind:
             row = rows.stop
             element.clear()
         elif tag == _TABLE + "table-column":
-            repeats = min(int(element.get(_TABLE + "number-columns-repeated", 1)), 2**15)
+            repeats = min(int(element.get(_REPEATED, 1)), 2**15)
             if element.get(_TABLE + "visibility", "visible") != "visible":
                 backing.hidden_columns.append(range(len(defaults) + 1, len(defaults) + repeats + 1))
             defaults += [element.get(_TABLE + "default-cell-style-name")] * repeats
@@ -103,15 +110,14 @@ def _scan_row(
     stop = 1
     for cell in cells:
         start = stop
-        stop += int(cell.get(_TABLE + "number-columns-repeated", 1))
+        stop += int(cell.get(_REPEATED, 1))
         kind = cell.get(_TYPE)
-        if kind is None and not len(cell) and cell.get(_TABLE + "formula") is None:
+        if kind is None and not len(cell) and cell.get(_FORMULA) is None:
             continue
-        down = int(cell.get(_TABLE + "number-rows-spanned", 1))
-        along = int(cell.get(_TABLE + "number-columns-spanned", 1))
-        if down * along > 1:
-            backing.merged.append(((rows.start, start), (rows.start + down - 1, start + along - 1)))
-        name = cell.get(_TABLE + "style-name") or (defaults[start - 1] if start <= len(defaults) else None)
+        if cell.get(_DOWN) or cell.get(_ALONG):
+            last = (rows.start + int(cell.get(_DOWN, 1)) - 1, start + int(cell.get(_ALONG, 1)) - 1)
+            backing.merged.append(((rows.start, start), last))
+        name = cell.get(_STYLE_NAME) or (defaults[start - 1] if start <= len(defaults) else None)
         style = styles.get(name, PLAIN)
         if kind == "percentage":
             style = replace(style, number_format=(style.number_format or "General") + "%")
@@ -125,13 +131,13 @@ def _scan_row(
 def _scan_cell(cell: Element, place: Cell, backing: Backing) -> None:
     shown = None
     for part in cell:
-        if part.tag == _TEXT + "p":
+        if part.tag == _LINE:
             shown = "".join(part.itertext()) if len(part) else part.text or ""
         elif part.tag == _OFFICE + "annotation":
-            backing.comments[place] = " ".join("".join(line.itertext()) for line in part.iter(_TEXT + "p"))
+            backing.comments[place] = " ".join("".join(line.itertext()) for line in part.iter(_LINE))
     kind = cell.get(_TYPE)
-    formula = cell.get(_TABLE + "formula")
-    value = cell.get(_OFFICE + "value")
+    formula = cell.get(_FORMULA)
+    value = cell.get(_VALUE)
     if formula is not None:
         backing.formulas[place] = formula.partition("=")[2] or formula
     if "error" in (kind, cell.get(_CALC_TYPE)) or (formula and _ERROR.fullmatch(shown or "")):
@@ -150,7 +156,7 @@ def _charts(archive: ZipFile) -> Iterator[Copy]:
         if root.find(".//" + _OFFICE + "chart") is None:
             yield Copy("an embedded file", part, certain=False)
             continue
-        values = (cell.get(_OFFICE + "value") for cell in root.iter(_TABLE + "table-cell"))
+        values = (cell.get(_VALUE) for cell in root.iter(_TABLE + "table-cell"))
         numbers = frozenset(float(value) for value in values if value and value != "NaN")
         ranges = " ".join(text for one in root.iter() for key, text in one.items() if key.endswith("range-address"))
         sources = []

@@ -8,7 +8,7 @@ import numpy as np
 
 from disclosure.readers.grids.backing import Backing, Cell
 from disclosure.readers.grids.grid import Cues, Grid, columns_of, indents_of
-from disclosure.readers.grids.number_formats import display, hides
+from disclosure.readers.grids.number_formats import display, hides, may_hide
 from disclosure.readers.text.columns import as_text
 from disclosure.tables.table import Integers
 
@@ -27,17 +27,18 @@ class Worksheet:
 
     def at(self, cell: Cell) -> Any:
         row, column = cell
-        return self.cells[row - 1][column - 1] if self.has(cell) else ""
-
-    def has(self, cell: Cell) -> bool:
-        return 0 < cell[0] <= len(self.cells) and 0 < cell[1] <= len(self.cells[0])
+        try:
+            return self.cells[row - 1][column - 1]
+        except IndexError:
+            return ""
 
 
 def masks_of(worksheet: Worksheet) -> dict[Cell, str]:
     """Return what is shown in each cell whose format hides its number."""
     masks = dict(worksheet.backing.masks)
     for cell, style in worksheet.backing.styles.items():
-        if style.number_format and type(number := worksheet.at(cell)) in (int, float):
+        number = worksheet.at(cell) if may_hide(style.number_format) else None
+        if isinstance(number, int | float):
             mark = display(style.number_format, number).mark
             if mark is not None and hides(mark, number):
                 masks[cell] = mark

@@ -49,7 +49,7 @@ def read_xlsx(archive: ZipFile, only: Collection[str] | None = None) -> Behind:
             continue
         xml = archive.read(part)
         backing = worksheets[name] = Backing()
-        if len(xml) < LARGE_XML or telling or any(sign in xml for sign in (*_SIGNS, *_OUT_OF_SIGHT)):
+        if (styles and len(xml) < LARGE_XML) or telling or any(sign in xml for sign in (*_SIGNS, *_OUT_OF_SIGHT)):
             _scan(xml, backing, styles, masking, uncalculated=uncalculated)
         for _, kind, other in _related(archive, part):
             if kind in ("comments", "threadedComment"):

@@ -18,6 +18,7 @@ _PERCENT = re.compile(r"\D*(%|(\b|_)per ?cent(age)?\b)\D*", re.IGNORECASE)
 _CORNER = re.compile(r"[^\\]+\\[^\\]+")
 _ROW_NUMBER = re.compile(r"0|[1-9][0-9]{0,8}")
 _MARK = re.compile(r"\W*|[xXcC]|\[\w+\]|[<>≤≥]=?\s*\d+|(?i:suppressed|supp)|#[A-Z/0]+[!?]|#N/A")
+_PLAIN = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")  # most numbers, told without working them out
 _FLAGGED = re.compile(r"(:|-?[\d.]+) [a-z]{1,3}")
 
 
@@ -30,7 +31,8 @@ def as_two_way(sheet: Sheet, header: list[list[str]], options: Options) -> Sheet
     if options.records or options.status or any(columns for _, columns in options.wide):
         return None
     names = [folded(cell) for row in header for cell in row]
-    counts = {name for name in names if name in COUNT_NAMES}
+    # Beside a corner such as geo\time, "freq" is a variable.
+    counts = set() if any(map(_CORNER.fullmatch, header[-1][:-1])) else set(names).intersection(COUNT_NAMES)
     forced = bool(options.wide) and not (options.linked and counts)
     # "N" also heads a column of noes or of northerners.
     if counts - {"n"} and len(header) == 1 and not forced:
@@ -94,7 +96,8 @@ def numbers_rows(column: Column) -> bool:
 def holds_figures(column: Column, marks: Collection[str] = ()) -> bool:
     """Tell whether a column could be one of numbers with some marks among them."""
     labels = column.used().labels
-    words = [label for label in labels if not is_number(label) and not _MARK.fullmatch(str(label))]
+    words = [label for label in labels if not _PLAIN.fullmatch(str(label))]
+    words = [label for label in words if not is_number(label) and not _MARK.fullmatch(str(label))]
     words = [word for word in words if word not in marks and not _FLAGGED.fullmatch(str(word))]
     return not words or (len(words) <= 3 and any(map(is_number, labels)) and not any(map(is_total_word, words)))
 

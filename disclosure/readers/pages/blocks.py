@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from disclosure.readers.grids.options import COUNT_NAMES
 from disclosure.readers.pages.page import EMPTY, MARK, NUMBER, SHORT, TABLE_TITLE, WORD, YEAR, Page
+from disclosure.readers.text.columns import folded
 from disclosure.tables.table import Mask
 
 _MOST_BETWEEN = 60
@@ -107,7 +109,7 @@ def _header_between(page: Page, above: int, below: int, first: int) -> int | Non
         return None  # a heading over the figures below it
     # A row of marks such as "Suppressed" is data, and so is any row that nothing sets apart.
     worded = ((header == WORD) | (header >= YEAR)).any() or _is_short_header(cells, earlier, header)
-    named_again = any(row[-1] == cells[-1] != "" for row in earlier[-1:])
+    named_again = any(row[-1] == cells[-1] != "" for row in earlier[-1:]) or _names_count(cells)
     apart = (
         named_again or page.gaps[above + 1 : start + top + 1].any() or (top > 0 and _is_title(page, start + top - 1))
     )
@@ -115,9 +117,14 @@ def _header_between(page: Page, above: int, below: int, first: int) -> int | Non
 
 
 def _is_short_header(cells: list[str], earlier: list[list[str]], kinds: np.ndarray) -> bool:
-    """Tell whether letters such as F, M or N are headings: they headed the first table too, or are all different."""
-    known = any(cells[-1] in row for row in earlier if cells[-1])
-    return known or ((kinds == SHORT).sum() > 1 and len(set(cells)) == len(cells) and max(map(len, cells[1:])) == 1)
+    """Tell whether letters such as F, M or N are headings: as in the first table, or all different."""
+    filled = [cell for cell in cells if cell]
+    known = any(filled[0] == row[0] or filled[-1] in row for row in earlier) or filled[-1].casefold() == "n"
+    return known or ((kinds == SHORT).sum() > 1 and len(set(filled)) == len(filled) and len(filled[-1]) == 1)
+
+
+def _names_count(cells: list[str]) -> bool:
+    return any(len(cell) > 1 and folded(cell) in COUNT_NAMES for cell in cells[1:])
 
 
 def _is_title(page: Page, row: int) -> bool:

@@ -42,7 +42,7 @@ def read_book(file: Upload, options: Options) -> list[Sheet]:
     sheets = [replace(sheet, texts=(*sheet.texts, *notes)) for sheet in sheets]
 
     marked = any(_hides_figures(pages[name], options) for name in with_tables)
-    warnings = [caution for one in hidden if (caution := hidden_sheet(file.name, one))]
+    warnings = [caution for one in hidden for caution in hidden_sheet(file.name, one)]
     warnings += [caution for one in unhidden.values() for caution in one.warnings]
     warnings += [caution for one in shown for caution in leaks_in(one, marked=marked)]
     warnings += leaks_of_copies(file.name, copies or (), worksheets)
@@ -51,7 +51,7 @@ def read_book(file: Upload, options: Options) -> list[Sheet]:
         warnings.append(_unsearched(file))
     account = _account(file.name, as_text, hidden)
     account += [line for name in read for line in unhidden[name].account]
-    sheets[0] = replace(sheets[0], account=(*account, *sheets[0].account), warnings=tuple(warnings))
+    sheets[0] = replace(sheets[0], account=(*account, *sheets[0].account), warnings=(*warnings, *sheets[0].warnings))
     return sheets
 
 

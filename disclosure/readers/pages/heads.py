@@ -7,10 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from disclosure.readers.grids.options import Options
 from disclosure.readers.layouts.sheet import Head, headed
 from disclosure.readers.pages.headers import spread, units_of
-from disclosure.readers.pages.labels import plain_texts
+from disclosure.readers.pages.labels import Signs, plain_texts
 from disclosure.readers.pages.parts import Parts
 from disclosure.readers.text.columns import Column, folded
 
@@ -18,13 +17,13 @@ _FLAG = re.compile(r"[^\d\s]{0,3}|\[\w{1,3}\]|\(\w{1,3}\)")
 _ANNOTATIONS = re.compile(r"(.*) - Annotations")
 
 
-def header_of(parts: Parts, options: Options) -> list[list[str]]:
+def header_of(parts: Parts, signs: Signs) -> list[list[str]]:
     """Return the rows of the header, with each heading over all of its columns."""
     rows = spread(parts.page, parts.header.headings)
     rows = [row for row, _ in itertools.groupby(rows)]  # merged rows repeat themselves
     if parts.row_names is not None:
         rows.append(parts.page.grid.row(parts.row_names))
-    changes = [plain_texts(row, options.spelled) for row in rows]
+    changes = [plain_texts(row, signs) for row in rows]
     plain = [[change.get(cell, cell) for cell in row] for row, change in zip(rows, changes, strict=True)]
     return plain if len(set(zip(*plain, strict=True))) == len(set(zip(*rows, strict=True))) else rows
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from disclosure.readers.grids.backing import Backing, letters
-from disclosure.readers.pages.page import MARK, NUMBER, YEAR, Page
+from disclosure.readers.pages.page import MARK, NUMBER, WORD, YEAR, Page
 from disclosure.readers.pages.tables import row_spans
 from disclosure.tables.account import Caution, Line, Role
 from disclosure.tables.table import Integers, Mask
@@ -53,7 +53,8 @@ def _within(numbers: Integers, spans: Sequence[range]) -> Mask:
 def _spare(kinds: np.ndarray, texts: np.ndarray, hidden: Mask) -> Mask:
     """Return the hidden lines that have no figures, lie beyond the table, or repeat the line beside them."""
     has_figures = (kinds >= MARK).any(axis=1)
-    shown = np.flatnonzero(has_figures & ~hidden)
+    mostly = (kinds >= YEAR).any(axis=1) | ((kinds == MARK).sum(axis=1) >= (kinds == WORD).sum(axis=1))
+    shown = np.flatnonzero(has_figures & mostly & ~hidden)
     if not len(shown):
         return np.zeros(len(hidden), dtype=bool)
     spare = hidden & (~has_figures | (np.arange(len(hidden)) > shown[-1]))

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -20,9 +21,18 @@ _NOTE = re.compile(
     r"(?<=\S)(\s*([\[(](foot)?notes? ?\d[\w ,]{0,12}[\])]|(?<![ kc]m)[¹²³⁰⁴-⁹]+[⁾)]?|[†‡]+|\.{3,}|\u2026+))+$", re.I
 )
 # These also end real labels, such as Grade (a).
-_MAYBE_NOTE = re.compile(
-    r"(?<=\S)(\s*(\((\d\d?(, ?\d\d?)*|[a-z])\)|\[(\d\d?|[a-z])\]|(?<=[^\W\d_])\*+|(?<=[^\W\d_] )\d\)))+$"
-)
+_MAYBE_NOTE = re.compile(r"(?<=\S)(\s*(\((\d\d?(, ?\d\d?)*|[a-z])\)|\[(\d\d?|[a-z])\]|(?<=[^\W\d_] )\d\)))+$")
+
+
+@dataclass(frozen=True)
+class Signs:
+    """What decides whether the end of a label is the sign of a footnote."""
+
+    spelled: tuple[str, ...] = ()  # the user's options, which may name a label as it is printed
+    starred: bool = False  # some footnote begins with an asterisk
+
+    def keeps(self, text: str) -> bool:
+        return any(text in option for option in self.spelled)
 
 
 def indents_in(page: Page, rows: Integers, columns: Sequence[int]) -> tuple[int, Integers] | None:
@@ -47,16 +57,16 @@ def _lead(label: str) -> int:
     return found.end() if found else 0
 
 
-def plain_texts(texts: Collection[str], spelled: Collection[str], *, led: bool = False) -> dict[str, str]:
+def plain_texts(texts: Collection[str], signs: Signs, *, led: bool = False) -> dict[str, str]:
     """Return the plain form of each of a column's labels or a row's headings that has one.
 
     A text stays as it is where the user's options spell it out. A sign such as (1) stays where it tells texts apart, or
     where most have one, as codes do. `led` says that leading dots and dashes are indentation.
     """
     marked = [text for text in texts if text and (text[-1] in _ENDS or "\n" in text or (led and text[0] in _LEADS))]
-    plain = {
-        text: _without(_NOTE, text[_lead(text) :] if led else text) for text in marked if not _is_spelled(text, spelled)
-    }
+    plain = {text: _without(_NOTE, text[_lead(text) :] if led else text) for text in marked if not signs.keeps(text)}
+    if signs.starred:
+        plain = {text: form.rstrip("* ") if form[:1].isalpha() else form for text, form in plain.items()}
     stems = {text: _without(_NOTE, _without(_MAYBE_NOTE, form)) for text, form in plain.items()}
     stems = {text: stem for text, stem in stems.items() if stem != plain[text]}
     uses = Counter(stems.values())
@@ -71,15 +81,11 @@ def _without(sign: re.Pattern[str], text: str) -> str:
     return text[: found.start()] if found else text
 
 
-def _is_spelled(text: str, spelled: Collection[str]) -> bool:
-    return any(text in option for option in spelled)
-
-
-def plain_labels(columns: Sequence[Column], spelled: Collection[str], led: int | None) -> list[Column]:
+def plain_labels(columns: Sequence[Column], signs: Signs, led: int | None) -> list[Column]:
     """Clean each column of labels, unless rows that differed would then look alike. `led` is the indented column."""
     columns = list(columns)
     for i, column in enumerate(columns):
-        changes = plain_texts(column.labels, spelled, led=i == led)
+        changes = plain_texts(column.used().labels, signs, led=i == led)
         if not changes:
             continue
         cleaned = column.relabel(lambda label, changes=changes: changes.get(label, label))  # type: ignore[misc]

@@ -136,13 +136,12 @@ def _has_more(copy: Copy, worksheets: dict[str, Worksheet]) -> bool:
     return any(float(f"{number:.10g}") not in printed for number in copy.numbers or ())
 
 
-def hidden_sheet(name: str, worksheet: Worksheet) -> Caution | None:
+def hidden_sheet(name: str, worksheet: Worksheet) -> Iterator[Caution]:
     """A hidden list of words, as for a drop-down box, is harmless. Rows of words may be records."""
     rows = [[text for text in map(as_text, row) if text] for row in worksheet.cells]
     numbers = sum(kind_of(text) == NUMBER for row in rows for text in row)
     place = f"{name}: the sheet {quoted(worksheet.name)} is hidden, but anybody can unhide it"
     if numbers:
-        return Caution("a hidden sheet", f"{place} and read its {counted(numbers, 'number')}. Delete it.", True)
-    if sum(len(row) > 1 for row in rows) > 1 or any(tells_number(text) for row in rows for text in row):
-        return Caution("a hidden sheet", f"{place}. Delete it.", False)
-    return None
+        yield Caution("a hidden sheet", f"{place} and read its {counted(numbers, 'number')}. Delete it.", True)
+    elif sum(len(row) > 1 for row in rows) > 1 or any(tells_number(text) for row in rows for text in row):
+        yield Caution("a hidden sheet", f"{place}. Delete it.", False)

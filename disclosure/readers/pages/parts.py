@@ -1,6 +1,7 @@
 """What each row of a published table is: a title, a header, a heading, an entry or a footer."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from disclosure.readers.layouts.extent import end_of_body, refuse_unsaved
 from disclosure.readers.layouts.totals import is_total_word
 from disclosure.readers.pages.headers import Header, find_header
 from disclosure.readers.pages.labels import indents_in
-from disclosure.readers.pages.page import MARK, SHORT, TABLE_TITLE, WORD, Page
+from disclosure.readers.pages.page import MARK, SHORT, TABLE_TITLE, WORD, Page, kind_of
 from disclosure.readers.text.columns import all_distinct
 from disclosure.tables.table import Integers, Mask
 
@@ -67,16 +68,22 @@ def _end(page: Page, header: Header, figures: Mask, options: Options) -> int:
     usual = end_of_body(page.grid, header.headings[-1], options)
     for row in range(last + 1, len(page)):
         cells = [cell for cell in page.grid.row(row) if cell]
-        explains_mark = len(cells) == 2 and len(cells[0]) < 5 < len(cells[1]) and not cells[0].isalnum()
-        explains_mark |= len(cells) == 2 and cells[0] in options.marks
         kinds = page.kinds[row, figures]
-        if (kinds == SHORT).any() and not explains_mark and not (len(cells) == 2 and len(cells[0]) == 1 < len(kinds)):
+        explains_mark = _explains_mark(cells, options.marks, len(kinds))
+        if (kinds == SHORT).any() and not explains_mark:
             continue
         alone = len(cells) == 1 and several_labels and not is_total_word(cells[0])
         set_apart = page.gaps[row] and (len(cells) <= 2 or (kinds == WORD).any())
         if row >= usual or explains_mark or alone or set_apart or _FOOTER.match(cells[0]):
             return row
     return len(page)
+
+
+def _explains_mark(cells: list[str], marks: Collection[str], figures: int) -> bool:
+    """Tell a line of a key from an entry. Over a single column of figures, `S,suppressed` could be either."""
+    if len(cells) != 2 or len(cells[1]) < 4:
+        return False
+    return cells[0] in marks or (kind_of(cells[0]) in (SHORT, MARK) and (figures > 1 or not cells[0].isalpha()))
 
 
 def _has_inner_labels(page: Page, figures: Mask, last: int) -> bool:
@@ -112,8 +119,7 @@ def _headings(parts: Parts, blanks: bool) -> Mask:
     page, rows = parts.page, parts.entries
     lone = page.filled[rows] == 1
     if lone.any():
-        lone &= page.kinds[rows].max(axis=1) <= SHORT if parts.figures.sum() == 1 else ~page.numeric[rows]
-        lone |= (page.filled[rows] == 1) & ~page.kinds[rows][:, parts.figures].any(axis=1)
+        lone &= page.kinds[rows][:, parts.figures].max(axis=1) <= WORD
         lone[np.flatnonzero(~lone).max(initial=-1) + 1 :] = False
     if not lone.any():
         return lone

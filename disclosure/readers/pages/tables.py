@@ -1,11 +1,12 @@
 """Each table of a published grid as a sheet."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from disclosure.errors import CHOOSE, Note, Remedy
 from disclosure.phrases import quoted
 from disclosure.readers.grids.options import Options
 from disclosure.readers.layouts.extent import find_table, without_unnamed
@@ -13,10 +14,10 @@ from disclosure.readers.layouts.sheet import Heading, Sheet, Text, head_of
 from disclosure.readers.layouts.two_way import as_two_way
 from disclosure.readers.pages.blocks import blocks
 from disclosure.readers.pages.heads import header_of, with_heads
-from disclosure.readers.pages.labels import indents_in, plain_labels, plain_texts
-from disclosure.readers.pages.page import MARK, TABLE_TITLE, YEAR, Page
+from disclosure.readers.pages.labels import Signs, indents_in, plain_labels, plain_texts
+from disclosure.readers.pages.page import MARK, NUMBER, TABLE_TITLE, YEAR, Page
 from disclosure.readers.pages.parts import Parts, continues, find_parts
-from disclosure.tables.account import Line, Role
+from disclosure.tables.account import Caution, Line, Role
 from disclosure.tables.table import Integers
 
 
@@ -51,17 +52,19 @@ def _as_sheet(name: str, whole: Page, run: list[Parts], options: Options) -> She
     parts = _joined(whole, run)
     page, grid = parts.page, parts.page.grid
     rows = grid.rows[parts.entries]
+    texts = tuple(text for one in run for text in texts_of(one.page, [*range(one.header.first), *one.footers]))
+    signs = Signs(options.spelled, any(one.text.startswith("*") for one in texts))
     labelling = np.flatnonzero(~parts.figures).tolist()
     indented = indents_in(page, np.concatenate([parts.entries, parts.headings]), labelling)
     side = indented[0] if indented else next(iter(labelling), page.corner)
     body = [column.take(parts.entries) for column in grid.columns]
     led = labelling.index(side) if indented else None
-    for i, column in zip(labelling, plain_labels([body[i] for i in labelling], options.spelled, led), strict=True):
+    for i, column in zip(labelling, plain_labels([body[i] for i in labelling], signs, led), strict=True):
         body[i] = column
-    header = header_of(parts, options)
+    header = header_of(parts, signs)
     indents = indented[1] if indented else np.zeros(len(rows) + len(parts.headings), dtype=np.int64)
     bold = grid.cues.bold.get(grid.positions[side], np.zeros(grid.rows[-1], dtype=bool))
-    titles = range(parts.header.first - int(parts.headings[:1].sum() < parts.header.first and len(run) > 1))
+    titles = [row for row in range(parts.header.first) if row not in parts.headings[:1]]
     sheet = Sheet(
         name,
         tuple(with_heads(parts, body, rows, header)),
@@ -78,7 +81,8 @@ def _as_sheet(name: str, whole: Page, run: list[Parts], options: Options) -> She
             Heading(int(grid.rows[row]), _plain(page.text(row)), int(indent), bool(bold[grid.rows[row] - 1]))
             for row, indent in zip(parts.headings, indents[len(rows) :], strict=True)
         ),
-        texts=tuple(text for one in run for text in texts_of(one.page, [*range(one.header.first), *one.footers])),
+        texts=texts,
+        warnings=tuple(caution for one in run for caution in _figures_among_text(one, options)),
     )
     return _laid_out(sheet, parts, header, options)
 
@@ -98,9 +102,22 @@ def _joined(whole: Page, run: list[Parts]) -> Parts:
         return np.searchsorted(page.grid.rows, rows)
 
     titled = any(one.header.first for one in run[1:])
-    headings = [np.array([one.header.first - 1][: titled and one.header.first], dtype=np.int64) for one in run]
-    headings = [np.concatenate([title, one.headings]) for title, one in zip(headings, run, strict=True)]
+    headings = [
+        np.append(one.header.first - 1, one.headings) if titled and one.header.first else one.headings for one in run
+    ]
     return replace(first, page=page, entries=located(one.entries for one in run), headings=located(headings))
+
+
+def _figures_among_text(parts: Parts, options: Options) -> Iterator[Caution]:
+    """Rows of figures that were taken for titles or footers may be a table that was not recognised."""
+    page = parts.page
+    rows = np.array([*range(parts.header.first if options.header is None else 0), *parts.footers], dtype=np.int64)
+    numbers = (page.kinds[rows, 1:] == NUMBER).sum(axis=1)
+    if numbers.sum() > 1:
+        place = f"{page.grid.name}, {row_spans(page.grid.rows[rows[numbers > 0]].tolist())}"
+        ways = Remedy("If they are a table, give it a header"), Remedy("If not, delete them, or give", header=CHOOSE)
+        text = Note(f"{place}: these figures lie outside the table, and were not audited.", *ways)
+        yield Caution("figures outside the table", text, False)
 
 
 def _laid_out(sheet: Sheet, parts: Parts, header: list[list[str]], options: Options) -> Sheet:
@@ -122,7 +139,7 @@ def _is_code(sheet: Sheet) -> bool:
 
 
 def _plain(text: str) -> str:
-    return plain_texts([text], (), led=True).get(text, text).removesuffix(":")
+    return plain_texts([text], Signs(), led=True).get(text, text).removesuffix(":")
 
 
 def _title(page: Page, rows: Sequence[int]) -> str:
