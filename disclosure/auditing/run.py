@@ -20,7 +20,7 @@ from disclosure.bounds.cube import CubeCells, cube_cells
 from disclosure.bounds.settling import settled_encoding
 from disclosure.encoding import Encoding, Route
 from disclosure.encoding.encode import cliques_for
-from disclosure.errors import InputError, mention
+from disclosure.errors import InputError, Remedy, mention
 from disclosure.findings import Input, Record, Work
 from disclosure.findings.keys import Keys
 from disclosure.findings.rows import Rows
@@ -158,7 +158,8 @@ def _policy(subject: Subject, release: Release, settings: Settings) -> Policy:
 def _sensitive_axes(release: Release, policy: Policy) -> list[int]:
     if policy.sensitive and (release.decimals is not None or release.relations is not None):
         raise InputError(
-            mention("sensitive") + " needs counts of people by named variables. Audit the table of counts with it."
+            mention("sensitive") + " needs counts of people by named variables.",
+            Remedy("Audit the table of counts with it, or leave out", sensitive=None),
         )
     return sorted({find_axis(name, release.variables) for name in policy.sensitive})
 

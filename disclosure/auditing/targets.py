@@ -94,7 +94,9 @@ def find_targets(subject: Subject, encoding: Encoding, policy: Policy) -> Target
     release, cliques = release_of(subject), encoding.cliques
     if release.margins is not None and any(policy.levels):
         raise InputError(
-            "Protection levels are for hidden or rounded figures, so they need " + mention("published", True) + "."
+            "Protection levels are for hidden or rounded figures, so they need " + mention("published", True) + ".",
+            Remedy("If the file is what an outsider sees, add", published=True),
+            Remedy("Otherwise leave out", lower_protection=None, upper_protection=None, sliding_protection=None),
         )
     keys = find_keys(subject, cliques)
     inner = np.arange(keys.cells) if cliques.whole else np.full(keys.cells, BEHIND)

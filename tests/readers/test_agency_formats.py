@@ -103,6 +103,11 @@ def test_where_a_px_label_repeats_the_first_is_meant(keywords):
     assert list(cells(read_table(file("t.px", PX.format(keywords)))).values()) == [5, 1, 3]
 
 
+def test_the_question_about_a_px_mark_says_how_it_is_shown():
+    with pytest.raises(InputError, match=r'DATASYMBOL2 says "\.\. = secret"'):
+        read_publication(file("t.px", PX.format('DATASYMBOL1="n.a.";DATASYMBOL2="secret";').replace(" 1 ", ' ".." ')))
+
+
 def test_px_rows_by_keys_may_run_over_several_lines():
     head = 'STUB="a";HEADING="b";VALUES("a")="p","q";VALUES("b")="u","v","w";KEYS("a")=VALUES;DATA=\n'
     found = read_publication(file("t.px", head + '"q",5\n".." 7\n"p",\n1 2\n3\n;'), marks="..=0..")

@@ -112,6 +112,7 @@ def test_a_flag_hides_its_figure_however_that_is_printed():
     assert ends(one, marks=["N=1..", "-=0"]) == [(1, None)] * 4 + [(0, 0), (8, 8)]
     in_cells = table(["123 p", ": c", "0 c", "1 234 [r]", "7 e"])
     assert ends(in_cells, marks="c=0..") == [(123, 123), ANY, ANY, (1234, 1234), (7, 7)]
+    assert ends(table([": c", ":", "20 p"])) == [ANY, ANY, (20, 20)]
 
 
 @pytest.mark.parametrize("figure", ["0", "", "-"])

@@ -22,7 +22,14 @@ from disclosure.readers.text.columns import BLANK
 # More than this are no marks, but the labels of a column that was taken for the figures.
 _MOST_MARKS = 10
 MEANINGS = {"Any value": "0..", "1 or more": "1..", "Zero": "0", "A range": None}
-_ROUNDINGS = {"Not rounded": "none", "To the nearest multiple": "nearest", "Up or down at random": "random"}
+_ROUNDINGS = {
+    "Not rounded": "none",
+    "To the nearest multiple": "nearest",
+    "Up or down at random": "random",
+    "To the middle of a band": "midpoint",
+    "With noise added": "noise",
+}
+_SIZES = {"midpoint": ("Band of", "6"), "noise": ("At most", "2")}
 
 
 def read(
@@ -107,7 +114,9 @@ def _rounding(title: str, usual: str, scope: str) -> str | None:
         choice = st.selectbox(display.label(title), list(_ROUNDINGS), None, key=key, placeholder=usual)
         if choice is None or _ROUNDINGS[choice] == "none":
             return choice and "none"
-        return f"{_ROUNDINGS[choice]}:{st.text_input('Multiple of', '5', key=f'{key} base', width=100)}"
+        method = _ROUNDINGS[choice]
+        label, size = _SIZES.get(method, ("Multiple of", "5"))
+        return f"{method}:{st.text_input(label, size, key=f'{key} base {size}', width=100)}"
 
 
 def _count(found: Sequence[Preview], values: dict[str, Any], scope: str, corrections: DeltaGenerator) -> dict[str, Any]:

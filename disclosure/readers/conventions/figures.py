@@ -35,6 +35,8 @@ def read_figures(printed: Printed, rules: Column, marks: Marks, settings: Settin
     """`rules` gives each entry its rule of rounding."""
     meanings = {**printed.marks, **marks.preset, **marks.stated}
     beside = read_beside(printed, meanings, split_names(settings.hidden), settings.status is not None)
+    if (beside.figures.rows_with([":"]) & beside.flags.rows_with(["c"])).any():
+        meanings.setdefault(":", (0, None))  # this is Eurostat's notation, in which a colon is no value
     numbers, notes = printed.numbers(beside.figures, settings.decimal, whole=whole)
     nonzero = np.array([bool(number) for number in numbers], dtype=bool)[beside.figures.codes]
     conventions = Conventions(meanings, marks.stated, whole, frozenset(beside.flags.take(nonzero).used().labels))

@@ -52,16 +52,19 @@ class Quote:
 
 def said_of_mark(texts: Sequence[Text], mark: str, *, whole: bool, alone: bool) -> tuple[Quote, Range] | None:
     """Find the range of a mark. If it is the file's only mark, so `alone`, any sentence on hiding is about it."""
-    sign = rf"(?<![\w.*\[-]){re.escape(mark)}(?![\w*\]-]|(?<=\.)\.)" if mark else "(?!)"
-    if mark in ("-", ".", ":", "a", "A", "I"):  # these also stand in prose
-        sign = rf"""^{re.escape(mark)}\s|["'\u2018\u201c(]{re.escape(mark)}["'\u2019\u201d)]|\s{re.escape(mark)}\s="""
-    named = re.compile(sign + (rf"|(?i:\b(?:{_NAMES[mark]})\b)" if mark in _NAMES else ""))
+    named = _naming(mark)
     clauses = [(quote, clause.strip()) for quote in _sentences(texts) for clause in _CLAUSE.split(quote.sentence)]
     found = [(quote, _range(clause.lower(), whole, zero=True)) for quote, clause in clauses if named.search(clause)]
     if alone:
         hiding = ((quote, clause.lower()) for quote, clause in clauses if _HIDING.search(clause.lower()))
         found += [(quote, _range(clause, whole, zero=False)) for quote, clause in hiding]
     return next(((quote, meaning) for quote, meaning in found if meaning is not None), None)
+
+
+def explanation(texts: Sequence[Text], mark: str) -> Quote | None:
+    """Find the first sentence that mentions a mark, though it may give no range."""
+    named = _naming(mark)
+    return next((quote for quote in _sentences(texts) if named.search(quote.sentence)), None)
 
 
 def said_of_rounding(texts: Sequence[Text]) -> Iterator[tuple[Quote, Rounding]]:
@@ -75,6 +78,14 @@ def said_of_rounding(texts: Sequence[Text]) -> Iterator[tuple[Quote, Rounding]]:
         rules = [Rounding(Method.MIDPOINT, int(base)) for base in _MIDPOINT.findall(words)]
         rules += [Rounding(method, _number(base)) for base in _ROUNDED.findall(words)]
         yield from ((quote, rule) for rule in rules if rule.base > 1)
+
+
+def _naming(mark: str) -> re.Pattern[str]:
+    """Match a mark where it stands alone, or its name."""
+    sign = rf"(?<![\w.*\[-]){re.escape(mark)}(?![\w*\]-]|(?<=\.)\.)" if mark else "(?!)"
+    if mark in ("-", ".", ":", "a", "A", "I"):  # these also stand in prose
+        sign = rf"""^{re.escape(mark)}\s|["'\u2018\u201c(]{re.escape(mark)}["'\u2019\u201d)]|\s{re.escape(mark)}\s="""
+    return re.compile(sign + (rf"|(?i:\b(?:{_NAMES[mark]})\b)" if mark in _NAMES else ""))
 
 
 def _sentences(texts: Sequence[Text]) -> list[Quote]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from disclosure.errors import CHOOSE, Choose, InputError, Note, Remedy, mention
 from disclosure.phrases import listed, quoted
 from disclosure.readers.conventions.figures import Marks, read_figures
+from disclosure.readers.conventions.legends import explanation
 from disclosure.readers.conventions.marks import UnknownMarkError, in_words, meaning_of, parse_marks, spelt_out
 from disclosure.readers.conventions.offers import mark_offer
 from disclosure.readers.conventions.presets import find_preset
@@ -121,6 +122,8 @@ def _refuse_unknown_marks(tables: Sequence[Printed], readings: list[Readings], w
         cause = f"{cause} " + offer[0]
         ways[0] = Remedy("Otherwise say what it means:", "for any value", marks=[f"{first}=0.."])
         ways = [way for way in ways if all(way.changes != offered.changes for offered in offer[0].remedies)]
+    elif quote := explanation(table.texts, marks[0]):
+        cause = f"{cause} {quote}"
     raise UnknownMarkError(Note(cause, *ways, others), place=places[marks[0]], marks=marks)
 
 

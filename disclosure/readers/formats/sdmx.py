@@ -152,4 +152,4 @@ def _with_named_total(printed: Printed, codes: Column, titles: Column | None, de
 def _sizes(printed: Printed, decimal: str | None) -> Reals:
     assert printed.values is not None
     numbers, _ = printed.numbers(printed.values, decimal or printed.decimal or ".", whole=False)
-    return np.array([float(min(abs(number or 0), 10**18)) for number in numbers])[printed.values.codes]
+    return np.array([min(abs(float(Decimal(number or 0))), 1e18) for number in numbers])[printed.values.codes]

@@ -83,7 +83,8 @@ class Companions:
         named = (one.name if isinstance(one, Upload) else one for one in hierarchies)
         used = self.used | {base_name(os.fspath(one)) for one in named if isinstance(one, str | os.PathLike)}
         if self.metadata is not None and base_name(self.metadata.name) not in used:
-            raise InputError(mention("metadata", self.metadata.name) + " describes a .tab file, and none was given.")
+            cause = mention("metadata", self.metadata.name) + " describes a .tab file, and none was given."
+            raise InputError(cause, Remedy("Give it, or leave out", metadata=None))
         for file in self.given:
             if base_name(file.name) not in used and suffix(file) != ".cdl":
                 raise InputError(f"{file.name} was not used. It " + _WAYS[suffix(file)])

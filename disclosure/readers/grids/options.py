@@ -64,7 +64,8 @@ class Options:
             way = Remedy("Leave out", count=None, wide=None)
             raise InputError(mention("records", True) + " says that each row is one person.", way)
         if self.decimal not in (None, ".", ","):
-            raise InputError(mention("decimal") + f" {quoted(self.decimal)} is no decimal sign. Give . or ,")
+            ways = Remedy("Give", decimal="."), Remedy("or", decimal=",")
+            raise InputError(mention("decimal") + f" {quoted(self.decimal)} is no decimal sign.", *ways)
         if len(self.levels) > 3:
             raise InputError(
                 mention("protection_columns") + " names up to three columns: the lower, upper and sliding level."
