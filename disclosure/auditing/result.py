@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from disclosure import evidence, reports
-from disclosure.bounds import Control, Ledger
-from disclosure.encoding import Encoding, Route, encode
-from disclosure.errors import KEYWORDS, InputError
+from disclosure.bounds import Control
+from disclosure.encoding import Encoding
+from disclosure.errors import KEYWORDS
 from disclosure.findings import Findings, small_sums, sums
 from disclosure.findings.keys import Cell, index_of
 from disclosure.findings.record import paths_to_keep
@@ -97,23 +97,20 @@ class Result(Findings):
     def evidence_bytes(self, *, every_bound: bool = False) -> bytes:
         """Return what `save_evidence` would write."""
         work, rows = self.behind, self.rows
-        encoding, ledger = work.encoding, work.ledger
-        if work.cube is not None:
-            if encoding.route is not Route.CLOSED_FORM or rows.keys.listed is not None:
-                raise InputError("Evidence is written for tables that are audited as one cube.")
-            encoding = encode(encoding.release, "cpsat")
-            ledger = Ledger(encoding.program, Control())
-            ledger.proved, ledger.attained = rows.proved, rows.attained
-        return evidence.certify(
-            work.subject,
-            encoding,
-            ledger,
-            rows.keys.sums,
-            work.demands,
-            work.policy,
-            rows.verdicts,
-            every_bound=every_bound,
+        audited = evidence.Audited(
+            subject=work.subject,
+            encoding=work.encoding,
+            ledger=work.ledger,
+            cube=work.cube,
+            variables=work.variables,
+            proved=rows.proved,
+            attained=rows.attained,
+            verdicts=rows.verdicts,
+            demands=work.demands,
+            policy=work.policy,
+            decision=str(self.decision),
         )
+        return evidence.certify(audited, every_bound=every_bound)
 
     def sum_bounds(self, cells: sums.Cells, *, seconds: float = 60.0) -> sums.Sum:
         """Bound the sum of some cells: a list of them, or one in which the variables left out are summed over."""

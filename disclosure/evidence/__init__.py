@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from disclosure.evidence.certificates.file import certify
+    from disclosure.evidence.certificates.goals import Audited
     from disclosure.evidence.checker import Verification, verify
     from disclosure.evidence.conflicts.search import Conflict, find_conflict
     from disclosure.evidence.explaining.behind import explain_behind, values_behind
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from disclosure.evidence.explaining.values import Values, possible_values
 
 __all__ = [
+    "Audited",
     "Conflict",
     "Explanation",
     "Values",
@@ -32,6 +34,7 @@ _HOMES = {
     "find_conflict": "conflicts.search",
     "Explanation": "explaining.explanation",
     "explain": "explaining.cells",
+    "Audited": "certificates.goals",
     "certify": "certificates.file",
     "Verification": "checker",
     "verify": "checker",

@@ -42,14 +42,20 @@ def ends(interval):
     return dict(zip(("lower", "upper"), np.asarray(interval).tolist(), strict=True))
 
 
+def shown_by(document):
+    return replay(read_case(Part(document)), Part(document))
+
+
 def restated(document):
     """State the bounds and the verdicts that the checker will find."""
     case = read_case(Part(document))
     shown = replay(case, Part(document))
+    stated = case.rows.stated
     claims = {
-        "proved": ends(shown.trusted),
-        "attained": ends(shown.attained),
-        "verdicts": judge(case, shown, shown.trusted).tolist(),
+        "proved": ends(shown.trusted[:, stated]),
+        "attained": ends(shown.attained[:, stated]),
+        "verdicts": judge(case, shown, shown.trusted)[stated].tolist(),
+        "decision": "safe",
     }
     return document | {"claims": document["claims"] | claims}
 

@@ -9,7 +9,7 @@ from evidence.forging import NO_CHANGES, check, ends, found, in_format_1, put, r
 from scipy import sparse
 
 from disclosure import InputError
-from disclosure.evidence.checker.system import Unsound
+from disclosure.evidence.checker.arithmetic import Unsound
 from disclosure.evidence.checker.verdicts import VERDICTS
 from disclosure.tables.publication import Kind
 from disclosure.tables.release import INFINITY

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from bounds.oracles import margins_of, rare_table, unknown
-from evidence.forging import altered, check, evidence_of, found, in_format_1, put, restated
+from evidence.forging import NO_CHANGES, altered, check, evidence_of, found, in_format_1, put, restated
 from evidence.releases import PARITY, SIGNED, audit_text
 
 from disclosure import InputError, verify
@@ -22,7 +22,8 @@ TWO_AMOUNTS = "a,value x,* y,* z,1.5 Total,4"
 
 
 def of_margins(counts, family=1, **rules):
-    return evidence_of(audit_release(margins_of(counts, family), Settings.of(rules)))
+    """Naming an engine keeps the audit on the cube, so that the file states a verdict for each cell."""
+    return evidence_of(audit_release(margins_of(counts, family), Settings.of(rules | {"engine": "cpsat"})))
 
 
 def of_text(rows, mark="0..", **options):
@@ -93,7 +94,7 @@ def test_evidence_in_which_nothing_was_checked_says_so():
 
 
 def test_a_finding_that_rests_on_a_search_is_not_confirmed():
-    document = of_margins(ROOMY) | {"proof": []}
+    document = of_margins(ROOMY) | {"proof": [], "witnesses": NO_CHANGES}
     document["searched"] = {"quantities": [0, 0], "directions": [-1, 1], "bounds": 10}
     verification = check(restated(document))
     assert (verification.decision, found(verification)) == ("undecided", {"searched": 1, "unsettled": 3})
@@ -157,10 +158,13 @@ def test_an_amount_is_safe_only_if_it_moves_while_the_printed_ones_stay():
 
 
 def test_a_figure_given_twice_does_not_complete_a_margin():
-    document = of_margins(ROOMY)
+    proof = [{"rule": "closed form", "margins": [{"axes": [0]}, {"axes": [1]}]}]
+    document = of_margins(ROOMY) | {"proof": proof}
+    assert check(restated(document)).by_theorem
     figures = document["release"]["figures"]
     for column in (*figures["nodes"].values(), *figures["range"].values()):
         column[1] = column[0]
+    figures["quantities"] = [4, 4, 5, 6]
     assert "not decomposable" in check(document).failure
 
 
@@ -174,8 +178,8 @@ def test_a_policy_that_does_not_suit_the_figures_fails():
 
 @pytest.mark.parametrize("part", ["release", "policy"])
 def test_a_fact_or_a_rule_that_the_checker_does_not_know_is_refused(part):
-    with pytest.raises(InputError, match=f"{part}.ratios"):
-        check(altered(of_margins(ROOMY), (part,), lambda content: content | {"ratios": []}))
+    with pytest.raises(InputError, match=f"{part}.noise"):
+        check(altered(of_margins(ROOMY), (part,), lambda content: content | {"noise": []}))
 
 
 def test_a_label_cannot_add_a_line_to_the_summary():

@@ -1,21 +1,24 @@
 """However genuine evidence is edited, nothing is confirmed that enumeration of the edited release denies."""
 
 import copy
+import itertools
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pytest
 from bounds.oracles import TooMany, covering, every_table, margins_of, random_publication
-from evidence.forging import NO_CHANGES, check, evidence_of, found, in_format_1, restated
+from evidence.forging import NO_CHANGES, check, evidence_of, found, in_format_1, restated, shown_by
+from evidence.releases import ROUTES, audit_linked, with_random_ratios
 
 from disclosure import InputError
 from disclosure.auditing import Settings, audit_release
+from disclosure.evidence.checker.arithmetic import Unsound
 from disclosure.evidence.checker.case import read_case
 from disclosure.evidence.checker.document import Malformed, Part
 from disclosure.evidence.checker.replay import replay
-from disclosure.evidence.checker.system import Unsound
 from disclosure.evidence.checker.verdicts import VERDICTS, check_claims
 from disclosure.tables.publication import Kind
 from disclosure.tables.release import INFINITY, Figures, Release
@@ -23,20 +26,27 @@ from disclosure.tables.table import Variable
 
 CAP = 40
 SEEDS = range(40)
-EDITS = 500
+EDITS = 300
+KINDS = ["cubes", "linked"]
 
 
 @cache
-def genuine(seed):
+def genuine(kind, seed):
     random = np.random.default_rng(seed)
+    rules = {"threshold": int(random.choice([1, 1, 2, 3])), "only_small": bool(random.integers(2))}
+    if kind == "linked":
+        rules["sensitive"] = ["b"] if random.random() < 0.3 else []
+        result = audit_linked(seed, ROUTES[seed % 4 % len(ROUTES)], **rules)[1]
+        return result, evidence_of(result, every_bound=seed % 5 == 0)
     if seed % 2:
         release = random_publication(seed)
     else:
         shape, family = [((2, 2), 1), ((2, 3), 1), ((2, 2, 2), 2), ((2, 2, 2), [[0, 1], [1, 2]])][seed // 2 % 4]
         release = margins_of(random.poisson(random.choice([0.7, 2]), shape), family)
+    if seed % 4 == 1:
+        release = with_random_ratios(release, random)
     if seed % 3 == 0:
         release = replace(release, truth=None, margins=None)
-    rules = {"threshold": int(random.choice([1, 2, 2, 3])), "only_small": bool(random.integers(2))}
     if random.random() < 0.5:
         rules["sensitive"] = [release.variables[-1].name]
     result = audit_release(release, Settings.of(rules))
@@ -52,14 +62,45 @@ class Truth:
         self.shape = tuple(variable.size for variable in self.variables)
         nodes = np.array(list(given["figures"]["nodes"].values())).T
         lower, upper = (np.array(end) for end in given["figures"]["range"].values())
-        self.tables = every_table(Release(self.variables, Figures(nodes, lower, upper)), CAP, 20_000)
+        self.tables = every_table(Release(self.variables, Figures(nodes, lower, upper)), CAP, 5_000)
+        if "ratios" in given:
+            self._keep_ratios(given["ratios"])
         if self.tables.max(initial=0) >= CAP:
             raise TooMany
         kinds = np.broadcast_to(given["kinds"], len(nodes) - given["known"])
         self.public = list(zip(map(tuple, nodes), lower, upper, kinds, strict=False))
         self.cells = list(np.ndindex(self.shape))
         veiled = {at for at, _, _, kind in self.public if kind in (Kind.HIDDEN, Kind.ROUNDED)}
-        self.rows = [self._row(*row) for row in enumerate(self.cells + sorted(veiled - set(self.cells)))]
+        if "cliques" not in given:
+            self.rows = [self._row(*row) for row in enumerate(self.cells + sorted(veiled - set(self.cells)))]
+            self.others = []
+            return
+        behind = document["cube"]["cells"]
+        listed = self.cells if behind is None else list(zip(*behind.values(), strict=True))
+        sums = veiled | (self._clique_cells(given["cliques"], veiled) if given["cliques"]["judged"] else set())
+        self.rows = [self._row(None, cell) for cell in listed] + [self._row(*row) for row in enumerate(sorted(sums))]
+        self.others = [self._row(None, cell) for cell in self.cells]
+
+    def _keep_ratios(self, ratios):
+        parts, wholes = (
+            self.tables @ covering(self.variables, np.array(list(ratios[key].values())).T).T
+            for key in ("parts", "wholes")
+        )
+        lower, upper, scale = (np.array(x, dtype=object) for x in (*ratios["range"].values(), ratios["scales"]))
+        fits = (lower * wholes <= scale * parts) & (scale * parts <= upper * wholes) & (wholes >= 1)
+        self.tables = self.tables[fits.all(axis=1)]
+
+    def _clique_cells(self, cliques, veiled):
+        """Return the cells of the cliques that no hidden or rounded figure covers."""
+        cells = set()
+        for margin in cliques["margins"]:
+            sides = [range(v.size) if axis in margin["axes"] else [v.total] for axis, v in enumerate(self.variables)]
+            cells |= set(itertools.product(*sides))
+        taken = {self._cover(nodes) for nodes in veiled}
+        return {cell for cell in cells if self._cover(cell) not in taken}
+
+    def _cover(self, nodes):
+        return covering(self.variables, [nodes]).tobytes()
 
     def _values(self, nodes):
         return self.tables @ covering(self.variables, [nodes])[0]
@@ -72,10 +113,14 @@ class Truth:
         small = 1 <= low <= high < policy["threshold"]
         if not marks and any(kind == Kind.EXACT for _, _, kind in own):
             return "published", small
+        exact = (figure[0] for figure in self.public if figure[3] == Kind.EXACT)
+        if not marks and nodes not in self.cells and self._cover(nodes) in map(self._cover, exact):
+            return "published", small
         least, most, width = (
-            asked[row] if isinstance(asked, list) else asked for asked in (*policy["reach"].values(), policy["width"])
+            asked[row] if isinstance(asked, list) and row is not None else asked
+            for asked in (*policy["reach"].values(), policy["width"])
         )
-        short = low > least or high < most or high - low < width
+        short = row is not None and (low > least or high < most or high - low < width)
         if low == high:
             return ("exposed", short or small or not policy["only_small"]) if low else ("exposed_zero", short)
         as_marked = marks and (low, high) == (min(mark[0] for mark in marks), max(mark[1] for mark in marks))
@@ -96,7 +141,8 @@ class Truth:
         return count
 
     def decision(self):
-        return "unsafe" if any(fails for _, fails in self.rows) or self.small_counts() or self.groups() else "safe"
+        failing = any(fails for _, fails in self.rows + self.others)
+        return "unsafe" if failing or self.small_counts() or self.groups() else "safe"
 
 
 def nudge(random, part, key, length=None, choices=(-2, -1, 1, 2)):
@@ -112,8 +158,14 @@ def nudge(random, part, key, length=None, choices=(-2, -1, 1, 2)):
 def edit(document, random):
     """Make one change to the release, the policy or the proof."""
     release, policy = document["release"], document["policy"]
+    if "cliques" in release and random.random() < 0.4:
+        edit_linked(document, random)
+        return
+    if "ratios" in release and random.random() < 0.4:
+        edit_ratios(release["ratios"], random)
+        return
     figures, cells = release["figures"], len(document["table"])
-    count, rows = len(figures["quantities"]), cells + len(document["claims"]["sums"])
+    count, rows = len(figures["quantities"]), len(document["claims"]["verdicts"])
     columns = [*figures["nodes"].values(), *figures["range"].values(), figures["quantities"]]
     end = random.choice(["lower", "upper"])
     release["kinds"] = np.broadcast_to(release["kinds"], count - release["known"]).tolist()
@@ -127,7 +179,8 @@ def edit(document, random):
             release["kinds"].pop()
         case 4:  # prior knowledge of one cell
             cell = int(random.integers(cells))
-            nodes = np.unravel_index(cell, [len(variable["categories"]) for variable in release["variables"]])
+            shape = [len(variable["categories"]) for variable in release["variables"]]
+            nodes = np.unravel_index(cell % np.prod(shape), shape)
             value = document["table"][cell]
             ends = random.choice([-INFINITY, -3, value]), random.choice([value, value + 1, INFINITY])
             for column, item in zip(columns, (*nodes, *ends, cell), strict=True):
@@ -147,7 +200,7 @@ def edit(document, random):
         case 9:
             nudge(random, document, "table")
         case 10:  # another witness, which need not fit
-            first, second = sorted(random.choice(cells, 2, replace=False).tolist())
+            first, second = sorted(random.choice(max(2, cells), 2, replace=False).tolist())
             step = int(random.choice([-1, 1]))
             changes = document[random.choice(["witnesses", "rays"], p=[0.8, 0.2])]
             changes["columns"] += [first, second]
@@ -165,19 +218,66 @@ def edit(document, random):
             document["searched"] = {"quantities": [cell] * 2, "directions": [-1, 1], "bounds": document["table"][cell]}
 
 
-def edited(seed):
+def edit_linked(document, random):
+    """Change the cliques, the cells behind them, or what is shown of those."""
+    cliques, cube = document["release"]["cliques"], document["cube"]
+    variables, margins = document["release"]["variables"], cliques["margins"]
+    some_cell = int(random.integers(cube.get("count") or 8))
+    match random.integers(8):
+        case 0:  # cycles are called a junction tree, and the table is given by its margins
+            with suppress(Unsound, Malformed):
+                if not cliques["joined"]:
+                    document["table"] = shown_by(document).table.tolist()
+                    document["witnesses"] = copy.deepcopy(NO_CHANGES)
+                    cube["served"] = {"cells": [], "witnesses": []}
+            cliques["joined"] = True
+        case 1:
+            random.shuffle(margins)
+        case 2:
+            axes = margins[random.integers(len(margins))]["axes"]
+            axes[:] = sorted({*axes} ^ {int(random.integers(len(variables)))})
+        case 3:  # no cell is judged, or only the first
+            kept = int(random.integers(2))
+            cube |= {"count": kept, "cells": {str(axis): [0] * kept for axis in range(len(variables))}}
+            cube["served"] = {"cells": [], "witnesses": []}
+        case 4:
+            if cube["cells"]:
+                nudge(random, cube["cells"], str(random.integers(len(variables))), choices=(-1, 1))
+        case 5:
+            served = cube.setdefault("served", {"cells": [], "witnesses": []})
+            served["cells"].append(some_cell)
+            served["witnesses"].append(int(random.integers(len(document["witnesses"]["starts"]))))
+        case 6:  # any multipliers prove something
+            multipliers = {"starts": [0, 2], "columns": [0, 1], "values": random.choice([-1, 1], 2).tolist()}
+            cube["overlaps"] = {"cells": [some_cell], "scales": [1], "multipliers": multipliers}
+        case 7:
+            document["true_table"] = not document["true_table"]
+
+
+def edit_ratios(ratios, random):
+    count = len(ratios["texts"])
+    if random.integers(2):
+        nudge(random, ratios[random.choice(["parts", "wholes"])], "0", choices=(-1, 1))
+        return
+    nudge(random, ratios["range"], random.choice(["lower", "upper"]), count, choices=(-60, -30, 30, 60))
+    if random.random() < 0.8:
+        ratios |= {"texts": ["some"] * count, "readings": 0}
+
+
+def edited(kind, seed):
     """Return a file to check, and the same release and policy in format 2."""
     random = np.random.default_rng(seed)
-    document = copy.deepcopy(genuine(seed % len(SEEDS))[1])
+    document = copy.deepcopy(genuine(kind, seed % len(SEEDS))[1])
+    if not document["table"]:
+        return document, document
     for _ in range(random.integers(1, 3)):
         edit(document, random)
     with suppress(Unsound, Malformed):
         if random.random() < 0.85:
             document = restated(document)
-        rows = len(document["table"]) + len(document["claims"]["sums"])
         if random.random() < 0.2:
-            nudge(random, document["claims"], "verdicts", rows)
-        if random.random() < 0.3:
+            nudge(random, document["claims"], "verdicts")
+        if random.random() < 0.3 and not {"cliques", "ratios"} & set(document["release"]):
             old = in_format_1(document)
             if random.integers(2):
                 nudge(random, old["policy"]["mark"], random.choice(["lower", "upper"]))
@@ -186,10 +286,11 @@ def edited(seed):
     return document, document
 
 
-def test_no_edit_gets_a_false_verdict_or_decision_confirmed():
+@pytest.mark.parametrize("kind", KINDS)
+def test_no_edit_gets_a_false_verdict_or_decision_confirmed(kind):
     outcomes = Counter()
     for seed in range(EDITS):
-        document, meant = edited(seed)
+        document, meant = edited(kind, seed)
         try:
             verification = check(document)
             truth = Truth(meant) if verification else None
@@ -211,7 +312,7 @@ def test_no_edit_gets_a_false_verdict_or_decision_confirmed():
 
 def test_genuine_evidence_gives_the_decision_and_the_findings_of_its_audit():
     for seed in SEEDS:
-        result, document = genuine(seed)
+        result, document = genuine("cubes", seed)
         verification = check(document)
         counts = Counter(found(verification))
         implied = result.small_counts["implied"]

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from bounds.oracles import TooMany, enumerated_bounds, margins_of, random_margins, random_publication, rare_table
-from evidence.forging import altered, check
+from evidence.forging import altered, check, shown_by
 from evidence.releases import HIDDEN, PARITY, SIGNED, audit_text, with_equations
 from hypothesis import given
 from hypothesis import strategies as st
@@ -44,8 +44,7 @@ def test_evidence_of_every_bound_gives_the_enumerated_bounds(make, seed, written
         expected = enumerated_bounds(release)
     except TooMany:
         return
-    stated = [np.broadcast_to(ends, len(result.rows))[: release.size] for ends in full["claims"]["proved"].values()]
-    assert np.array_equal(stated, expected)
+    assert np.array_equal(shown_by(full).proved[:, : release.size], expected)
 
 
 def test_amounts_unbounded_figures_and_listed_equations_are_covered(written):

@@ -1,22 +1,60 @@
 """What an evidence file has to show, in the checker's terms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from disclosure.bounds import Ledger
+from disclosure.bounds.cube import CubeCells
 from disclosure.encoding import Encoding
-from disclosure.evidence.checker.system import System
-from disclosure.rules import Demands, Policy, judge
+from disclosure.evidence.checker.arithmetic import Unsound
+from disclosure.evidence.checker.rows import derive_rows
+from disclosure.evidence.checker.system import System, numbered
+from disclosure.rules import Demands, Policy, Verdict, judge
+from disclosure.rules.verdicts import may_be_empty
+from disclosure.tables.publication import Kind, Publication, Subject
 from disclosure.tables.release import Figures, Relations, scaled_ends
 from disclosure.tables.table import Integers, Mask
 
 
 @dataclass(frozen=True, eq=False)
+class Audited:
+    """The work of an audit. Arrays have an entry for each row of its result, and the `cube`'s rows come first."""
+
+    subject: Subject
+    encoding: Encoding
+    ledger: Ledger
+    cube: CubeCells | None
+    variables: Integers
+    proved: Integers
+    attained: Integers
+    verdicts: np.ndarray
+    demands: Demands
+    policy: Policy
+    decision: str
+
+    @property
+    def stated(self) -> slice:
+        """The rows of which the file states the bounds and the verdict. The checker derives those of the others."""
+        return slice(0 if self.cube is None else self.cube.count, None)
+
+    @cached_property
+    def kinds(self) -> np.ndarray:
+        if isinstance(self.subject, Publication):
+            return self.subject.kinds
+        return np.where(self.subject.figures.exact, Kind.EXACT, Kind.HIDDEN)
+
+    @property
+    def judges_cliques(self) -> bool:
+        """The cells of the cliques have rows."""
+        return self.cube is not None and self.cube.listed is not None
+
+
+@dataclass(frozen=True, eq=False)
 class Goals:
-    """For each row of a result: its quantity, its variable in the program or -1, and what the audit found."""
+    """For each row that the file states: its quantity, its variable in the program or -1, and what the audit found."""
 
     system: System
     ledger: Ledger
@@ -36,7 +74,12 @@ class Goals:
         """Mark the rows that get their verdict from these intervals. For one that is not given, the audit's stands."""
         proved = self.proved.take(rows, axis=1) if proved is None else proved
         attained = self.attained.take(rows, axis=1) if attained is None else attained
-        return np.asarray(judge(proved, attained, self.demands[rows], self.policy) == self.verdicts[rows])
+        demands, verdicts = self.demands[rows], self.verdicts[rows]
+        # An undecided row is no finding if it can be empty, which takes a witness too.
+        harmless = (verdicts == Verdict.UNDECIDED) & may_be_empty(self.attained.take(rows, axis=1), demands)
+        return (judge(proved, attained, demands, self.policy) == verdicts) & (
+            ~harmless | may_be_empty(attained, demands)
+        )
 
     def unproved(self, box: Integers, rows: Integers) -> Mask:
         """Mark, by side, the bounds of these rows that `box` has yet to prove."""
@@ -51,17 +94,29 @@ class Goals:
         return lacking if self.every_bound else lacking & ~self.settles(rows, attained=shown)
 
 
+def goals_of(audited: Audited, every_bound: bool) -> Goals:
+    system, stated, demands = system_of(audited.encoding), audited.stated, audited.demands
+    quantities = derive_rows(system, audited.kinds, 0, audited.judges_cliques).quantities
+    variables, proved, attained = audited.variables[stated], audited.proved[:, stated], audited.attained[:, stated]
+    if len(quantities) != len(variables):
+        raise Unsound("The rows of the result are not those that the release calls for.")
+    demands = demands if audited.cube is None else demands[np.arange(len(audited.variables))[stated]]
+    return Goals(system, audited.ledger, quantities, variables, proved, attained, demands, audited.policy, every_bound)
+
+
 def system_of(encoding: Encoding) -> System:
-    """Return the release in the program's units. Its sums are numbered in the order of the program's equations."""
-    release, grid = encoding.release, encoding.grid
-    figures, quantities = release.given, encoding.figure_variables.copy()
-    sums = encoding.figure_rows >= 0
-    quantities[sums] = release.size + np.unique(encoding.figure_rows[sums], return_inverse=True)[1]
-    lower, upper = scaled_ends(figures.lower, grid), scaled_ends(figures.upper, grid)
-    listed = release.relations or Relations(sparse.csr_array((0, release.size), dtype=np.int64), quantities[:0])
+    """Return the release in the program's units."""
+    release, cliques, grid = encoding.release, encoding.cliques, encoding.grid
+    figures, none = release.given, np.zeros(0, dtype=np.int64)
+    listed = release.relations or Relations(sparse.csr_array((0, cliques.size), dtype=np.int64), none)
     matrix = sparse.csr_array(listed.matrix, dtype=np.int64, copy=True)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     relations = Relations(matrix, listed.rhs * grid)
-    scaled = Figures(figures.nodes, lower, upper)
-    return System(release.variables, scaled, quantities, relations, release.decimals is None, len(release.figures))
+    quantities, integral = numbered(cliques, figures.nodes, none), release.decimals is None
+    ratios = release.ratios or None
+    return System(cliques, scaled(figures, grid), quantities, relations, integral, len(release.figures), ratios, grid)
+
+
+def scaled(figures: Figures, grid: int) -> Figures:
+    return replace(figures, lower=scaled_ends(figures.lower, grid), upper=scaled_ends(figures.upper, grid))

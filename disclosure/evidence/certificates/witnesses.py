@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from disclosure.bounds import LOWER, UPPER, Change, Control, find_bounds
+from disclosure.bounds import LOWER, UPPER, Change, Control, Ledger, find_bounds
 from disclosure.bounds.ledger import DIRECTION
 from disclosure.encoding import Encoding
 from disclosure.errors import InputError, Remedy
@@ -32,6 +32,7 @@ class Collector:
         nothing = sparse.csr_array((0, self.system.cells), dtype=np.int64)
         self._kept = {False: [nothing], True: [nothing]}
         self._entries = 0
+        self.count = 0  # of witnesses, rays aside
         self._random = np.random.default_rng(0)
 
     def changes(self, endless: bool) -> sparse.csr_array:
@@ -39,7 +40,7 @@ class Collector:
 
     def collect(self) -> None:
         rows = self._waiting(np.arange(len(self.goals.quantities)))
-        swapping = can_swap(self.system.shape) and not len(self.system.relations.rhs)
+        swapping = self.system.cliques.whole and can_swap(self.system.shape) and not len(self.system.relations.rhs)
         for _ in range(_MOST_SWEEPS * swapping):
             before = len(rows)
             cells = self._random.permutation(rows[rows < self.system.cells])
@@ -47,15 +48,11 @@ class Collector:
                 self._swap(self._waiting(np.sort(batch)))
             if len(rows := self._waiting(rows)) >= before * (1 - _WORTH_SWEEPING):
                 break
-        if self.goals.every_bound and len(rows) > MAX_ASKED:
-            raise InputError(
-                f"Evidence of every bound would need separate witnesses for {len(rows):,} cells, and the limit is "
-                f"{MAX_ASKED:,}.",
-                Remedy("To cover every verdict instead, leave out", every_bound=None),
-            )
+        if self.goals.every_bound:
+            check_asked(len(rows))
         for batch in np.array_split(self._random.permutation(rows), max(1, min(len(rows), 200), len(rows) // 200)):
             for side in (LOWER, UPPER):
-                self._ask_ledger(batch[self.goals.unattained(self.attained, batch)[side]], side)
+                self.ask_ledger(self.goals.variables[batch[self.goals.unattained(self.attained, batch)[side]]], side)
 
     def collect_without_tolerance(self, encoding: Encoding, printed: Integers, safe: Mask, control: Control) -> None:
         """Show that each `safe` row moves while the `printed` figures stay as they are in the base table."""
@@ -68,14 +65,7 @@ class Collector:
         rows = np.flatnonzero(safe & ~free[goals.quantities])
         if not len(rows):
             return
-        program = encoding.program
-        fixed = encoding.figure_variables[printed]
-        fixed = fixed[fixed >= 0]
-        lower, upper = program.lower.copy(), program.upper.copy()
-        lower[fixed] = upper[fixed] = table[fixed]
-        wanted = np.isin(np.arange(program.size), goals.variables[rows])
-        exact = replace(program, lower=lower, upper=upper, solution=table)
-        ledger = find_bounds(exact, control, wanted=wanted, settled=lambda _, __, ends: ends[0] < ends[1])
+        ledger = with_printed_held(encoding, table, printed, goals.variables[rows], control)
         for batch in np.array_split(rows, min(len(rows), _BATCHES_A_SWEEP)):
             variables = goals.variables[batch[~free[goals.quantities[batch]]]]
             sides = np.where(ledger.attained[LOWER, variables] < table[variables], LOWER, UPPER)
@@ -86,7 +76,7 @@ class Collector:
                     changes = self._stacked(
                         list(map(ledger.change, variables[chosen].tolist(), sides[chosen].tolist()))
                     )
-                    self._keep(changes, endless)
+                    self.keep(changes, endless)
                     free[self.system.moved_without(changes, held)] = True
 
     def _waiting(self, rows: Integers) -> Integers:
@@ -113,13 +103,15 @@ class Collector:
             amounts = (direction * lengths[kept, None] * signs).ravel()
             starts = np.arange(len(kept) + 1) * len(signs)
             changes = sparse.csr_array((amounts, corners[kept].ravel(), starts), (len(starts) - 1, len(table)))
-            self._keep(changes[self.system.reach(self.base, changes, False)[0]], False)
+            self.keep(changes[self.system.reach(self.base, changes, False)[0]], False)
 
-    def _ask_ledger(self, rows: Integers, side: int) -> None:
-        endless = np.abs(self.goals.attained[side, rows]) >= INFINITY
+    def ask_ledger(self, variables: Integers, side: int) -> None:
+        ledger = self.goals.ledger
+        endless = np.abs(ledger.attained[side, variables]) >= INFINITY
         for rays in (False, True):
-            if variables := self.goals.variables[rows[endless == rays]].tolist():
-                self._keep(self._stacked([self.goals.ledger.change(variable, side) for variable in variables]), rays)
+            asked = variables[endless == rays].tolist()
+            if asked:
+                self.keep(self._stacked([ledger.change(variable, side) for variable in asked]), rays)
 
     def _stacked(self, changes: list[Change]) -> sparse.csr_array:
         rows = np.repeat(np.arange(len(changes)), [len(change.variables) for change in changes])
@@ -129,10 +121,38 @@ class Collector:
         stacked.eliminate_zeros()
         return stacked
 
-    def _keep(self, changes: sparse.csr_array, endless: bool) -> None:
+    def keep(self, changes: sparse.csr_array, endless: bool) -> None:
         attain(self.system, self.base, self.attained, changes, endless)
         self._kept[endless].append(changes)
         self._entries += changes.nnz
-        if self._entries > MAX_ENTRIES:
-            way_out = "Ask for evidence of the verdicts only" if self.goals.every_bound else "Audit the table in parts"
-            raise InputError(f"The evidence would pass the limit of {MAX_ENTRIES:,} changed cells. {way_out}.")
+        self.count += 0 if endless else changes.shape[0]
+        check_entries(self._entries, self.goals.every_bound)
+
+
+def check_entries(entries: int, every_bound: bool) -> None:
+    if entries > MAX_ENTRIES:
+        way_out = "Ask for evidence of the verdicts only" if every_bound else "Audit the table in parts"
+        raise InputError(f"The evidence would pass the limit of {MAX_ENTRIES:,} changed cells. {way_out}.")
+
+
+def check_asked(cells: int) -> None:
+    if cells > MAX_ASKED:
+        raise InputError(
+            f"Evidence of every bound would need separate witnesses for {cells:,} cells, and the limit is "
+            f"{MAX_ASKED:,}.",
+            Remedy("To cover every verdict instead, leave out", every_bound=None),
+        )
+
+
+def with_printed_held(
+    encoding: Encoding, table: Integers, printed: Integers, variables: Integers, control: Control
+) -> Ledger:
+    """Find which of these variables move while the `printed` figures stay as they are in the table."""
+    program = encoding.program
+    fixed = encoding.figure_variables[printed]
+    fixed = fixed[fixed >= 0]
+    lower, upper = program.lower.copy(), program.upper.copy()
+    lower[fixed] = upper[fixed] = table[fixed]
+    exact = replace(program, lower=lower, upper=upper, solution=table)
+    wanted = np.isin(np.arange(program.size), variables)
+    return find_bounds(exact, control, wanted=wanted, settled=lambda _, __, ends: ends[0] < ends[1])

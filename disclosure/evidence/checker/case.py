@@ -1,15 +1,21 @@
 """What is to be judged: the release and the policy, which are all that the checker takes as given."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from disclosure.evidence.checker import format_1
-from disclosure.evidence.checker.document import Part, read_variables
+from disclosure.evidence.checker.arithmetic import Unsound, distinct
+from disclosure.evidence.checker.bands import read_ratios
+from disclosure.evidence.checker.cube import Cube, check_junction_tree
+from disclosure.evidence.checker.document import Malformed, Part, read_cliques
 from disclosure.evidence.checker.rows import Rows, derive_rows
-from disclosure.evidence.checker.system import System, Unsound
+from disclosure.evidence.checker.system import System, printable
+from disclosure.tables.account import Caution
+from disclosure.tables.limits import MAX_CELLS, past_limit
 from disclosure.tables.publication import Kind
-from disclosure.tables.release import Figures, Relations
+from disclosure.tables.release import INFINITY, Figures, Relations
 from disclosure.tables.table import Integers
 
 _RELEASE = ("whole_numbers", "unit", "known", "variables", "figures", "equations", "right_sides")
@@ -34,21 +40,32 @@ class Case:
     policy: Policy
     unit: int
     true_table: bool  # the file says that its base table is the true one, which nothing can confirm
+    cube: Cube | None  # the cells that are judged behind the cliques, unless the cube is the one clique
+    apart: Figures  # prior knowledge that no clique holds
+    cautions: tuple[Caution, ...]
+
+    def label(self, row: int) -> str:
+        if self.cube is not None and row < self.rows.behind:
+            return self.system.name(self.cube.nodes(np.array([row]))[0])
+        return self.system.label(int(self.rows.quantities[row - self.rows.behind]))
 
 
 def read_case(document: Part) -> Case:
     release, policy = document.part("release"), document.part("policy")
-    system = _read_system(release)
     old = document.get("version") == 1
     if old:
         release.allow(*_RELEASE, "printed_width")
         policy.allow(*_POLICY, "published", "mark")
+    else:
+        release.allow(*_RELEASE, "kinds", "cliques", "known_apart", "ratios", "cautions")
+        policy.allow(*_POLICY, "only_small", "sensitive")
+    system = _read_system(release)
+    if old:
         kinds = format_1.kinds(system, document)
     else:
-        release.allow(*_RELEASE, "kinds")
-        policy.allow(*_POLICY, "only_small", "sensitive")
         kinds = release.integers("kinds", system.released, min(Kind), max(Kind))
-    rows = derive_rows(system, kinds)
+    cube = None if system.cliques.whole else _read_cube(document.part("cube"), system)
+    rows = derive_rows(system, kinds) if cube is None else _linked_rows(release.part("cliques"), cube, kinds)
     _check_complete(system, rows, document.part("claims"))
     if old:
         format_1.check_derived(system, rows, document)
@@ -56,31 +73,81 @@ def read_case(document: Part) -> Case:
     if system.integral and unit != 1:
         raise Unsound(f"Counts are whole, but their unit is given as 1/{unit:,}.")
     true_table = not old and document.get("true_table", bool)
-    return Case(system, rows, _read_policy(policy, system, len(rows), old), unit, true_table)
+    rules = _read_policy(policy, system, rows, old)
+    return Case(system, rows, rules, unit, true_table, cube, _read_apart(release, system), _read_cautions(release))
 
 
 def _read_system(release: Part) -> System:
-    variables = read_variables(release)
+    cliques = read_cliques(release)
+    if cliques.joined:
+        check_junction_tree(cliques)
     figures = release.part("figures")
     quantities = figures.integers("quantities", None, 0)
     count = len(quantities)
-    columns = figures.part("nodes")
-    nodes = np.stack([columns.integers(str(axis), count, 0, v.total) for axis, v in enumerate(variables)], axis=1)
-    matrix = release.matrix("equations", int(np.prod([variable.size for variable in variables])))
+    matrix = release.matrix("equations", cliques.size, None if cliques.whole else 0)
     relations = Relations(matrix, release.integers("right_sides", matrix.shape[0]))
-    given = Figures(nodes, *figures.interval("range", count))
+    given = Figures(figures.nodes("nodes", cliques.variables, count), *figures.interval("range", count))
     released = count - release.integer("known", 0, count)
-    system = System(variables, given, quantities, relations, release.get("whole_numbers", bool), released)
+    system = System(cliques, given, quantities, relations, release.get("whole_numbers", bool), released)
+    if release.has("ratios"):
+        part = release.part("ratios")
+        least_whole = part.integer("least_whole", 1, release.integer("unit", 1))
+        system = replace(system, ratios=read_ratios(part, cliques.variables), least_whole=least_whole)
     crossed = system.limits[0] > system.limits[1]
     if crossed.any():
         raise Unsound(f"The release leaves no value for {system.label(int(np.argmax(crossed)))}.")
     return system
 
 
+def _read_cube(part: Part, system: System) -> Cube:
+    if part.get("cells") is None:
+        cube = Cube(system, None)
+        if math.prod(system.shape) > MAX_CELLS or not system.cliques.joined:
+            raise Malformed('"cube.cells" must list the cells of this cube')
+    else:
+        nodes = part.nodes("cells", system.variables, part.integer("count", 0, MAX_CELLS), cells=True)
+        if len(distinct(nodes)[0]) < len(nodes):
+            raise Unsound("A cell of the cube is listed twice.")
+        cube = Cube(system, nodes)
+    if len(system.signed) and len(cube):
+        raise Unsound("Amounts may be negative, so the cliques do not bound the cells behind them.")
+    return cube
+
+
+def _linked_rows(part: Part, cube: Cube, kinds: Integers) -> Rows:
+    """Past the limit on cells, those of the cliques are judged. Within it, all that matter must be the cube's."""
+    system, judged = cube.system, part.get("judged", bool)
+    rows = derive_rows(system, kinds, len(cube), judged)
+    if not judged and (past_limit(math.prod(system.shape)) or len(system.signed)):
+        raise Unsound("The cells of the cliques have no verdicts.")
+    # An amount that can be zero may still be one that only a tolerance lets move.
+    if not judged and rows.printed_width and cube.listed is not None and system.cliques.joined:
+        raise Unsound("The amounts have a tolerance, but not every cell of the cube is judged.")
+    return rows
+
+
+def _read_apart(release: Part, system: System) -> Figures:
+    if not release.has("known_apart"):
+        return system.figures[:0]
+    if system.cliques.joined:
+        raise Unsound("The cliques of a junction tree must hold all prior knowledge.")
+    part = release.part("known_apart")
+    count = part.integer("count", 0, MAX_CELLS)
+    return Figures(part.nodes("nodes", system.variables, count), *part.interval("range", count))
+
+
+def _read_cautions(release: Part) -> tuple[Caution, ...]:
+    parts = release.parts("cautions") if release.has("cautions") else []
+    return tuple(
+        Caution(printable(part.get("reason", str)), printable(part.get("text", str)), part.get("certain", bool))
+        for part in parts
+    )
+
+
 def _check_complete(system: System, rows: Rows, claims: Part) -> None:
     """Every hidden or rounded figure needs a verdict, or an exposed one could be left out."""
     stated = claims.integers("sums", None, 0, system.limits.shape[1] - 1)
-    needed = rows.quantities[system.cells :]
+    needed = rows.quantities[rows.cells - rows.behind :]
     lacking = np.setdiff1d(needed, stated)
     if len(lacking):
         raise Unsound(f"{system.label(int(lacking[0]))} is hidden or rounded, but has no verdict.")
@@ -88,7 +155,7 @@ def _check_complete(system: System, rows: Rows, claims: Part) -> None:
         raise Unsound("The sums that have verdicts are not the hidden and rounded ones.")
 
 
-def _read_policy(policy: Part, system: System, rows: int, old: bool) -> Policy:
+def _read_policy(policy: Part, system: System, rows: Rows, old: bool) -> Policy:
     threshold = policy.integer("threshold", 1)
     has_groups = system.integral and not len(system.relations.rhs) and not len(system.signed)
     only_small: bool | None
@@ -103,4 +170,8 @@ def _read_policy(policy: Part, system: System, rows: int, old: bool) -> Policy:
         raise Unsound("The figures are amounts, but the policy has a rule for small counts.")
     if sensitive and not has_groups:
         raise Unsound("The policy has a sensitive variable, but the figures are not counts by named variables.")
-    return Policy(threshold, policy.interval("reach", rows), policy.integers("width", rows), only_small, sensitive)
+    reach, width = policy.interval("reach", len(rows.quantities)), policy.integers("width", len(rows.quantities))
+    if rows.behind:  # no level guards a cell behind the cliques
+        reach = np.concatenate([np.repeat([[INFINITY], [-INFINITY]], rows.behind, axis=1), reach], axis=1)
+        width = np.pad(width, (rows.behind, 0))
+    return Policy(threshold, reach, width, only_small, sensitive)

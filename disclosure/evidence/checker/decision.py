@@ -26,10 +26,16 @@ class Finding:
     text: str
 
 
-def decide(case: Case, shown: Shown, undecided: Mask) -> tuple[str, tuple[Finding, ...]]:
-    """Return "safe", "unsafe" or "undecided", and why. `undecided` marks the rows that the audit left open."""
+def decide(case: Case, shown: Shown, undecided: Mask, audit: str) -> tuple[str, tuple[Finding, ...]]:
+    """Return "safe", "unsafe" or "undecided", and why.
+
+    `undecided` marks the rows that the audit left open, and `audit` is its decision. Both can only withhold "safe".
+    """
     found = [*_table(shown), *_rows(case, shown, undecided), *_small_counts(case), *_groups(case, shown)]
+    found += [Finding("caution", 1, caution.certain, caution.text.rstrip(".")) for caution in case.cautions]
     found.sort(key=lambda finding: not finding.certain)
+    if not found and audit != "safe":
+        found = [Finding("audit", 1, False, "The file shows no finding, but its audit did not call the release safe")]
     if not found:
         return "safe", ()
     if found[0].certain:
@@ -44,12 +50,14 @@ def _table(shown: Shown) -> Iterator[Finding]:
 
 def _rows(case: Case, shown: Shown, undecided: Mask) -> Iterator[Finding]:
     policy, published = case.policy, case.rows.published
-    printed_small = published & small(case, case.system.limits[:, case.rows.quantities])
+    printed_small = published & small(case, shown.proved)
+    printed_small[case.rows.cells :] = False  # these are among the small counts in margins
     judged = ~published & (shown.table is not None)
     # A rule that is not recorded is read leniently for "not safe", and strictly for "safe".
     lenient = policy.only_small is not False
     failing = judged & _fails(case, shown, shown.proved, lenient)
-    unsettled = judged & ~failing & (undecided | ~_passes(case, shown, bool(policy.only_small)))
+    left_open = undecided & ~_may_be_empty(case, shown)
+    unsettled = judged & ~failing & (left_open | ~_passes(case, shown, bool(policy.only_small)))
     searched = unsettled & _fails(case, shown, shown.trusted, lenient)
     large = unsettled & ~searched & _fails(case, shown, shown.trusted, only_small=False) & (policy.only_small is None)
     excuse = f"Then the release is not safe, unless only small counts were to matter. {_NOT_RECORDED}"
@@ -62,7 +70,7 @@ def _rows(case: Case, shown: Shown, undecided: Mask) -> Iterator[Finding]:
     ):
         if which.any():
             count = int(which.sum())
-            example = case.system.label(int(case.rows.quantities[np.argmax(which)]))
+            example = case.label(int(np.argmax(which)))
             yield Finding(kind, count, certain, f"{counted(count, noun)} {what.format(example)}")
 
 
@@ -81,7 +89,12 @@ def _passes(case: Case, shown: Shown, only_small: bool) -> Mask:
     attained = shown.attained
     harmless = (attained[0] == attained[1]) & _may_be_known(case, attained, only_small)
     harmless &= shown.free | (shown.proved[0] == shown.proved[1])
-    return np.asarray(harmless | (judge(case, shown, shown.proved) == SAFE))
+    return np.asarray(harmless | _may_be_empty(case, shown) | (judge(case, shown, shown.proved) == SAFE))
+
+
+def _may_be_empty(case: Case, shown: Shown) -> Mask:
+    """Mark the rows that some table leaves empty, and that meet their levels. Each is safe or an exposed zero."""
+    return np.asarray((shown.attained[0] == 0) & ~short(case, shown.attained) & shown.free)
 
 
 def _may_be_known(case: Case, point: Integers, only_small: bool) -> Mask:

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,12 +11,15 @@ from scipy import sparse
 
 from disclosure.errors import InputError
 from disclosure.phrases import quoted
-from disclosure.tables.limits import MAX_CELLS
+from disclosure.tables.cliques import Cliques
+from disclosure.tables.limits import MAX_CELLS, MAX_LINKED_VARIABLES, MAX_TERMS
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.table import Integers, Tier, Variable
 
 FORMAT = "disclosure-evidence"
 VERSION = 2
+_MOST_AXES = 32
+_MOST_CLIQUES = 20_000
 
 
 class Malformed(Exception):
@@ -35,6 +39,9 @@ class Part:
         if kinds and type(self.content[key]) not in kinds:
             raise Malformed(f'"{self.path}{key}" holds the wrong kind of value')
         return self.content[key]
+
+    def has(self, key: str) -> bool:
+        return key in self.content
 
     def allow(self, *keys: str) -> None:
         """Refuse any other key: a fact or a rule that was passed over could turn a finding into "safe"."""
@@ -63,11 +70,17 @@ class Part:
     def interval(self, key: str, length: int) -> Integers:
         return np.stack([self.part(key).integers(end, length) for end in ("lower", "upper")])
 
-    def matrix(self, key: str, width: int) -> sparse.csr_array:
+    def nodes(self, key: str, variables: Sequence[Variable], length: int, *, cells: bool = False) -> Integers:
+        """Return a row for each figure, or with `cells` each cell of the cube. The file has a list for each axis."""
+        columns = self.part(key)
+        highest = [variable.size - 1 if cells else variable.total for variable in variables]
+        return np.stack([columns.integers(str(axis), length, 0, most) for axis, most in enumerate(highest)], axis=1)
+
+    def matrix(self, key: str, width: int, height: int | None = None) -> sparse.csr_array:
         """Row i has `values` in the rising `columns`, from `starts[i]` up to `starts[i + 1]`."""
         part = self.part(key)
         columns = part.integers("columns", None, 0, width - 1)
-        starts = part.integers("starts", None, 0, len(columns))
+        starts = part.integers("starts", None if height is None else height + 1, 0, len(columns))
         values = part.integers("values", len(columns))
         if len(starts) and starts[0] == 0 and starts[-1] == len(columns) and (np.diff(starts) >= 0).all():
             matrix = sparse.csr_array((values.copy(), columns, starts), shape=(len(starts) - 1, width))
@@ -110,7 +123,35 @@ def read_variables(release: Part) -> tuple[Variable, ...]:
         members = {name: tuple(groups.integers(name, None, 0, len(categories) - 1).tolist()) for name in groups.content}
         if not all(0 < len(group) == len(set(group)) for group in members.values()):
             raise Malformed(f'a group in "{groups.path[:-1]}" is empty or repeats a category')
-        variables.append(Variable(part.get("name", str), categories, members))
-    if not 0 < len(variables) <= 32 or not 0 < math.prod(variable.size for variable in variables) <= MAX_CELLS:
-        raise Malformed(f"its table must have 1 to 32 variables and 1 to {MAX_CELLS:,} cells")
+        nodes = len(categories) + len(members)
+        tiers = tuple(_read_tier(one, nodes) for one in part.parts("tiers")) if part.has("tiers") else ()
+        variables.append(Variable(part.get("name", str), categories, members, tiers))
+    if not 0 < len(variables) <= MAX_LINKED_VARIABLES or not all(variable.size for variable in variables):
+        raise Malformed(f"it must have 1 to {MAX_LINKED_VARIABLES} variables, each with a category")
     return tuple(variables)
+
+
+def _read_tier(part: Part, nodes: int) -> Tier:
+    """A tier only names figures."""
+    labels = tuple(map(str, part.get("labels", list)))
+    codes = tuple(part.integers("codes", nodes, -1, len(labels) - 1).tolist())
+    return Tier(part.get("name", str), labels, codes, part.integer("place", 0))
+
+
+def read_cliques(release: Part) -> Cliques:
+    """Without `cliques`, the one clique is the cube."""
+    variables = read_variables(release)
+    cliques = Cliques.cube(variables)
+    if release.has("cliques"):
+        part = release.part("cliques")
+        part.allow("margins", "joined", "judged")
+        margins = [one.integers("axes", None, 0, len(variables) - 1).tolist() for one in part.parts("margins")]
+        lone = {axis for axis, variable in enumerate(variables) if variable.size == 1}
+        proper = all(margin == sorted({*margin, *lone}) and len(margin) < len(variables) for margin in margins)
+        if not proper or not 0 < len(margins) <= _MOST_CLIQUES:
+            raise Malformed(f'"{part.path}margins" must be some of the variables, in order')
+        cliques = Cliques(variables, tuple(map(tuple, margins)), part.get("joined", bool))
+    sizes = [math.prod(cliques.shape(margin)) for margin in cliques.margins]
+    if max(sizes) > MAX_CELLS or sum(sizes) > MAX_TERMS or max(map(len, cliques.margins)) > _MOST_AXES:
+        raise Malformed(f"each of its tables must have at most {_MOST_AXES} variables and {MAX_CELLS:,} cells")
+    return cliques

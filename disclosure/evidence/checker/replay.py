@@ -3,9 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from disclosure.evidence.checker import steps
+from disclosure.evidence.checker.arithmetic import product
+from disclosure.evidence.checker.behind import attained_by_formula, attained_by_listing, proved_behind
 from disclosure.evidence.checker.case import Case
+from disclosure.evidence.checker.cube import check_listed
 from disclosure.evidence.checker.document import Malformed, Part
 from disclosure.evidence.checker.system import System, attain
 from disclosure.tables.release import INFINITY
@@ -21,32 +25,66 @@ class Shown:
     attained: Integers  # from INFINITY down to -INFINITY where there is no table
     free: Mask  # shown to move while the printed amounts stay as they are in the base table
     held: Mask  # shown not to
-    table: Integers | None
+    table: Integers | None  # the cells of the cliques
     by_theorem: bool
+    box: Integers  # the proved interval of every quantity
+    reached: Integers  # and its attained one
 
 
 def replay(case: Case, document: Part) -> Shown:
-    system, rows = case.system, case.rows
-    size = system.limits.shape[1]
-    attained = np.repeat([[INFINITY], [-INFINITY]], size, axis=1)
-    free = np.full(size, not rows.printed_width)
-    held = np.zeros(size, dtype=bool)
+    system, rows, cube = case.system, case.rows, case.cube
+    reached = np.repeat([[INFINITY], [-INFINITY]], system.size, axis=1)
+    behind = np.repeat([[INFINITY], [-INFINITY]], rows.behind, axis=1)
+    free, free_behind = np.full(system.size, not rows.printed_width), np.full(rows.behind, not rows.printed_width)
     base = None
     if document.get("table") is not None:
-        base = system.values(document.integers("table", system.cells))
-        attained[:] = base
-        for key in ("witnesses", "rays"):
-            changes = document.matrix(key, system.cells)
-            attain(system, base, attained, changes, endless=key == "rays")
+        if system.cliques.joined:
+            table = document.integers("table", system.cells)
+            witnesses, rays = (document.matrix(key, system.cells) for key in ("witnesses", "rays"))
+        else:
+            table, witnesses, rays, behind = _from_listing(case, document)
+        base = system.values(table)
+        reached[:] = base
+        for changes in (witnesses, rays):
+            attain(system, base, reached, changes, endless=changes is rays)
             if rows.printed_width:
                 free[system.moved_without(changes, rows.printed)] = True
-    table = None if base is None else base[: system.cells]
-    proved, by_theorem = _prove(system, document.parts("proof"), table, attained)
-    if base is not None and rows.printed_width:
-        held = _held_with(system, proved, base, rows.printed)
-    trusted = _with_searched(proved, document.part("searched"))
+        if cube is not None and system.cliques.joined:
+            check_listed(cube, base)
+            behind, moving = attained_by_formula(cube, base, reached, witnesses, document.part("cube"), rows.printed)
+            free_behind |= moving
+
+    cells = None if base is None else base[: system.cells]
+    box, by_theorem = _prove(system, document.parts("proof"), cells, reached)
+    searched = _with_searched(box, document.part("searched"))
+    held_box = None if base is None or not rows.printed_width else _held_with(system, box, base, rows.printed)
     at = rows.quantities
-    return Shown(proved[:, at], trusted[:, at], attained[:, at], free[at], held[at], table, by_theorem)
+    proved, trusted, attained, free = box[:, at], searched[:, at], reached[:, at], free[at]
+    held = np.zeros(len(rows), dtype=bool)
+    if held_box is not None:
+        held[rows.stated] = np.equal(*held_box[:, at])
+    if cube is not None:
+        own = proved_behind(cube, box, document.part("cube"), case.apart)
+        proved, attained = np.hstack([own, proved]), np.hstack([behind, attained])
+        trusted, free = np.hstack([_common(own, cube.within(searched)), trusted]), np.hstack([free_behind, free])
+        if held_box is not None:
+            held[: rows.behind] = np.equal(*cube.within(held_box))
+        by_theorem = system.cliques.joined
+    return Shown(proved, trusted, attained, free, held, cells, by_theorem, box, reached)
+
+
+def _from_listing(case: Case, document: Part) -> tuple[Integers, sparse.csr_array, sparse.csr_array, Integers]:
+    """Return the margins of a table and of its witnesses, which list cells of the cube, and what those reach."""
+    cube = case.cube
+    assert cube is not None
+    table, witnesses = document.integers("table", len(cube)), document.matrix("witnesses", len(cube))
+    rays = document.matrix("rays", case.system.cells, 0)
+    margins = product(sparse.csr_array(table[None, :]), cube.margins).toarray().ravel()
+    return margins, product(witnesses, cube.margins), rays, attained_by_listing(cube, table, witnesses, case.apart)
+
+
+def _common(one: Integers, other: Integers) -> Integers:
+    return np.stack([np.maximum(one[0], other[0]), np.minimum(one[1], other[1])])
 
 
 def _prove(system: System, proof: list[Part], table: Integers | None, attained: Integers) -> tuple[Integers, bool]:
@@ -65,7 +103,7 @@ def _prove(system: System, proof: list[Part], table: Integers | None, attained: 
             quantities = step.integers("quantities", multipliers.shape[0], 0, proved.shape[1] - 1).copy()
             scales = step.integers("scales", len(quantities)).copy()
             steps.narrow(proved, quantities, scales, steps.combine(system, proved, quantities, scales, multipliers))
-        elif rule == "closed form" and table is not None:
+        elif rule == "closed form" and table is not None and system.cliques.whole:
             axes = [part.integers("axes", None, 0, len(system.shape) - 1) for part in step.parts("margins")]
             bounds = steps.closed_form(system, table, [frozenset(one.tolist()) for one in axes])
             proved[:, : system.cells] = attained[:, : system.cells] = bounds
@@ -83,8 +121,8 @@ def _with_searched(proved: Integers, searched: Part) -> Integers:
     return trusted
 
 
-def _held_with(system: System, proved: Integers, base: Integers, printed: Integers) -> Mask:
-    """Mark the quantities that propagation pins, once the printed ones have their values in the base table."""
+def _held_with(system: System, proved: Integers, base: Integers, printed: Integers) -> Integers:
+    """Return the box that propagation leaves, once the printed ones have their values in the base table."""
     box = proved.copy()
     box[:, printed] = base[printed]
     for _ in range(steps.MAX_ROUNDS):
@@ -92,4 +130,4 @@ def _held_with(system: System, proved: Integers, base: Integers, printed: Intege
         steps.propagate(system, box)
         if np.array_equal(before, box):
             break
-    return np.asarray(box[0] == box[1])
+    return box

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from disclosure.evidence.checker.system import System, Unsound, distinct
+from disclosure.evidence.checker.arithmetic import Unsound, distinct
+from disclosure.evidence.checker.system import System
 from disclosure.tables.publication import Kind
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers, Mask
@@ -12,9 +13,14 @@ from disclosure.tables.table import Integers, Mask
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Every cell, and then every hidden or rounded sum in the order of its nodes."""
+    """The cells of the cube, and then the sums in the order of their nodes.
 
-    quantities: Integers
+    The sums are the hidden and rounded ones, and the cells of the cliques where those are judged. Cells that lie behind
+    the cliques are no quantities, and the file states nothing of them.
+    """
+
+    cells: int
+    quantities: Integers  # of the `stated` rows
     published: Mask  # printed exactly, and hidden nowhere
     mark: Integers  # the widest range that the row's own marks or rounding admit to
     printed: Integers  # the quantities of the figures that are printed exactly
@@ -22,33 +28,46 @@ class Rows:
     printed_width: int  # above zero where printed amounts have a tolerance
 
     def __len__(self) -> int:
-        return len(self.quantities)
+        return len(self.published)
+
+    @property
+    def behind(self) -> int:
+        return len(self) - len(self.quantities)
+
+    @property
+    def stated(self) -> slice:
+        return slice(self.behind, None)
 
 
-def derive_rows(system: System, kinds: Integers) -> Rows:
-    """`kinds` says how each public figure was printed."""
+def derive_rows(system: System, kinds: Integers, behind: int = 0, clique_cells: bool = False) -> Rows:
+    """`kinds` says how each public figure was printed. `behind` counts the cells that are judged behind cliques."""
     figures, inner = system.public, system.inner
     quantities = system.quantities[: system.released]
     _check_kinds(system, kinds)
     printed = kinds == Kind.EXACT
     veiled = (kinds == Kind.HIDDEN) | (kinds == Kind.ROUNDED)
 
+    whole = system.cliques.whole
+    cells = system.cells if whole else behind
     row = np.full(len(figures), -1)
-    row[inner] = np.ravel_multi_index(tuple(figures.nodes[inner].T), system.shape)
+    row[inner] = quantities[inner]
     sums = np.flatnonzero(veiled & ~inner)
-    first, places = distinct(figures.nodes[sums])
-    row[sums] = system.cells + places
-    count = system.cells + len(first)
+    others = np.setdiff1d(np.arange(system.cells if clique_cells else 0), quantities[sums])
+    first, places = distinct(np.concatenate([figures.nodes[sums], system.cliques.nodes(others)]))
+    row[sums] = cells + places[: len(sums)]
+    count = cells + len(first)
 
     published = np.zeros(count, dtype=bool)
     published[row[printed & inner]] = True
+    published[cells + places[len(sums) :]] = np.isin(others, quantities[printed])
     published[row[veiled]] = False
     mark = np.repeat([[-INFINITY], [INFINITY]], count, axis=1)
     mark[:, row[veiled]] = [[INFINITY], [-INFINITY]]
     np.minimum.at(mark[0], row[veiled], figures.lower[veiled])
     np.maximum.at(mark[1], row[veiled], figures.upper[veiled])
     return Rows(
-        quantities=np.concatenate([np.arange(system.cells), quantities[sums[first]]]),
+        cells=cells,
+        quantities=np.concatenate([np.arange(cells if whole else 0), np.append(quantities[sums], others)[first]]),
         published=published,
         mark=mark,
         printed=quantities[printed],

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from disclosure.evidence.checker.system import System, distinct
+from disclosure.evidence.checker.arithmetic import distinct
+from disclosure.evidence.checker.system import System
 from disclosure.tables.table import Integers
 
 # Each implied small count is a sum of printed ones, so stopping early changes no decision.

@@ -6,7 +6,9 @@ import math
 import numpy as np
 from scipy import sparse
 
-from disclosure.evidence.checker.system import System, Unsound, distinct, owners, product
+from disclosure.evidence.checker.arithmetic import Unsound, distinct, owners, picking, product
+from disclosure.evidence.checker.document import Part
+from disclosure.evidence.checker.system import System
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers
 
@@ -17,6 +19,8 @@ MAX_ROUNDS = 200
 
 def propagate(system: System, box: Integers) -> None:
     """One round: a term of an equation is at most the right side less the least values of the other terms."""
+    if system.bands is not None:
+        system.bands.narrow(box, system.integral)
     matrix, rhs = system.equations.matrix, system.equations.rhs
     rows, columns, sizes = owners(matrix), matrix.indices, np.abs(matrix.data)
     for sign in (1, -1):
@@ -38,12 +42,26 @@ def propagate(system: System, box: Integers) -> None:
 def combine(
     system: System, box: Integers, quantities: Integers, scales: Integers, multipliers: sparse.csr_array
 ) -> Integers:
-    """Return the bound that each row y of multipliers proves: an upper one where its scale s is positive.
+    """Return the bound that each row of multipliers proves of a quantity: an upper one where its scale is positive."""
+    forms = picking(quantities, box.shape[1], np.sign(scales))
+    return most_of(system, box, forms, np.abs(scales), multipliers) * np.sign(scales)
 
-    With equations Ez = b, s z[q] = yb + (s e_q - yE)z, and each term of the last sum is largest at an end of the box.
+
+def bound_forms(system: System, box: Integers, forms: sparse.csr_array, proof: Part) -> Integers:
+    """Return the upper bound that a part of the file proves of each form, which is a signed sum of quantities."""
+    multipliers = proof.matrix("multipliers", len(system.equations.rhs), forms.shape[0])
+    return most_of(system, box, forms, proof.integers("scales", forms.shape[0], 1).copy(), multipliers)
+
+
+def most_of(
+    system: System, box: Integers, forms: sparse.csr_array, scales: Integers, multipliers: sparse.csr_array
+) -> Integers:
+    """Return the upper bound that each row y of multipliers, with its scale s, proves of a form f.
+
+    With equations Ez = b, s fz = yb + (s f - yE)z, and each term of the last sum is largest at an end of the box.
     """
-    count, equations = len(quantities), system.equations
-    wanted = sparse.csr_array((scales, quantities, np.arange(count + 1)), shape=(count, box.shape[1]))
+    count, equations = len(scales), system.equations
+    wanted = product(picking(np.arange(count), count, scales), forms)
     rest = sparse.csr_array(wanted - product(multipliers, equations.matrix))
     rest.eliminate_zeros()
     ends = np.where(rest.data > 0, box[1, rest.indices], box[0, rest.indices])
@@ -54,9 +72,9 @@ def combine(
     np.add.at(
         totals, owners(multipliers), multipliers.data.astype(object) * equations.rhs[multipliers.indices].astype(object)
     )
-    sizes = np.abs(scales).astype(object)
+    sizes = scales.astype(object)
     most = totals // sizes if system.integral else -(-totals // sizes)
-    return np.asarray(np.clip(most, -INFINITY, INFINITY).astype(np.int64) * np.sign(scales))
+    return np.asarray(np.clip(most, -INFINITY, INFINITY).astype(np.int64))
 
 
 def narrow(box: Integers, quantities: Integers, directions: Integers, bounds: Integers) -> None:
@@ -74,7 +92,7 @@ def closed_form(system: System, table: Integers, margins: list[frozenset[int]]) 
     kept = (figures.nodes < shape) & (np.array(shape) > 1)
     plain = (figures.nodes < shape) | (figures.nodes == [variable.total for variable in system.variables])
     sound = system.integral and not len(system.relations.rhs) and plain.all() and figures.exact.all()
-    sound = sound and len(margins) > 0 and table.min() >= 0
+    sound = sound and system.ratios is None and len(margins) > 0 and table.min() >= 0
     covered, seen = np.zeros(len(figures), dtype=bool), frozenset[int]()
 
     def margin_of(axes: frozenset[int]) -> Integers:

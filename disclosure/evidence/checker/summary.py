@@ -3,10 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
+from disclosure.evidence.checker.bands import Reading, readings
 from disclosure.evidence.checker.case import Case
 from disclosure.evidence.checker.decision import Finding
 from disclosure.phrases import counted, listed
 from disclosure.tables.release import INFINITY
+
+_READINGS = {
+    Reading.ROUNDED: "released, read as rounded in the last place",
+    Reading.TRUNCATED: "released, read as cut off after the last place",
+    Reading.GIVEN: "released, with a band that the checker cannot derive from the text",
+}
 
 
 @dataclass(frozen=True)
@@ -31,6 +40,8 @@ class Verification:
     veiled: int = 0  # of those, hidden or rounded
     known: int = 0  # figures of prior knowledge
     printed_width: float = 0  # an amount known this closely counts as printed
+    cliques: int = 0  # the tables that stand in for the cube, if any do
+    others_empty: bool = False  # each cell of the cube without a verdict is shown to be empty in some table that fits
 
     def __bool__(self) -> bool:
         return self.failure is None
@@ -47,7 +58,7 @@ class Verification:
             yield f"  {finding.text}."
 
     def _standing(self) -> str:
-        if not self.checked:
+        if not self.checked and not self.others_empty:
             return "No verdict in this evidence could be checked."
         if self.unchecked or self.unchecked_bounds or self.undecided or self.decision == "undecided":
             return "The evidence holds, as far as it can be checked."
@@ -55,6 +66,16 @@ class Verification:
 
     def _counts(self) -> Iterator[str]:
         rows = self.checked + self.unchecked + self.undecided
+        if rows:
+            yield from self._verdicts(rows)
+        if self.by_theorem and self.cliques:
+            yield f"The figures lie in {counted(self.cliques, 'table')}, from which a theorem gives the cells behind."
+        elif self.by_theorem:
+            yield "  The margins are decomposable, so a theorem stands in for the witnesses."
+        if self.others_empty:
+            yield "Every other cell of the cube is empty in some table that fits, so it is no finding."
+
+    def _verdicts(self, rows: int) -> Iterator[str]:
         yield "Verdicts on single figures: " + ", ".join(f"{count:,} {name}" for name, count in self.verdicts)
         yield f"  {self.checked:,} of {rows:,} checked in exact arithmetic"
         if self.unchecked:
@@ -66,8 +87,6 @@ class Verification:
         yield f"{bounds} (the file holds only what the verdicts need)" if brief else bounds
         if self.unchecked_bounds:
             yield f"  {self.unchecked_bounds:,} not independently checked, as they rest on a search"
-        if self.by_theorem:
-            yield "  The margins are decomposable, so a theorem stands in for the witnesses."
 
     def _given(self) -> Iterator[str]:
         yield "Taken as given, so compare it with what was published and agreed:"
@@ -87,6 +106,9 @@ def rules_in_words(case: Case) -> tuple[str, ...]:
         rules.append(f"{counted(len(system.signed), 'cell')} may be negative")
     if len(system.relations.rhs):
         rules.append(f"The cells satisfy {counted(len(system.relations.rhs), 'listed equation')}")
+    if system.ratios is not None:
+        counts = np.bincount(readings(system.ratios), minlength=len(Reading)).tolist()
+        rules += [f"{counted(counts[one], 'ratio')} {words}" for one, words in _READINGS.items() if counts[one]]
     if policy.only_small:
         rules.append("An exposed count is a finding only if it is small")
     guarded = int(((policy.reach[0] < INFINITY) | (policy.reach[1] > -INFINITY) | (policy.width > 0)).sum())

@@ -1,6 +1,8 @@
-"""A release as equations over *quantities*, which are its cells and then its distinct sums, and the tables that fit."""
+"""A release as equations over *quantities*: the cells of its cliques, its distinct sums, and the slack in its ratios.
 
-import math
+The margins of any cube that fits satisfy them all. So what they prove is true, however the cliques were chosen.
+"""
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,47 +10,44 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from disclosure.tables.release import INFINITY, Figures, Relations, sum_matrix
+from disclosure.evidence.checker.arithmetic import Unsound, distinct, owners, picking, product, widened
+from disclosure.evidence.checker.ratios import Bands
+from disclosure.tables.cliques import Cliques
+from disclosure.tables.nodes import plainest
+from disclosure.tables.release import INFINITY, Figures, Ratios, Relations
 from disclosure.tables.table import Integers, Mask, Variable, describe
 
 
-class Unsound(Exception):
-    """The evidence does not show what it claims."""
-
-
-def product(left: sparse.csr_array, right: sparse.csr_array, largest: int | None = None) -> sparse.csr_array:
-    """Multiply, where no sum can come near the end of int64. `largest` is the greatest size of an entry of `right`."""
-    largest = int(np.abs(right.data).max(initial=0)) if largest is None else largest
-    if np.bincount(owners(left), np.abs(left.data)).max(initial=0) * float(largest) >= INFINITY / 2:
-        raise Unsound("Its numbers are too large to be added up exactly.")
-    return sparse.csr_array(left @ right)
-
-
-def owners(matrix: sparse.csr_array) -> Integers:
-    """Return the row of each entry."""
-    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
-
-
-def distinct(nodes: Integers) -> tuple[Integers, Integers]:
-    """Return the first row of each kind, in the order of their nodes, and each row's place among those."""
-    order = np.lexsort(nodes.T[::-1])
-    new = np.ones(len(nodes), dtype=bool)
-    new[1:] = np.diff(nodes[order], axis=0).any(axis=1)
-    places = np.empty(len(nodes), dtype=np.int64)
-    places[order] = np.cumsum(new) - 1
-    return order[new], places
+def numbered(cliques: Cliques, nodes: Integers, stated: Integers) -> Integers:
+    """Return the quantity of each figure. Those of the first are `stated`, and new sums get the next numbers."""
+    if len(nodes) == len(stated):
+        return stated
+    nodes = plainest(cliques.variables, nodes)
+    first, places = distinct(nodes)
+    numbers = cliques.cells(nodes[first])
+    old = first < len(stated)
+    numbers[old] = stated[first[old]]
+    new = numbers < 0
+    numbers[new] = max(cliques.size, stated.max(initial=0) + 1) + np.arange(new.sum())
+    return np.concatenate([stated, numbers[places[len(stated) :]]])
 
 
 @dataclass(frozen=True, eq=False)
 class System:
     """Figure i speaks of quantity `quantities[i]`. The first `released` figures are public, and the rest are known."""
 
-    variables: tuple[Variable, ...]
+    cliques: Cliques
     figures: Figures
     quantities: Integers
     relations: Relations
     integral: bool
     released: int
+    ratios: Ratios | None = None
+    least_whole: int = 1  # of a ratio
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        return self.cliques.variables
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -56,7 +55,7 @@ class System:
 
     @property
     def cells(self) -> int:
-        return math.prod(self.shape)
+        return self.cliques.size
 
     @cached_property
     def public(self) -> Figures:
@@ -68,33 +67,67 @@ class System:
         return np.asarray((self.public.nodes < self.shape).all(axis=1))
 
     @cached_property
-    def first_figures(self) -> Integers:
-        """The first figure of each sum."""
-        named, first = np.unique(self.quantities, return_index=True)
-        first = first[named >= self.cells]
-        if (self.quantities[first] != self.cells + np.arange(len(first))).any():
+    def named(self) -> tuple[Integers, Integers]:
+        """The nodes and quantities of the figures, the sums that cliques share, and the ratios' parts and wholes."""
+        in_ratios = () if self.ratios is None else (self.ratios.parts, self.ratios.wholes)
+        nodes = np.concatenate([self.figures.nodes, self.cliques.shared_sums(), *in_ratios])
+        if not self.cliques.whole:
+            homeless = self.cliques.homes(nodes) < 0
+            if homeless.any():
+                raise Unsound(f"No clique holds {self.name(nodes[np.argmax(homeless)])}.")
+            nodes = plainest(self.variables, nodes)
+        return nodes, numbered(self.cliques, nodes, self.quantities)
+
+    @cached_property
+    def sums(self) -> Integers:
+        """The nodes of each sum."""
+        nodes, quantities = self.named
+        numbers, first = np.unique(quantities, return_index=True)
+        first = first[numbers >= self.cells]
+        if (quantities[first] != self.cells + np.arange(len(first))).any():
             raise Unsound("The sums are not numbered in order.")
-        return first
+        return nodes[first]
+
+    @property
+    def size(self) -> int:
+        return self.cells + len(self.sums) + 2 * len(self.ratios or ())
+
+    @cached_property
+    def bands(self) -> Bands | None:
+        if self.ratios is None:
+            return None
+        return Bands(self.ratios, *self.named[1][-2 * len(self.ratios) :].reshape(2, -1))
 
     @cached_property
     def spread(self) -> sparse.csr_array:
-        """What each cell adds to each quantity."""
-        cover = sum_matrix(self.variables, self.figures.nodes)
-        spread = sparse.vstack([sparse.eye_array(self.cells, dtype=np.int64), cover[self.first_figures]], format="csr")
-        if (spread[self.quantities] != cover).nnz:
+        """What each cell adds to each cell and sum. A ratio's slack serves only in proofs, and is left at zero."""
+        nodes, quantities = self.named
+        cover = self.cliques.sum_matrix(nodes)
+        numbers, first = np.unique(quantities, return_index=True)
+        own = sparse.eye_array(self.cells, dtype=np.int64)
+        spread = sparse.vstack([own, cover[first[numbers >= self.cells]]], format="csr")
+        if spread.shape[0] != self.cells + len(self.sums) or (spread[quantities] != cover).nnz:
             raise Unsound("A figure is matched with a quantity that covers other cells.")
-        spread = sparse.csr_array(spread.T)
+        spread = widened(sparse.csr_array(spread.T), self.size)
         # Products would otherwise convert these on every call.
         spread.indices, spread.indptr = spread.indices.astype(np.int64), spread.indptr.astype(np.int64)
         return spread
 
     @cached_property
     def equations(self) -> Relations:
-        """Each sum's cells less the sum itself make zero. The release's own equations follow."""
-        sums, listed = len(self.first_figures), self.relations
-        defining = sparse.hstack([self.spread[:, self.cells :].T, -sparse.eye_array(sums, dtype=np.int64)])
-        padded = sparse.hstack([listed.matrix, sparse.csr_array((len(listed.rhs), sums), dtype=np.int64)])
-        return Relations(sparse.vstack([defining, padded], format="csr"), np.pad(listed.rhs, (sums, 0)))
+        """Each sum's cells less the sum itself make zero. Then come the release's own, the cliques' and the ratios'."""
+        sums, first_slack = np.arange(len(self.sums)) + self.cells, self.cells + len(self.sums)
+        covers = sparse.csr_array(self.spread[:, self.cells : first_slack].T)
+        parts = [
+            widened(covers, self.size) - picking(sums, self.size),
+            widened(self.relations.matrix, self.size),
+            self._agreements,
+        ]
+        if self.bands is not None:
+            parts.append(self.bands.slacks(self.size) - picking(np.arange(first_slack, self.size), self.size))
+        matrix = sparse.vstack(parts, format="csr")
+        later = matrix.shape[0] - len(sums) - len(self.relations.rhs)
+        return Relations(matrix, np.pad(self.relations.rhs, (len(sums), later)))
 
     @cached_property
     def signed(self) -> Integers:
@@ -102,7 +135,7 @@ class System:
 
         Whole numbers are counts, and never negative, except in a plain list of cells such as a JJ file.
         """
-        listed = len(self.shape) == 1 and self.inner.all()
+        listed = len(self.shape) == 1 and self.cliques.whole and self.inner.all()
         if self.integral and not listed:
             return np.zeros(0, dtype=np.int64)
         quantities = self.quantities[: self.released]
@@ -110,34 +143,51 @@ class System:
 
     @cached_property
     def limits(self) -> Integers:
-        """What the figures say of each quantity. A cell is at least zero, unless it is `signed`."""
+        """What the release says of each quantity. A cell is at least zero, unless it is `signed`."""
         lower = np.full(self.spread.shape[1], -INFINITY)
         upper = np.full(self.spread.shape[1], INFINITY)
         lower[: self.cells] = 0
         lower[self.signed] = -INFINITY
+        lower[self.cells + len(self.sums) :] = 0
+        if self.bands is not None:
+            lower[self.bands.wholes] = self.least_whole
         np.maximum.at(lower, self.quantities, self.figures.lower)
         np.minimum.at(upper, self.quantities, self.figures.upper)
         return np.stack([lower, upper])
 
     def label(self, quantity: int) -> str:
-        inner = quantity < self.cells
-        nodes = np.unravel_index(quantity, self.shape) if inner else self.figures.nodes[self.quantities == quantity][0]
-        return self.name(nodes)
+        stating = np.flatnonzero(self.quantities == quantity)
+        if quantity < self.cells:
+            return self.name(self.cliques.nodes(np.array([quantity]))[0])
+        return self.name(self.figures.nodes[stating[0]] if len(stating) else self.sums[quantity - self.cells])
 
     def name(self, nodes: Iterable[int | np.integer]) -> str:
-        """A label must not be able to start a line of the summary."""
-        return "".join(c if c.isprintable() else "?" for c in describe(self.variables, nodes))
+        return printable(describe(self.variables, nodes, totals=self.cliques.whole)) or "the grand total"
 
     def values(self, table: Integers) -> Integers:
         """Return every quantity of a table, which has to fit."""
         row = sparse.csr_array(table[None, :])
-        values: Integers = product(row, self.spread, 1).toarray().ravel()
+        values: Integers = self.moves(row).toarray().ravel()
         wrong = np.flatnonzero((values < self.limits[0]) | (values > self.limits[1]))
         if len(wrong):
             raise Unsound(f"The base table does not fit the release at {self.label(int(wrong[0]))}.")
-        if (product(row, self._listed).toarray().ravel() != self.relations.rhs).any():
+        sides = product(row, self._binding).toarray().ravel()
+        if (sides[: len(self.relations.rhs)] != self.relations.rhs).any():
             raise Unsound("The base table does not satisfy the release's equations.")
+        if sides[len(self.relations.rhs) :].any():
+            raise Unsound("The cliques of the base table do not agree on the sums that they share.")
+        bands = self.bands
+        if bands is not None:
+            kept = bands.keep(np.arange(len(bands.parts)), values[bands.parts], values[bands.wholes])
+            if not kept.all():
+                raise Unsound(f"The base table does not fit the ratio of {self.label(bands.parts[np.argmin(kept)])}.")
         return values
+
+    def moves(self, changes: sparse.csr_array) -> sparse.csr_array:
+        """Return what each change to the cells adds to each quantity."""
+        moves = product(changes, self.spread, 1)
+        moves.eliminate_zeros()
+        return moves
 
     def reach(
         self, base: Integers, changes: sparse.csr_array, endless: bool
@@ -146,25 +196,47 @@ class System:
 
         Also return the change, the quantity and the value reached, for each quantity that a change moves.
         """
-        moves = product(changes, self.spread, 1)
-        moves.eliminate_zeros()
+        moves = self.moves(changes)
+        fits = np.ones(changes.shape[0], dtype=bool)
+        if self.bands is not None:
+            fits[self.bands.broken_by(moves, np.zeros_like(base) if endless else base)] = False
         change, moved = owners(moves), moves.indices
         values = np.sign(moves.data) * INFINITY if endless else base[moved] + moves.data
-        fits = np.ones(changes.shape[0], dtype=bool)
         fits[change[(values < self.limits[0, moved]) | (values > self.limits[1, moved])]] = False
-        if len(self.relations.rhs):
-            fits[product(changes, self._listed).nonzero()[0]] = False
+        if self._binding.nnz:
+            fits[product(changes, self._binding).nonzero()[0]] = False
         return fits, change, moved, values
 
     def moved_without(self, changes: sparse.csr_array, held: Integers) -> Integers:
         """Return the quantities that some change moves while it leaves the `held` ones alone."""
-        change, moved = product(changes, self.spread, 1).nonzero()
+        change, moved = self.moves(changes).nonzero()
         disturbing = change[np.isin(moved, held)]
         return np.unique(moved[~np.isin(change, disturbing)])
 
     @cached_property
-    def _listed(self) -> sparse.csr_array:
-        return sparse.csr_array(self.relations.matrix.T)
+    def _agreements(self) -> sparse.csr_array:
+        """A sum has the same value in each further clique that holds it."""
+        if len(self.cliques.margins) == 1:
+            return sparse.csr_array((0, self.size), dtype=np.int64)
+        first, _ = distinct(self.named[0])
+        nodes, quantities = (column[first] for column in self.named)
+        sums, homes = self.cliques.every_home(nodes)
+        away = homes != self.cliques.homes(nodes)[sums]
+        covers = self.cliques.sum_matrix(nodes[sums[away]], homes[away])
+        return widened(covers, self.size) - picking(quantities[sums[away]], self.size)
+
+    @cached_property
+    def _binding(self) -> sparse.csr_array:
+        """What each cell adds to the equations that define no quantity."""
+        parts = [self.relations.matrix.T]
+        if self._agreements.shape[0]:
+            parts.append(self.spread @ self._agreements.T)
+        return sparse.csr_array(sparse.hstack(parts, format="csr"))
+
+
+def printable(text: str) -> str:
+    """A label must not be able to start a line of the summary."""
+    return "".join(c if c.isprintable() else "?" for c in text)
 
 
 def attain(

@@ -5,10 +5,10 @@ A rule that the proved interval breaks is broken, and one that the attained inte
 
 import numpy as np
 
+from disclosure.evidence.checker.arithmetic import Unsound
 from disclosure.evidence.checker.case import Case
 from disclosure.evidence.checker.document import Part
 from disclosure.evidence.checker.replay import Shown
-from disclosure.evidence.checker.system import Unsound
 from disclosure.tables.table import Integers, Mask
 
 VERDICTS = ("exposed", "exposed_zero", "narrow", "undecided", "safe", "published")
@@ -16,24 +16,30 @@ EXPOSED, EXPOSED_ZERO, NARROW, UNDECIDED, SAFE, PUBLISHED = range(len(VERDICTS))
 
 
 def check_claims(case: Case, shown: Shown, claims: Part) -> tuple[Integers, Mask]:
-    """Return the stated verdicts, and mark those that follow with nothing taken on trust."""
+    """Return the stated verdicts, and mark those that follow with nothing taken on trust.
+
+    A cell behind the cliques has no stated verdict, and gets the checker's own.
+    """
     rows, trusted, attained = case.rows, shown.trusted, shown.attained
 
     def require(holds: np.ndarray, failure: str) -> None:
         if not holds.all():
-            raise Unsound(failure.format(case.system.label(int(rows.quantities[np.argmin(holds)]))))
+            raise Unsound(failure.format(case.label(int(np.argmin(holds)))))
 
     nested = (trusted[0] <= attained[0]) & (attained[1] <= trusted[1])
     require(nested & (trusted[0] <= trusted[1]), "The bounds of {} cross.")
     for key, interval in (("proved", trusted), ("attained", attained)):
-        same = (claims.interval(key, len(rows)) == interval).all(axis=0)
+        same = np.ones(len(rows), dtype=bool)
+        same[rows.stated] = (claims.interval(key, len(rows.quantities)) == interval[:, rows.stated]).all(axis=0)
         require(same, f"The {key} bounds stated for {{}} are not those that the file shows.")
 
-    stated = claims.integers("verdicts", len(rows), 0, len(VERDICTS) - 1)
+    own = judge(case, shown, trusted)
+    stated = own.copy()
+    stated[rows.stated] = claims.integers("verdicts", len(rows.quantities), 0, len(VERDICTS) - 1)
     require((stated != PUBLISHED) | rows.published, "{} is called published, but is not printed exactly.")
     # Where the file does not show whether only a tolerance hides an amount, either answer is taken on trust.
     untested = _wide_enough(case, attained) & ~rows.published & ~shown.free & ~shown.held
-    follows = (stated == judge(case, shown, trusted)) | (untested & np.isin(stated, (SAFE, NARROW)))
+    follows = (stated == own) | (untested & np.isin(stated, (SAFE, NARROW)))
     require(follows | (stated == UNDECIDED), "The verdict on {} does not follow from its bounds.")
     checked = (stated == judge(case, shown, shown.proved)) & (stated != UNDECIDED)
     if shown.table is None:  # figures that no table fits would prove anything

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from disclosure.errors import CHOOSE, InputError, Remedy
+from disclosure.evidence.checker.arithmetic import Unsound
 from disclosure.evidence.checker.case import read_case
 from disclosure.evidence.checker.decision import decide
 from disclosure.evidence.checker.document import Malformed, Part, parse
 from disclosure.evidence.checker.replay import replay
 from disclosure.evidence.checker.summary import Verification, rules_in_words
-from disclosure.evidence.checker.system import Unsound
 from disclosure.evidence.checker.verdicts import UNDECIDED, VERDICTS, check_claims
 
 MAX_BYTES = 2**30
@@ -52,9 +52,12 @@ def _check(document: Part, sha256: str) -> Verification:
         raise Malformed('"covers" must be "verdicts" or "bounds"')
     case = read_case(document)
     shown = replay(case, document)
-    verdicts, checked = check_claims(case, shown, document.part("claims"))
+    claims = document.part("claims")
+    verdicts, checked = check_claims(case, shown, claims)
     undecided = verdicts == UNDECIDED
-    decision, findings = decide(case, shown, undecided)
+    audit = claims.get("decision", str) if claims.has("decision") else "safe"
+    decision, findings = decide(case, shown, undecided, audit)
+    listed = case.cube is not None and case.cube.listed is not None
     system = case.system
     return Verification(
         sha256,
@@ -72,6 +75,8 @@ def _check(document: Part, sha256: str) -> Verification:
         by_theorem=shown.by_theorem,
         figures=system.released,
         veiled=case.rows.veiled,
-        known=len(system.figures) - system.released,
+        known=len(system.figures) - system.released + len(case.apart),
+        cliques=0 if case.cube is None else len(system.cliques.margins),
+        others_empty=listed and shown.table is not None and not len(system.signed),
         printed_width=case.rows.printed_width / case.unit,
     )
