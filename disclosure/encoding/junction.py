@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -43,7 +44,9 @@ def find_cliques(release: Release, asked: Family = (), *, plain: bool = False) -
         return cube
     if cliques_serve:
         return _cliques(release, family)
-    return _cliques(release, tuple(m for m in printed if not past_limit(_cells([m], shape))) or ((),), joined=False)
+    # Knowledge that is too wide to be held must not take the tables within it along.
+    tables = [*printed, *printed_family(replace(release, known=None))]
+    return _cliques(release, tuple(m for m in tables if not past_limit(_cells([m], shape))) or ((),), joined=False)
 
 
 def printed_family(release: Release) -> Family:

@@ -31,7 +31,7 @@ def true_bounds(case, result, document):
 @pytest.mark.parametrize("route", ROUTES)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_evidence_gives_the_decision_of_the_audit_and_the_bounds_of_the_cube(seed, route):
-    rules = {"threshold": 1 + seed % 3, "sensitive": ["b"] if seed % 9 in (0, 4, 5, 7) and seed > 8 else []}
+    rules = {"threshold": 1 + seed % 3, "sensitive": ["b"] if seed in (4, 9, 13, 14) else []}
     case, result = audit_linked(seed, route, **rules)
     for every_bound in (False, True):
         document = evidence_of(result, every_bound=every_bound)

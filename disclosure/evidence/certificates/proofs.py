@@ -144,7 +144,7 @@ class Prover:
         of_equations = np.where(least == most, least, count)
         order = np.argsort(of_equations, kind="stable")
         starts = np.searchsorted(of_equations[order], np.arange(count + 1))
-        layers = np.unique(of_quantities[self._wanted().any(axis=0)[: len(of_quantities)]])
+        layers = np.unique(of_quantities[np.logical_or(*self._wanted())[: len(of_quantities)]])
         for layer in layers[layers < count].tolist():
             rows = order[starts[layer] : starts[layer + 1]]
             matrix = system.equations.matrix[rows]
@@ -156,7 +156,7 @@ class Prover:
     def _components(self) -> Iterator[Block]:
         assert self.base is not None
         program = self._program()
-        for quantities in components(program, self.box[0] < self.box[1], self._wanted().any(axis=0)):
+        for quantities in components(program, self.box[0] < self.box[1], np.logical_or(*self._wanted())):
             if len(quantities) <= _LARGEST_PROGRAM:
                 yield restrict(program, quantities, self.box, self.base)
 

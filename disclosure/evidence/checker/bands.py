@@ -29,7 +29,8 @@ def read_ratios(part: Part, variables: tuple[Variable, ...]) -> Ratios:
         raise Malformed(f'"{part.path}texts" must hold the ratios as they were printed')
     count = len(texts)
     parts, wholes = (part.nodes(key, variables, count) for key in ("parts", "wholes"))
-    ratios = Ratios(parts, wholes, *part.interval("range", count), part.integers("scales", count, 1), texts, ())
+    lower, upper = part.interval("range", count)
+    ratios = Ratios(parts, wholes, lower, upper, part.integers("scales", count, 1), texts, ())
     wrong = part.integers("readings", count, min(Reading), max(Reading)) != readings(ratios)
     if wrong.any():
         raise Unsound(f"The band stated for {quoted(ascii(texts[np.argmax(wrong)])[1:-1])} is not what it stands for.")

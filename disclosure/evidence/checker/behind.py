@@ -64,10 +64,9 @@ def attained_by_listing(cube: Cube, table: Integers, witnesses: sparse.csr_array
     values = table[witnesses.indices] + witnesses.data
     np.minimum.at(attained[0], witnesses.indices, values)
     np.maximum.at(attained[1], witnesses.indices, values)
-    if (attained[0] < 0).any():
-        raise Unsound(
-            f"A table has a negative count at {cube.system.name(cube.nodes(np.argmin(attained[0])[None])[0])}."
-        )
+    negative = np.flatnonzero(attained[0] < 0)
+    if len(negative):
+        raise Unsound(f"A table has a negative count at {cube.system.name(cube.nodes(negative)[0])}.")
     tables = sparse.csr_array(sparse.vstack([sparse.csr_array(table[None, :]), witnesses], format="csr"))
     for figure, covered in enumerate(_covers(cube, apart)):
         sums = product(tables, sparse.csr_array(covered.astype(np.int64)[:, None])).toarray().ravel()
