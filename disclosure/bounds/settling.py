@@ -131,7 +131,8 @@ class _Narrowing:
         boxes = self.box[:, self.variables]
         ratios = np.flatnonzero((boxes != self._seen).any(axis=(0, 1)))
         before = boxes[..., ratios]
-        if (before[LOWER] > before[UPPER]).any():
+        # A whole that is printed as zero breaks its ratio. Other ends cross where two ratios disagree.
+        if self._count and (before[LOWER] > before[UPPER]).any():
             raise Infeasible
         after = fitting(self.limits[:, ratios], before, self.program.integral)
         empty = (after[LOWER] > after[UPPER]).any(axis=0)

@@ -51,11 +51,11 @@ def terms_of(release: Release, settled: Integers | None = None) -> Figures:
     return Figures(nodes, least, np.full(len(nodes), INFINITY))
 
 
-def find_rows(release: Release, terms: Figures) -> RatioRows:
+def find_rows(release: Release, terms: Figures, reduced: bool = True) -> RatioRows:
     """Return the rows that are needed beside these ranges of the terms.
 
     No whole of at most n tells a limit from the nearest fraction within it whose denominator is at most n. That one
-    has smaller coefficients, and cuts more off a linear program.
+    has smaller coefficients, and cuts more off a linear program. Unless `reduced`, it is taken only to fit int64.
     """
     ratios = release.ratios
     if ratios is None:
@@ -67,9 +67,9 @@ def find_rows(release: Release, terms: Figures) -> RatioRows:
     for row, (ratio, side) in enumerate(zip(places.tolist(), sides.tolist(), strict=True)):
         direction = 2 * side - 1
         limit = Fraction(direction * int(limits[side, ratio]), int(limits[2, ratio]))
-        if release.decimals is None:
+        if release.decimals is None and (reduced or _product(limit, sizes[:, ratio]) > LARGEST_PRODUCT):
             limit = fraction_below(limit, max(1, int(box[1, WHOLE, ratio])))
-        product = max(limit.denominator * int(sizes[PART, ratio]), abs(limit.numerator) * int(sizes[WHOLE, ratio]))
+        product = _product(limit, sizes[:, ratio])
         if product > LARGEST_PRODUCT:
             raise _too_fine(ratios, ratio)
         coefficients[:, row] = -direction * limit.denominator, limit.numerator
@@ -127,6 +127,10 @@ def with_ranges(program: Program, variables: Integers, terms: Figures, grid: int
     np.maximum.at(lower, variables.ravel(), scaled_ends(terms.lower, grid))
     np.minimum.at(upper, variables.ravel(), scaled_ends(terms.upper, grid))
     return replace(program, lower=lower, upper=upper)
+
+
+def _product(limit: Fraction, sizes: Integers) -> int:
+    return max(limit.denominator * int(sizes[PART]), abs(limit.numerator) * int(sizes[WHOLE]))
 
 
 def _too_fine(ratios: Ratios, ratio: int) -> InputError:

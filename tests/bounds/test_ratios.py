@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from bounds.oracles import TooMany, covering
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from oracles import TooMany, covering
 from with_ratios import random_release, release_with, tables_of
 
 from disclosure.auditing.run import audit_release

@@ -27,7 +27,14 @@ class Cause(StrEnum):
     MARK = "wrong mark"
     ABSENT_ROW = "absent row"
     PRIOR_KNOWLEDGE = "prior knowledge"
+    RATIO = "wrong ratio"
     WRONG_FIGURE = "wrong figure"
+
+
+RATIO_ADVICE = Note(
+    "a percentage or rate is of other figures than it was taken to be, or it or one of them is mistyped.",
+    Remedy("If it says nothing of these figures, leave its column out"),
+)
 
 
 def likely_cause(
@@ -45,6 +52,8 @@ def likely_cause(
     if ((rows >= len(release.figures)) & (rows < len(release.given))).any():
         way = Remedy("Correct the file given to", known=CHOOSE)
         return Cause.PRIOR_KNOWLEDGE, Note("the prior knowledge contradicts the figures.", way)
+    if statements.ratios is not None and (rows >= len(release.given)).any():
+        return Cause.RATIO, RATIO_ADVICE
     total = None if combination is None else _missed_total(release, statements, combination)
     if total:
         way = Remedy("If so, add", totals=["=".join(total)])

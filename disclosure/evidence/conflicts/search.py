@@ -10,10 +10,12 @@ import numpy as np
 from disclosure.bounds import Control, Infeasible
 from disclosure.bounds.control import Stopped
 from disclosure.bounds.general.propagation import tighten
+from disclosure.bounds.settling import settle
 from disclosure.encoding import encode
 from disclosure.encoding.encode import cliques_for, held_by
 from disclosure.evidence.conflicts.additivity import find_mismatch
-from disclosure.evidence.conflicts.causes import Cause, likely_cause
+from disclosure.evidence.conflicts.causes import RATIO_ADVICE, Cause, likely_cause
+from disclosure.evidence.conflicts.ratios import broken_ratio
 from disclosure.evidence.statements.citations import MOST_KEPT, Citation, cite, listing, number, unit_of
 from disclosure.evidence.statements.combinations import NO_CELLS, Combination, find_contradiction
 from disclosure.evidence.statements.cores import NOTHING, refutes, shrink
@@ -63,8 +65,12 @@ def find_conflict(subject: Release | Publication, control: Control | None = None
     release, _ = held_by(release_of(subject), cliques)
     subject = replace(subject, release=release) if isinstance(subject, Publication) else release
     budget = Control(min(SECONDS, max(1.0, (control or Control()).seconds_left)))
-    statements = Statements.of(release, cliques)
+    settlement = None if release.ratios is None else settle(release, budget)
+    statements = Statements.of(release, cliques, settlement)
     combination, blame = find_mismatch(release)
+    if combination is None and statements.ratios and settlement and settlement.broken is not None:
+        figures, reason = broken_ratio(subject, statements.ratios, settlement)
+        return Conflict(figures, len(figures), False, reason, None, Cause.RATIO, RATIO_ADVICE)
     rows = NO_CELLS if combination is None else combination.rows
     if combination is None:
         with suppress(Stopped):
@@ -83,12 +89,10 @@ def find_conflict(subject: Release | Publication, control: Control | None = None
     suspect = cite(subject, int(worst[0])) if len(worst) == 1 and blame.max() > 1 else None
     cause, advice = likely_cause(subject, statements, rows, combination, isolated=suspect is not None)
     widest = rows[np.lexsort([rows, -statements.lengths[rows]])][:MOST_KEPT]
-    figures, reason = (
-        tuple(cite(subject, row) for row in widest.tolist()),
-        _reason(release, statements, rows, combination),
-    )
+    figures = tuple(dict.fromkeys(statements.cite(subject, row) for row in widest.tolist()))
+    count, reason = len(figures) + len(rows[MOST_KEPT:]), _reason(release, statements, rows, combination)
     return Conflict(
-        figures, len(rows), irreducible, reason, suspect if cause is not Cause.MISSED_TOTAL else None, cause, advice
+        figures, count, irreducible, reason, suspect if cause is not Cause.MISSED_TOTAL else None, cause, advice
     )
 
 
@@ -130,7 +134,10 @@ def _suspects(release: Release, statements: Statements, control: Control) -> Ite
         return
     yield from statements.neighbourhoods(*_first_failure(release, statements, control))
     axis = int(np.argmax(release.shape))
-    layers, layer = release.shape[axis], release.given.nodes[:, axis]
+    layers, layer = release.shape[axis], statements.nodes[:, axis]
+    if statements.ratios is not None and release.relations is None:
+        limited = statements.ratios.owners[len(statements.ratios.ranges) :]
+        layer = np.append(layer, statements.ratios.ratios.parts[limited, axis])
     step = max(1, _CELLS_A_SLICE * layers // len(statements.signed))
     slices = np.where(layer < layers, layer // step, -1)
     for rows in np.split(np.argsort(slices, kind="stable"), np.flatnonzero(np.diff(np.sort(slices))) + 1):
@@ -139,7 +146,8 @@ def _suspects(release: Release, statements: Statements, control: Control) -> Ite
 
 def _first_failure(release: Release, statements: Statements, control: Control) -> tuple[Integers, Integers]:
     """Return a cell at which propagation fails, if it does, and the lower bounds that it had reached."""
-    encoding = encode(replace(release, truth=None))
+    settled = None if release.ratios is None else settle(release, control).box
+    encoding = encode(replace(release, truth=None), settled=settled)
     program, size = encoding.program, encoding.cliques.size
     box = np.stack([program.lower, program.upper])
     with suppress(Infeasible):
@@ -164,6 +172,8 @@ def _reason(release: Release, statements: Statements, rows: Integers, combinatio
         return f"No table{' of whole numbers' * statements.integral} fits them all."
     rows, signs = combination.rows, np.array([float(factor) for factor in combination.factors])
     added, taken = rows[signs > 0], rows[signs < 0]
+    if statements.ratios is not None and (rows >= len(release.given)).any():
+        return "No table fits them all."
     if (np.abs(signs) != 1).any() or not len(added) or not len(taken) or release.relations is not None:
         return "Adding and subtracting them leads to a contradiction."
     inner, outer = (

@@ -11,7 +11,7 @@ from disclosure.bounds.control import Stopped
 from disclosure.bounds.ledger import DIRECTION
 from disclosure.evidence.explaining.explanation import Argument, Reasoning, Term
 from disclosure.evidence.explaining.questions import Question
-from disclosure.evidence.statements.citations import MOST_KEPT, Citation, Source, cite, number, unit_of
+from disclosure.evidence.statements.citations import MOST_KEPT, Citation, Source, number, unit_of
 from disclosure.evidence.statements.combinations import Combination, find_combination
 from disclosure.evidence.statements.cores import Supposition, refutes, shrink
 from disclosure.tables.publication import Publication
@@ -20,6 +20,8 @@ from disclosure.tables.table import Integers
 
 _MOST_TERMS_COMBINED = 400_000
 _MOST_TERMS_SEARCHED = 20_000
+# The range that a ratio leaves an amount is in whole units, so an argument from it may fall short by so many.
+_ROUNDED_OUTWARD = 5
 
 
 def argue(question: Question, subject: Release | Publication, seconds: float) -> tuple[Argument, ...]:
@@ -70,9 +72,10 @@ def _combination(question: Question, side: int, control: Control) -> Combination
             if (found := find_combination(statements, rows, question.cells, direction, most, control)) is not None:
                 return found
             tried.append(rows)
-    for rows in tried if statements.integral else ():
+    leeway = 1 if statements.integral else _ROUNDED_OUTWARD
+    for rows in tried if statements.integral or statements.ratios is not None else ():
         best = find_combination(statements, rows, question.cells, direction, None, control)
-        if best is not None and best.value < most + 1:
+        if best is not None and best.value < most + leeway:
             return find_combination(statements, rows, question.cells, direction, best.value, control) or best
     return tried
 
@@ -81,7 +84,7 @@ def _one_figure(question: Question, side: int, most: Fraction) -> Combination | 
     """Most bounds are simply those of a figure that holds the cell, and need no solver."""
     statements, cells = question.statements, question.cells
     rows = statements.about(cells[:1])
-    rows = rows[rows < len(question.encoding.figure_rows)]
+    rows = rows[rows < len(statements.nodes)]
     ends = statements.upper[rows] if side == UPPER else -statements.lower[rows]
     for place in sorted(np.flatnonzero(ends <= float(most)).tolist(), key=lambda at: statements.lengths[rows[at]]):
         covered = statements.cells(int(rows[place]))
@@ -99,8 +102,10 @@ def _by_sums(
         (direction * factor, int((statements.upper if factor > 0 else statements.lower)[row]), row)
         for factor, row in zip(found.factors, found.rows.tolist(), strict=True)
     ]
-    terms.sort(key=lambda term: (term[2] >= len(question.encoding.figure_rows), term[0] < 0, -abs(term[1]), term[2]))
-    kept = tuple(Term(factor, Fraction(end, unit), cite(subject, row)) for factor, end, row in terms[:MOST_KEPT])
+    terms.sort(key=lambda term: (term[2] >= len(statements.nodes), term[0] < 0, -abs(term[1]), term[2]))
+    kept = tuple(
+        Term(factor, Fraction(end, unit), statements.cite(subject, row)) for factor, end, row in terms[:MOST_KEPT]
+    )
     total, reasoning = direction * found.value / unit, Reasoning.SUMS
     identity = found.balanced and bool((statements.lower[found.rows] == statements.upper[found.rows]).all())
     # An audit that stopped early may have proved less than the combination does.
@@ -129,13 +134,14 @@ def _by_search(
         # The audit has shown that all the statements together rule it out.
         if len(rows) == len(statements) or refutes(statements, rows, supposed, control):
             rows, needed = shrink(statements, rows, supposed, control)
+            figures = tuple(dict.fromkeys(statements.cite(subject, row) for row in rows[:MOST_KEPT].tolist()))
+            count = len(figures) + len(rows[MOST_KEPT:])
             claim = (
                 f"{_claim(question, side)}. This needs whole numbers: a search finds no table of them in which it is "
-                f"{('smaller', 'larger')[side]}, given these {len(rows):,} figures:"
+                f"{('smaller', 'larger')[side]}, given these {count:,} figures:"
             )
             remark = "Each of them is needed." if needed else "Fewer may be enough."
-            figures = tuple(cite(subject, row) for row in rows[:MOST_KEPT].tolist())
-            return Argument(claim, Reasoning.SEARCH, remark, figures=figures, count=len(rows))
+            return Argument(claim, Reasoning.SEARCH, remark, figures=figures, count=count)
     return None
 
 
@@ -143,7 +149,7 @@ def _by_other_cells(question: Question, subject: Release | Publication, side: in
     """Give the last step of a long argument: one figure less the proved bounds of its other cells."""
     statements, encoding = question.statements, question.encoding
     rows = statements.about(question.cells[:1])
-    for row in rows[rows < len(encoding.figure_rows)].tolist():
+    for row in rows[rows < len(statements.nodes)].tolist():
         covered = statements.cells(row)
         others = covered[~np.isin(covered, question.cells)]
         ends = question.ledger.proved[1 - side, others]
@@ -154,7 +160,7 @@ def _by_other_cells(question: Question, subject: Release | Publication, side: in
             says = f"at {('most', 'least')[side]} {number(Fraction(rest, encoding.unit))}"
             rest_of_it = Citation(f"its other {len(others):,} cells, together {says}", says, Source.DEDUCED)
             terms = (
-                Term(Fraction(1), Fraction(whole, encoding.unit), cite(subject, row)),
+                Term(Fraction(1), Fraction(whole, encoding.unit), statements.cite(subject, row)),
                 Term(Fraction(-1), Fraction(rest, encoding.unit), rest_of_it),
             )
             remark = "This is only the last step: the audit bounded those cells from further figures."

@@ -50,6 +50,8 @@ def headline(name: str, proved: tuple[int, int], attained: tuple[int, int], enco
         return f"An outsider can work out that {name} is exactly {allowed}."
     if proved == attained:
         return f"An outsider can tell that {name} is {allowed}, and cannot narrow that range."
+    if not encoding.program.integral and max(attained[LOWER] - proved[LOWER], proved[UPPER] - attained[UPPER]) <= 1:
+        return f"An outsider can tell that {name} is about {reached}, and cannot narrow that range."
     found = (
         f"The tables found give it {reached}" if attained[LOWER] <= attained[UPPER] else "No table that fits was found"
     )

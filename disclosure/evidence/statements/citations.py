@@ -23,6 +23,7 @@ class Source(StrEnum):
     IMPLIED = "sum of published figures"
     DEDUCED = "deduced"
     EQUATION = "equation"
+    RATIO = "ratio"
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Citation:
     says: str  # such as `12`, `1 to 4` or `at least 0`
     source: Source
     place: str = ""  # such as `cases.csv, row 14`
-    printed: str = ""
+    printed: str = ""  # for a range that a ratio leaves, why it does
     figure: int | None = None  # its position in `release.figures`
 
     @property
@@ -41,6 +42,8 @@ class Citation:
         """How the figure came to be known, where it was not simply printed."""
         if self.source in (Source.ROUNDED, Source.HIDDEN):
             return f'{self.source} as "{self.printed}", so {self.says}' if self.printed else f"known to be {self.says}"
+        if self.source is Source.RATIO:
+            return self.printed
         if self.source is Source.ABSENT:
             return "taken as zero"
         if self.source is Source.EXACT:
@@ -53,11 +56,13 @@ class Citation:
 
     def __str__(self) -> str:
         place = f"{self.place}: " if self.place else ""
-        if self.source is Source.EQUATION:
+        if self.source is Source.RATIO and self.printed:
+            return f"{place}{self.label} is {self.says}, as {self.printed}"
+        if self.source in (Source.EQUATION, Source.RATIO):
             return place + self.label
         if self.source in (Source.ROUNDED, Source.HIDDEN) and self.printed:
             return f"{place}{self.label} is {self.remark}"
-        remark = f" ({self.remark})" if self.source in (Source.ABSENT, Source.KNOWN, Source.IMPLIED) else ""
+        remark = "" if self.source in (Source.EXACT, Source.ROUNDED, Source.HIDDEN) else f" ({self.remark})"
         return f"{place}{self.label} is {self.says}{remark}"
 
 

@@ -42,6 +42,7 @@ def find_combination(
 
     Without `most`, return the combination with the least value, however many terms it has.
     """
+    rows = statements.additive(rows)
     factors = _factors(statements, rows, target, direction, most, control)
     found = None if factors is None else _checked(statements, rows, factors, target, direction)
     return found if found is not None and (most is None or found.value <= most) else None
@@ -49,6 +50,7 @@ def find_combination(
 
 def find_contradiction(statements: Statements, rows: Integers, control: Control) -> Combination | None:
     """Combine some of `rows` to show that a sum of no cells is negative. The largest factor has size 1."""
+    rows = statements.additive(rows)
     ends = np.abs(np.concatenate([statements.lower[rows], statements.upper[rows]]))
     # The factors are the value asked for over the size of the error, and the solver needs them of moderate size.
     for value in sorted({1, int(ends[ends < INFINITY].max(initial=1))}):
@@ -63,6 +65,8 @@ def find_contradiction(statements: Statements, rows: Integers, control: Control)
 def _factors(
     statements: Statements, rows: Integers, target: Integers, direction: int, most: Fraction | None, control: Control
 ) -> NDArray[np.float64] | None:
+    if not len(rows):
+        return None
     block, signed = statements.pooled(rows, target)
     wanted = direction * block[[-1]].toarray().ravel()
     signs = np.repeat([1, -1], len(rows))

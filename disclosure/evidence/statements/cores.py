@@ -8,6 +8,7 @@ from scipy import sparse
 from disclosure.bounds import Control
 from disclosure.bounds.control import Stopped
 from disclosure.bounds.general.search import maximize
+from disclosure.bounds.solvers.relaxation import Relaxation, Status
 from disclosure.encoding import Program
 from disclosure.evidence.statements.combinations import NO_CELLS, find_contradiction
 from disclosure.evidence.statements.listing import Statements
@@ -31,7 +32,8 @@ NOTHING = Supposition(NO_CELLS, 0, 0)
 
 def refutes(statements: Statements, rows: Integers, supposed: Supposition, control: Control) -> bool | None:
     """Say whether these statements rule the supposition out, or None if a brief search cannot tell."""
-    if not statements.integral:
+    limited = len(statements.additive(rows)) < len(rows)
+    if not statements.integral and not limited:
         return find_contradiction(statements, rows, control) is not None
     block, signed = statements.pooled(rows, supposed.cells)
     count = block.shape[0]
@@ -41,6 +43,11 @@ def refutes(statements: Statements, rows: Integers, supposed: Supposition, contr
         np.concatenate([np.where(signed, -INFINITY, 0), statements.lower[rows], [supposed.lower]]),
         np.concatenate([np.full(len(signed), INFINITY), statements.upper[rows], [supposed.upper]]),
     )
+    # Ratios can drive figures up without end, which a search does not see through.
+    if limited and Relaxation(program, control).resolve() is Status.INFEASIBLE:
+        return True
+    if not statements.integral:
+        return False
     answer = maximize(program, np.zeros(program.size, dtype=np.int64), control, _WORK)
     return True if answer.bound == -INFINITY else None if answer.solution is None else False
 

@@ -1,6 +1,7 @@
 """A release as a list of statements `lower <= row @ cells <= upper`, about the cells of its cliques.
 
-They are its figures, its prior knowledge and its equations, which are *told*, and last that the cliques agree.
+They are its figures, its prior knowledge, its equations and what its ratios say, which are *told*, and last that the
+cliques agree.
 """
 
 from collections.abc import Iterator
@@ -11,8 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from disclosure.bounds import Control
+from disclosure.bounds.settling import Settlement, settle
+from disclosure.evidence.statements.citations import Citation, cite
+from disclosure.evidence.statements.ratios import RatioStatements
 from disclosure.tables.cliques import Cliques
-from disclosure.tables.release import Release
+from disclosure.tables.publication import Subject
+from disclosure.tables.release import INFINITY, Figures, Release
 from disclosure.tables.table import Integers
 
 # A neighbourhood does not spread through every cell of a longer statement, nor grow past so many statements.
@@ -30,24 +36,52 @@ class Statements:
     signed: NDArray[np.bool_]
     integral: bool
     told: int
+    nodes: Integers  # of the first statements, which are sums of cells
+    ratios: RatioStatements | None = None
 
     @staticmethod
-    def of(release: Release, cliques: Cliques) -> "Statements":
-        figures = release.given
+    def of(release: Release, cliques: Cliques, settlement: Settlement | None = None) -> "Statements":
+        figures, ratios = release.given, None
+        if release.ratios is not None:
+            ratios = RatioStatements.of(release, cliques, settlement or settle(release, Control()))
+            figures = Figures.join([figures, ratios.ranges])
         matrix, lower, upper = cliques.sum_matrix(figures.nodes), figures.lower, figures.upper
         signed = np.zeros(cliques.size, dtype=bool)
         signed[matrix.indices[matrix.indptr[:-1][(np.diff(matrix.indptr) == 1) & (lower < 0)]]] = True
         if (relations := release.relations) is not None:
             matrix = sparse.vstack([matrix, relations.matrix], format="csr")
             lower, upper = np.concatenate([lower, relations.rhs]), np.concatenate([upper, relations.rhs])
+        if ratios is not None:
+            more = (0, ratios.limits.shape[0])
+            matrix = sparse.vstack([matrix, ratios.limits], format="csr")
+            lower, upper = np.pad(lower, more), np.pad(upper, more, constant_values=INFINITY)
         told = len(lower)
         if cliques.separators:
             matrix = sparse.vstack([matrix, cliques.agreements()], format="csr")
             lower, upper = (np.pad(ends, (0, matrix.shape[0] - told)) for ends in (lower, upper))
-        return Statements(matrix, lower, upper, signed, release.decimals is None, told)
+        return Statements(matrix, lower, upper, signed, release.decimals is None, told, figures.nodes, ratios)
 
     def __len__(self) -> int:
         return len(self.lower)
+
+    def cite(self, subject: Subject, row: int) -> Citation:
+        if self.ratios is None:
+            return cite(subject, row)
+        ranges = len(self.ratios.ranges)
+        if row >= self._first_limit:
+            return self.ratios.cite(subject, ranges + row - self._first_limit)
+        if row >= len(self.nodes):
+            return cite(subject, row - ranges)
+        given = len(self.nodes) - ranges
+        return cite(subject, row) if row < given else self.ratios.cite(subject, row - given)
+
+    def additive(self, rows: Integers) -> Integers:
+        """Leave out the limits of ratios, whose multiples nobody could follow."""
+        return rows[(rows < self._first_limit) | (rows >= self.told)]
+
+    @property
+    def _first_limit(self) -> int:
+        return self.told - (0 if self.ratios is None else int(self.ratios.limits.shape[0]))
 
     @cached_property
     def lengths(self) -> Integers:

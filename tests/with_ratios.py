@@ -4,7 +4,7 @@ import itertools
 from fractions import Fraction
 
 import numpy as np
-from oracles import covering, every_table, variables_of
+from bounds.oracles import covering, every_table, variables_of
 
 from disclosure.tables.release import INFINITY, Figures, Ratios, Release
 
