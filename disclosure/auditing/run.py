@@ -9,6 +9,7 @@ import numpy as np
 
 from disclosure import __version__, evidence
 from disclosure.auditing.assumptions import assumptions, count_unchecked
+from disclosure.auditing.differences import with_differences
 from disclosure.auditing.inputs import find_sources, fingerprints, read_subject
 from disclosure.auditing.likely_marks import with_likely_marks
 from disclosure.auditing.result import Result
@@ -107,6 +108,7 @@ def audit_release(
         groups = disclosed_groups(release, sensitive, encoding, ledger, rows)
         small = find_small_counts(release, policy.threshold)
         sums = find_small_sums(as_printed(subject), encoding, ledger, policy)
+        sums = with_differences(sums, encoding, ledger, policy)
     undone = (rows.verdicts == Verdict.UNDECIDED).any() or (checked is not None and checked[0] < checked[1])
     undone |= not sums.certain.all()
     record = Record(

@@ -1,5 +1,6 @@
 """Sums of unprinted cells that an outsider can tell are small and not zero, with the figures that show it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,6 +33,32 @@ class SmallSums:
         starts, ends, marks = np.zeros(1, dtype=np.int64), np.zeros((2, 0), dtype=np.int64), np.zeros(0, dtype=bool)
         terms = Figures(nodes, numbers, numbers)
         return SmallSums(nodes, starts, terms, numbers, marks, starts, ends, ends, marks, are_findings)
+
+    @staticmethod
+    def join(parts: Sequence["SmallSums"]) -> "SmallSums":
+        """List each set of cells once, as the first part that has it does. The least sums come first."""
+        distinct = {
+            tuple(sorted(map(tuple, part.cells_of(index).tolist()))): (part, index)
+            for part in reversed(parts)
+            for index in reversed(range(len(part)))
+        }
+        chosen = sorted(reversed(distinct.values()), key=lambda at: (not at[0].certain[at[1]], at[0].proved[1, at[1]]))
+        if not chosen:
+            return parts[0]
+        cells = [part.cells_of(index) for part, index in chosen]
+        terms, factors, printed = zip(*(part.terms_of(index) for part, index in chosen), strict=True)
+        return SmallSums(
+            np.concatenate(cells),
+            np.cumsum([0, *map(len, cells)]),
+            Figures.join(terms),
+            np.concatenate(factors),
+            np.concatenate(printed),
+            np.cumsum([0, *map(len, terms)]),
+            np.stack([part.proved[:, index] for part, index in chosen], axis=1),
+            np.stack([part.attained[:, index] for part, index in chosen], axis=1),
+            np.array([part.certain[index] for part, index in chosen]),
+            any(part.are_findings for part in parts),
+        )
 
     def __len__(self) -> int:
         return len(self.certain)
