@@ -36,7 +36,8 @@ def with_likely_marks(subject: Subject, settings: Settings, control: Control) ->
         if _may_fit(narrowed, settings, control):
             way = Remedy("If this file differs, add", marks=[as_setting(mark, agency.marks[mark]) for mark in meanings])
             return _noting(
-                narrowed, Note(f"The figures allow the usual sense, {_in_words(meanings)}, so it was used.", way)
+                narrowed,
+                Note(f"The figures allow the usual and narrower sense, {_in_words(meanings)}, so it was used.", way),
             )
         tried.append(meanings)
     return _noting(subject, f"No table fits the usual sense, {_in_words(tried[-1])}.") if tried else subject

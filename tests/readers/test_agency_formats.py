@@ -135,6 +135,11 @@ def test_an_sdmx_total_is_known_by_the_name_beside_its_code(name, value, is_tota
         assert set(printed(read_publication(csv(text)))) == {"01", "02", "Total" if is_total else "99"}
 
 
+def test_sdmx_codes_that_have_lost_their_names_are_refused():
+    with pytest.raises(InputError, match='names should follow "GEO"'):
+        read_publication(csv("STRUCTURE,STRUCTURE_NAME,GEO,SEX,OBS_VALUE|d,n,01,F,4|d,n,01,M,5"))
+
+
 @pytest.mark.parametrize("status", "ACDGMNOST")
 def test_each_confidential_status_of_sdmx_hides(status):
     found = read_publication(csv(f"DATAFLOW,SEX,OBS_VALUE,CONF_STATUS|d,F,2,{status}|d,_T,9,F"))
@@ -146,3 +151,8 @@ def test_unit_mult_scales_each_figure():
     found = read_publication(csv("DATAFLOW,SEX,OBS_VALUE,UNIT_MULT|d,F,700,0|d,M,5,2|d,_T,1.2,3"))
     assert printed(found) == {"F": (700, 700), "M": (500, 500), "Total": (1200, 1200)}
     assert "multiplied by 100 or 1,000" in notes(found)
+
+
+def test_a_colon_is_no_value_in_eurostats_tsv():
+    found = read_publication(csv("freq,sex\\TIME_PERIOD\t2021 \t2022 |A,F\t: \t4 |A,M\t7 \t9 ", "t.tsv"))
+    assert sorted(printed(found).values(), key=str) == [ANY, (4, 4), (7, 7), (9, 9)]

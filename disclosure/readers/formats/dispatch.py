@@ -17,7 +17,7 @@ from disclosure.readers.grids.companions import refuse_companion
 from disclosure.readers.grids.delimited import read_delimited
 from disclosure.readers.grids.grid import Grid
 from disclosure.readers.grids.options import Options, position
-from disclosure.readers.grids.signatures import is_jj, is_jsonstat, is_px, is_sdmx, is_tab
+from disclosure.readers.grids.signatures import is_eurostat, is_jj, is_jsonstat, is_px, is_sdmx, is_tab
 from disclosure.readers.grids.sources import File, Upload, load, suffix
 from disclosure.readers.grids.workbooks import is_workbook, read_workbook
 from disclosure.readers.layouts.extent import find_table
@@ -48,7 +48,7 @@ def read_printed(source: Source, options: Options, name: str | None = None) -> P
         source = load(source)
         if (described := read_described(source, options)) is not None:
             return select(described, options)
-    return _as_printed(read_sheet(source, options, name), source, options)
+    return _with_own_marks(_as_printed(read_sheet(source, options, name), source, options), source)
 
 
 def read_all_printed(source: Source, options: Options, name: str | None = None) -> list[Printed]:
@@ -59,7 +59,12 @@ def read_all_printed(source: Source, options: Options, name: str | None = None) 
             return [select(described, options)]
     sheets = read_sheets(source, options, name)
     options = replace(options, linked=options.linked or len(sheets) > 1)
-    return [_as_printed(sheet, source, options) for sheet in sheets]
+    return [_with_own_marks(_as_printed(sheet, source, options), source) for sheet in sheets]
+
+
+def _with_own_marks(printed: Printed, source: Source) -> Printed:
+    """In Eurostat's TSV a colon is no value."""
+    return replace(printed, marks={":": (0, None)}) if isinstance(source, Upload) and is_eurostat(source) else printed
 
 
 def _as_printed(sheet: Sheet, source: Source, options: Options) -> Printed:

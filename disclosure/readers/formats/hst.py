@@ -10,6 +10,7 @@ from disclosure.readers.grids.delimited import split_columns
 from disclosure.readers.grids.sources import Upload, decode
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.text.columns import Column, clean
+from disclosure.readers.text.numerals import is_number
 
 _COSTS = ("C", "W")
 
@@ -36,6 +37,11 @@ def apply_hst(printed: Printed, file: Upload, separator: str, encoding: str | No
                 f"after {counted(width, 'code')} comes {quoted(kind)}. Write S, U, P, M or ML, or PL and two levels.",
                 *ways,
                 place=f"{file.name}, line {number}",
+            )
+        wrong = [level for level in (lower, upper) if kind == "PL" and level and not is_number(level)]
+        if wrong:
+            raise InputError(
+                f"{quoted(wrong[0])} is no protection level. Correct it.", place=f"{file.name}, line {number}"
             )
         if entry is None and kind in ("U", "M"):
             raise InputError(

@@ -1,5 +1,6 @@
 """SDMX-CSV, versions 1 and 2: the dimensions, then OBS_VALUE, then attributes."""
 
+import itertools
 import re
 from dataclasses import replace
 from decimal import Decimal
@@ -52,6 +53,7 @@ def read_sdmx(file: Upload, options: Options) -> Printed:
     leading = any(name in _STRUCTURE for name in names[:value])
     variables = [i for i in range(value if leading else len(names)) if names[i] not in _STRUCTURE]
     if "STRUCTURE_NAME" in names:  # a column of names follows each column of codes
+        _check_pairs(file.name, [columns[i] for i in variables])
         variables = variables[::2]
         titles = (*columns[1:], None)
     variables = [i for i in variables if names[i] not in _ATTRIBUTES]
@@ -60,7 +62,9 @@ def read_sdmx(file: Upload, options: Options) -> Printed:
     labels = tuple(columns[i] for i in variables if i != value)
     others = tuple(column for i, column in enumerate(columns) if i not in (value, *variables))
     notes = (f"Read as SDMX-CSV, with the dimensions {listed((c.name for c in labels), 30)}.", *sheet.notes)
-    if after := [name for name in names[value + 1 :] if leading and name not in (*_STRUCTURE, *_ATTRIBUTES)]:
+    trailing = names[value + 2 :: 2] if "STRUCTURE_NAME" in names else names[value + 1 :]
+    after = [name for name in trailing if leading and name not in (*_STRUCTURE, *_ATTRIBUTES)]
+    if after:
         way = Remedy("Name any that is a dimension with", variables=CHOOSE)
         notes += (Note(f"Taken as attributes: {listed(after)}.", way),)
     totals = {column.name: ("_T",) for column in (*labels, *others) if "_T" in column.labels}
@@ -92,6 +96,19 @@ def _code_and_name(column: Column) -> tuple[Column, Column | None]:
     return plain.relabel(lambda cell: cell.partition(": ")[0]), plain.relabel(lambda cell: cell.partition(": ")[2])
 
 
+def _check_pairs(file: str, columns: list[Column]) -> None:
+    """If columns were moved or deleted, a dimension would be taken for the names of another."""
+    for codes, titles in itertools.zip_longest(columns[::2], columns[1::2]):
+        paired = titles is not None and titles.name.upper() not in (*_ATTRIBUTES, "OBS_VALUE")
+        if paired and codes.name.upper() != "OBS_VALUE":
+            paired = row_keys([codes.codes, titles.codes], len(codes)).max() < len(codes.labels)
+        if not paired:
+            raise InputError(
+                f"{file} has STRUCTURE_NAME, so a column of names should follow {quoted(codes.name)}. "
+                "Export it again, and leave its columns as they are."
+            )
+
+
 def _refuse_deletions(sheet: Sheet, columns: dict[str, Column]) -> None:
     if "ACTION" in columns and (deleted := columns["ACTION"].rows_with("Dd")).any():
         raise InputError(
@@ -104,6 +121,7 @@ def _scaled(printed: Printed, powers: Column, decimal: str | None) -> Printed:
     """Multiply each number by ten to the power of its UNIT_MULT."""
     values = printed.values
     assert values is not None
+    powers = powers.relabel(lambda power: re.sub(r"[.,]0+$", "", power))
     for code, power in enumerate(powers.labels):
         if power and not (re.fullmatch(r"-?[0-9]{1,2}", power) and abs(int(power)) <= _LARGEST_POWER):
             cause = f"UNIT_MULT is {quoted(power)}, which is no power of ten. Write 3 for thousands."

@@ -14,12 +14,12 @@ from disclosure.errors import InputError, mention
 from disclosure.phrases import quoted
 from disclosure.readers.grids.grid import Cues, Grid, check_extent, columns_of, indents_of
 from disclosure.readers.grids.options import Options
+from disclosure.readers.grids.signatures import EUROSTAT
 from disclosure.readers.grids.sources import Upload, decode
 from disclosure.readers.text.columns import Column, clean
 from disclosure.readers.text.numerals import is_number
 
 _SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar"}
-_PACKED = re.compile(r"\w+(,\w+)*\\\w+ ?\t")
 _SAMPLE = 2**16
 # Below this many characters the csv module is done before Arrow's reader is imported.
 _LARGE = 2**17
@@ -30,7 +30,7 @@ def read_delimited(file: Upload, options: Options) -> Grid:
     separator = chosen_separator(options.separator)
     if declared := re.match(r'"?sep=([^\w\n"])"?\1*\n', text, re.IGNORECASE):
         separator, text = separator or declared[1], text[declared.end() - 1 :]
-    packed = separator in (None, "\t") and _PACKED.match(text)
+    packed = separator in (None, "\t") and EUROSTAT.match(text)
     separator = (
         separator or ("\t" if packed else None) or max(_SEPARATORS, key=lambda candidate: _fit(text, candidate)[:2])
     )

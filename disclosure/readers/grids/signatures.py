@@ -13,6 +13,7 @@ _HEAD = 2**14
 _JJ = re.compile(r"0\s*\n\s*\d+\s*\n\s*\d+( +[-+.\w]+){7,8} *\r?\n")
 _PX = re.compile(r'(CHARSET|AXIS-VERSION|CODEPAGE|LANGUAGE|CREATION-DATE|DECIMALS|MATRIX) ?= ?("[^"\n]*"|\d+);')
 _JSON = re.compile(r'\{\s*"[^"\n]*"\s*:')
+EUROSTAT = re.compile(r"\w+(,\w+)*\\\w+ ?\t")
 _SDMX = re.compile(r"^(?=[^\n]*\bOBS_VALUE\b)[^\n]*\b(DATAFLOW|STRUCTURE(_ID)?)\b", re.IGNORECASE | re.MULTILINE)
 
 
@@ -44,6 +45,10 @@ def is_jsonstat(file: Upload) -> bool:
 
 def is_sdmx(file: Upload) -> bool:
     return bool(_SDMX.search(_head(file)))
+
+
+def is_eurostat(file: Upload) -> bool:
+    return bool(EUROSTAT.match(_head(file)))
 
 
 def is_tab(file: Upload, companions: Companions, *, alone: bool) -> bool:
