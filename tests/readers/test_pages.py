@@ -4,11 +4,11 @@ import io
 
 import openpyxl
 import pytest
-from by_keywords import read_table
+from by_keywords import read_publication, read_table
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from openpyxl.styles import Alignment, Font
-from printed_files import cells, csv, xlsx
+from printed_files import cells, csv, printed, xlsx
 
 from disclosure.errors import InputError
 from disclosure.readers import Upload
@@ -64,6 +64,10 @@ PAGES = {
     "signs that tell labels apart": ("grade,n|Grade (a),12|Grade (b),*|Other [note 1],3|Other [note 2],4", None),
     "codes in brackets": ("sex,n|Male (1),12|Female (2),*", None),
     "units": ("area,f,m,Total|,(000),(000),(000)|a,1,22,23|b,*,*,7", [WIDE]),
+    "labels with no names": (
+        ",,,Farms|,,,Number|2020,01,North,5|2020,02,South,.",
+        ["row,row 2,row 3,Farms|2020,01,North,5|2020,02,South,."],
+    ),
     "marks are no units": ("area,f,m|,-,-|a,1,22", None),
     "headings over two rows": (
         ",Men,,Women,|area,2020,2021,2020,2021|a,1,2,3,4|b,5,6,7,8",
@@ -75,7 +79,7 @@ PAGES = {
     ),
     "flags with no heading": (
         "TIME,2020,,2021,|GEO (Labels)|a,11,p,22,e|b,:,c,5,p",
-        ["GEO (Labels),2020,2020 flags,2021,2021 flags|a,11,p,22,e|b,:,c,5,p"],
+        ["GEO (Labels),2020,2021|a,11 p,22 e|b,: c,5 p"],
     ),
 }
 
@@ -160,7 +164,9 @@ def test_a_workbook_gives_its_styles_places_and_notes():
 def test_every_sheet_is_read_unless_one_is_chosen():
     book = xlsx(Contents=[["Table", "Page"], ["A", 1], ["B", 2]], A=[["a", "n"], ["x", 1]], B=[["b", "n"], ["y", 1]])
     assert [sheet.worksheet for sheet in sheets(book)] == ["A", "B"]
-    assert [sheet.worksheet for sheet in sheets(book, sheet="B")] == ["B"]
+    (sheet,) = sheets(book, sheet="B")
+    assert sheet.worksheet == "B"
+    assert 'the tables on "A" were not audited' in sheet.account[1].text
 
 
 EUROSTAT = "freq,age,geo\\TIME_PERIOD\t2021 \t2022 |A,10,XA\t100 \t110 p|A,20,XA\t: c\t20 bp"
@@ -170,6 +176,7 @@ def test_eurostat_packs_several_variables_into_one_column():
     (sheet,) = sheets(EUROSTAT)
     assert body(sheet) == "freq,age,geo,2021,2022|A,10,XA,100,110 p|A,20,XA,: c,20 bp"
     assert [column.name for column in sheet.across] == ["TIME_PERIOD"]
+    assert printed(read_publication(csv(EUROSTAT)))["A 20 XA 2021"] == (0, None)
     assert cells(read_table(csv("a,geo\\time\t2021 |x,XA\t4 "))) == {("x", "XA", "2021"): 4}
     with pytest.raises(InputError, match=r'row 3: "A,XA" should have a code'):
         sheets(EUROSTAT.replace("A,20,", "A,"))

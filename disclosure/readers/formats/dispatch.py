@@ -73,6 +73,8 @@ def _as_printed(sheet: Sheet, source: Source, options: Options) -> Printed:
             raise InputError(f"{sheet.name} holds counts. For one row a person, pass a DataFrame.")
         return select(with_count(sheet, len(sheet.columns) - 1), options)
     printed = replace(tidy(sheet, options), account=sheet.account, texts=sheet.texts, warnings=sheet.warnings)
+    if sheet.missing is not None:
+        printed = replace(printed, marks={sheet.missing: (0, None)})
     if options.variables is not None and printed.headings is not None:
         # A variable that `wide` makes need not be listed in `variables` as well.
         names = [column.name for column in printed.labels]

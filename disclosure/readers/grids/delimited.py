@@ -62,7 +62,7 @@ def _unpacked(grid: Grid) -> Grid:
     split = {label: [*map(str.strip, label.split(",")), *[""] * count] for label in first.labels}
     parts = [first.relabel(lambda label, i=i: split[label][i]) for i in range(count)]  # type: ignore[misc]
     positions = (*[grid.positions[0]] * count, *grid.positions[1:])
-    return replace(grid, columns=(*parts, *grid.columns[1:]), positions=positions)
+    return replace(grid, columns=(*parts, *grid.columns[1:]), positions=positions, missing=":")
 
 
 def split_columns(name: str, text: str, separator: str, width: int) -> tuple[Column, ...]:

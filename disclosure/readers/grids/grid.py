@@ -37,6 +37,7 @@ class Grid:
     delimited: bool = False  # a stray separator can have shifted cells
     positions: tuple[int, ...] = ()  # of each column in the file, counted from 1
     cues: Cues = field(default_factory=Cues)
+    missing: str | None = None  # the format's own mark for a figure that is not given
 
     def __post_init__(self) -> None:
         if len(self.positions) != len(self.columns):

@@ -40,6 +40,8 @@ class Options:
     published: bool = False  # every table of the file is read, with what lies around and behind it
     marks: frozenset[str] = frozenset()  # the texts that the user calls marks
     spelled: tuple[str, ...] = ()  # options that may name labels, which then stay as they are printed
+    sheets: tuple[str | int, ...] = ()  # every chosen sheet, of which `sheet` is the one to read now
+    books: dict[Any, Any] = field(default_factory=dict, compare=False)  # kept open from one chosen sheet to the next
     linked: bool = False  # the options serve several files, so this one may lack a column that they name
 
     @staticmethod
@@ -54,6 +56,7 @@ class Options:
             "names": split_names(settings.names),
             "sheet": None if settings.sheet is None else next(iter(several(settings.sheet)), None),
             "levels": split_names(settings.protection_columns) or (),
+            "sheets": () if settings.sheet is None else tuple(several(settings.sheet)),
             "marks": _marks(settings.marks),
             "spelled": tuple(str(getattr(settings, name)) for name in _NAMING if getattr(settings, name) is not None),
         }

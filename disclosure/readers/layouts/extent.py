@@ -214,7 +214,7 @@ def without_unnamed(sheet: Sheet, delimited: bool) -> Sheet:
             continue
         elif not columns and numbers_rows(column):
             notes.append("The first column has no name and only numbers the rows, so it was left out.")
-        elif not any(other.name for other in columns):
+        elif not any(other.named for other in columns):
             columns.append(replace(column, name=f"row {len(columns) + 1}" if columns else "row", named=False))
         else:
             entry = np.argmax(filled)

@@ -15,7 +15,6 @@ class Head:
     position: int = 0  # the column of the file, counted from 1; 0 where the source is no grid
     unit: str = ""  # as a row of units prints it, such as "(000)"; "%" where a workbook shows percentages
     decimals: int | None = None  # the places that a workbook displays, which may be fewer than it stores
-    flags: bool = False  # the column holds the flags of the figures to its left, and has their path
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +49,12 @@ class Sheet:
     Cells hold what the file stores, since an outsider can get that. A workbook's percentage is given in per cent.
 
     In a two-way table, `across` has a column for each variable that runs across the top. Such a column has one entry
-    for each column of figures, and those are the last of `columns`. Its other columns, such as percentages and flags,
+    for each column of figures, and those are the last of `columns`. Its other columns, such as percentages and remarks,
     are `aside`. `flat()` puts them back.
 
     The fields from `title` on are filled in for published input only. There, labels and headings have lost their
-    indentation and footnote signs, and heading rows are no entries.
+    indentation and footnote signs, heading rows are no entries, and flags with no heading of their own follow their
+    figures, as in `123 p`.
     """
 
     name: str  # as messages call it, and different for each table of a file
@@ -73,6 +73,7 @@ class Sheet:
     indented: int = 0  # the position of the column whose labels are indented
     bold: Mask | None = None  # whether each entry's label is bold, if some are and some are not
     headings: tuple[Heading, ...] = ()  # in order; their indents compare with `indents`
+    missing: str | None = None  # the format's own mark for a figure that is not given
     texts: tuple[Text, ...] = ()  # its own titles and footers, then the workbook's sheets of notes
     warnings: tuple[Caution, ...] = ()  # what lies behind the figures; the first table has those of the whole file
 

@@ -91,7 +91,7 @@ def _header_between(page: Page, above: int, below: int, first: int) -> int | Non
     figures = page.kinds[below] >= MARK
     figures[: page.corner + 1] &= figures.sum() == 1
     kinds = page.kinds[start:below][:, figures]
-    heads = kinds.any(axis=1)
+    heads = np.count_nonzero(kinds, axis=1) > 0
     if not heads.any():
         return None
     last = int(np.flatnonzero(heads)[-1])
@@ -120,7 +120,7 @@ def _is_short_header(cells: list[str], earlier: list[list[str]], kinds: np.ndarr
     """Tell whether letters such as F, M or N are headings: as in the first table, or all different."""
     filled = [cell for cell in cells if cell]
     known = any(filled[0] == row[0] or filled[-1] in row for row in earlier) or filled[-1].casefold() == "n"
-    return known or ((kinds == SHORT).sum() > 1 and len(set(filled)) == len(filled) and len(filled[-1]) == 1)
+    return known or (int((kinds == SHORT).sum()) > 1 and len(set(filled)) == len(filled) and len(filled[-1]) == 1)
 
 
 def _names_count(cells: list[str]) -> bool:
@@ -135,7 +135,7 @@ def _has_table(page: Page, data: Mask, start: int, stop: int) -> bool:
     """Tell a table from lines above one such as `Year,2021`: it has a header, and two counts or marks."""
     rows = np.flatnonzero(data[start:stop]) + start
     kinds = page.kinds[rows[:100]]
-    return (page.filled[start : rows[-1]] > 1).any() and int(((kinds == NUMBER) | (kinds == MARK)).sum()) > 1
+    return bool((page.filled[start : rows[-1]] > 1).any()) and int(((kinds == NUMBER) | (kinds == MARK)).sum()) > 1
 
 
 def _title_start(page: Page, above: int, header: int) -> int:

@@ -1,6 +1,7 @@
 """All the sheets of a published workbook: its tables, its notes, and what it would give away."""
 
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,8 +10,8 @@ from disclosure.phrases import listed, quoted
 from disclosure.readers.grids.options import COUNT_NAMES, Options
 from disclosure.readers.grids.sources import Upload
 from disclosure.readers.grids.workbooks import FRONT_MATTER, chosen_sheet, read_worksheets
-from disclosure.readers.grids.worksheets import Worksheet, as_grid
-from disclosure.readers.layouts.sheet import Sheet
+from disclosure.readers.grids.worksheets import as_grid
+from disclosure.readers.layouts.sheet import Sheet, Text
 from disclosure.readers.pages.hidden import unhide
 from disclosure.readers.pages.leaks import hidden_sheet, leaks_in, leaks_of_copies
 from disclosure.readers.pages.page import EMPTY, MARK, NUMBER, SHORT, Page
@@ -19,40 +20,72 @@ from disclosure.readers.text.columns import folded
 from disclosure.tables.account import Caution, Line, Role
 
 
+@dataclass(frozen=True, eq=False)
+class _Book:
+    names: list[str]
+    pages: dict[str, Page]  # each sheet that is visible or chosen, and not empty
+    with_tables: list[str]
+    notes: tuple[Text, ...]
+    account: tuple[Line, ...]
+    warnings: tuple[Caution, ...]
+
+
 def read_book(file: Upload, options: Options) -> list[Sheet]:
     """Return the tables of every visible sheet, or of the chosen one. The whole file is published either way."""
+    if file not in options.books:
+        options.books[file] = _open(file, options)
+    book: _Book = options.books[file]
+    read = book.with_tables if options.sheet is None else [chosen_sheet(options.sheet, book.names, file)]
+    if not read or read[0] not in book.pages:
+        place = f"{file.name}, sheet {quoted(read[0])}" if read else file.name
+        raise InputError(f"{place} is empty. Save or export the table again.")
+    options = replace(options, linked=options.linked or len(read) > 1)
+    first, *rest = (
+        replace(sheet, worksheet=name, texts=(*sheet.texts, *book.notes))
+        for name in read
+        for sheet in find_tables(book.pages[name], options)
+    )
+    return [replace(first, account=(*book.account, *first.account), warnings=(*book.warnings, *first.warnings)), *rest]
+
+
+def _open(file: Upload, options: Options) -> _Book:
     worksheets, copies = read_worksheets(file)
     names = [worksheet.name for worksheet in worksheets]
-    chosen = None if options.sheet is None else chosen_sheet(options.sheet, names, file)
-    hidden = [one for one in worksheets if one.hidden and one.name != chosen]
-    shown = [one for one in worksheets if one not in hidden]
+    chosen = _chosen(file, names, options)
+    hidden = [one for one in worksheets if one.hidden and one.name not in chosen]
+    shown = [one for one in worksheets if not one.hidden or one.name in chosen]
     pages = {one.name: Page.of(as_grid(one, published=True).compact(), options.marks) for one in shown}
     unhidden = {one.name: unhide(pages[one.name], one.backing) for one in shown if len(pages[one.name])}
-    pages = {name: one.page for name, one in unhidden.items()}
-    with_tables = [name for name, page in pages.items() if _holds_table(name, page)]
-    read = [chosen] if chosen else with_tables or _likeliest(pages)
-    if not read or read[0] not in pages:
-        place = next((one.place for one in worksheets if one.name == chosen), file.name)
-        raise InputError(f"{place} is empty. Save or export the table again.")
-
-    options = replace(options, linked=options.linked or len(read) > 1)
-    sheets = [replace(sheet, worksheet=name) for name in read for sheet in find_tables(pages[name], options)]
-    as_text = [name for name in pages if name not in (*with_tables, *read)]
+    pages = {name: one.page for name, one in unhidden.items() if len(one.page)}
+    with_tables = [name for name, page in pages.items() if name in chosen or _holds_table(name, page)]
+    with_tables = with_tables or _likeliest(pages)
+    as_text = [name for name in pages if name not in with_tables]
     notes = tuple(text for name in as_text for text in texts_of(pages[name], range(len(pages[name]))))
-    sheets = [replace(sheet, texts=(*sheet.texts, *notes)) for sheet in sheets]
 
     marked = any(_hides_figures(pages[name], options) for name in with_tables)
-    warnings = [caution for one in hidden for caution in hidden_sheet(file.name, one)]
+    behind = {one.name: list(hidden_sheet(file.name, one)) for one in hidden}
+    warnings = [caution for cautions in behind.values() for caution in cautions]
     warnings += [caution for one in unhidden.values() for caution in one.warnings]
     warnings += [caution for one in shown for caution in leaks_in(one, marked=marked)]
     warnings += leaks_of_copies(file.name, copies or (), worksheets)
     warnings += [_unread(pages[name]) for name in as_text if not chosen and _has_stray_numbers(pages[name])]
     if copies is None and marked:
         warnings.append(_unsearched(file))
-    account = _account(file.name, as_text, hidden)
-    account += [line for name in read for line in unhidden[name].account]
-    sheets[0] = replace(sheets[0], account=(*account, *sheets[0].account), warnings=(*warnings, *sheets[0].warnings))
-    return sheets
+
+    left = [name for name in with_tables if chosen and name not in chosen]
+    harmless = [name for name, cautions in behind.items() if not cautions]
+    account = _account(file.name, as_text, left, harmless)
+    account += [line for name in chosen or with_tables if name in unhidden for line in unhidden[name].account]
+    return _Book(names, pages, with_tables, notes, tuple(account), tuple(warnings))
+
+
+def _chosen(file: Upload, names: list[str], options: Options) -> list[str]:
+    """Return the chosen sheets that this workbook has. Another file may have the rest."""
+    chosen = []
+    for sheet in () if options.sheet is None else (options.sheet, *options.sheets):
+        with suppress(InputError):
+            chosen.append(chosen_sheet(sheet, names, file))
+    return list(dict.fromkeys(chosen))
 
 
 def _holds_table(name: str, page: Page) -> bool:
@@ -102,10 +135,13 @@ def _unsearched(file: Upload) -> Caution:
     return Caution("a workbook that was not searched", Note(cause, Remedy("Save it as XLSX or ODS")), False)
 
 
-def _account(file: str, as_text: list[str], hidden: list[Worksheet]) -> list[Line]:
+def _account(file: str, as_text: list[str], left: list[str], hidden: list[str]) -> list[Line]:
     lines = []
     if as_text:
         lines.append(Line(file, Role.TEXT, f"{file}: read as text, with no table: {listed(as_text, 12)}."))
-    for worksheet in hidden:
-        lines.append(Line(file, Role.UNUSED, f"{file}: the hidden sheet {quoted(worksheet.name)} was not audited."))
+    if left:
+        way = Remedy("To audit every sheet, leave out", sheet=None)
+        lines.append(Line(file, Role.UNUSED, Note(f"{file}: the tables on {listed(left, 12)} were not audited.", way)))
+    if hidden:
+        lines.append(Line(file, Role.UNUSED, f"{file}: hidden, and with no figures: {listed(hidden, 12)}."))
     return lines

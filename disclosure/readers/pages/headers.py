@@ -41,6 +41,7 @@ def find_header(page: Page, figures: Mask, options: Options) -> Header:
     top = header_row(page.grid.take(slice(last_figures + 1)), options)
     if options.header is None:
         top = _over_figures(page, top, figures)
+    figures = under_headings(page, top, figures)
     first = top
     while options.header is None and first and top - first < _MOST_ROWS and _belongs_above(page, first):
         first -= 1
@@ -56,10 +57,22 @@ def find_header(page: Page, figures: Mask, options: Options) -> Header:
     return Header(tuple(headings), tuple(units), tuple(series), first, stop)
 
 
+def under_headings(page: Page, header: int, figures: Mask) -> Mask:
+    """Numbers to the left of every heading and of a column of words are codes, not figures."""
+    unheaded = np.cumsum(page.kinds[header] > 0) == 0
+    words = np.flatnonzero(unheaded & ~figures & (page.kinds[header + 1 : header + 50] == WORD).any(axis=0))
+    codes = np.arange(len(figures)) < words.max(initial=0)
+    return figures & ~codes if (figures & ~codes).any() else figures
+
+
 def _over_figures(page: Page, top: int, figures: Mask) -> int:
     """Go up from a row of figures that was taken for the header because the header is shorter."""
     if not page.numeric[top] or page.lists_years(top):
         return top
+    last_run = np.cumprod(figures[::-1])[::-1] > 0
+    if top and last_run.any() and np.array_equal(page.kinds[top - 1] == WORD, last_run) and not page.gaps[top]:
+        # Only the figures have headings, perhaps with units below them.
+        return top - 2 if top > 1 and _gives_units(page, top - 1, last_run) and page.kinds[top - 2, -1] else top - 1
     for row in range(top - 1, max(top - 4, -1), -1):
         named = np.isin(page.kinds[row, figures], (WORD, YEAR))
         if 2 * named.sum() > len(named) > 1 and not page.kinds[row, -1] and not page.gaps[row + 1]:

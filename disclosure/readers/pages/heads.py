@@ -6,6 +6,7 @@ from collections import Counter
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from disclosure.readers.layouts.sheet import Head, headed
 from disclosure.readers.pages.headers import spread, units_of
@@ -13,8 +14,7 @@ from disclosure.readers.pages.labels import Signs, plain_texts
 from disclosure.readers.pages.parts import Parts
 from disclosure.readers.text.columns import Column, folded
 
-_FLAG = re.compile(r"[^\d\s]{0,3}|\[\w{1,3}\]|\(\w{1,3}\)")
-_ANNOTATIONS = re.compile(r"(.*) - Annotations")
+_FLAG = re.compile(r"[A-Za-z]{0,3}|[*†‡]{1,3}|\[[A-Za-z]{1,3}\]|\([A-Za-z]{1,3}\)")
 
 
 def header_of(parts: Parts, signs: Signs) -> list[list[str]]:
@@ -28,38 +28,50 @@ def header_of(parts: Parts, signs: Signs) -> list[list[str]]:
     return plain if len(set(zip(*plain, strict=True))) == len(set(zip(*rows, strict=True))) else rows
 
 
-def with_heads(parts: Parts, body: list[Column], rows: np.ndarray, header: list[list[str]]) -> list[Column]:
-    """Name each column by its last heading, or by all of them if that is not enough. `rows` are those of the file."""
+def with_heads(parts: Parts, body: list[Column], header: list[list[str]]) -> dict[int, Column]:
+    """Return the columns by their place on the page, each named by its last heading, or by all if that is not enough.
+
+    A column that only holds the flags of its neighbour is joined to it, as in `123 p`.
+    """
+    grid = parts.page.grid
     paths = [tuple(cell for cell, _ in itertools.groupby(filter(None, cells))) for cells in zip(*header, strict=True)]
     if parts.row_names is not None:
         paths = [(name,) if name else path for name, path in zip(header[-1], paths, strict=True)]
-    flags = [i > 0 and bool(parts.figures[i - 1]) and _flags(body[i], paths[i - 1 : i + 1]) for i in range(len(body))]
-    paths = [paths[i - 1] if flags[i] else path for i, path in enumerate(paths)]
-    uses = Counter(folded(path[-1]) for path, flag in zip(paths, flags, strict=True) if path and not flag)
+    units = units_of(parts.page, parts.header, paths)
+    columns = dict(enumerate(body))
+    for i in range(1, len(body)):
+        if i - 1 in columns and parts.figures[i - 1] and _holds_flags(body[i], paths[i], paths[i - 1]):
+            columns[i - 1] = _with_flags(body[i - 1], columns.pop(i))
+    uses = Counter(folded(paths[i][-1]) for i in columns if paths[i])
     short = max(uses.values(), default=1) == 1
-    columns: list[Column] = []
-    for i, unit in enumerate(units_of(parts.page, parts.header, paths)):
-        column, position = body[i], parts.page.grid.positions[i]
-        name = " ".join(paths[i][-1:] if short else paths[i])
+    for i, column in columns.items():
         if parts.figures[i] and _all_percentages(column):
             column = column.relabel(lambda cell: cell.removesuffix("%").rstrip() if cell[:-1] else cell)
-            unit = "%"
-        places = parts.page.grid.cues.decimals.get(position)
-        decimals = -1 if places is None else int(places[rows - 1].max())
-        head = Head(paths[i], position, unit, decimals if decimals >= 0 else None, flags[i])
-        columns.append(headed(replace(column, name=f"{name} flags" if flags[i] else name), head))
+            units[i] = "%"
+        places = grid.cues.decimals.get(grid.positions[i])
+        decimals = -1 if places is None else int(places[grid.rows[parts.entries] - 1].max())
+        head = Head(paths[i], grid.positions[i], units[i], decimals if decimals >= 0 else None)
+        columns[i] = headed(replace(column, name=" ".join(paths[i][-1:] if short else paths[i])), head)
     return columns
 
 
-def _flags(column: Column, paths: list[tuple[str, ...]]) -> bool:
-    """Tell whether a column shares the heading of the figures to its left, or has none, and holds only flags."""
-    left, own = paths
-    if own and _ANNOTATIONS.fullmatch(own[-1]):
-        return True
-    if not left or own not in ((), left, left[:-1]):
+def _holds_flags(column: Column, path: tuple[str, ...], left: tuple[str, ...]) -> bool:
+    """Tell whether a column has only flags, and no heading but that of the figures to its left."""
+    annotations = bool(path) and path[-1].endswith(" - Annotations")
+    if not left or not (annotations or path in ((), left, left[:-1])):
         return False
     labels = column.used().labels
-    return labels != [""] and all(map(_FLAG.fullmatch, labels))
+    return (annotations or labels != [""]) and all(map(_FLAG.fullmatch, labels))
+
+
+def _with_flags(figures: Column, flags: Column) -> Column:
+    def joined(figure: str, flag: str) -> str:
+        return f"{figure} {flag}".strip() if figure in ("", ":") or figure[-1].isdigit() else figure
+
+    codes, pairs = pd.factorize(figures.codes.astype(np.int64) * len(flags.labels) + flags.codes)
+    parts = (divmod(pair, len(flags.labels)) for pair in pairs.tolist())
+    labels = [joined(figures.labels[figure], flags.labels[flag]) for figure, flag in parts]
+    return replace(figures, codes=codes, labels=labels).relabel(str)
 
 
 def _all_percentages(column: Column) -> bool:

@@ -57,7 +57,7 @@ class Page:
         """Return a part of the page, less the rows and columns that are empty in it."""
         kept = np.arange(self.kinds.shape[1]) if columns is None else np.array(columns, dtype=np.int64)
         kinds = self.kinds[rows][:, kept]
-        filled_rows = kinds.any(axis=1)
+        filled_rows = np.count_nonzero(kinds, axis=1) > 0
         filled_columns = kinds.any(axis=0)
         grid = self.grid.keep(kept[filled_columns].tolist()).take(rows).take(filled_rows)
         return Page(grid, np.asfortranarray(kinds[filled_rows][:, filled_columns]))

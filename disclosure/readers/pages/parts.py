@@ -10,7 +10,7 @@ from disclosure.errors import InputError
 from disclosure.readers.grids.options import Options
 from disclosure.readers.layouts.extent import end_of_body, refuse_unsaved
 from disclosure.readers.layouts.totals import is_total_word
-from disclosure.readers.pages.headers import Header, find_header
+from disclosure.readers.pages.headers import Header, find_header, under_headings
 from disclosure.readers.pages.labels import indents_in
 from disclosure.readers.pages.page import MARK, SHORT, TABLE_TITLE, WORD, Page, kind_of
 from disclosure.readers.text.columns import all_distinct
@@ -42,7 +42,7 @@ def find_parts(page: Page, options: Options) -> Parts:
     below = page.numeric.copy()
     below[: header.stop] = False
     if below.any():
-        figures = page.figure_columns(below)
+        figures = under_headings(page, header.headings[0], page.figure_columns(below))
     end = _end(page, header, figures, options)
     if end <= header.stop:
         row = page.grid.rows[header.stop - 1]
@@ -149,7 +149,7 @@ def _tell_entries_apart(parts: Parts, lone: Mask) -> bool:
     ]
     if not labels or all_distinct(labels):
         return False
-    block = replace(labels[0], codes=np.cumsum(lone)[~lone])
+    block = replace(labels[0], codes=np.cumsum(lone, dtype=np.int64)[~lone])
     return bool(lone[0]) and all_distinct([block, *labels])
 
 

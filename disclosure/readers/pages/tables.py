@@ -1,6 +1,7 @@
 """Each table of a published grid as a sheet."""
 
 import itertools
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
@@ -10,13 +11,14 @@ from disclosure.errors import CHOOSE, Note, Remedy
 from disclosure.phrases import quoted
 from disclosure.readers.grids.options import Options
 from disclosure.readers.layouts.extent import find_table, without_unnamed
-from disclosure.readers.layouts.sheet import Heading, Sheet, Text, head_of
+from disclosure.readers.layouts.sheet import Heading, Sheet, Text
 from disclosure.readers.layouts.two_way import as_two_way
 from disclosure.readers.pages.blocks import blocks
 from disclosure.readers.pages.heads import header_of, with_heads
 from disclosure.readers.pages.labels import Signs, indents_in, plain_labels, plain_texts
-from disclosure.readers.pages.page import MARK, NUMBER, TABLE_TITLE, YEAR, Page
+from disclosure.readers.pages.page import NUMBER, TABLE_TITLE, WORD, YEAR, Page
 from disclosure.readers.pages.parts import Parts, continues, find_parts
+from disclosure.readers.text.columns import Column
 from disclosure.tables.account import Caution, Line, Role
 from disclosure.tables.table import Integers
 
@@ -62,12 +64,13 @@ def _as_sheet(name: str, whole: Page, run: list[Parts], options: Options) -> She
     for i, column in zip(labelling, plain_labels([body[i] for i in labelling], signs, led), strict=True):
         body[i] = column
     header = header_of(parts, signs)
+    columns = with_heads(parts, body, header)
     indents = indented[1] if indented else np.zeros(len(rows) + len(parts.headings), dtype=np.int64)
     bold = grid.cues.bold.get(grid.positions[side], np.zeros(grid.rows[-1], dtype=bool))
     titles = [row for row in range(parts.header.first) if row not in parts.headings[:1]]
     sheet = Sheet(
         name,
-        tuple(with_heads(parts, body, rows, header)),
+        tuple(columns.values()),
         rows,
         grid.notes,
         grid.decimal,
@@ -81,10 +84,11 @@ def _as_sheet(name: str, whole: Page, run: list[Parts], options: Options) -> She
             Heading(int(grid.rows[row]), _plain(page.text(row)), int(indent), bool(bold[grid.rows[row] - 1]))
             for row, indent in zip(parts.headings, indents[len(rows) :], strict=True)
         ),
+        missing=grid.missing,
         texts=texts,
         warnings=tuple(caution for one in run for caution in _figures_among_text(one, options)),
     )
-    return _laid_out(sheet, parts, header, options)
+    return _laid_out(sheet, parts, columns, header, options)
 
 
 def _joined(whole: Page, run: list[Parts]) -> Parts:
@@ -120,22 +124,22 @@ def _figures_among_text(parts: Parts, options: Options) -> Iterator[Caution]:
         yield Caution("figures outside the table", text, False)
 
 
-def _laid_out(sheet: Sheet, parts: Parts, header: list[list[str]], options: Options) -> Sheet:
+def _laid_out(
+    sheet: Sheet, parts: Parts, columns: dict[int, Column], header: list[list[str]], options: Options
+) -> Sheet:
     """Return the sheet as a two-way table if it is one. Labels that follow the figures are then put before them."""
     kinds = parts.page.kinds[parts.entries[:100]]
-    order = [i for i, column in enumerate(sheet.columns) if not head_of(column).flags]
-    labelling = [i for i in order if not parts.figures[i] and kinds[:, i].any() and (kinds[:, i] < MARK).all()]
+    order = list(columns)
+    labelling = [i for i in order if not parts.figures[i] and (kinds[:, i] == WORD).any()]
     if len(labelling) == 1 and labelling[0] > 1 and (kinds[:, 0] > YEAR).any() and not _is_code(sheet):
         order = labelling + [i for i in order if i not in labelling]
-    ordered = replace(sheet, columns=tuple(sheet.columns[i] for i in order))
+    ordered = replace(sheet, columns=tuple(columns[i] for i in order))
     two_way = as_two_way(ordered, [[row[i] for i in order] for row in header], options)
-    if two_way is None:
-        return without_unnamed(sheet, parts.page.grid.delimited)
-    return replace(two_way, aside=(*two_way.aside, *(column for column in sheet.columns if head_of(column).flags)))
+    return two_way or without_unnamed(sheet, parts.page.grid.delimited)
 
 
 def _is_code(sheet: Sheet) -> bool:
-    return any(word in sheet.names[0].casefold() for word in ("code", "id", "no.", "fips")) or not sheet.names[0]
+    return bool(re.search(r"code|(\b|_)(id|no|fips)\b|^$", sheet.names[0], re.IGNORECASE))
 
 
 def _plain(text: str) -> str:
