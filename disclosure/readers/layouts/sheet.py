@@ -15,6 +15,7 @@ class Head:
     position: int = 0  # the column of the file, counted from 1; 0 where the source is no grid
     unit: str = ""  # as a row of units prints it, such as "(000)"; "%" where a workbook shows percentages
     decimals: int | None = None  # the places that a workbook displays, which may be fewer than it stores
+    flags: bool = False  # its heading says that it annotates the figures to its left
 
 
 @dataclass(frozen=True, eq=False)

@@ -50,14 +50,18 @@ def with_heads(parts: Parts, body: list[Column], header: list[list[str]]) -> dic
             units[i] = "%"
         places = grid.cues.decimals.get(grid.positions[i])
         decimals = -1 if places is None else int(places[grid.rows[parts.entries] - 1].max())
-        head = Head(paths[i], grid.positions[i], units[i], decimals if decimals >= 0 else None)
+        head = Head(paths[i], grid.positions[i], units[i], decimals if decimals >= 0 else None, _annotates(paths[i]))
         columns[i] = headed(replace(column, name=" ".join(paths[i][-1:] if short else paths[i])), head)
     return columns
 
 
+def _annotates(path: tuple[str, ...]) -> bool:
+    return bool(path) and path[-1].endswith(" - Annotations")
+
+
 def _holds_flags(column: Column, path: tuple[str, ...], left: tuple[str, ...]) -> bool:
     """Tell whether a column has only flags, and no heading but that of the figures to its left."""
-    annotations = bool(path) and path[-1].endswith(" - Annotations")
+    annotations = _annotates(path)
     if not left or not (annotations or path in ((), left, left[:-1])):
         return False
     labels = column.used().labels
