@@ -108,6 +108,7 @@ class Result(Findings):
             verdicts=rows.verdicts,
             demands=work.demands,
             policy=work.policy,
+            sums=self.sums,
             decision=str(self.decision),
         )
         return evidence.certify(audited, every_bound=every_bound)

@@ -37,6 +37,13 @@ def test_the_kept_sample_of_format_2_holds():
     assert found(verification) == {"rows": 5}
 
 
+def test_the_kept_sample_of_linked_tables_with_a_ratio_and_a_small_sum_holds():
+    verification = verify(Path(__file__).with_name("evidence_v2_linked.json"))
+    assert (verification.decision, verification.cliques, verification.unchecked) == ("unsafe", 2, 0)
+    assert found(verification) == {"rows": 2, "small sums": 1}
+    assert "1 ratio released, read as rounded" in str(verification)
+
+
 def test_the_summary_leads_with_the_decision():
     assert str(check(of_margins(ROOMY))).startswith("Decision: safe.\nThe evidence holds.\n")
     verification = check(of_margins([[1, 0], [10, 10]]))

@@ -42,6 +42,7 @@ def certify(audited: Audited, *, every_bound: bool = False, seconds: float = SEC
         "policy": {
             "threshold": policy.threshold,
             "only_small": bool(policy.only_small),
+            "small_sums": bool(policy.small_sums),
             "sensitive": sorted({find_axis(name, system.variables) for name in policy.sensitive}),
             "reach": interval(*goals.demands.reach),
             "width": brief(goals.demands.width),

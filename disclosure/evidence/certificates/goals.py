@@ -12,7 +12,7 @@ from disclosure.encoding import Encoding
 from disclosure.evidence.checker.arithmetic import Unsound
 from disclosure.evidence.checker.rows import derive_rows
 from disclosure.evidence.checker.system import System, numbered
-from disclosure.rules import Demands, Policy, Verdict, judge
+from disclosure.rules import Demands, Policy, SmallSums, Verdict, judge
 from disclosure.rules.verdicts import may_be_empty
 from disclosure.tables.publication import Kind, Publication, Subject
 from disclosure.tables.release import Figures, Relations, scaled_ends
@@ -33,6 +33,7 @@ class Audited:
     verdicts: np.ndarray
     demands: Demands
     policy: Policy
+    sums: SmallSums
     decision: str
 
     @property

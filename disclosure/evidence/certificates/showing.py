@@ -13,6 +13,7 @@ from disclosure.evidence.certificates.behind import Behind, Server, choose_cells
 from disclosure.evidence.certificates.goals import Audited, Goals
 from disclosure.evidence.certificates.listing import Listing
 from disclosure.evidence.certificates.proofs import Prover
+from disclosure.evidence.certificates.small_sums import clear_sums, prove_sums
 from disclosure.evidence.certificates.spelling import by_axis
 from disclosure.evidence.certificates.witnesses import Collector
 from disclosure.evidence.checker.cube import Cube
@@ -50,6 +51,8 @@ def show(audited: Audited, goals: Goals, seconds: float) -> Showing:
     if behind is not None:
         listed = behind.cube.listed if system.cliques.joined else np.zeros((0, len(system.shape)), dtype=np.int64)
         parts["cube"] = _cells(listed) | {"overlaps": prove_behind(behind, prover, audited)}
+    if len(audited.sums):
+        parts["small_sums"] = prove_sums(audited, prover)
     sides, rows = prover.lacking()
     quantities, directions, bounds = goals.quantities[rows], np.array(DIRECTION)[sides], goals.proved[sides, rows]
     trusted = prover.box.copy()
@@ -72,6 +75,8 @@ def show(audited: Audited, goals: Goals, seconds: float) -> Showing:
         if tolerant:
             server.serve_without_tolerance(audited, printed)
         parts["cube"]["served"] = server.served()
+    if goals.policy.small_sums and not len(audited.sums) and not len(system.signed):
+        clear_sums(audited, collector, prover.box, Control(seconds))
     parts |= {"table": base[: system.cells], "witnesses": collector.changes(False), "rays": collector.changes(True)}
     return Showing(proved, collector.attained[:, goals.quantities], parts)
 

@@ -73,9 +73,7 @@ class Collector:
             for endless in (False, True):
                 chosen = (reached != table[variables]) & ((np.abs(reached) >= INFINITY) == endless)
                 if chosen.any():
-                    changes = self._stacked(
-                        list(map(ledger.change, variables[chosen].tolist(), sides[chosen].tolist()))
-                    )
+                    changes = self.stacked(list(map(ledger.change, variables[chosen].tolist(), sides[chosen].tolist())))
                     self.keep(changes, endless)
                     free[self.system.moved_without(changes, held)] = True
 
@@ -111,9 +109,9 @@ class Collector:
         for rays in (False, True):
             asked = variables[endless == rays].tolist()
             if asked:
-                self.keep(self._stacked([ledger.change(variable, side) for variable in asked]), rays)
+                self.keep(self.stacked([ledger.change(variable, side) for variable in asked]), rays)
 
-    def _stacked(self, changes: list[Change]) -> sparse.csr_array:
+    def stacked(self, changes: list[Change]) -> sparse.csr_array:
         rows = np.repeat(np.arange(len(changes)), [len(change.variables) for change in changes])
         columns = np.concatenate([change.variables for change in changes])
         amounts, inner = np.concatenate([change.amounts for change in changes]), columns < self.system.cells

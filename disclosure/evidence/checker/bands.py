@@ -12,7 +12,7 @@ from disclosure.phrases import quoted
 from disclosure.tables.release import Ratios
 from disclosure.tables.table import Integers, Variable
 
-_PRINTED = re.compile(r"([-+]?[0-9]{1,18})(?:\.([0-9]{1,18}))? ?(?:%|per ([1-9][0-9,]{0,12}))( change)?")
+_PRINTED = re.compile(r"([-+]?[0-9]{1,18})(?:\.([0-9]{1,18}))? ?(%|% change|per [1-9][0-9,]{0,12}|)")
 _MOST_DROPPED_ZEROS = 18
 
 
@@ -49,15 +49,15 @@ def _reading(text: str, lower: int, upper: int, scale: int) -> Reading:
     printed = _PRINTED.fullmatch(text)
     if printed is None:
         return Reading.GIVEN
-    digits, decimals, per = printed[1], printed[2] or "", int((printed[3] or "100").replace(",", ""))
+    digits, decimals, unit = printed[1], printed[2] or "", printed[3]
+    per = 100 if unit.startswith("%") else int(unit.removeprefix("per ").replace(",", "") or 1)
     place = Fraction(1, per * 10 ** len(decimals))
-    share = int(digits + decimals) * place
+    value = int(digits + decimals) * place + (1 if unit == "% change" else 0)
     band = Fraction(lower, scale), Fraction(upper, scale)
     for _ in range(_MOST_DROPPED_ZEROS):
-        for value in (share, share + 1) if printed[3] is None else (share,):
-            if band[1] == value + place / 2 and band[0] in (value - place / 2, max(0, value - place / 2)):
-                return Reading.ROUNDED
-            if band == ((value - place, value) if digits.startswith("-") else (value, value + place)):
-                return Reading.TRUNCATED
+        if band[1] == value + place / 2 and band[0] in (value - place / 2, max(0, value - place / 2)):
+            return Reading.ROUNDED
+        if band == ((value - place, value) if digits.startswith("-") else (value, value + place)):
+            return Reading.TRUNCATED
         place /= 10
     return Reading.GIVEN

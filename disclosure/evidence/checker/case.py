@@ -31,11 +31,13 @@ class Policy:
     width: Integers  # and its bounds at least this far apart
     only_small: bool | None  # an exposed count of `threshold` or more is no finding
     sensitive: tuple[int, ...] | None  # axes
+    small_sums: bool  # they are findings
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
     system: System
+    kinds: Integers  # how each public figure was printed
     rows: Rows
     policy: Policy
     unit: int
@@ -58,7 +60,7 @@ def read_case(document: Part) -> Case:
         policy.allow(*_POLICY, "published", "mark")
     else:
         release.allow(*_RELEASE, "kinds", "cliques", "known_apart", "ratios", "cautions")
-        policy.allow(*_POLICY, "only_small", "sensitive")
+        policy.allow(*_POLICY, "only_small", "sensitive", "small_sums")
     system = _read_system(release)
     if old:
         kinds = format_1.kinds(system, document)
@@ -74,7 +76,9 @@ def read_case(document: Part) -> Case:
         raise Unsound(f"Counts are whole, but their unit is given as 1/{unit:,}.")
     true_table = not old and document.get("true_table", bool)
     rules = _read_policy(policy, system, rows, old)
-    return Case(system, rows, rules, unit, true_table, cube, _read_apart(release, system), _read_cautions(release))
+    return Case(
+        system, kinds, rows, rules, unit, true_table, cube, _read_apart(release, system), _read_cautions(release)
+    )
 
 
 def _read_system(release: Part) -> System:
@@ -174,4 +178,5 @@ def _read_policy(policy: Part, system: System, rows: Rows, old: bool) -> Policy:
     if rows.behind:  # no level guards a cell behind the cliques
         reach = np.concatenate([np.repeat([[INFINITY], [-INFINITY]], rows.behind, axis=1), reach], axis=1)
         width = np.pad(width, (rows.behind, 0))
-    return Policy(threshold, reach, width, only_small, sensitive)
+    small_sums = policy.has("small_sums") and policy.get("small_sums", bool)
+    return Policy(threshold, reach, width, only_small, sensitive, small_sums)

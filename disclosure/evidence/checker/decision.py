@@ -4,15 +4,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from disclosure.evidence.checker.case import Case
+from disclosure.evidence.checker.document import Part
 from disclosure.evidence.checker.groups import disclosed_groups
 from disclosure.evidence.checker.replay import Shown
 from disclosure.evidence.checker.small_counts import small_counts
+from disclosure.evidence.checker.small_sums import doubtful_sums, listed_sums
 from disclosure.evidence.checker.verdicts import NARROW, SAFE, judge, short, small, too_narrow
 from disclosure.phrases import counted, quoted
 from disclosure.tables.table import Integers, Mask
 
+_PARTS_SHOWN = 3
 _NOT_RECORDED = "Format 1 does not record that: write the evidence again"
 
 
@@ -26,12 +30,29 @@ class Finding:
     text: str
 
 
-def decide(case: Case, shown: Shown, undecided: Mask, audit: str) -> tuple[str, tuple[Finding, ...]]:
+@dataclass(frozen=True, eq=False)
+class Sums:
+    """The small sums that the file lists. Each is a row that marks its parts."""
+
+    parts: sparse.csr_array
+    proved: Mask
+
+
+def read_sums(case: Case, shown: Shown, document: Part) -> Sums:
+    if not document.has("small_sums"):
+        return Sums(sparse.csr_array((0, case.system.size), dtype=np.int64), np.zeros(0, dtype=bool))
+    part = document.part("small_sums")
+    parts, proved = listed_sums(case.system, case.kinds, shown.box, case.policy.threshold, part)
+    return Sums(parts, proved & (shown.table is not None))
+
+
+def decide(case: Case, shown: Shown, undecided: Mask, sums: Sums, audit: str) -> tuple[str, tuple[Finding, ...]]:
     """Return "safe", "unsafe" or "undecided", and why.
 
     `undecided` marks the rows that the audit left open, and `audit` is its decision. Both can only withhold "safe".
     """
     found = [*_table(shown), *_rows(case, shown, undecided), *_small_counts(case), *_groups(case, shown)]
+    found += _small_sums(case, shown, sums) if case.policy.small_sums else ()
     found += [Finding("caution", 1, caution.certain, caution.text.rstrip(".")) for caution in case.cautions]
     found.sort(key=lambda finding: not finding.certain)
     if not found and audit != "safe":
@@ -106,6 +127,25 @@ def _small_counts(case: Case) -> Iterator[Finding]:
     printed, implied = small_counts(case.system, case.policy.threshold)
     yield from _of_sums(case, "small counts", printed, True, "small count", "printed in the margins")
     yield from _of_sums(case, "implied counts", implied, True, "small count", "implied by the margins")
+
+
+def _small_sums(case: Case, shown: Shown, sums: Sums) -> Iterator[Finding]:
+    system, doubtful = case.system, sums.parts[:0]
+    # One listed sum already stands in the way of "safe".
+    if shown.base is not None and not len(system.signed) and not len(sums.proved):
+        tables = shown.reached, shown.base, shown.witnesses
+        doubtful = doubtful_sums(system, case.kinds, case.policy.threshold, shown.box, *tables)
+    for kind, parts, certain, what in (
+        ("small sums", sums.parts[np.flatnonzero(sums.proved)], True, "shown to be small"),
+        ("unproved sums", sums.parts[np.flatnonzero(~sums.proved)], False, "listed as small without a proof"),
+        ("open sums", doubtful, False, "that may be small"),
+    ):
+        if parts.shape[0]:
+            first = parts[[0]].indices.tolist()
+            example = " plus ".join(system.label(quantity) for quantity in first[:_PARTS_SHOWN])
+            more = f" plus {len(first) - _PARTS_SHOWN:,} more" if len(first) > _PARTS_SHOWN else ""
+            text = f"{counted(parts.shape[0], 'sum')} of unprinted figures {what}, such as {example}{more}"
+            yield Finding(kind, parts.shape[0], certain, text)
 
 
 def _groups(case: Case, shown: Shown) -> Iterator[Finding]:

@@ -29,6 +29,8 @@ class Shown:
     by_theorem: bool
     box: Integers  # the proved interval of every quantity
     reached: Integers  # and its attained one
+    base: Integers | None  # and its value in the base table
+    witnesses: sparse.csr_array  # as changes to the cells of the cliques
 
 
 def replay(case: Case, document: Part) -> Shown:
@@ -36,7 +38,7 @@ def replay(case: Case, document: Part) -> Shown:
     reached = np.repeat([[INFINITY], [-INFINITY]], system.size, axis=1)
     behind = np.repeat([[INFINITY], [-INFINITY]], rows.behind, axis=1)
     free, free_behind = np.full(system.size, not rows.printed_width), np.full(rows.behind, not rows.printed_width)
-    base = None
+    base, witnesses = None, sparse.csr_array((0, system.cells), dtype=np.int64)
     if document.get("table") is not None:
         if system.cliques.joined:
             table = document.integers("table", system.cells)
@@ -70,7 +72,7 @@ def replay(case: Case, document: Part) -> Shown:
         if held_box is not None:
             held[: rows.behind] = np.equal(*cube.within(held_box))
         by_theorem = system.cliques.joined
-    return Shown(proved, trusted, attained, free, held, cells, by_theorem, box, reached)
+    return Shown(proved, trusted, attained, free, held, cells, by_theorem, box, reached, base, witnesses)
 
 
 def _from_listing(case: Case, document: Part) -> tuple[Integers, sparse.csr_array, sparse.csr_array, Integers]:

@@ -40,6 +40,8 @@ class Verification:
     veiled: int = 0  # of those, hidden or rounded
     known: int = 0  # figures of prior knowledge
     printed_width: float = 0  # an amount known this closely counts as printed
+    small_sums: int = 0  # listed and proved
+    unchecked_sums: int = 0
     cliques: int = 0  # the tables that stand in for the cube, if any do
     others_empty: bool = False  # each cell of the cube without a verdict is shown to be empty in some table that fits
 
@@ -60,7 +62,9 @@ class Verification:
     def _standing(self) -> str:
         if not self.checked and not self.others_empty:
             return "No verdict in this evidence could be checked."
-        if self.unchecked or self.unchecked_bounds or self.undecided or self.decision == "undecided":
+        if any(
+            (self.unchecked, self.unchecked_bounds, self.unchecked_sums, self.undecided, self.decision == "undecided")
+        ):
             return "The evidence holds, as far as it can be checked."
         return "The evidence holds."
 
@@ -68,6 +72,9 @@ class Verification:
         rows = self.checked + self.unchecked + self.undecided
         if rows:
             yield from self._verdicts(rows)
+        if self.small_sums or self.unchecked_sums:
+            listed_sums = self.small_sums + self.unchecked_sums
+            yield f"Small sums of unprinted figures: {self.small_sums:,} of {listed_sums:,} checked in exact arithmetic"
         if self.by_theorem and self.cliques:
             yield f"The figures lie in {counted(self.cliques, 'table')}, from which a theorem gives the cells behind."
         elif self.by_theorem:
@@ -111,6 +118,8 @@ def rules_in_words(case: Case) -> tuple[str, ...]:
         rules += [f"{counted(counts[one], 'ratio')} {words}" for one, words in _READINGS.items() if counts[one]]
     if policy.only_small:
         rules.append("An exposed count is a finding only if it is small")
+    if system.integral and policy.threshold > 1:
+        rules.append("Small sums are findings" if policy.small_sums else "Small sums are no findings")
     guarded = int(((policy.reach[0] < INFINITY) | (policy.reach[1] > -INFINITY) | (policy.width > 0)).sum())
     rules.append(f"Protection levels guard {counted(guarded, 'figure')}" if guarded else "No protection levels")
     if policy.sensitive:

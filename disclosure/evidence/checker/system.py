@@ -155,11 +155,17 @@ class System:
         np.minimum.at(upper, self.quantities, self.figures.upper)
         return np.stack([lower, upper])
 
+    def nodes(self, quantities: Integers) -> Integers:
+        """Return what each of these cells and sums covers."""
+        nodes, cells = np.empty((len(quantities), len(self.shape)), dtype=np.int64), quantities < self.cells
+        nodes[cells] = self.cliques.nodes(quantities[cells])
+        nodes[~cells] = self.sums[quantities[~cells] - self.cells]
+        return nodes
+
     def label(self, quantity: int) -> str:
         stating = np.flatnonzero(self.quantities == quantity)
-        if quantity < self.cells:
-            return self.name(self.cliques.nodes(np.array([quantity]))[0])
-        return self.name(self.figures.nodes[stating[0]] if len(stating) else self.sums[quantity - self.cells])
+        as_printed = len(stating) and quantity >= self.cells
+        return self.name(self.figures.nodes[stating[0]] if as_printed else self.nodes(np.array([quantity]))[0])
 
     def name(self, nodes: Iterable[int | np.integer]) -> str:
         return printable(describe(self.variables, nodes, totals=self.cliques.whole)) or "the grand total"

@@ -9,7 +9,7 @@ import numpy as np
 from disclosure.errors import CHOOSE, InputError, Remedy
 from disclosure.evidence.checker.arithmetic import Unsound
 from disclosure.evidence.checker.case import read_case
-from disclosure.evidence.checker.decision import decide
+from disclosure.evidence.checker.decision import decide, read_sums
 from disclosure.evidence.checker.document import Malformed, Part, parse
 from disclosure.evidence.checker.replay import replay
 from disclosure.evidence.checker.summary import Verification, rules_in_words
@@ -56,7 +56,8 @@ def _check(document: Part, sha256: str) -> Verification:
     verdicts, checked = check_claims(case, shown, claims)
     undecided = verdicts == UNDECIDED
     audit = claims.get("decision", str) if claims.has("decision") else "safe"
-    decision, findings = decide(case, shown, undecided, audit)
+    sums = read_sums(case, shown, document)
+    decision, findings = decide(case, shown, undecided, sums, audit)
     listed = case.cube is not None and case.cube.listed is not None
     system = case.system
     return Verification(
@@ -76,6 +77,8 @@ def _check(document: Part, sha256: str) -> Verification:
         figures=system.released,
         veiled=case.rows.veiled,
         known=len(system.figures) - system.released + len(case.apart),
+        small_sums=int(sums.proved.sum()),
+        unchecked_sums=int((~sums.proved).sum()),
         cliques=0 if case.cube is None else len(system.cliques.margins),
         others_empty=listed and shown.table is not None and not len(system.signed),
         printed_width=case.rows.printed_width / case.unit,
