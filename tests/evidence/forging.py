@@ -64,6 +64,8 @@ def in_format_1(document):
     rows = read_case(Part(document)).rows
     old = copy.deepcopy(document) | {"version": 1}
     del old["true_table"], old["release"]["kinds"], old["policy"]["only_small"], old["policy"]["sensitive"]
+    old["policy"].pop("small_sums", None)
+    old["release"].pop("files", None)
     old["release"]["printed_width"] = rows.printed_width
     old["policy"] |= {"published": rows.published.astype(int).tolist(), "mark": ends(rows.mark)}
     old["claims"]["narrow_without_tolerance"] = []
