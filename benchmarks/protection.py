@@ -19,12 +19,11 @@ from benchmarks.tables import real_table, sparse_table, tidy
 from disclosure.auditing import Settings
 from disclosure.bounds import Control
 from disclosure.findings.keys import find_nodes
-from disclosure.protection import Request, Way
+from disclosure.protection import Choices, Request, Way
 from disclosure.protection.checking import audit_draft
 from disclosure.protection.contributions import Contributions
 from disclosure.protection.draft import Draft, Reason, first_draft
-from disclosure.protection.suppression import suppress
-from disclosure.protection.suppression.network import NOBODY
+from disclosure.protection.suppression import NOBODY, suppress
 from disclosure.readers import read_publication
 from disclosure.readers.text.amounts import Scale
 from disclosure.rules import Verdict
@@ -115,7 +114,7 @@ def _insee(folder: Path, argus_python: Path | None) -> None:
             found, seconds = _timed(suppress, draft, people == 0, owners, Control())
             ours, leaks = int((found.draft.hidden & ~draft.hidden).sum()), _leaks(found.draft, owners)
             row = [name, "guarded" if singletons else "ignored", draft.hidden.sum(), ours]
-            row.append("proved" if found.optimal else "not proved")
+            row.append("proved" if found.pattern.optimal else "not proved")
             if argus_python is None:
                 _row(*row, "not run", leaks, "", f"{seconds:.1f} s")
                 continue
@@ -157,9 +156,9 @@ def insee_draft(folder: Path, name: str, variable: str) -> tuple[Draft, Integers
         return Table(release.variables, cells), release.decimals or 0
 
     (table, decimals), (people, _) = table_of("TOT"), table_of("N_OBS")
-    cells = np.arange(table.counts.size)
-    amounts = Contributions(cells, cells, table.counts.ravel(), decimals)
-    draft = first_draft(Request(table, ((0, 1),), Settings(), contributions=amounts))
+    cells = np.argwhere(np.ones(table.shape, dtype=bool))
+    amounts = Contributions(cells, np.arange(len(cells)), table.counts.ravel(), decimals)
+    draft = first_draft(Request(table, ((0, 1),), Settings(), Choices(outsider="basic"), contributions=amounts))
     hidden, levels = draft.hidden.copy(), draft.levels.copy()
     for *codes, rest in ((*row[:2], row[2:]) for row in _rows(folder / f"{name}.hst")):
         hidden[figure := _figure(draft, codes)] = True

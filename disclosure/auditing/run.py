@@ -1,5 +1,6 @@
 """An audit: read, encode, bound, judge."""
 
+import itertools
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -10,6 +11,7 @@ import numpy as np
 from disclosure import __version__, evidence
 from disclosure.auditing.assumptions import assumptions, count_unchecked
 from disclosure.auditing.differences import with_differences
+from disclosure.auditing.hints import Hints
 from disclosure.auditing.inputs import find_sources, fingerprints, read_subject
 from disclosure.auditing.likely_marks import with_likely_marks
 from disclosure.auditing.result import Result
@@ -81,10 +83,12 @@ def audit_release(
     inputs: tuple[Input, ...] = (),
     started: float | None = None,
     moves: Iterable[Table] = (),
+    hints: Hints | None = None,
 ) -> Result:
     """Audit what is already in memory, under the settings for rules and work. Prior knowledge is the release's own.
 
     `moves` are listed changes to the true table that fit, for tables too interwoven for the audit to find its own.
+    `hints` are such changes in any release. All are checked.
     """
     started, settings = started or time.monotonic(), settings or Settings()
     control = control or settings.control()
@@ -100,7 +104,7 @@ def audit_release(
         except Infeasible:
             raise InputError(evidence.find_conflict(subject, control).message) from None
         targets = find_targets(subject, encoding, policy)
-        ledger, cube = _bound(subject, encoding, targets, policy, settings.verdicts_only, control, moves)
+        ledger, cube = _bound(subject, encoding, targets, policy, settings.verdicts_only, control, moves, hints)
         rows = _judge(subject, encoding, ledger, cube, targets, policy)
         checked = None
         if settings.cross_check:
@@ -186,12 +190,15 @@ def _bound(
     verdicts_only: bool,
     control: Control,
     moves: Iterable[Table],
+    hints: Hints | None,
 ) -> tuple[Ledger, CubeCells | None]:
     """Bound the variables of the program, and then the cells of the cube that are none of them."""
     program, cliques = encoding.program, encoding.cliques
     wanted, settled = targets.wanted(program.size), targets.settled(program.size, policy, verdicts_only)
+    plain, changes = encoding.route is Route.CPSAT, None if hints is None else hints.changes(encoding)
+    moves = itertools.chain(moves, () if hints is None else hints.tables(cliques.variables))
     try:
-        ledger = find_bounds(program, control, wanted=wanted, settled=settled, plain=encoding.route is Route.CPSAT)
+        ledger = find_bounds(program, control, wanted=wanted, settled=settled, plain=plain, hints=changes)
     except Infeasible:
         raise InputError(evidence.find_conflict(subject, control).message) from None
     if encoding.settled is not None:

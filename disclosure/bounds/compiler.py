@@ -1,10 +1,13 @@
 """Inner loops are written once. Python runs them until that would cost more than numba does."""
 
 import inspect
+import sys
 import threading
 import time
+import zlib
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -20,13 +23,14 @@ WORTH_COMPILING_SECONDS = 1.0
 
 
 class Kernel:
-    """A function that only reads and writes the arrays it is given, and calls only functions of its own module.
+    """A function that only reads and writes the arrays it is given, and calls only functions of its module and `also`.
 
     Both forms give the same answers, so the choice between them shows only in the time taken.
     """
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], also: tuple[ModuleType, ...] = ()) -> None:
         self._function = function
+        self._also = also
         self._interpreted_seconds = 0.0
         self._compiling: Future[Callable[..., Any]] | None = None
         self._lock = threading.Lock()
@@ -45,7 +49,7 @@ class Kernel:
         with self._lock:
             if self._compiling is None:
                 thread = ThreadPoolExecutor(1)
-                self._compiling = thread.submit(_compile, self._function, arguments)
+                self._compiling = thread.submit(_compile, self._function, self._also, arguments)
                 thread.shutdown(wait=False)
         while not self._compiling.done():
             control.check()
@@ -65,14 +69,18 @@ def viewed(argument: Any) -> Any:
     return argument.data if isinstance(argument, np.ndarray) else argument
 
 
-def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+def _compile(function: Callable[..., Any], also: tuple[ModuleType, ...], arguments: tuple[Any, ...]) -> Any:
     import numba
     from numba.extending import register_jitable
 
     # Kernels allocate nothing, and counting references to their arrays would take most of their time.
-    for _, other in inspect.getmembers(inspect.getmodule(function), inspect.isfunction):
-        if other.__module__ == function.__module__:
-            register_jitable(_nrt=False, forceinline=True)(other)
+    for module in (sys.modules[function.__module__], *also):
+        for _, other in inspect.getmembers(module, inspect.isfunction):
+            if other.__module__ == module.__name__:
+                register_jitable(_nrt=False, forceinline=not also)(other)
+    if also:  # numba's cache notices changes to the function's own file alone
+        sources = "".join(map(inspect.getsource, also)).encode()
+        function.__qualname__ = f"{function.__name__}_{zlib.crc32(sources):x}"
     signature = tuple(map(numba.typeof, arguments))
     try:
         return numba.njit(signature, nogil=True, _nrt=False, cache=True)(function)

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from scipy import sparse
+
 from disclosure.bounds.chains import chained_bounds, chained_first_table
 from disclosure.bounds.control import Control, Stopped
 from disclosure.bounds.general.first_table import find_first_table
@@ -11,6 +13,7 @@ from disclosure.bounds.general.plain import plain_bounds
 from disclosure.bounds.general.propagation import propagate
 from disclosure.bounds.general.rays import find_rays
 from disclosure.bounds.general.search import search_blocks
+from disclosure.bounds.hinted import attain_hinted
 from disclosure.bounds.ledger import Ledger, Settled
 from disclosure.bounds.network.flows import network_flows
 from disclosure.bounds.nfold import nfold_bounds, nfold_first_table, nfold_steps
@@ -26,14 +29,18 @@ def find_bounds(
     wanted: Mask | None = None,
     settled: Settled | None = None,
     plain: bool = False,
+    hints: sparse.csr_array | None = None,
 ) -> Ledger:
     """Bound the `wanted` variables until each is exact or `settled`. With `plain`, use CP-SAT alone.
 
+    Each row of `hints` is a change to the program's solution that is worth trying first.
     Raises `Infeasible` where no table fits. If the control stops the work, the ledger is true and says `stopped`.
     """
     ledger = Ledger(program, control or Control(), wanted, settled)
     try:
         with ledger.control.cancelling_on_interrupt():
+            if hints is not None:
+                attain_hinted(ledger, hints)
             plain_bounds(ledger) if plain else _all_methods(ledger)
     except Stopped:
         pass

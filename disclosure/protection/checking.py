@@ -6,12 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from disclosure.auditing import Result, Settings, audit_release
+from disclosure.auditing.hints import Hints
 from disclosure.auditing.run import disclosed_groups
 from disclosure.bounds import Control
 from disclosure.errors import CheckError, InputError
 from disclosure.findings import Decision
 from disclosure.phrases import quoted
 from disclosure.protection.draft import Draft
+from disclosure.protection.outsider import prior_knowledge
 from disclosure.protection.public_files import PublicFiles, column_names, spelt
 from disclosure.protection.request import Request
 from disclosure.readers import Upload, read_publication
@@ -19,7 +21,7 @@ from disclosure.readers.text.columns import as_text
 from disclosure.tables.nodes import distinct_rows, locate
 from disclosure.tables.publication import Kind, Origins, Protection, Publication
 from disclosure.tables.release import Figures, Release
-from disclosure.tables.table import Integers, Variable, in_columns, shown_nodes, shown_variables
+from disclosure.tables.table import Integers, Variable, in_columns, shown_nodes
 from disclosure.tables.tiers import find_node, sides
 
 
@@ -35,12 +37,12 @@ def rules_of(request: Request) -> Settings:
     )
 
 
-def audit_draft(draft: Draft, control: Control) -> Result:
+def audit_draft(draft: Draft, control: Control, hints: Hints | None = None) -> Result:
     """Raises `Stopped` rather than return a verdict that the time left open."""
-    return _audit(draft, draft.figures(), rules_of(draft.request), control, ())
+    return _audit(draft, draft.figures(), rules_of(draft.request), control, (), hints)
 
 
-def audit_files(draft: Draft, files: PublicFiles, control: Control) -> Result:
+def audit_files(draft: Draft, files: PublicFiles, control: Control, hints: Hints | None = None) -> Result:
     """Audit what an outsider reads in the files, once that is shown to be what was meant."""
     hierarchies: dict[str, list[Upload]] = {}
     for file, (name, data) in files.hierarchies.items():
@@ -55,10 +57,12 @@ def audit_files(draft: Draft, files: PublicFiles, control: Control) -> Result:
     given = draft.request.settings
     settings = replace(rules_of(draft.request), engine=given.engine, layer=given.layer, cross_check=given.cross_check)
     settings = replace(settings, verdicts_only=not draft.request.choices.exact_bounds)
-    return _audit(draft, _same_figures(draft, read), settings, control, files.notes)
+    return _audit(draft, _same_figures(draft, read), settings, control, files.notes, hints)
 
 
-def _audit(draft: Draft, figures: Figures, settings: Settings, control: Control, notes: tuple[str, ...]) -> Result:
+def _audit(
+    draft: Draft, figures: Figures, settings: Settings, control: Control, notes: tuple[str, ...], hints: Hints | None
+) -> Result:
     """The true table only spares the search for a first table that fits. The bounds rest on the figures alone."""
     control.check()
     request, table = draft.request, draft.request.table
@@ -67,7 +71,7 @@ def _audit(draft: Draft, figures: Figures, settings: Settings, control: Control,
     release = Release(
         table.variables,
         figures[held],
-        request.known,
+        request.known if draft.base is not None else prior_knowledge(draft),
         table.counts.ravel(),
         decimals=request.decimals,
         notes=(*table.notes, *notes),
@@ -83,7 +87,7 @@ def _audit(draft: Draft, figures: Figures, settings: Settings, control: Control,
         origins = Origins(("The release",), ("",), nowhere, nowhere, nowhere)
         levels = Protection(*draft.levels[:, held]) if draft.levels.any() else None
         subject = Publication(release, kinds[held], origins, draft.values[held], draft.primary[held], levels)
-    result = audit_release(subject, settings, control, inputs=request.inputs)
+    result = audit_release(subject, settings, control, inputs=request.inputs, hints=hints)
     if request.sensitive:  # an outsider cannot tell which hidden groups are empty
         work, blind = result.behind, replace(release, truth=None)
         groups = disclosed_groups(blind, request.sensitive, work.encoding, work.ledger, result.rows)
@@ -116,14 +120,14 @@ def _same_figures(draft: Draft, publication: Publication) -> Figures:
 
 def _meant_nodes(meant: tuple[Variable, ...], read: tuple[Variable, ...], nodes: Integers) -> Integers:
     """Match the two sets of variables column by column, so that it does not matter which nestings the reader saw."""
-    names, columns = column_names(meant), shown_variables(read)
-    by_name = {column.name: place for place, column in enumerate(columns)}
+    names, columns = column_names(meant), [(column, own) for _, column, own in in_columns(read)]
+    by_name = {column.name: place for place, (column, _) in enumerate(columns)}
     if sorted(by_name) != sorted(names):
         raise InputError(f"The variables {quoted(', '.join(names))} would not read back as they are. Rename them.")
     nodes = shown_nodes(read, nodes)
     labels = {
-        column.name: _same_nodes(column, columns[by_name[name]])[nodes[:, by_name[name]]]
-        for (_, column, _), name in zip(in_columns(meant), names, strict=True)
+        column.name: _same_nodes(column, own, *columns[by_name[name]])[nodes[:, by_name[name]]]
+        for (_, column, own), name in zip(in_columns(meant), names, strict=True)
     }
     return np.stack([_node_of(v, [labels[column.name] for column, _ in v.columns]) for v in meant], axis=1)
 
@@ -138,16 +142,15 @@ def _node_of(variable: Variable, columns: list[Integers]) -> Integers:
     return nodes[places]
 
 
-def _same_nodes(meant: Variable, read: Variable) -> Integers:
-    """Return the node meant for each node that was read."""
-    texts = spelt(meant)[:-1]
-    index = {text: node for node, text in enumerate(texts)}
+def _same_nodes(meant: Variable, meant_shown: Integers, read: Variable, read_shown: Integers) -> Integers:
+    """Return the node meant for each node that was read. Groups that stand in another column are not compared."""
+    texts, own = spelt(meant), np.unique(meant_shown).tolist()
+    index = {texts[node]: node for node in own if node != meant.total}
     nodes = np.array([*(index.get(as_text(label), -1) for label in read.labels[:-1]), meant.total])
-    same = read.size == meant.size and np.array_equal(np.sort(nodes), np.arange(meant.total + 1))
-    if not same or any(
-        sorted(nodes[list(below)]) != sorted(meant.groups.get(str(meant.labels[node]), ()))
-        for below, node in zip(read.groups.values(), nodes[read.size :], strict=False)
-    ):
-        lost = next((text for node, text in enumerate(texts) if node not in nodes), texts[-1])
+    shown = np.unique(read_shown)
+    same = read.size == meant.size and sorted(nodes[shown].tolist()) == own
+    groups = shown[(shown >= read.size) & (shown < read.total)]
+    if not same or any(sorted(nodes[read.below(node)]) != sorted(meant.below(nodes[node])) for node in groups):
+        lost = next((text for text, node in index.items() if node not in nodes), list(index)[-1])
         raise InputError(f"The label {quoted(lost)} of {quoted(meant.name)} would not read back as it is. Rename it.")
     return nodes

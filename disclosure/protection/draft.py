@@ -12,7 +12,7 @@ from disclosure.encoding.junction import find_cliques
 from disclosure.protection.request import Request
 from disclosure.rules.groups import margins_to_check
 from disclosure.tables.cliques import Cliques
-from disclosure.tables.limits import check_terms, past_limit
+from disclosure.tables.limits import check_terms
 from disclosure.tables.margins import Margin
 from disclosure.tables.nodes import distinct_rows
 from disclosure.tables.release import INFINITY, Figures, Release, values_of
@@ -69,7 +69,7 @@ class Draft:
         """The tables on which this draft's audit works. Inner cells that no file prints do not widen them."""
         request = self.request
         release = Release(self.variables, self.figures()[self.printed], request.known)
-        asked = margins_to_check(release, request.sensitive) if past_limit(release.size) else ()
+        asked = margins_to_check(release, request.sensitive)
         return find_cliques(release, asked)
 
     def figures(self) -> Figures:

@@ -6,12 +6,15 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from disclosure.errors import CHOOSE, InputError, Remedy, mention
 from disclosure.findings.keys import find_nodes
 from disclosure.phrases import listed
+from disclosure.protection.contributions import Tally, tally_of
 from disclosure.protection.draft import Draft, Reason, within
 from disclosure.protection.refusals import Impossible
+from disclosure.protection.request import Request
 from disclosure.rules import Level
 from disclosure.tables.nodes import locate
 from disclosure.tables.release import values_of
@@ -62,6 +65,21 @@ def small_counts(draft: Draft) -> Mask:
     return (draft.values >= 1) & (draft.values < draft.request.threshold)
 
 
+def shortfalls(draft: Draft, sets: sparse.csr_array) -> Integers:
+    """Return how much the sum of each set of figures lacks to pass the primary rules, with contributors merged."""
+    request, values = draft.request, sets @ draft.values
+    if request.contributions is None or not sets.nnz:
+        return np.where((values >= 1) & (values < request.threshold), request.threshold - values, 0)
+    figures = np.unique(sets.indices)
+    order, records, amounts = zip(*request.contributions.to(draft.variables, draft.nodes[figures]), strict=True)
+    sets = sets[:, figures[np.concatenate(order)]]
+    merged = (sets @ sparse.vstack(parts, format="csr") for parts in (records, amounts))
+    lacking = np.zeros(len(values), dtype=np.int64)
+    for reason, breaking, distance in _amount_breaches(request, values, tally_of(*merged, _most(request))):
+        lacking = np.maximum(lacking, breaking * (1 if reason is Reason.THRESHOLD else distance))
+    return lacking
+
+
 def must_stay(draft: Draft) -> Mask:
     """Mark the figures that the user insists on, and refuse those that are themselves to be hidden."""
     stay = _named(draft, draft.request.choices.keep, "keep")
@@ -102,11 +120,20 @@ def _count_rules(draft: Draft) -> Iterator[_Breach]:
 
 
 def _amount_rules(draft: Draft) -> Iterator[_Breach]:
-    """Each level is the distance at which the figure would just pass its rule."""
-    request, values = draft.request, draft.values
+    request = draft.request
     assert request.contributions is not None
-    most = max([2, *(n for n, _ in request.choices.dominance_rules())])
-    tally = request.contributions.tally(draft.variables, draft.nodes, most)
+    return _amount_breaches(
+        request, draft.values, request.contributions.tally(draft.variables, draft.nodes, _most(request))
+    )
+
+
+def _most(request: Request) -> int:
+    """Return how many of the largest contributions the rules look at."""
+    return max([2, *(n for n, _ in request.choices.dominance_rules())])
+
+
+def _amount_breaches(request: Request, values: Integers, tally: Tally) -> Iterator[_Breach]:
+    """Each level is the distance at which the figure would just pass its rule."""
     people = tally.people
     distance = 0 if any(request.settings.policy().levels) else _SAFETY_RANGE.distances(values, 1)
     yield Reason.THRESHOLD, (people >= 1) & (people < request.threshold), distance

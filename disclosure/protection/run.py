@@ -1,16 +1,19 @@
 """Protection from start to end: read, choose, write in memory, and audit what was written."""
 
+import time
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from disclosure.auditing import Result, Settings
+from disclosure.auditing.hints import Hints
 from disclosure.bounds import Control
 from disclosure.bounds.control import Stopped
 from disclosure.errors import CHOOSE, CheckError, InputError, Note, Remedy, mention
 from disclosure.findings import Decision
 from disclosure.phrases import counted, listed, quoted
+from disclosure.protection import outsider
 from disclosure.protection.checking import audit_files
 from disclosure.protection.cost import cost_of_draft, cost_of_margins
 from disclosure.protection.draft import Draft, first_draft
@@ -26,6 +29,9 @@ from disclosure.readers.formats.dispatch import Source
 from disclosure.settings import CHOICES, Choices, Way
 from disclosure.settings.protection import other_way
 from disclosure.tables.table import describe
+
+# The least time that the audit of a pattern gets, once the search for a cheaper one was stopped.
+_GRACE_SECONDS = 30
 
 
 def protect(table: Source, margins: Any = None, *, by: str, **options: Any) -> Protected:
@@ -90,21 +96,28 @@ def _margins(request: Request, control: Control) -> Protected:
 
 
 def _suppression(request: Request, control: Control) -> Protected:
+    started = time.monotonic()
     found = by_suppression(request, control)
-    files, audit = _passed(found.draft, control)
+    if found.pattern.cut_short:  # the pattern is safe, and its moves make its audit short
+        control = Control(max(_GRACE_SECONDS, time.monotonic() - started), control.jobs, control.progress)
+    files, audit = _passed(found.draft, control, found.hints())
+    found.check()
     cost, notes = cost_of_draft(found.draft), tuple(_suppression_notes(found))
-    return Protected(Way.SUPPRESSION, cost, audit, notes, found.optimal, request, found.draft, files)
+    return Protected(Way.SUPPRESSION, cost, audit, notes, found.pattern.optimal, request, found.draft, files)
 
 
 def _suppression_notes(found: Suppression) -> Iterator[str]:
     cost, request = cost_of_draft(found.draft), found.draft.request
     yield f"Hidden: {cost.withheld - cost.secondary:,} for their own sake, and {cost.secondary:,} to protect others."
-    if found.optimal:
+    if found.pattern.optimal:
         yield f"No safe pattern hides {'a smaller sum' if request.choices.cost == 'sum' else 'fewer figures'}."
-    elif found.doubtful:
-        yield f"All but {counted(found.doubtful, 'secondary figure')} were shown to be needed."
-    else:
+    elif found.pattern.cut_short:
+        yield "The search was cut short, so this release may hide more than needed."
+    elif found.pattern.minimal:
         yield "Every secondary figure is needed, though another pattern may cost less."
+    else:
+        yield "The search was not exhaustive, so another pattern may cost less."
+    yield outsider.in_words(found.draft)
     if found.singletons:
         # Zeros are not guarded: whoever is alone in a total knows that its other parts are empty.
         zeros = found.draft.primary & (found.draft.values == 0)
@@ -147,15 +160,15 @@ def _rounding_notes(rounded: Rounded) -> Iterator[str]:
     )
 
 
-def _audited(draft: Draft, control: Control) -> tuple[PublicFiles, Result]:
+def _audited(draft: Draft, control: Control, hints: Hints | None = None) -> tuple[PublicFiles, Result]:
     if control.progress is not None:
         control.progress("Auditing the public files", 0, 0)
     files = public_files(draft)
-    return files, audit_files(draft, files, control)
+    return files, audit_files(draft, files, control, hints)
 
 
-def _passed(draft: Draft, control: Control) -> tuple[PublicFiles, Result]:
-    files, audit = _audited(draft, control)
+def _passed(draft: Draft, control: Control, hints: Hints | None = None) -> tuple[PublicFiles, Result]:
+    files, audit = _audited(draft, control, hints)
     if audit.decision is Decision.UNDECIDED:
         raise Impossible("The audit of the protected files left figures undecided, so there is no release.")
     if audit.decision is not Decision.SAFE:

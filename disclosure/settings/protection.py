@@ -35,6 +35,14 @@ class Choices(Chosen):
     hide: Any = setting("--hide 'A=x,B=y'", RULES, SEVERAL, "a figure that must go")
     zeros: bool = setting("--zeros", RULES, SWITCH, "hide and protect zeros too")
     ignore_singletons: bool = setting("--ignore-singletons", RULES, SWITCH, "do not guard against lone contributors")
+    outsider: str = setting(
+        "--outsider informed|basic",
+        RULES,
+        TEXT,
+        "an informed one adds up hidden figures, and knows which are zero",
+        "informed",
+        choices=("informed", "basic"),
+    )
     cost: str = setting(
         "--cost figures|sum", RULES, TEXT, "hide the fewest, or the least sum", "figures", choices=("figures", "sum")
     )

@@ -17,7 +17,7 @@ def protect(areas, **options):
             firm, amount = entry if isinstance(entry, tuple) else (f"{area}{place}", entry)
             rows.append((area, firm, amount))
     records = pd.DataFrame(rows, columns=["area", "firm", "sales"])
-    options = {"threshold": 3, "cost": "sum", **options}
+    options = {"threshold": 3, "cost": "sum", "outsider": "basic", **options}
     return disclosure.protect(
         records, "area", records=True, amount="sales", contributor="firm", by="suppression", **options
     )

@@ -9,7 +9,7 @@ import disclosure
 
 def suppress(counts, **options):
     frame = frame_of(counts)
-    options = {"order": frame.shape[1] - 1, "cost": "sum", **options}
+    options = {"order": frame.shape[1] - 1, "cost": "sum", "outsider": "basic", **options}
     return disclosure.protect(frame, by="suppression", **options)
 
 

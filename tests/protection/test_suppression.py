@@ -5,13 +5,13 @@ from protection_oracles import Outsider, audit_again, frame_of, hidden_of
 
 import disclosure
 from disclosure.protection import Impossible
-from disclosure.protection.suppression import cheapest, pattern
+from disclosure.protection.suppression import cheapest, tiling
 
 X = {"x": (0, None)}
 
 
 def suppress(counts, order=2, **options):
-    return disclosure.protect(frame_of(counts), order=order, by="suppression", **options)
+    return disclosure.protect(frame_of(counts), order=order, by="suppression", **{"outsider": "basic", **options})
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -33,7 +33,7 @@ def test_small_tables_cost_what_exhaustive_search_finds(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_fast_method_leaves_no_needless_suppression(seed, monkeypatch):
-    monkeypatch.setattr(cheapest, "_MOST_ITEMS", 0)
+    monkeypatch.setattr(cheapest, "MOST_ITEMS", 0)
     counts = np.random.default_rng(seed).integers(0, 5, (2, 3))
     outsider, protected = Outsider(counts, 2, 3), suppress(counts, threshold=3)
     hidden = hidden_of(protected)
@@ -43,7 +43,7 @@ def test_the_fast_method_leaves_no_needless_suppression(seed, monkeypatch):
 
 
 def test_a_long_table_is_protected_in_windows_and_repeatably(monkeypatch):
-    monkeypatch.setattr(pattern, "_WIDEST", 400)
+    monkeypatch.setattr(tiling, "LIMITS", (10_000, 20_000, 1_000_000))
     counts = np.random.default_rng(0).poisson([[6, 2, 1], [3, 1, 0.2], [1, 0.5, 0.1]], (60, 3, 3))
     first, second = (suppress(counts) for _ in range(2))
     assert first.public == second.public

@@ -10,69 +10,55 @@ import numpy as np
 
 from disclosure.bounds import Control
 from disclosure.protection.suppression.cuts import Cuts
-from disclosure.protection.suppression.network import Need, Network
-from disclosure.protection.suppression.pattern import Pattern
+from disclosure.protection.suppression.window import Search, Window
 from disclosure.tables.table import Mask
 
 # The budget counts work and not seconds, so that a run can be repeated.
-_MOST_ITEMS = 700
+MOST_ITEMS = 700
 _MOST_ROUNDS = 200
-_MOST_ENTRIES = 600_000  # items, times linear programs
-_MOST_WORK = 2.0  # CP-SAT's deterministic seconds
+_MOST_ENTRIES = 100_000  # items, times linear programs
+_MOST_WORK = 0.3  # CP-SAT's deterministic seconds
 _CUTS_A_NEED = 3
 _PARTS = 1000
 
 
-def make_cheapest(pattern: Pattern) -> bool:
-    """Improve a safe pattern in place, and say whether none can cost less."""
-    network, control = pattern.network, pattern.control
-    if not pattern.cost or len(network.open) > _MOST_ITEMS:
-        return not pattern.cost
-    best, least, doubts = pattern.open.copy(), pattern.cost, pattern.doubts
-    reserve = control.seconds_left / 2 if control.seconds_left < math.inf else 0  # for the final audit
-    master, cuts, proved = _Master(network, control), Cuts(network), False
-    pattern.open, pattern.doubts = network.open.copy(), 0
-    for turn in range(_MOST_ROUNDS):
-        if control.progress is not None:
-            control.progress("Looking for the cheapest pattern", turn, 0)
-        unmet = list(pattern.unmet())
-        if pattern.doubts or not unmet:
-            proved = not pattern.doubts
+def cheaper_than(cost: int, window: Window, control: Control) -> tuple[Search | None, bool]:
+    """Return a safe pattern that costs less, if one is found, and whether it is proved that none costs less still."""
+    search, master, cuts = Search(window, control), _Master(window, control), Cuts(window)
+    hidden: Mask | None = window.given
+    for _ in range(_MOST_ROUNDS):
+        if hidden is None:
             break
-        for need in unmet:
-            master.forbid(need, pattern.open, cuts)
-        if (
-            cuts.solved * len(best) > _MOST_ENTRIES
-            or control.seconds_left < reserve
-            or (found := master.solve()) is None
-        ):
+        if window.costs[hidden & ~window.given].sum() >= cost:
+            return None, True
+        certain = search.test(hidden)
+        unmet, insiders = search.failures()
+        if not len(unmet):
+            return search, True
+        if not certain or (cuts.solved + len(unmet)) * len(hidden) > _MOST_ENTRIES:
             break
-        pattern.open = network.open | found
-        if proved := pattern.cost >= least:
-            pattern.open = best.copy()
-            break
-    pattern.complete()
-    pattern.prune()
-    if pattern.cost > least:
-        pattern.open, pattern.doubts = best, doubts
-        pattern.complete()
-    return proved
+        for need, insider in zip(unmet.tolist(), insiders.tolist(), strict=True):
+            master.forbid(need, insider, hidden, cuts)
+        hidden = master.solve()
+    return None, False
 
 
 class _Master:
-    def __init__(self, network: Network, control: Control) -> None:
+    def __init__(self, window: Window, control: Control) -> None:
         from ortools.sat.python import cp_model
 
-        self.network, self.control, self.work = network, control, _MOST_WORK
+        self.window, self.control, self.work = window, control, _MOST_WORK
         self.model = cp_model.CpModel()
-        self.hide = {int(i): self.model.new_bool_var("") for i in np.flatnonzero(~network.open & ~network.stay)}
-        self.model.minimize(sum(int(network.costs[item]) * chosen for item, chosen in self.hide.items()))
+        free = np.flatnonzero(~window.given & np.isfinite(window.prices)).tolist()
+        self.hide = {item: self.model.new_bool_var("") for item in free}
+        self.model.minimize(sum(int(window.costs[item]) * chosen for item, chosen in self.hide.items()))
 
-    def forbid(self, need: Need, open_: Mask, cuts: Cuts) -> None:
+    def forbid(self, need: int, insider: int, open_: Mask, cuts: Cuts) -> None:
         """Rule out this pattern. Opening the figures of one inequality brings out the next."""
         open_ = open_.copy()
         for turn in range(_CUTS_A_NEED):
-            if (shares := cuts.shares(need, open_)) is None:
+            shares = cuts.shares(need, insider, open_)
+            if shares is None:
                 if not turn:  # only whole numbers stand in the way, and all that is known is that more must be hidden
                     self.model.add_bool_or([chosen for item, chosen in self.hide.items() if not open_[item]])
                 return
@@ -97,6 +83,6 @@ class _Master:
         if status != cp_model.OPTIMAL:
             return None
         self.work -= solver.deterministic_time
-        found = np.zeros(len(self.network.open), dtype=bool)
+        found = self.window.given.copy()
         found[[item for item, chosen in self.hide.items() if solver.value(chosen)]] = True
         return found

@@ -1,142 +1,147 @@
-"""From a draft and the findings of its audit to a network and its needs."""
+"""Suppression without labels: items that can move, and what each must be able to do.
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+An *item* is a figure, or an unprinted cell or sum. A *move* changes the true table into another. It fits a pattern if
+every item that it changes is hidden and stays within its limits.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from disclosure.protection.draft import Draft
-from disclosure.protection.suppression.network import NOBODY, Need, Network
-from disclosure.rules import Groups
-from disclosure.tables.nodes import distinct_rows, locate
-from disclosure.tables.release import INFINITY, sum_matrix
-from disclosure.tables.table import Integers, Mask, Variable, describe
+from disclosure.protection.suppression.equations import Equations
+from disclosure.protection.suppression.moves import NOBODY
+from disclosure.tables.nodes import distinct_rows
+from disclosure.tables.release import INFINITY
+from disclosure.tables.table import Integers, Mask, Reals
 
-# Up to this sliding level, every way of sharing the width between the two sides is tried.
+# Up to this sliding level, every way of sharing the width between the two sides is allowed.
 EVERY_SPLIT = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Exposure:
-    """What the primary suppressions leave to be protected. Hiding more only widens bounds, so the rest is safe."""
+class Needs:
+    """Need i is met if its item can fall by `falls[i]` or can rise by `rises[i]`. A distance of 0 is no option."""
 
-    nodes: Integers  # of the cells and figures that are findings
-    groups: Groups
-    lonely: Integers  # the primary figures that a lone contributor might work out
+    items: Integers
+    falls: Integers
+    rises: Integers
+    informed: Mask  # within the problem's `informed` limits
+    guarded: Mask  # also while any one lone contributor, other than the item's own, holds their items still
+
+    @staticmethod
+    def of(
+        items: Integers,
+        falls: Integers | int,
+        rises: Integers | int,
+        informed: Mask | bool = False,
+        guarded: bool = False,
+    ) -> "Needs":
+        """Leave out the items for which both distances are 0."""
+        every = Needs(*(np.array(one) for one in np.broadcast_arrays(items, falls, rises, informed, guarded)))
+        return every[(every.falls > 0) | (every.rises > 0)]
+
+    @staticmethod
+    def of_levels(items: Integers, levels: Integers, down: Integers, up: Integers) -> "Needs":
+        """Restate lower, upper and sliding levels, of shape (3, items). The items can move `down` and `up` at most.
+
+        Bounds are w apart exactly if for each k below w the item can fall by k + 1 or rise by w - k. Past
+        `EVERY_SPLIT`, one split is chosen, which asks for a little more.
+        """
+        lower, upper, sliding = levels
+        sliding = np.where(sliding > lower + upper, sliding, 0)
+        wide = sliding > EVERY_SPLIT
+        fall = np.minimum(np.maximum(np.clip(sliding // 2, lower, sliding - upper), sliding - up), down) * wide
+        parts = [
+            Needs.of(items, np.maximum(lower, fall), 0),
+            Needs.of(items, 0, np.maximum(upper, (sliding - fall) * wide)),
+        ]
+        for split in range(min(int(sliding.max(initial=0)), EVERY_SPLIT)):
+            own = (split < sliding) & ~wide
+            parts.append(Needs.of(items[own], split + 1, sliding[own] - split))
+        return Needs.join(parts)
+
+    @staticmethod
+    def join(parts: Sequence["Needs"]) -> "Needs":
+        """Keep each need once."""
+        joined = Needs(*(np.concatenate([getattr(part, one.name) for part in parts]) for one in fields(Needs)))
+        ranks = [np.unique(getattr(joined, one.name), return_inverse=True)[1] for one in fields(Needs)]
+        _, places = distinct_rows(np.stack(ranks, axis=1))
+        return joined[np.unique(places, return_index=True)[1]]
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    def __getitem__(self, which: Integers | Mask | slice) -> "Needs":
+        return Needs(*(getattr(self, one.name)[which] for one in fields(self)))
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """Some needs, and the cells that may move to meet them. Both are numbered as in the problem."""
+
+    needs: Integers
+    cells: Integers
+
+
+# Given some needs and how often they have failed, returns their parts, or none once there is no wider part to try.
+Cutter = Callable[[Integers, int], list[Part]]
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    draft: Draft
-    network: Network
-    needs: list[Need]
-    items: Integers  # of each figure of the draft
-    sums: Integers  # the nodes of the network's sums, but for the last, which are those outside disclosed groups
-    groups: Groups
+    """Arrays have an entry for each item. Amounts are in units small enough to be whole."""
 
-    def label(self, item: int) -> str:
-        network, variables = self.network, self.draft.variables
-        if item < network.cells:
-            return describe(variables, np.array(np.unravel_index(item, network.counts.shape)))
-        if (row := item - network.cells) < len(self.sums):
-            return describe(variables, self.sums[row])
-        return f"the group {describe(variables, self.groups.nodes[row - len(self.sums)])}"
+    equations: Equations
+    values: Integers
+    lower: Integers  # what an outsider knows of an item even when it is hidden
+    upper: Integers  # or INFINITY
+    costs: Integers  # of hiding each item
+    hidden: Mask  # whatever is chosen: primary, marked in a draft, or never printed
+    stay: Mask  # may not be hidden
+    needs: Needs
+    whole: bool = True  # counts, which move only by whole numbers
+    owners: Integers | None = None  # the lone contributor to each item, or NOBODY
+    informed: tuple[Integers, Integers] | None = None  # narrower limits, which hold for the needs that say so
+    cutter: Cutter | None = None  # without one, the problem is solved whole
+    partial: bool = False  # the cells are only a choice; parts then share many items, and are solved one after another
 
+    @cached_property
+    def rooms(self) -> tuple[Reals, Reals]:
+        """How far each item can fall and rise. Each has a row for the basic outsider and one for the informed."""
+        narrower = self.informed or (self.lower, self.upper)
+        lower = np.stack([self.lower, np.maximum(self.lower, narrower[0])])
+        upper = np.stack([self.upper, np.minimum(self.upper, narrower[1])])
+        down = np.where(lower > -INFINITY, self.values - lower, np.inf)
+        return down, np.where(upper < INFINITY, upper - self.values, np.inf)
 
-def pose(draft: Draft, stay: Mask, owners: Integers, exposure: Exposure) -> Problem:
-    request, counts, known = draft.request, draft.request.table.counts, draft.request.known
-    named = np.concatenate([draft.nodes, draft.nodes[:0] if known is None else known.nodes])
-    sums, _ = distinct_rows(named[(named >= counts.shape).any(axis=1)])
-    matrix = sparse.vstack([sum_matrix(draft.variables, sums), *_outside(draft.variables, exposure.groups)], "csr")
-    values = np.concatenate([counts.ravel(), matrix @ counts.ravel()])
+    @cached_property
+    def insiders(self) -> Integers:
+        return np.full(len(self.values), NOBODY) if self.owners is None else self.owners
 
-    def items_of(nodes: Integers) -> Integers:
-        inner = np.asarray((nodes < counts.shape).all(axis=1))
-        cells = np.ravel_multi_index(tuple((nodes * inner[:, None]).T), counts.shape)
-        return np.where(inner, cells, counts.size + locate(nodes, sums))
-
-    def spread(entries: np.ndarray, elsewhere: int) -> np.ndarray:
-        by_item = np.full(len(values), elsewhere, dtype=entries.dtype)
-        by_item[items] = entries
-        return by_item
-
-    items = items_of(draft.nodes)
-    lower, upper = spread(np.minimum(draft.values, request.least_hidden), 0), np.full(len(values), INFINITY)
-    if known is not None:
-        np.maximum.at(lower, items_of(known.nodes), known.lower)
-        np.minimum.at(upper, items_of(known.nodes), known.upper)
-    costs = draft.values if request.choices.cost == "sum" else np.ones_like(draft.values)
-    owned = spread(owners, NOBODY)
-    if request.decimals is None:  # people know their own cells, printed or not
-        owned[owners[owners != NOBODY]] = owners[owners != NOBODY]
-    network = Network(
-        counts,
-        matrix,
-        down=values - lower,
-        up=np.where(upper < INFINITY, upper - values, INFINITY),
-        open=spread(draft.hidden, True),
-        stay=spread(stay, False),
-        costs=spread(costs, 0),
-        owners=owned,
-        lines=sparse.vstack(list(_lines(draft, items, len(values))), "csr"),
-    )
-    levels = np.stack([spread(level, 0) for level in draft.levels])
-    needs = [
-        n for i in items_of(exposure.nodes).tolist() for n in _needs(draft, i, int(values[i]), levels[:, i].tolist())
-    ]
-    needs += [Need(item, ((1,),)) for item in range(counts.size + len(sums), len(values)) if not values[item]]
-    needs += [Need(item, against_insiders=True) for item in items[exposure.lonely].tolist()]
-    return Problem(draft, network, list(dict.fromkeys(needs)), items, sums, exposure.groups)
+    @cached_property
+    def prices(self) -> Reals:
+        """Costs for linear programs, the least about 1. Of two that cost the same, the smaller is cheaper."""
+        sizes = np.log1p(np.abs(self.values)) / max(1.0, np.log1p(np.abs(self.values).max()))
+        paid = self.costs[(self.costs > 0) & ~self.hidden & ~self.stay]
+        prices = np.maximum(self.costs / (paid.min() if len(paid) else 1), 0.05) * (1 + 0.1 * sizes)
+        return np.where(self.stay, np.inf, prices)
 
 
-def _lines(draft: Draft, items: Integers, size: int) -> Iterator[sparse.csr_array]:
-    """Yield, for each file and each of its variables, the totals and subtotals along that variable with their parts."""
-    for margin, figures in draft.sheets.items():
-        grid = items[figures].reshape([draft.variables[axis].total + 1 for axis in margin])
-        for place, variable in enumerate(draft.variables[axis] for axis in margin):
-            parts = sum_matrix([variable], np.arange(variable.size, variable.total + 1)[:, None])
-            line = sparse.hstack([parts, -sparse.eye_array(parts.shape[0], dtype=np.int64)])
-            along = np.moveaxis(grid, place, -1).ravel()
-            lines = sparse.kron(sparse.eye_array(len(along) // line.shape[1], dtype=np.int64), line, "csr")
-            yield sparse.csr_array((lines.data, along[lines.indices], lines.indptr), shape=(lines.shape[0], size))
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    hidden: Mask
+    moves: sparse.csr_array  # a row for each move, with its change to each cell; they meet every need
+    optimal: bool = False  # no safe pattern costs less
+    minimal: bool = False  # no secondary item can be printed again
+    cut_short: bool = False  # the control stopped the search for a cheaper pattern
 
 
-def _needs(draft: Draft, item: int, value: int, levels: list[int]) -> Iterator[Need]:
-    """Restate the audit's rules for one figure, as distances from its true value."""
-    request, (lower, upper, sliding) = draft.request, levels
-    counts = request.decimals is None
-    if counts and 1 <= value < request.threshold:
-        yield Need(item, ((-value,), (request.threshold - value,)))
-    elif value and not (lower or upper or (counts and request.settings.only_small)):
-        yield Need(item)
-    if lower:
-        yield Need(item, ((-lower,),))
-    if upper:
-        yield Need(item, ((upper,),))
-    if sliding > lower + upper:
-        falls = range(sliding + 1) if sliding <= EVERY_SPLIT else (0, min(value, sliding // 2), min(value, sliding))
-        yield Need(item, tuple(tuple(d for d in (sliding - fall, -fall) if d) for fall in dict.fromkeys(falls)))
+class Unmet(Exception):
+    """No move was found for this need, whatever is hidden, while the `insider` holds still."""
 
-
-def _outside(variables: tuple[Variable, ...], groups: Groups) -> list[sparse.csr_array]:
-    """Return for each disclosed group the sum of its cells in the other categories, which must be able to rise."""
-    if not len(groups):
-        return []
-    inside, whole = groups.nodes.copy(), groups.nodes.copy()
-    for axis in np.unique(groups.axes):
-        variable, own = variables[axis], groups.axes == axis
-        widest = np.array([_widest_holding(variable, node) for node in range(variable.total + 1)])
-        inside[own, axis], whole[own, axis] = widest[inside[own, axis]], variable.total
-    others = sum_matrix(variables, whole) - sum_matrix(variables, inside)
-    others.eliminate_zeros()
-    return [others]
-
-
-def _widest_holding(variable: Variable, node: int) -> int:
-    """A group is disclosed too if it lies within one branch of the sensitive variable's hierarchy."""
-    starts, members = variable.members
-    own = set(members[starts[node] : starts[node + 1]].tolist())
-    branches = enumerate(variable.groups.values(), variable.size)
-    wider = [(len(below), other) for other, below in branches if own <= set(below) and len(below) < variable.size]
-    return max(wider, default=(0, node))[1]
+    def __init__(self, need: int, insider: int) -> None:
+        super().__init__(need, insider)
+        self.need, self.insider = need, insider

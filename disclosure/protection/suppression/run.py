@@ -1,36 +1,65 @@
-"""Protection by suppression: the primary figures, then the secondary ones that the audit calls for."""
+"""Protection by suppression: the primary figures, then the secondary ones that the outsider calls for."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
+from scipy import sparse
 
+from disclosure.auditing.hints import Hints
 from disclosure.bounds import Control
-from disclosure.errors import CHOOSE, CheckError, Note, Remedy
-from disclosure.phrases import counted
+from disclosure.errors import CHOOSE, CheckError, Remedy
+from disclosure.protection import outsider
 from disclosure.protection.checking import audit_draft
 from disclosure.protection.draft import Draft, first_draft
 from disclosure.protection.primary import lone_contributors, must_stay, with_primary
 from disclosure.protection.refusals import Impossible
 from disclosure.protection.request import Request
-from disclosure.protection.suppression.cheapest import make_cheapest
-from disclosure.protection.suppression.network import NOBODY, Need
-from disclosure.protection.suppression.pattern import Pattern, Unmet
-from disclosure.protection.suppression.problem import EVERY_SPLIT, Exposure, Problem, pose
+from disclosure.protection.suppression.clique_cells import CliqueCells
+from disclosure.protection.suppression.demands import Exposure
+from disclosure.protection.suppression.moves import NOBODY
+from disclosure.protection.suppression.obstacles import obstacle
+from disclosure.protection.suppression.posing import Model, Terms, pose
+from disclosure.protection.suppression.problem import EVERY_SPLIT, Pattern, Unmet
+from disclosure.protection.suppression.solving import find_pattern
+from disclosure.protection.suppression.witnesses import fitting, multiples, unmet_needs
 from disclosure.rules import Groups
 from disclosure.tables.nodes import locate
-from disclosure.tables.release import Figures
 from disclosure.tables.table import Integers, Mask
 
 _MOST_ROUNDS = 20
-_MOST_NAMED = 12
 
 
 @dataclass(frozen=True, eq=False)
 class Suppression:
     draft: Draft
-    optimal: bool  # no safe pattern costs less
-    doubtful: int  # secondary figures that were not shown to be needed
-    singletons: bool
+    model: Model
+    pattern: Pattern
+
+    @property
+    def singletons(self) -> bool:
+        return bool((self.model.problem.insiders != NOBODY).any())
+
+    def hints(self) -> Hints:
+        """Return the moves for the audit of the draft, which checks each and so is spared its own search."""
+        cells, problem = self.model.cells, self.model.problem
+        moves, changes = fitting(problem, self._hidden(), self.pattern.moves)
+        if isinstance(cells, CliqueCells):
+            return Hints(moves[:, : cells.cliques.size], cliques=cells.cliques.margins)
+        far = 4 * (problem.values.max() + 250)
+        forth, back = (np.minimum(times, far)[:, None] for times in multiples(problem, changes, 0))
+        return Hints(sparse.vstack([moves * forth, moves * -back], format="csr"), cells=cells.cells)
+
+    def check(self) -> None:
+        """Play the parts of the outsider that an audit does not: sums, known zeros, and lone contributors."""
+        unmet = unmet_needs(self.model.problem, self._hidden(), self.pattern.moves)
+        if unmet.any() or outsider.telling_sums(self.draft).shape[0]:
+            raise CheckError("The protected files failed their audit against the outsider.")
+
+    def _hidden(self) -> Mask:
+        hidden, figures = self.model.problem.hidden.copy(), self.model.figures
+        hidden[figures[figures >= 0]] = self.draft.hidden[figures >= 0]
+        return hidden
 
 
 def by_suppression(request: Request, control: Control) -> Suppression:
@@ -42,82 +71,69 @@ def by_suppression(request: Request, control: Control) -> Suppression:
     return suppress(draft, stay, np.where(draft.hidden, owners, NOBODY), control)
 
 
-def suppress(draft: Draft, stay: Mask, owners: Integers, control: Control) -> Suppression:
+def suppress(
+    draft: Draft, stay: Mask, owners: Integers, control: Control, costs: Integers | None = None
+) -> Suppression:
     """Add secondary suppressions to a draft. `owners` has the lone contributor to each figure, or NOBODY."""
-    result = audit_draft(draft, control)
-    nodes = result.rows.keys.nodes(np.flatnonzero(result.rows.findings))
-    exposure = Exposure(nodes, result.groups, _lonely(draft, owners, control))
+    if costs is None:
+        costs = np.abs(draft.values) if draft.request.choices.cost == "sum" else np.ones_like(draft.values)
+    draft, terms = outsider.with_reachable_levels(draft), Terms(stay, costs, owners)
+    nothing = np.zeros(0, dtype=np.int64)
+    no_groups = Groups(draft.nodes[:0], nothing, nothing, nothing.astype(bool))
+    exposure = Exposure(draft.nodes[:0], no_groups, sparse.csr_array((0, len(stay)), dtype=np.int64))
+    if draft.cliques.joined and (draft.request.sensitive or not _prints_every_cell(draft)):
+        exposure = _widened(exposure, draft, None, control) or exposure
     for turn in range(_MOST_ROUNDS):
-        problem = pose(draft, stay, owners, exposure)
-        pattern = _safe_pattern(problem, control)
-        optimal = make_cheapest(pattern) and not turn and draft.levels[2].max() <= EVERY_SPLIT
-        pattern.check()
-        protected = replace(draft, hidden=pattern.open[problem.items])
-        # Hiding the total of an empty group makes it one that may have members, and so one that can be disclosed.
-        if not draft.request.sensitive or not len(groups := audit_draft(protected, control).groups):
-            return Suppression(protected, bool(optimal), pattern.doubts, bool((owners != NOBODY).any()))
-        parts = zip(vars(exposure.groups).values(), vars(groups).values(), strict=True)
-        exposure = replace(exposure, groups=Groups(*(np.concatenate(pair) for pair in parts)))
-    raise CheckError("Suppression did not settle the disclosed groups.")
+        found = _solved(draft, pose(draft, terms, exposure), control)
+        wider = _further_exposure(exposure, found, control)
+        if wider is None:
+            proved = found.pattern.optimal and not turn and draft.levels[2].max() <= EVERY_SPLIT
+            return replace(found, pattern=replace(found.pattern, optimal=bool(proved)))
+        exposure = wider
+        if not draft.cliques.joined:  # the next cells chosen may give other moves, so nothing is taken back
+            terms = replace(terms, costs=np.where(found.draft.hidden, 0, terms.costs))
+    raise CheckError("Suppression did not settle the disclosed groups, cells and sums.")
 
 
-def _safe_pattern(problem: Problem, control: Control) -> Pattern:
-    for need in problem.needs:
-        if not len(problem.network.members(need.item)):
-            way = Remedy("Take its variable out of", sensitive=CHOOSE)
-            raise Impossible(f"Nobody can be outside {problem.label(need.item)}.", way)
-    pattern = Pattern(problem.network, problem.needs, control)
+def _solved(draft: Draft, model: Model, control: Control) -> Suppression:
+    problem, label = model.problem, partial(model.label, draft)
+    empty = np.diff(problem.equations.matrix.indptr)[problem.needs.items] == 0
+    if empty.any():
+        way = Remedy("Take its variable out of", sensitive=CHOOSE)
+        raise Impossible(f"Nobody can be outside {label(int(problem.needs.items[np.argmax(empty)]))}.", way)
     try:
-        pattern.complete()
+        pattern = find_pattern(problem, control)
     except Unmet as unmet:
-        raise Impossible(_obstacle(problem, pattern, unmet.need)) from None
-    pattern.prune()
-    return pattern
+        raise Impossible(obstacle(problem, unmet, label, control)) from None
+    hidden = draft.hidden | (pattern.hidden[model.figures] & (model.figures >= 0))
+    return Suppression(replace(draft, hidden=hidden), model, pattern)
 
 
-def _lonely(draft: Draft, owners: Integers, control: Control) -> Integers:
-    """A figure that can move while all lone contributors hold still is safe from each of them."""
-    guarded = np.flatnonzero(draft.hidden & (draft.values > 0))
-    if (owners == NOBODY).all():
-        return guarded[:0]
-    settings = replace(draft.request.settings, threshold=1, sensitive=None)  # asks only whether figures can move
-    request, still = replace(draft.request, settings=settings), draft.hidden & (owners == NOBODY)
-    if request.decimals is None:
-        cells = np.stack(np.unravel_index(np.unique(owners[owners != NOBODY]), request.table.counts.shape), axis=1)
-        own = Figures(cells, *np.ones((2, len(cells)), dtype=np.int64))
-        request = replace(request, known=own if request.known is None else Figures.join([request.known, own]))
-    rows = audit_draft(replace(draft, request=request, hidden=still, levels=0 * draft.levels), control).rows
-    moving = rows.keys.nodes(np.flatnonzero(rows.attained[0] < rows.attained[1]))
-    return guarded[locate(draft.nodes[guarded], moving) < 0]
+def _prints_every_cell(draft: Draft) -> bool:
+    return any(len(margin) == len(draft.request.columns) for margin in draft.sheets)
 
 
-def _obstacle(problem: Problem, pattern: Pattern, need: Need) -> str:
-    """Name figures that must stay and that together give the item away, none of which can be left out."""
-    place, core = problem.label(need.item), problem.network.stay.copy()
-    if need.insider != NOBODY:
-        place += (
-            f" from the lone contributor to {problem.label(int(np.argmax(problem.network.owners == need.insider)))}"
-        )
-    if not pattern.can_meet(need, np.zeros_like(core)):
-        return Note(
-            f"Nothing can protect {place}: the prior knowledge or the mark gives it away, even with every figure "
-            "hidden.",
-            Remedy("Look at the protection levels,", known=CHOOSE, marks=CHOOSE),
-        )
-    parts = [np.flatnonzero(core)]
-    while parts:
-        core[part := parts.pop()] = False
-        if pattern.can_meet(need, core):
-            core[part] = True
-            parts += np.array_split(part, 2) if len(part) > 1 else []
-    items = np.flatnonzero(core)
-    named = "; ".join(map(problem.label, items[:_MOST_NAMED].tolist()))
-    if len(items) > _MOST_NAMED:
-        named += f"; and {len(items) - _MOST_NAMED:,} more"
-    has_zero = (problem.network.values[items] == 0).any()
-    return Note(
-        f"Nothing can protect {place}, as it is given away by {counted(len(items), 'figure')} that must stay: {named}.",
-        Remedy("Take one out of", keep=CHOOSE),
-        Remedy("or", must_publish=CHOOSE),
-        " Zeros stay where x means 1 or more, and in amounts." if has_zero else "",
-    )
+def _further_exposure(exposure: Exposure, found: Suppression, control: Control) -> Exposure | None:
+    """Return what the pattern itself has brought out, with all that was known, or None if that is nothing.
+
+    A secondary amount may belong to the firm that it is to cover. Hiding the total of an empty group makes it one that
+    may have members. And the cells of interwoven tables are audited only now, when most have room.
+    """
+    draft = found.draft
+    sums = outsider.telling_sums(draft)
+    if sums.shape[0]:
+        return replace(exposure, sums=sparse.vstack([exposure.sums, sums], format="csr"))
+    if draft.request.sensitive or not draft.cliques.joined:
+        return _widened(exposure, draft, found.hints(), control)
+    return None
+
+
+def _widened(exposure: Exposure, draft: Draft, hints: Hints | None, control: Control) -> Exposure | None:
+    result = audit_draft(draft, control, hints)
+    nodes = result.rows.keys.nodes(np.flatnonzero(result.rows.findings))
+    cells = nodes[locate(nodes, draft.nodes) < 0]
+    if not len(cells) and not len(result.groups):
+        return None
+    parts = zip(vars(exposure.groups).values(), vars(result.groups).values(), strict=True)
+    groups = Groups(*(np.concatenate(pair) for pair in parts))
+    return replace(exposure, cells=np.concatenate([exposure.cells, cells]), groups=groups)

@@ -1,0 +1,211 @@
+"""From a problem to a pattern: a safe one for every part first, and then cheaper ones within a fixed amount of work.
+
+The pattern is whatever the parts' moves change. A move stays valid when more is hidden, so parts cannot spoil one
+another, and they give the same result in any order and on any number of cores or machines.
+"""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from disclosure.bounds import Control
+from disclosure.bounds.control import POLL_SECONDS, Stopped
+from disclosure.protection.suppression import cheapest
+from disclosure.protection.suppression.problem import Part, Pattern, Problem, Unmet
+from disclosure.protection.suppression.window import Search, Window
+from disclosure.tables.table import Integers
+
+FIRST, BETTER = "Choosing figures to hide", "Looking for fewer figures to hide"
+
+# A unit of work is a number touched, which takes about a nanosecond.
+_LEAST_WORK = 1_000_000_000
+_WORK_FOR_FIRST = 1.0  # further work for each unit that the first pattern took
+_STEPS_A_FIGURE = 100
+
+
+@dataclass(frozen=True, eq=False)
+class _Task:
+    window: Window
+    known: sparse.csr_array | None = None  # the moves of a safe pattern, which is then to be improved
+    work: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class _Outcome:
+    moves: sparse.csr_array  # as changes to the window's items
+    unmet: Integers
+    insiders: Integers  # against whom each unmet need failed
+    minimal: bool
+    work: int
+
+
+def find_pattern(problem: Problem, control: Control) -> Pattern:
+    """Return a pattern that meets every need, with the moves that show it.
+
+    Raises `Unmet` if there is none, and `Stopped` if the control stops the work before there is one.
+    """
+    if control.progress is not None:
+        control.progress(FIRST, 0, len(problem.needs))
+    windows, outcomes = _first_pattern(problem, control)
+    pattern = _pattern(problem, windows, outcomes)
+    if not (pattern.hidden & ~problem.hidden).any():
+        return replace(pattern, optimal=True, minimal=True)
+    whole = len(windows) == 1 and windows[0].sums.shape[1] == len(problem.equations.cells) and not problem.partial
+    optimal = False
+    with suppress(Stopped):
+        _improve(problem, windows, outcomes, control)
+        if whole and len(problem.values) <= cheapest.MOST_ITEMS:
+            optimal = _make_cheapest(windows[0], outcomes, control)
+    minimal = optimal or (whole and outcomes[0].minimal)
+    pattern = _pattern(problem, windows, outcomes)
+    return replace(pattern, optimal=optimal, minimal=minimal, cut_short=control.stopped and not optimal)
+
+
+def first_failure(problem: Problem, control: Control) -> Unmet | None:
+    """Return a need that no pattern meets, if there is one."""
+    try:
+        _first_pattern(problem, control)
+    except Unmet as unmet:
+        return unmet
+    return None
+
+
+def _first_pattern(problem: Problem, control: Control) -> tuple[list[Window], list[_Outcome]]:
+    """A need that its part cannot meet is tried again in a wider one."""
+    windows: list[Window] = []
+    outcomes: list[_Outcome] = []
+    waiting, insider = np.arange(len(problem.needs)), 0
+    uses = np.zeros(len(problem.values), dtype=np.int64)
+    for attempt in itertools.count():
+        if not len(waiting):
+            break
+        parts = _parts(problem, waiting, attempt)
+        if not parts:
+            raise Unmet(int(waiting[0]), insider)
+        fresh, failed = [Window.of(problem, part) for part in parts], []
+        for batch in _batches(problem, len(parts)):
+            tasks = [_Task(_given(fresh[place], uses[fresh[place].items])) for place in batch]
+            report = _reporter(control, FIRST, fresh, batch)
+            for place, outcome in zip(batch, _perform(tasks, control, report), strict=True):
+                window, met = fresh[place], np.ones(len(fresh[place].needs), dtype=bool)
+                met[outcome.unmet] = False
+                uses[window.items] += _used(outcome)
+                windows.append(replace(window, needs=window.needs[met]))
+                outcomes.append(outcome)
+                failed += zip(parts[place].needs[outcome.unmet].tolist(), outcome.insiders.tolist(), strict=True)
+        waiting, insider = np.array([need for need, _ in failed], dtype=np.int64), failed[0][1] if failed else 0
+    return windows, outcomes
+
+
+def _improve(problem: Problem, windows: list[Window], outcomes: list[_Outcome], control: Control) -> None:
+    """Replace each outcome by a better one. To a part, what the others have hidden is free."""
+    uses = np.zeros(len(problem.values), dtype=np.int64)
+    for window, outcome in zip(windows, outcomes, strict=True):
+        uses[window.items] += _used(outcome)
+    total = sum(outcome.work for outcome in outcomes)
+    factor = _WORK_FOR_FIRST + _LEAST_WORK / total
+    for batch in _batches(problem, len(windows)):
+        tasks = []
+        for window, outcome in ((windows[place], outcomes[place]) for place in batch):
+            others = uses[window.items] - _used(outcome)
+            tasks.append(_Task(_given(window, others), outcome.moves, max(1, int(factor * outcome.work))))
+        for place, better in zip(
+            batch, _perform(tasks, control, _reporter(control, BETTER, windows, batch)), strict=True
+        ):
+            if not len(better.unmet):
+                uses[windows[place].items] += _used(better) - _used(outcomes[place])
+                outcomes[place] = better
+
+
+def _make_cheapest(window: Window, outcomes: list[_Outcome], control: Control) -> bool:
+    if control.progress is not None:
+        control.progress("Looking for the cheapest pattern", 0, 0)
+    cost = int(window.costs[(_used(outcomes[0]) > 0) & ~window.given].sum())
+    found, proved = cheapest.cheaper_than(cost, window, control)
+    if found is not None:
+        found.prune()  # figures that cost nothing may be hidden for no reason
+        outcomes[0] = replace(outcomes[0], moves=found.moves())
+    return proved
+
+
+def _work_on(task: _Task, control: Control | None = None, report: Callable[[float], None] | None = None) -> _Outcome:
+    search, minimal = Search(task.window, control or Control(), task.known), False
+    search.report = report if task.known is None else None
+    search.grow()
+    unmet, insiders = search.failures()
+    search.report = None if task.known is None else report
+    with suppress(Stopped):
+        if task.work:
+            search.improve(_STEPS_A_FIGURE * int((search.hidden & ~task.window.given).sum()), task.work)
+        search.report = None
+        minimal = search.prune()
+    return _Outcome(search.moves(), unmet, insiders, minimal, search.work)
+
+
+def _perform(tasks: Sequence[_Task], control: Control, report: Callable[[float], None]) -> Iterator[_Outcome]:
+    """Yield the outcomes in order. The compiled search lets go of the interpreter, so threads use all cores."""
+    if len(tasks) == 1:
+        yield _work_on(tasks[0], control, report)
+        return
+    futures: list[Future[_Outcome]] = []
+    with ExitStack() as stack:
+        if control.executor is None:
+            threads = stack.enter_context(ThreadPoolExecutor(control.jobs))
+            futures += [threads.submit(_work_on, task, control) for task in tasks]
+        else:
+            futures += [control.executor.submit(_work_on, task) for task in tasks]
+        stack.callback(lambda: [future.cancel() for future in futures])
+        shares = np.cumsum([len(task.window.needs) for task in tasks])
+        for future, share in zip(futures, shares / max(1, shares[-1]), strict=True):
+            while not wait([future], POLL_SECONDS).done:
+                control.check()
+            yield future.result()
+            report(float(share))
+
+
+def _reporter(control: Control, stage: str, windows: list[Window], batch: range) -> Callable[[float], None]:
+    sizes = [len(window.needs) for window in windows]
+    before, own = sum(sizes[: batch.start]), sum(sizes[batch.start : batch.stop])
+
+    def report(share: float) -> None:
+        if control.progress is not None:
+            control.progress(stage, before + int(share * own), sum(sizes))
+
+    return report
+
+
+def _parts(problem: Problem, needs: Integers, attempt: int) -> list[Part]:
+    if problem.cutter is not None:
+        return problem.cutter(needs, attempt)
+    return [] if attempt else [Part(needs, np.arange(len(problem.equations.cells)))]
+
+
+def _batches(problem: Problem, count: int) -> list[range]:
+    return [range(place, place + 1) for place in range(count)] if problem.partial else [range(count)]
+
+
+def _given(window: Window, uses: Integers) -> Window:
+    return replace(window, given=window.given | (uses > 0))
+
+
+def _used(outcome: _Outcome) -> Integers:
+    return (np.bincount(outcome.moves.indices, minlength=outcome.moves.shape[1]) > 0).astype(np.int64)
+
+
+def _pattern(problem: Problem, windows: list[Window], outcomes: list[_Outcome]) -> Pattern:
+    hidden, cells = problem.hidden.copy(), problem.equations.cells
+    numbers = np.zeros(len(hidden), dtype=np.int64)
+    numbers[cells] = np.arange(len(cells))
+    moves = [sparse.csr_array((0, len(cells)))]
+    for window, outcome in zip(windows, outcomes, strict=True):
+        hidden[window.items[outcome.moves.indices]] = True
+        own = outcome.moves[:, : window.sums.shape[1]]
+        moves.append(
+            sparse.csr_array((own.data, numbers[window.items[own.indices]], own.indptr), (own.shape[0], len(cells)))
+        )
+    return Pattern(hidden, sparse.vstack(moves, format="csr"))

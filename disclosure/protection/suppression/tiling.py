@@ -1,0 +1,136 @@
+"""Cutting a large problem into parts: a few categories of each long variable, family by family along its tree.
+
+A part has the cells of those categories in every clique, and so every subtotal above them. Any cut is safe, since the
+cells outside a part are held still. A good one only hides less.
+"""
+
+import itertools
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from disclosure.protection.suppression.equations import Equations
+from disclosure.protection.suppression.problem import Part
+from disclosure.tables.cliques import Cliques
+from disclosure.tables.table import Integers, Variable, row_numbers
+
+# Entries of a part's tableau, at each attempt. A problem within the second limit is not cut at all.
+LIMITS = (400_000, 4_000_000, 40_000_000)
+_HELPERS = 2
+_NARROWEST = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Tiling:
+    cliques: Cliques
+    behind: Integers
+    equations: Equations
+    values: Integers
+    items: Integers  # of each need
+
+    def parts(self, needs: Integers, attempt: int) -> list[Part]:
+        every = np.arange(len(self.equations.cells))
+        whole = self._entries(every)
+        if whole <= LIMITS[1]:
+            return [] if attempt else [Part(needs, every)]
+        if attempt >= len(LIMITS):
+            return []
+        sides = self._sides(LIMITS[attempt])
+        anchors, blocks = self._anchors(self.items[needs]), []
+        numbers = np.zeros(anchors.shape, dtype=np.int64)
+        for axis, side in enumerate(sides):
+            own, numbers[:, axis] = self._blocks(axis, side, anchors[:, axis], filled=attempt > 0)
+            blocks.append(own)
+        keys = row_numbers(numbers)
+        order = np.argsort(keys, kind="stable")
+        groups = np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)
+        boxes = ([own[number] for own, number in zip(blocks, numbers[group[0]], strict=True)] for group in groups)
+        return [Part(needs[group], self._cells(box)) for group, box in zip(groups, boxes, strict=True)]
+
+    def _entries(self, cells: Integers) -> int:
+        touched = np.zeros(self.equations.columns.shape[1], dtype=bool)
+        touched[self.equations.columns[cells].indices] = True
+        return len(cells) * (int(touched.sum()) - len(cells))
+
+    def _sides(self, limit: int) -> list[int]:
+        """Shorten the longest variable until a part is small enough. That stops short where it has too few layers."""
+        sides = [variable.size for variable in self.cliques.variables]
+        while max(sides) > _NARROWEST:
+            cells = sum(math.prod(sides[axis] for axis in margin) for margin in self.cliques.margins)
+            if cells < limit // 10 and self._entries(self._cells([np.arange(side) for side in sides])) <= limit:
+                break
+            longest = sides.index(max(sides))
+            sides[longest] = max(_NARROWEST, sides[longest] * 7 // 8)
+        return sides
+
+    def _cells(self, box: list[Integers]) -> Integers:
+        cells = []
+        for margin, start in zip(self.cliques.margins, self.cliques.starts, strict=False):
+            places = np.ix_(*(box[axis] for axis in margin))
+            cells.append(start + np.ravel(np.ravel_multi_index(places, self.cliques.shape(margin))))
+        inside = np.all([np.isin(column, own) for column, own in zip(self.behind.T, box, strict=True)], axis=0)
+        return np.concatenate([*cells, self.cliques.size + np.flatnonzero(inside)])
+
+    def _anchors(self, items: Integers) -> Integers:
+        """Return the nodes of each item's largest cell."""
+        members, counts = self.equations.matrix[items], self.values[self.equations.cells]
+        sizes, starts = counts[members.indices], members.indptr[:-1]
+        largest = np.flatnonzero(sizes == np.repeat(np.maximum.reduceat(sizes, starts), np.diff(members.indptr)))
+        cells = members.indices[largest[np.searchsorted(largest, starts)]].astype(np.int64)
+        nodes, behind = np.empty((len(cells), len(self.cliques.variables)), np.int64), cells >= self.cliques.size
+        nodes[~behind], nodes[behind] = (
+            self.cliques.nodes(cells[~behind]),
+            self.behind[cells[behind] - self.cliques.size],
+        )
+        return nodes
+
+    @cached_property
+    def _totals(self) -> list[Integers]:
+        """The size of each category of each variable."""
+        cliques, counts = self.cliques, self.values[self.equations.cells]
+        totals = [np.zeros(variable.size, dtype=np.int64) for variable in cliques.variables]
+        for margin, (start, end) in zip(cliques.margins, itertools.pairwise(cliques.starts), strict=True):
+            table = counts[start:end].reshape(cliques.shape(margin))
+            for place, axis in enumerate(margin):
+                totals[axis] = np.moveaxis(table, place, 0).reshape(table.shape[place], -1).sum(axis=1)
+        return totals
+
+    def _blocks(self, axis: int, side: int, anchors: Integers, *, filled: bool) -> tuple[list[Integers], Integers]:
+        """Return blocks of about `side` categories, and the block of each anchor.
+
+        The needy categories of a family are dealt out by size, so that each block has large and small ones. The
+        largest of the others join as helpers.
+        """
+        variable, totals = self.cliques.variables[axis], self._totals[axis]
+        if side >= variable.size:
+            return [np.arange(variable.size)], np.zeros_like(anchors)
+        families, needy = _families(variable), np.isin(np.arange(variable.size), anchors)
+        by_size, room = np.argsort(-totals, kind="stable"), side - _HELPERS if not filled else max(1, side // 2)
+        order = by_size[np.argsort(families[by_size], kind="stable")]
+        hands: list[tuple[Integers, Integers]] = []  # needy categories, and the helpers at hand
+        for family in np.split(order, np.flatnonzero(np.diff(families[order])) + 1):
+            own = family[needy[family]]
+            count = math.ceil(len(own) / room)
+            for hand in (own[first::count] for first in range(count)):
+                if hands and len(hands[-1][0]) + len(hand) <= room:
+                    hands[-1] = np.concatenate([hands[-1][0], hand]), np.concatenate([hands[-1][1], family[:1]])
+                else:
+                    hands.append((hand, family[:side]))
+        blocks, numbers = [], np.zeros(variable.total + 1, dtype=np.int64)
+        for number, (hand, helpers) in enumerate(hands or [(order[:0], order[:0])]):
+            wanted = max(_HELPERS, side - len(hand))
+            blocks.append(np.unique(np.concatenate([hand, np.concatenate([helpers, by_size[:side]])[:wanted]])))
+            numbers[hand] = number
+        return blocks, numbers[anchors]
+
+
+def _families(variable: Variable) -> Integers:
+    """Number the categories by their smallest group, so that the families within a larger group are neighbours."""
+    paths: list[tuple[int, ...]] = [()] * variable.size
+    for number, below in enumerate(sorted(variable.groups.values(), key=len, reverse=True)):
+        for category in below if len(below) > 1 else ():
+            paths[category] += (number,)
+    ranks = {path: rank for rank, path in enumerate(sorted(set(paths)))}
+    return np.array([ranks[path] for path in paths])
