@@ -53,7 +53,7 @@ PAGES = {
     "an end line": (f"{WIDE}|End of worksheet,,,", [WIDE]),
     "a dated footer": (f"{AREAS}|Last updated:,2024", [AREAS]),
     "a word for a mark": ("area,n|a,12|b,13||c,Suppressed|d,14|e,Suppressed", None),
-    "a row of words for marks": ("area,f,m|a,hidden,hidden|b,1,2||c,withheld,withheld|d,3,4|e,S,S", None),
+    "a row of words for marks": ("area,f,m|a,hidden,hidden|b,1,2||c,secret,secret|d,3,4|e,S,S", None),
     "a hidden first and last row": ("area,n|a,|b,55|Total,60|x,5|c,", None),
     "counts that look like years": ("area,f,m|a,5,7||b,2010,1950|c,3,4", None),
     "labels last": ("n,area|12,a|*,b|30,Total", None),

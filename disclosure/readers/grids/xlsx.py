@@ -25,7 +25,7 @@ _BUILT_IN = {"1": "0", "2": "0.00", "3": "#,##0", "4": "#,##0.00", "9": "0%", "1
 _YES = ("1", "true")
 _NO_VALUE = re.compile(rb"""t=["']e["']|f(?:>| [^<>]*/>)\s*(?:</(?:\w+:)?c>|<(?:\w+:)?v\s*(?:/>|>0?<))""")
 _SIGNS = (b"<f>", b"<f ", b":f>", b":f ", b't="e"', b"t='e'")
-_OUT_OF_SIGHT = (b'hidden="1', b'hidden="t', b"hidden='", b'ht="0', b'width="0', b"dxfId")
+_OUT_OF_SIGHT = (b'hidden="1', b'hidden="t', b"hidden='", b' ht="0', b' width="0', b"dxfId")
 
 
 def may_lack_values(xml: bytes) -> bool:

@@ -107,6 +107,8 @@ def _header_between(page: Page, above: int, below: int, first: int) -> int | Non
         return start + next(row for row in range(top, last + 1) if page.grid.row(start + row) in earlier)
     if (page.filled[start + top : start + last + 1] == 1).all():
         return None  # a heading over the figures below it
+    if top == last and figures.sum() > 1 and len(set(itertools.compress(cells, figures))) == 1:
+        return None  # one word in every column is a mark
     # A row of marks such as "Suppressed" is data, and so is any row that nothing sets apart.
     worded = ((header == WORD) | (header >= YEAR)).any() or _is_short_header(cells, earlier, header)
     named_again = any(row[-1] == cells[-1] != "" for row in earlier[-1:]) or _names_count(cells)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -60,6 +60,8 @@ class Page:
         filled_rows = np.count_nonzero(kinds, axis=1) > 0
         filled_columns = kinds.any(axis=0)
         grid = self.grid.keep(kept[filled_columns].tolist()).take(rows).take(filled_rows)
+        # Each part keeps only its own labels, or work on many parts would grow with the square of the page.
+        grid = replace(grid, columns=tuple(column.used() for column in grid.columns))
         return Page(grid, np.asfortranarray(kinds[filled_rows][:, filled_columns]))
 
     def text(self, row: int) -> str:
@@ -68,7 +70,7 @@ class Page:
     @cached_property
     def filled(self) -> Integers:
         """How many cells of each row hold something."""
-        return np.count_nonzero(self.kinds, axis=1)
+        return (self.kinds > EMPTY).sum(axis=1, dtype=np.int16).astype(np.int64)
 
     @cached_property
     def gaps(self) -> Mask:
@@ -108,7 +110,8 @@ class Page:
 
     def figure_columns(self, rows: Mask) -> Mask:
         """Return the columns that hold figures in these rows. The first, and one of years, label them if others do."""
-        counts = np.array([np.bincount(column[rows], minlength=6) for column in self.kinds.T])
+        own_kinds = (column * rows for column in self.kinds.T)
+        counts = np.array([[np.count_nonzero(own == kind) for kind in range(NUMBER + 1)] for own in own_kinds])
         figures = (counts[:, SHORT:].sum(axis=1) >= counts[:, WORD]) & (counts[:, MARK:].sum(axis=1) > 0)
         labelling = (counts[:, YEAR] > 0) & (counts[:, NUMBER] + counts[:, MARK] == 0)
         first = np.arange(len(figures)) == self.corner

@@ -59,7 +59,9 @@ def _as_sheet(name: str, whole: Page, run: list[Parts], options: Options) -> She
     labelling = np.flatnonzero(~parts.figures).tolist()
     indented = indents_in(page, np.concatenate([parts.entries, parts.headings]), labelling)
     side = indented[0] if indented else next(iter(labelling), page.corner)
-    body = [column.take(parts.entries) for column in grid.columns]
+    first, last = parts.entries[0], parts.entries[-1]
+    entries = slice(first, last + 1) if last - first + 1 == len(rows) else parts.entries  # a slice copies nothing
+    body = [column.take(entries) for column in grid.columns]
     led = labelling.index(side) if indented else None
     for i, column in zip(labelling, plain_labels([body[i] for i in labelling], signs, led), strict=True):
         body[i] = column
