@@ -1,6 +1,7 @@
 """A published page gives every table on it, with all that a reader sees."""
 
 import io
+from contextlib import suppress
 
 import openpyxl
 import pytest
@@ -95,6 +96,15 @@ def test_figures_that_are_taken_for_text_leave_the_decision_open():
     (warning,) = (warning for sheet in sheets(page) for warning in sheet.warnings)
     assert "row 1: these figures" in warning.text
     assert sheets(page, header=3)[0].warnings == ()
+
+
+@settings(max_examples=100, derandomize=True, deadline=None)
+@given(
+    st.lists(st.lists(st.sampled_from(["", "", "a", "n", "25", "2021", "*", "%", "Source: x"]), max_size=6), max_size=8)
+)
+def test_any_page_gives_tables_with_entries_or_a_refusal(rows):
+    with suppress(InputError):
+        assert all(len(sheet.rows) for sheet in sheets("|".join(map(",".join, rows))))
 
 
 HEADED = {

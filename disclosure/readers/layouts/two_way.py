@@ -44,7 +44,7 @@ def as_two_way(sheet: Sheet, header: list[list[str]], options: Options) -> Sheet
     kept = [i for i in kept if i not in extra]
     columns, header = [sheet.columns[i] for i in kept], [[row[i] for i in kept] for row in header]
     stub = _stub_width(columns, header, options)
-    fewest = 1 if _CORNER.fullmatch(header[-1][stub - 1]) else 2
+    fewest = 1 if any(map(_CORNER.fullmatch, header[-1][:stub])) else 2
     if len(columns) - stub < fewest or not all(any(row[i] for row in header) for i in range(stub, len(columns))):
         return None
     if not forced and not _is_evident(columns, header, stub, counts):

@@ -15,7 +15,8 @@ _MOST_BETWEEN = 60
 
 def blocks(page: Page) -> list[Page]:
     """Return a part of the page for each table, with its titles and footers. No cell is left out."""
-    return [part for strip in _side_by_side(page) for block in _stacked(strip) for part in _side_by_side(block)]
+    found = [part for strip in _side_by_side(page) for block in _stacked(strip) for part in _side_by_side(block)]
+    return found if all(part.numeric.any() for part in found) else [page]
 
 
 def _side_by_side(page: Page) -> list[Page]:
