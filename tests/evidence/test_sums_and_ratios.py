@@ -5,10 +5,12 @@ from functools import partial
 
 import numpy as np
 import pytest
+from auditing.test_two_maps import random_maps
 from bounds.oracles import variables_of
 from evidence.forging import NO_CHANGES, check, evidence_of, found, put, restated, shown_by
 from evidence.releases import ROUTES, audit_linked, audit_text, percentages, with_random_ratios
 
+import disclosure
 from disclosure.auditing import Settings, audit_release
 from disclosure.auditing.targets import as_printed
 from disclosure.evidence.checker.bands import Reading, readings
@@ -37,7 +39,7 @@ def test_a_small_sum_cannot_be_deleted_or_made_up():
     assert found(check(without_sums(document))) == {"open sums": 1}
     assert found(check(put(document, "small_sums", "terms", "values", to=2))) == {"unproved sums": 1}
     assert found(check(restated(put(document, "policy", "threshold", to=8)))) == {"unproved sums": 1}
-    assert "unprinted" in check(put(document, "small_sums", "parts", "columns", to=[0, 1])).failure
+    assert "share no cell" in check(put(document, "small_sums", "parts", "columns", to=[1, 4])).failure
 
 
 def test_hidden_subtotals_are_parts_of_their_printed_total():
@@ -85,6 +87,18 @@ def test_every_listed_sum_is_proved_and_the_decision_is_the_audits(seed):
     terms = [result.sums.terms_of(index) for index in range(len(result.sums))]
     if seed % 3 and any((factors > 0).sum() == 1 and printed.all() for _, factors, printed in terms):
         assert "open sums" in found(check(without_sums(document)))
+
+
+@pytest.mark.parametrize(
+    ("seed", "margins"), list(enumerate(["ward, square", "ward*sex, square*sex", "ward*sex, square"] * 2))
+)
+def test_each_difference_between_two_maps_is_proved(seed, margins):
+    options = {"overlap": "ward,square", "not_nested": "ward,square", "threshold": 11, "small_sums": True}
+    result = disclosure.audit(random_maps(seed), margins, **options)
+    verification = check(evidence_of(result))
+    assert verification.small_sums == len(result.small_sums) > 0
+    assert verification.decision == "unsafe"
+    assert "ward / square" not in str(verification)
 
 
 def share_of(total, percent, hidden=(0, INFINITY)):

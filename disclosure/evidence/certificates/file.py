@@ -102,7 +102,7 @@ def _variable(variable: Variable) -> dict[str, Any]:
         {"name": tier.name, "labels": list(map(str, tier.labels)), "codes": tier.codes, "place": tier.place}
         for tier in variable.tiers
     ]
-    return written | {"tiers": tiers} if tiers else written
+    return written | {"tiers": tiers, "composite": variable.composite} if tiers else written
 
 
 def _ratios(ratios: Ratios) -> dict[str, Any]:

@@ -125,7 +125,8 @@ def read_variables(release: Part) -> tuple[Variable, ...]:
             raise Malformed(f'a group in "{groups.path[:-1]}" is empty or repeats a category')
         nodes = len(categories) + len(members)
         tiers = tuple(_read_tier(one, nodes) for one in part.parts("tiers")) if part.has("tiers") else ()
-        variables.append(Variable(part.get("name", str), categories, members, tiers))
+        composite = bool(tiers) and part.has("composite") and part.get("composite", bool)
+        variables.append(Variable(part.get("name", str), categories, members, tiers, composite))
     if not 0 < len(variables) <= MAX_LINKED_VARIABLES or not all(variable.size for variable in variables):
         raise Malformed(f"it must have 1 to {MAX_LINKED_VARIABLES} variables, each with a category")
     return tuple(variables)

@@ -25,10 +25,8 @@ def listed_sums(
     terms = part.matrix("terms", parts.shape[1], parts.shape[0])
     for matrix in (parts, terms):
         matrix.resize(matrix.shape[0], system.size)
-    printed = system.quantities[: system.released][kinds != Kind.HIDDEN]
-    lawful = (parts.data == 1).all() and (np.diff(parts.indptr) > 1).all() and not len(system.signed)
-    if not lawful or np.isin(parts.indices, printed).any() or (in_cells(system, parts).data > 1).any():
-        raise Unsound("A small sum must be of several unprinted figures that share no cell.")
+    if (parts.data != 1).any() or len(system.signed) or (in_cells(system, parts).data > 1).any():
+        raise Unsound("A small sum must be of counts that share no cell.")
     proved = by_terms(system, box, parts, terms)
     for side, key in enumerate(("lower", "upper")):
         proof, direction = part.part(key), 2 * side - 1
@@ -89,11 +87,11 @@ def doubtful_sums(
 
 
 def admitted(system: System, kinds: Integers, parts: sparse.csr_array) -> Integers:
-    """Return what the marks of the parts say by themselves. A sum that is known no better is no news."""
+    """Return what the marks or the rounding of the parts say by themselves. A sum that is known no better is no news."""
     marks = np.repeat([[0], [INFINITY]], system.size, axis=1)
-    hidden = np.flatnonzero(kinds == Kind.HIDDEN)
-    np.maximum.at(marks[0], system.quantities[hidden], system.figures.lower[hidden])
-    np.minimum.at(marks[1], system.quantities[hidden], system.figures.upper[hidden])
+    veiled = np.flatnonzero((kinds == Kind.HIDDEN) | (kinds == Kind.ROUNDED))
+    np.maximum.at(marks[0], system.quantities[veiled], system.figures.lower[veiled])
+    np.minimum.at(marks[1], system.quantities[veiled], system.figures.upper[veiled])
     return _interval(parts, marks)
 
 
