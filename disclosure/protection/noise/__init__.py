@@ -1,0 +1,1 @@
+"""The cell-key method: noise that depends only on the records of a figure."""
