@@ -22,6 +22,8 @@ def assumptions(subject: Subject, release: Release, settings: Settings, policy: 
     elif settings.only_small or settings.threshold:
         rules = mention("threshold") + " and " + mention("only_small")
         notes.append(rules + " are for counts, and were not applied to these amounts.")
+    if policy.noisy:
+        notes.append("Under noise, a small count is a finding if it is pinned, and not merely for being small.")
     if policy.sensitive:
         notes.append(f"Every published group was checked for sharing one category of {listed(policy.sensitive)}.")
     return (*notes, *(_protection(subject, settings) if isinstance(subject, Publication) else ()))

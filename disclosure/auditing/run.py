@@ -157,6 +157,8 @@ def disclosed_groups(release: Release, axes: Sequence[int], encoding: Encoding, 
 
 def _policy(subject: Subject, release: Release, settings: Settings) -> Policy:
     policy = settings.policy(subject.threshold if isinstance(subject, Publication) else None)
+    if isinstance(subject, Publication) and subject.noisy:
+        policy = replace(policy, only_small=True, noisy=True)
     # No amount is a small count, and so none is excused for being a large one.
     return policy if release.decimals is None else replace(policy, threshold=1, only_small=False)
 

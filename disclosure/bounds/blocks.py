@@ -41,7 +41,17 @@ def restrict(
     matrix = sparse.csc_array((columns.data, places, columns.indptr), shape=(len(rows), len(variables))).tocsr()
     rhs = np.zeros(len(rows), dtype=np.int64) if residual is None else residual[rows]
     lower, upper = relative(box[:, variables], origin[variables])
-    return Block(variables, rows, Program(matrix, rhs, lower, upper, program.integral))
+    gaps = _gaps_of(program, variables, origin)
+    return Block(variables, rows, Program(matrix, rhs, lower, upper, program.integral, gaps=gaps))
+
+
+def _gaps_of(program: Program, variables: Integers, origin: Integers) -> Integers | None:
+    if program.gaps is None:
+        return None
+    places = np.full(program.size, -1)
+    places[variables] = np.arange(len(variables))
+    owners, values = program.gaps[:, places[program.gaps[0]] >= 0]
+    return np.stack([places[owners], values - origin[owners]]) if len(owners) else None
 
 
 def self_contained(ledger: Ledger, block: Block) -> Block:

@@ -193,9 +193,17 @@ class Ledger:
             raise CheckError("There is no witness before a first table is found.")
         values: Integers = self.base[change.variables] + change.amounts
         inside = (self.program.lower[change.variables] <= values) & (values <= self.program.upper[change.variables])
-        if not (inside.all() and self._keeps_equations(change)):
+        if not (inside.all() and self._keeps_equations(change)) or self.in_gap(change):
             raise CheckError("A table that was offered as a witness does not fit the release.")
         return values
+
+    def in_gap(self, change: Change) -> bool:
+        """Say whether a change gives some variable a value that the program's `gaps` rule out."""
+        if self.program.gaps is None or self.base is None:
+            return False
+        table = self.base.copy()
+        table[change.variables] += change.amounts
+        return bool((table[self.program.gaps[0]] == self.program.gaps[1]).any())
 
     def _keeps_equations(self, change: Change) -> bool:
         if self.program.matrix.nnz < _FEW_TERMS:

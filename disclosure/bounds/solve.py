@@ -7,6 +7,7 @@ from scipy import sparse
 from disclosure.bounds.chains import chained_bounds, chained_first_table
 from disclosure.bounds.control import Control, Stopped
 from disclosure.bounds.general.first_table import find_first_table
+from disclosure.bounds.general.gaps import bound_with_gaps, first_table_with_gaps
 from disclosure.bounds.general.lattice import lattice_steps
 from disclosure.bounds.general.linear import linear_programs
 from disclosure.bounds.general.plain import plain_bounds
@@ -41,7 +42,8 @@ def find_bounds(
         with ledger.control.cancelling_on_interrupt():
             if hints is not None:
                 attain_hinted(ledger, hints)
-            plain_bounds(ledger) if plain else _all_methods(ledger)
+            methods = plain_bounds if plain else _all_methods
+            methods(ledger) if program.gaps is None else bound_with_gaps(ledger, methods)
     except Stopped:
         pass
     ledger.stopped = ledger.control.stopped and (ledger.base is None or bool(ledger.open().any()))
@@ -54,7 +56,7 @@ def find_table(program: Program, control: Control | None = None) -> Integers | N
     try:
         if ledger.base is None:
             propagate(ledger)
-            _first_table(ledger)
+            _first_table(ledger) if program.gaps is None else first_table_with_gaps(ledger)
     except Stopped:
         pass
     return ledger.base

@@ -85,7 +85,7 @@ def _solve(ledger: Ledger, block: Block, weights: Integers, found: SumBounds, co
         np.append(program.upper, most),
         np.zeros(program.size + 1, np.int64),
     )
-    extended = Program(matrix, np.append(program.rhs, 0), lower, upper, program.integral, solution=still)
+    extended = Program(matrix, np.append(program.rhs, 0), lower, upper, program.integral, still, gaps=program.gaps)
     own = find_bounds(extended, control, wanted=np.arange(extended.size) == program.size)
     found.proved = [end + value if abs(end) < INFINITY else end for end in own.proved[:, -1].tolist()]
     changes = [own.change(program.size, side) for side in (LOWER, UPPER)]
@@ -97,6 +97,8 @@ def _solve(ledger: Ledger, block: Block, weights: Integers, found: SumBounds, co
 
 def _attain(ledger: Ledger, weights: Integers, found: SumBounds, side: int, change: Change) -> None:
     assert ledger.base is not None
+    if ledger.in_gap(change):
+        return
     ledger.check(change)
     moved, direction = int(weights[change.variables] @ change.amounts), 2 * side - 1
     reached = (

@@ -86,7 +86,8 @@ def encode(
     laid_out = shared[:0] if choice.layering is None else choice.layering.nodes()
     if len(laid_out):
         sums, places = _with_unpublished(release, np.concatenate([shared, laid_out]), settled)
-    program, variables, rows = _equations(release, cliques, sums, places[len(given) :])
+    gapped = places[:0] if release.gaps is None else places[release.gaps[0]]
+    program, variables, rows = _equations(release, cliques, sums, np.append(places[len(given) :], gapped))
     terms = slice(len(places) - len(terms_of(release)), None)
     ratio_rows, term_variables = find_rows(release, sums[places[terms]]), variables[places[terms]].reshape(2, -1)
     if (table := release.table) is not None:
@@ -102,10 +103,13 @@ def encode(
     if long_axis is not None and program.integral and program.size == cliques.size:
         program = replace(program, recut=partial(second_layout, cliques, sums, long_axis))
     rows = rows[places[: len(given)]]
+    program = with_rows(program, term_variables, ratio_rows)
+    if release.gaps is not None:
+        program = replace(program, gaps=np.stack([variables[release.gaps[0]], release.gaps[1]]))
     return Encoding(
         release,
         cliques,
-        with_rows(program, term_variables, ratio_rows),
+        program,
         choice.route,
         choice.reason,
         long_axis,

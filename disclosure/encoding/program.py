@@ -50,6 +50,7 @@ class Program:
     recut: Callable[[], Layout | None] | None = None  # lays the same program out along another variable, if it can
     untied: "Program | None" = None  # the same without the rows of ratios and their slacks, which come last
     nest: Callable[[], sparse.csr_array] | None = None  # gives multipliers that make the first equations short
+    gaps: Integers | None = None  # of shape (2, k): a variable, and a value within its range that it may not take
 
     @property
     def size(self) -> int:
@@ -106,6 +107,8 @@ class Program:
 
     def fits(self, x: Integers) -> bool:
         """Check a solution in integer arithmetic."""
+        if self.gaps is not None and (x[self.gaps[0]] == self.gaps[1]).any():
+            return False
         return bool((self.lower <= x).all() and (x <= self.upper).all() and np.array_equal(self.matrix @ x, self.rhs))
 
     def column_entries(self, variables: Integers) -> tuple[Integers, Integers, Integers]:

@@ -49,3 +49,4 @@ class Policy:
     levels: tuple[Level | None, Level | None, Level | None] = (None, None, None)  # lower, upper and sliding
     sensitive: tuple[str, ...] = ()
     small_sums: bool = False  # they are findings, and not only listed
+    noisy: bool = False  # noise prints small counts by design, so that a count is small is no finding

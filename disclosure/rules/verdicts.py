@@ -89,7 +89,7 @@ def may_be_empty(attained: Integers, demands: Demands) -> Mask:
 
 def _too_narrow(interval: Integers, demands: Demands, policy: Policy) -> Mask:
     beyond_mark = (interval[0] > demands.mark[0]) | (interval[1] < demands.mark[1])
-    return (_small(interval, policy) & beyond_mark) | _short(interval, demands)
+    return (_small(interval, policy) & beyond_mark & (not policy.noisy)) | _short(interval, demands)
 
 
 def _small(interval: Integers, policy: Policy) -> Mask:

@@ -62,6 +62,7 @@ class Publication:
     threshold: int | None = None  # counts below this are small, where a preset says so
     beside: tuple[Path, ...] = ()  # files that were read because they lay beside one that was given
     warnings: tuple[Caution, ...] = ()
+    noisy: bool = False  # the counts carry noise from a p-table
 
     def place(self, figure: int) -> str:
         """Return where a figure stands, such as `cases.csv, row 14`."""

@@ -92,6 +92,7 @@ class Release:
     occupied: np.ndarray | None = None  # where the true table is listed: the cells of `truth`
     account: tuple[Line, ...] = ()
     ratios: Ratios | None = None
+    gaps: Integers | None = None  # of shape (2, k): a figure with two ends, and a value between them that it is not
 
     @property
     def shape(self) -> tuple[int, ...]:

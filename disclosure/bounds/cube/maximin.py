@@ -53,6 +53,7 @@ def _solve(
         np.concatenate([inner.upper, np.full(count + 1, INFINITY)]),
         inner.integral,
         solution=np.concatenate([np.zeros(gain + 1, dtype=np.int64), values - least]),
+        gaps=inner.gaps,
     )
     own = find_bounds(
         program,

@@ -100,9 +100,8 @@ def maximize(program: Program, cost: Integers, control: Control, work: float = m
 
 
 def _submit(program: Program, cost: Integers, control: Control, work: float) -> Answer:
-    search = Search(
-        Program(program.matrix, program.rhs, program.lower, program.upper), cost, work, control.seconds_left
-    )
+    bare = Program(program.matrix, program.rhs, program.lower, program.upper, gaps=program.gaps)
+    search = Search(bare, cost, work, control.seconds_left)
     if control.executor is None:
         return run(search, control)
     future = control.executor.submit(run, search)

@@ -89,6 +89,11 @@ def _fill(proto: Any, search: Search, control: Control) -> bool:
         linear.vars.extend(columns[starts[row] : starts[row + 1]])
         linear.coeffs.extend(data[starts[row] : starts[row + 1]])
         linear.domain.extend((value, value))
+    for variable, value in [] if program.gaps is None else program.gaps.T.tolist():
+        linear = proto.constraints.add().linear
+        linear.vars.append(variable)
+        linear.coeffs.append(1)
+        linear.domain.extend((-INFINITY, value - 1, value + 1, INFINITY))
     if len(used := np.flatnonzero(search.cost)):
         proto.objective.vars.extend(used.tolist())
         proto.objective.coeffs.extend((-search.cost[used]).tolist())

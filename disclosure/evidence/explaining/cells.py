@@ -98,7 +98,7 @@ def _swap(question: Question, base: Integers) -> Change | None:
     for step in (grid * signs, -grid * signs):
         fitting = room(corners, step, base, program.lower, program.upper) >= grid
         for box in corners[fitting][:5]:
-            if _keeps_sums(program, Change(box, step)):
+            if _keeps_sums(program, Change(box, step)) and not question.ledger.in_gap(Change(box, step)):
                 return Change(box, step)
     return None
 

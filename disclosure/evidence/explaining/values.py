@@ -88,6 +88,8 @@ def _runs_of_witnesses(question: Question, candidates: range) -> list[Run]:
     assert ledger.base is not None
     start = int(ledger.base[variable])
     runs = [(start, start)]
+    if ledger.program.gaps is not None:  # a part of a change may end in one
+        return runs + [(end, end) for end in question.attained if abs(end) < INFINITY]
     for side, end in enumerate(question.attained):
         if end != start:
             change = ledger.change(variable, side)
