@@ -6,7 +6,7 @@ import platform
 from importlib import import_module
 from pathlib import Path
 
-from benchmarks import audits, linked, processes
+from benchmarks import audits, linked, noise, processes
 
 ROWS = {
     function.__name__: function
@@ -22,6 +22,7 @@ ROWS = {
         audits.publications,
         audits.jj_files,
         linked.linked_tables,
+        noise.cell_keys,
     )
 }
 PARTS = [*ROWS, "scaling", "protection", "library"]

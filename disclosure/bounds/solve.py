@@ -40,7 +40,7 @@ def find_bounds(
     ledger = Ledger(program, control or Control(), wanted, settled)
     try:
         with ledger.control.cancelling_on_interrupt():
-            if hints is not None:
+            if hints is not None and program.gaps is None:
                 attain_hinted(ledger, hints)
             methods = plain_bounds if plain else _all_methods
             methods(ledger) if program.gaps is None else bound_with_gaps(ledger, methods)

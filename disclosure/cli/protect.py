@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from dataclasses import replace
 
 from disclosure.auditing import OPTIONS
 from disclosure.cli.console import Status, say
@@ -9,7 +10,7 @@ from disclosure.cli.flags import Once, add_flag, add_settings, read_flags, read_
 from disclosure.cli.progress import progress_bar
 from disclosure.phrases import counted
 from disclosure.protection import CHOICES, Choices, Way, protect_request, read_request
-from disclosure.protection.folder import CONFIDENTIAL, PUBLIC, check_folder
+from disclosure.protection.folder import CONFIDENTIAL, PUBLIC, check_folder, saved_keys
 from disclosure.protection.run import find_way
 from disclosure.reports import printable
 from disclosure.settings import FLAGS, Topic
@@ -31,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     groups[Way.SUPPRESSION].add_argument(
         "--mark", dest="marks", action="append", metavar="'x=0..'", help="what x tells an outsider: 'x=0..' or 'x=1..'"
     )
+    add_flag(groups[Way.NOISE], OPTIONS["ptable"])
     add_settings(parser, [topic for topic in Topic if topic is not Topic.PUBLISHED])
 
 
@@ -43,6 +45,8 @@ def run(arguments: argparse.Namespace) -> Status:
     with progress_bar("Reading") as progress:
         control = settings.control(progress)
         request = read_request(arguments.file, settings, choices)
+        if way is Way.NOISE and choices.record_key is None:
+            request = replace(request, saved_keys=saved_keys(folder))
         try:
             with control.cancelling_on_interrupt():
                 protected = protect_request(request, way, control)

@@ -68,25 +68,28 @@ def _audit(
     request, table = draft.request, draft.request.table
     # Inner cells that lie behind the cliques would make the audit take on the whole cube.
     held = draft.printed | draft.cliques.whole
+    noisy = draft.noise is not None
     release = Release(
         table.variables,
         figures[held],
-        request.known if draft.base is not None else prior_knowledge(draft),
+        request.known if draft.base is not None or noisy else prior_knowledge(draft),
         table.counts.ravel(),
         decimals=request.decimals,
         notes=(*table.notes, *notes),
         occupied=table.cells,
         account=table.account,
+        gaps=draft.gaps(),
     )
     subject: Release | Publication
-    if not draft.hidden.any() and draft.base is None and request.decimals is None and _only_margins(draft):
+    if figures.exact.all() and not noisy and request.decimals is None and _only_margins(draft):
         subject = replace(release, figures=figures[np.concatenate(list(draft.sheets.values()))], margins=request.family)
     else:
-        kinds = np.where(draft.hidden, Kind.HIDDEN, Kind.EXACT if draft.base is None else Kind.ROUNDED).astype(np.int8)
+        kinds = np.where(draft.hidden, Kind.HIDDEN, np.where(figures.exact, Kind.EXACT, Kind.ROUNDED)).astype(np.int8)
         nowhere = np.zeros(held.sum(), dtype=np.int64)
         origins = Origins(("The release",), ("",), nowhere, nowhere, nowhere)
         levels = Protection(*draft.levels[:, held]) if draft.levels.any() else None
         subject = Publication(release, kinds[held], origins, draft.values[held], draft.primary[held], levels)
+        subject = replace(subject, noisy=noisy)
     result = audit_release(subject, settings, control, inputs=request.inputs, hints=hints)
     if request.sensitive:  # an outsider cannot tell which hidden groups are empty
         work, blind = result.behind, replace(release, truth=None)

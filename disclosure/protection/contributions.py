@@ -99,13 +99,13 @@ def read_contributions(
     options = Options.of(settings, variables=(*names, *named))
     printed = read_printed(source, options)
     by_name = dict(zip(names, printed.labels, strict=False))
-    places = [_categories(variable, by_name) for variable in table.variables]
+    places = [categories_of(variable, by_name) for variable in table.variables]
     who = np.arange(len(printed)) if contributor is None else _contributors(printed, printed.labels[-1].used())
     amounts, decimals = _amounts(printed, printed.labels[len(names)].used(), settings.decimal)
     return Contributions(np.stack(places).T, who, amounts, decimals)
 
 
-def _categories(variable: Variable, by_name: dict[str, Column]) -> np.ndarray:
+def categories_of(variable: Variable, by_name: dict[str, Column]) -> np.ndarray:
     """Return each record's category, from those of the variable's columns that the file has."""
     own, given = [], []
     for column, nodes in variable.columns:

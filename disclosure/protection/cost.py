@@ -21,11 +21,14 @@ class Cost:
     withheld: int = 0  # hidden, merged away, or in a margin that was left out
     withheld_sum: float = 0
     secondary: int = 0  # of those withheld, the ones hidden only to protect others
-    mean_change: float = 0  # of the rounded figures
+    mean_change: float = 0  # of the rounded or noisy figures
     largest_change: int = 0
+    noisy: int = 0  # printed with noise, which may be 0
 
     def __str__(self) -> str:
         parts = [f"{self.exact:,} stay exact"]
+        if self.noisy:
+            parts = [f"{self.noisy:,} have noise, of {self.mean_change:.1f} on average"]
         if self.rounded:
             parts.append(f"{self.rounded:,} are rounded, by {self.mean_change:.1f} on average")
         if self.withheld:
@@ -41,6 +44,10 @@ def cost_of_draft(draft: Draft) -> Cost:
         return Cost(figures, 0, figures, mean_change=float(changes.mean()), largest_change=int(changes.max()))
     total = int(draft.values[hidden].sum()) / 10 ** (draft.request.decimals or 0)
     withheld, secondary = int(hidden.sum()), int((hidden & ~draft.primary).sum())
+    if draft.noise is not None:
+        changes = np.abs(draft.shown - draft.values)[~hidden]
+        mean, largest = float(changes.sum() / max(len(changes), 1)), int(changes.max(initial=0))
+        return Cost(figures, 0, 0, withheld, total, secondary, mean, largest, noisy=len(changes))
     return Cost(figures, figures - withheld, withheld=withheld, withheld_sum=total, secondary=secondary)
 
 

@@ -15,6 +15,7 @@ from disclosure.tables.cliques import Cliques
 from disclosure.tables.limits import check_terms
 from disclosure.tables.margins import Margin
 from disclosure.tables.nodes import distinct_rows
+from disclosure.tables.ptable import PTable
 from disclosure.tables.release import INFINITY, Figures, Release, values_of
 from disclosure.tables.table import Integers, Mask, Variable, describe, shown_nodes, shown_variables
 from disclosure.tables.tiers import axes_of, figures_of, sides
@@ -48,6 +49,7 @@ class Draft:
     reasons: Integers
     levels: Integers  # lower, upper and sliding: shape (3, figures)
     base: int | None = None
+    noise: PTable | None = None
 
     @property
     def variables(self) -> tuple[Variable, ...]:
@@ -75,8 +77,19 @@ class Draft:
     def figures(self) -> Figures:
         """Return what the files are meant to tell of each figure."""
         reach = 0 if self.base is None else self.base - 1
-        lower = np.where(self.hidden, self.request.least_hidden, np.maximum(self.shown - reach, 0))
-        return Figures(self.nodes, lower, np.where(self.hidden, INFINITY, self.shown + reach))
+        lower, upper = np.maximum(self.shown - reach, 0), self.shown + reach
+        if self.noise is not None:
+            lower, upper = self.noise.ranges(self.shown)
+        lower = np.where(self.hidden, self.request.least_hidden, lower)
+        return Figures(self.nodes, lower, np.where(self.hidden, INFINITY, upper))
+
+    def gaps(self) -> Integers | None:
+        """Return the printed figures that noise tells more of than a range, each with a value that it is not."""
+        if self.noise is None:
+            return None
+        gaps = np.stack(self.noise.gaps(self.shown))
+        gaps = gaps[:, ~self.hidden[gaps[0]]]
+        return gaps if gaps.size else None
 
     def label(self, figure: int) -> str:
         return describe(self.variables, self.nodes[figure])

@@ -9,9 +9,11 @@ from pathlib import Path
 
 from disclosure.errors import CHOOSE, InputError, Remedy
 from disclosure.phrases import listed
+from disclosure.readers.grids.sources import Upload, load
 from disclosure.reports.files import DRAFT, write_atomically
 
 PUBLIC, CONFIDENTIAL = "public", "confidential"
+KEYED = "keyed-records.csv"  # keys cannot be drawn again, so no manifest lists this file and no run replaces it
 
 _MANIFEST = f"{CONFIDENTIAL}/manifest.json"
 _FORMAT = {"format": "disclosure release", "format_version": 1}
@@ -54,8 +56,11 @@ def save_release(
     root = _root(folder)
     files = {f"{CONFIDENTIAL}/{name}": data for name, data in confidential.items()}
     files |= {f"{PUBLIC}/{name}": data for name, data in public.items()}
+    kept = f"{CONFIDENTIAL}/{KEYED}"
+    if kept in files and os.path.lexists(root / kept):
+        _check_keys(root / kept, files.pop(kept))
     old = check_folder(folder, tuple(files))
-    new = {name: [hashlib.sha256(data).hexdigest()] for name, data in files.items()}
+    new = {name: [hashlib.sha256(data).hexdigest()] for name, data in files.items() if name != kept}
     try:
         (root / PUBLIC).mkdir(parents=True, exist_ok=True)
         (root / CONFIDENTIAL).mkdir(mode=0o700, exist_ok=True)
@@ -79,6 +84,21 @@ def save_release(
         raise InputError(
             f"{root} could not be written: {error.strerror}. Close its files, or choose another folder."
         ) from None
+
+
+def saved_keys(folder: str | os.PathLike[str]) -> Upload | None:
+    """Return the keys that an earlier run drew and saved in this folder."""
+    path = _root(folder) / CONFIDENTIAL / KEYED
+    return load(path) if os.path.lexists(path) else None
+
+
+def _check_keys(path: Path, data: bytes) -> None:
+    if _checksum(path) != hashlib.sha256(data).hexdigest():
+        raise InputError(
+            f"{path} holds the keys of an earlier run, and this release has others.",
+            Remedy("For the same people, protect that file, with", record_key="record_key"),
+            Remedy("Otherwise choose another folder with", out_dir=CHOOSE),
+        )
 
 
 def _publish(draft: Path, path: Path) -> None:

@@ -15,9 +15,9 @@ from disclosure.findings.keys import index_of
 from disclosure.phrases import shell_word
 from disclosure.protection.cost import Cost
 from disclosure.protection.draft import Draft, Reason
-from disclosure.protection.folder import CONFIDENTIAL, PUBLIC, save_release
+from disclosure.protection.folder import CONFIDENTIAL, KEYED, PUBLIC, save_release
 from disclosure.protection.margins import Alternative, Selection
-from disclosure.protection.public_files import PublicFiles, column_names, csv_bytes, field, number_texts, spelt
+from disclosure.protection.public_files import PTABLE, PublicFiles, column_names, csv_bytes, field, number_texts, spelt
 from disclosure.protection.request import Request
 from disclosure.reports import csv_file, printable
 from disclosure.settings import FLAGS, Way
@@ -42,6 +42,7 @@ class Protected:
     draft: Draft
     files: PublicFiles
     selection: Selection | None = None
+    keyed: bytes | None = None  # the records with the keys that were drawn for them
 
     @property
     def public(self) -> dict[str, bytes]:
@@ -58,6 +59,7 @@ class Protected:
         """Each figure's true `value`, how it is `printed`, its `status`, and the `reason` of a primary one."""
         draft, decimals = self.draft, self.draft.request.decimals
         other = "published" if draft.base is None else "rounded"
+        other = other if draft.noise is None else "noisy"
         columns = {
             "value": draft.values / 10**decimals if decimals else draft.values,
             "printed": np.where(draft.hidden, "x", number_texts(draft.shown, decimals)),
@@ -88,6 +90,10 @@ class Protected:
         csv_file.write(self.audit, audit)
         summary = self.summary(most=None, face=FLAGS).encode(errors="replace") + b"\n"
         files = {"summary.txt": summary, "figures.csv": self._figures_file(), "audit.csv": audit.getvalue()}
+        if self.draft.noise is not None:
+            files[PTABLE] = self.draft.noise.data
+        if self.keyed is not None:
+            files[KEYED] = self.keyed
         if (known := self.draft.request.known) is not None:
             decimals = self.draft.request.decimals
             upper = np.where(known.upper < INFINITY, number_texts(known.upper, decimals), "")
@@ -107,6 +113,8 @@ class Protected:
         reading["hierarchies"] = [
             f"{v}={root}{PUBLIC}{os.sep}{file}" for file, (v, _) in self.files.hierarchies.items()
         ]
+        if self.draft.noise is not None:
+            reading["ptable"] = f"{root}{CONFIDENTIAL}{os.sep}{PTABLE}"
         if request.known is not None:
             reading["known"] = f"{root}{CONFIDENTIAL}{os.sep}{_KNOWN}"
         if request.decimals is None:

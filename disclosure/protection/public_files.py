@@ -13,6 +13,7 @@ import numpy as np
 from disclosure.protection.draft import Draft
 from disclosure.protection.request import MARK
 from disclosure.readers.grids.options import COUNT_NAMES
+from disclosure.readers.grids.sources import Upload
 from disclosure.readers.layouts.totals import may_be_total
 from disclosure.readers.text.amounts import Scale
 from disclosure.readers.text.columns import as_text, folded
@@ -21,6 +22,7 @@ from disclosure.tables.margins import Margin
 from disclosure.tables.table import TOTAL, Integers, Variable, in_columns, row_numbers, shown_nodes, shown_variables
 
 NOTES = "README.txt"
+PTABLE = "ptable.csv"  # among the confidential files
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +137,8 @@ def _reading(draft: Draft) -> dict[str, Any]:
         reading["marks"] = [f"{MARK}={draft.request.least_hidden}.."]
     if draft.base is not None:
         reading["rounding"] = [f"random:{draft.base}"]
+    if draft.noise is not None:
+        reading["ptable"] = Upload(PTABLE, draft.noise.data)
     reading["magnitude"] = draft.request.decimals is not None
     return {name: value for name, value in reading.items() if value}
 
@@ -151,6 +155,8 @@ def _notes(draft: Draft, hierarchies: dict[str, tuple[str, bytes]]) -> Iterator[
     yield f"Each CSV file is one table. Its last column holds {what}."
     if draft.hidden.any():
         yield f"{MARK} stands for a hidden figure, which may be any value from {request.least_hidden} upward."
+    if draft.noise is not None:
+        yield "Every figure has a little noise, by the cell-key method. So a total need not be the sum of its parts."
     if draft.base is not None:
         yield (
             f"Every figure is rounded up or down to a multiple of {draft.base}, not always the nearest. "

@@ -12,12 +12,14 @@ from disclosure.errors import CHOOSE, Choose, InputError, Remedy, mention
 from disclosure.findings import Input
 from disclosure.phrases import listed
 from disclosure.protection.contributions import Contributions, read_contributions
+from disclosure.protection.noise.records import Records, without_keys
 from disclosure.protection.seen import View, view_of
 from disclosure.protection.trees import with_hierarchies
 from disclosure.readers import read_known
 from disclosure.readers.conventions.marks import parse_marks
 from disclosure.readers.formats.dispatch import Source
-from disclosure.readers.grids.sources import load
+from disclosure.readers.grids.options import Options
+from disclosure.readers.grids.sources import Upload, load
 from disclosure.readers.layouts.printed import Tree
 from disclosure.settings import Choices, Settings, Topic
 from disclosure.tables.margins import Family, Margin, named_family, split_margins
@@ -40,6 +42,8 @@ class Request:
     trees: Mapping[str, tuple[Tree, ...]] = field(default_factory=dict)
     contributions: Contributions | None = None
     inputs: tuple[Input, ...] = ()
+    records: Records | None = None
+    saved_keys: Upload | None = None  # the keys that an earlier run drew
 
     @property
     def decimals(self) -> int | None:
@@ -132,7 +136,7 @@ class Request:
 def read_request(source: Source, settings: Settings, choices: Choices | None = None) -> Request:
     """Read a confidential table once, for any number of ways."""
     choices = choices or Choices()
-    for name in settings.given(Topic.PUBLISHED).keys() - {"hierarchies", "marks"}:
+    for name in settings.given(Topic.PUBLISHED).keys() - {"hierarchies", "marks", "ptable"}:
         raise InputError(
             mention(name) + " is for auditing what was published.", Remedy("Leave", "out of protect", **{name: None})
         )
@@ -151,7 +155,10 @@ def read_request(source: Source, settings: Settings, choices: Choices | None = N
         if not settings.records or (settings.variables is None and settings.margins is None):
             ways = Remedy("Add", records=True), Remedy("and name the variables with", variables=CHOOSE)
             raise InputError(mention("amount") + " needs one row a contribution.", *ways)
-    release = read_subject([source], replace(settings, hierarchies=None, marks=None, known=None))
+    records = Records(source)
+    if choices.record_key is not None:
+        records = without_keys(source, str(choices.record_key), Options.of(settings))
+    release = read_subject([records.source], replace(settings, hierarchies=None, marks=None, known=None, ptable=None))
     assert isinstance(release, Release)
     assert release.table is not None
     assert release.margins is not None
@@ -164,7 +171,7 @@ def read_request(source: Source, settings: Settings, choices: Choices | None = N
         amounts = Table.of_rows(table.variables, list(contributions.cells.T), contributions.amounts)
         table = replace(table, counts=amounts.counts, cells=amounts.cells)
     table, trees = with_hierarchies(table, settings.hierarchies, settings.encoding)
-    request = Request(table, release.margins, settings, choices, None, trees, contributions, inputs)
+    request = Request(table, release.margins, settings, choices, None, trees, contributions, inputs, records)
     if settings.known is None:
         return request
     known = read_known(settings.known, table.variables, decimals=request.decimals, encoding=settings.encoding)

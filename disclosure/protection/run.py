@@ -18,6 +18,7 @@ from disclosure.protection.checking import audit_files
 from disclosure.protection.cost import cost_of_draft, cost_of_margins
 from disclosure.protection.draft import Draft, first_draft
 from disclosure.protection.margins import by_margins
+from disclosure.protection.noise.run import by_noise
 from disclosure.protection.protected import Protected
 from disclosure.protection.public_files import PublicFiles, public_files
 from disclosure.protection.refusals import Impossible, Unfinished
@@ -37,8 +38,8 @@ _GRACE_SECONDS = 30
 def protect(table: Source, margins: Any = None, *, by: str, **options: Any) -> Protected:
     """Return a release of a confidential table whose audit has no finding. Nothing is written until `save`.
 
-    `by` is "margins", "suppression" or "rounding". The table, `margins`, `order` and the rules are as for `audit`, and
-    every other option of the command is a keyword; docs/protect.md lists them.
+    `by` is "margins", "suppression", "rounding" or "noise". The table, `margins`, `order` and the rules are as for
+    `audit`, and every other option of the command is a keyword; docs/protect.md lists them.
 
     Raises `InputError` for bad input, where this way cannot make the release safe, and when `time_limit` runs out.
     """
@@ -51,11 +52,13 @@ def protect(table: Source, margins: Any = None, *, by: str, **options: Any) -> P
 def find_way(name: str, settings: Settings, choices: Choices) -> Way:
     """Return the way of this name, and refuse the options that it would ignore."""
     if name not in tuple(Way):
-        raise InputError(mention("by") + f" cannot be {quoted(name)}. Give margins, suppression or rounding.")
+        raise InputError(mention("by") + f" cannot be {quoted(name)}. Give margins, suppression, rounding or noise.")
     way = Way(name)
     choices.check_for(way)
     if settings.marks is not None and way is not Way.SUPPRESSION:
         raise other_way("marks", (Way.SUPPRESSION,))
+    if settings.ptable is not None and way is not Way.NOISE:
+        raise other_way("ptable", (Way.NOISE,))
     return way
 
 
@@ -70,8 +73,9 @@ def protect_request(request: Request, way: Way, control: Control | None = None) 
     if way == Way.ROUNDING and request.choices.must_publish:
         remedy = Remedy("Leave out", must_publish=None)
         raise Impossible("Rounding changes every margin, so none can be printed exactly.", remedy)
+    ways = {Way.MARGINS: _margins, Way.SUPPRESSION: _suppression, Way.ROUNDING: _rounding, Way.NOISE: by_noise}
     try:
-        return {Way.MARGINS: _margins, Way.SUPPRESSION: _suppression, Way.ROUNDING: _rounding}[way](request, control)
+        return ways[way](request, control)
     except Stopped:
         cause = "The work was interrupted" if control.cancelled else "The time ran out"
         remedies = [] if control.cancelled else [Remedy("Allow more with", time_limit=CHOOSE)]

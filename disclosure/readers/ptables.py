@@ -100,7 +100,7 @@ def _ons(lines: _Lines) -> PTable:
     noise = np.zeros((_ONS_LAST + 1, modulus), dtype=np.int16)
     noise[counts, keys] = given
     lines.refuse(noise[counts, keys] != given, "another row has other noise for pcv {pcv} and ckey {ckey}. Keep one.")
-    notes = (_ZEROS,) if noise[0].any() else ()
+    notes: tuple[str, ...] = (_ZEROS,) if noise[0].any() else ()
     if counts.max() < _ONS_LAST:
         notes += (f"The p-table ends at the count {counts.max()}, and a count without a line gets no noise.",)
     noise[0] = 0

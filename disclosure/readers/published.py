@@ -9,6 +9,7 @@ from typing import Any
 from disclosure.errors import CHOOSE, InputError, Remedy, mention
 from disclosure.phrases import quoted
 from disclosure.readers.conventions.meaning import interpret
+from disclosure.readers.conventions.noise import with_noise
 from disclosure.readers.conventions.ranges import Readings
 from disclosure.readers.formats.dispatch import Source, read_all_printed
 from disclosure.readers.formats.jj import is_whole, read_jj
@@ -66,6 +67,8 @@ def read_publication(sources: Source | Sequence[Source], settings: Settings) -> 
     warnings = dict.fromkeys((*(one for table in tables for one in table.warnings), *meaning.warnings))
     release = replace(release, notes=tuple(notes), account=tuple(account))
     publication = replace(publication, release=release, threshold=meaning.threshold, warnings=tuple(warnings))
+    if settings.ptable is not None:
+        publication = with_noise(publication, readings)
     publication = replace(publication, beside=tuple(dict.fromkeys(companions.beside)))
     return with_known(publication, settings.known, settings.encoding)
 

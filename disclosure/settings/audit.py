@@ -40,6 +40,7 @@ class Settings(Chosen):
         TEXT,
         "an agency's rules: nhs, statsnz, statcan, cms, uk, nhs-mental-health, statcan-sample",
     )
+    ptable: Any = setting("--ptable FILE", PUBLISHED, FILE, "the p-table of cell-key noise: tau-Argus or ONS form")
     hierarchies: Pairs = setting("--hierarchy VARIABLE=FILE", PUBLISHED, SEVERAL, ".hrc, or a CSV of child and parent")
     status: str | None = setting("--status COLUMN", PUBLISHED, TEXT, "the file holds true values, and their status")
     hidden: Names = setting("--hidden A,B,D", PUBLISHED, NAMES, "the statuses that are hidden from outsiders")

@@ -23,6 +23,7 @@ class Way(StrEnum):
     MARGINS = "margins"
     SUPPRESSION = "suppression"
     ROUNDING = "rounding"
+    NOISE = "noise"
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,8 @@ class Choices(Chosen):
     dominance: Any = setting("--dominance N,K", RULES, SEVERAL, "hide a sum if N contributors make over K% of it")
     p_percent: Any = setting("--p-percent P", RULES, TEXT, "hide a sum that tells the largest part to within P%")
     base: int | None = setting("--base B", RULES, INTEGER, "round to multiples of B; by default the threshold", least=2)
+    record_key: str | None = setting("--record-key COLUMN", RULES, TEXT, "each record's key; by default keys are drawn")
+    noise: Any = setting("--noise D=3,V=2", RULES, TEXT, "make a p-table: largest noise, variance, and js or pstay")
     exact_bounds: bool = setting(
         "--exact-bounds", RULES, SWITCH, "let the final audit go on until every bound is exact"
     )
@@ -109,5 +112,7 @@ WAYS: Mapping[str, tuple[Way, ...]] = dict.fromkeys(CHOICES, (Way.SUPPRESSION,))
     "must_publish": (Way.MARGINS, Way.SUPPRESSION),
     "merge": (Way.MARGINS,),
     "base": (Way.ROUNDING,),
+    "record_key": (Way.NOISE,),
+    "noise": (Way.NOISE,),
     "exact_bounds": tuple(Way),
 }

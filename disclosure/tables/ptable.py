@@ -36,9 +36,15 @@ class PTable:
         """Its keys are written as fractions from 0 to 1, and not as whole numbers."""
         return self.modulus == KEY_PARTS
 
-    @property
+    @cached_property
     def largest(self) -> int:
         return int(np.abs(self.noise).max())
+
+    def behind(self, printed: int) -> list[int]:
+        """Return the counts that some key turns into this one, in order."""
+        counts = range(max(printed - self.largest, 0), printed + self.largest + 1)
+        rows = self.row_of(np.arange(counts.start, counts.stop)).tolist()
+        return [count for count, row in zip(counts, rows, strict=True) if (row, printed - count) in self._lines]
 
     def row_of(self, counts: Integers) -> Integers:
         last = int(self.rows[-1])
@@ -70,9 +76,13 @@ class PTable:
         above_least = np.logical_or.accumulate(possible, axis=1)
         below_most = np.logical_or.accumulate(possible[:, ::-1], axis=1)[:, ::-1]
         missing = above_least & below_most & ~possible
-        figures = np.flatnonzero(missing.any(axis=1)[places])
+        figures = np.flatnonzero(missing.sum(axis=1)[places])
         which, columns = np.nonzero(missing[places[figures]])
         return figures[which], counts[places[figures[which]], columns]
+
+    @cached_property
+    def _lines(self) -> set[tuple[int, int]]:
+        return set(zip(self.rows.tolist(), self.noise.tolist(), strict=True))
 
     @cached_property
     def _occurs(self) -> Mask:

@@ -149,7 +149,7 @@ def test_a_fault_is_a_plain_message_and_its_text_stays_out_of_the_log(monkeypatc
     assert "y,v,12" not in caplog.text + user.text
 
 
-def test_the_three_ways_are_those_of_the_library_and_follow_their_options():
+def test_the_ways_are_those_of_the_library_and_follow_their_options():
     user = User(SMALL)
     user.audit()
     user.press("Make it safe").wait().set("Round to multiples of", 10).wait()
@@ -158,7 +158,8 @@ def test_the_three_ways_are_those_of_the_library_and_follow_their_options():
         expected = disclosure.protect(table, order=1, by=way, **options)
         assert user.jobs[way].outcome.public == expected.public
         assert f"{expected.cost.withheld:,} ({expected.cost.withheld / expected.cost.figures:.1%})" in user.text
-    assert user.text.count("its audit has no finding") == 3
+    assert user.text.count("its audit has no finding") == 4
+    assert f"With noise, of {user.jobs[Way.NOISE].outcome.cost.mean_change:.1f} on average" in user.text
 
 
 def test_a_way_that_cannot_work_says_why_and_offers_no_file():
@@ -166,4 +167,4 @@ def test_a_way_that_cannot_work_says_why_and_offers_no_file():
     user.audit()
     user.press("Make it safe").wait().set("Tables that must stay exact", ["a"]).wait()
     assert "No release this way" in user.text
-    assert [one.proto.label for one in user.page.get("download_button")].count("Download the release") == 2
+    assert [one.proto.label for one in user.page.get("download_button")].count("Download the release") == 3

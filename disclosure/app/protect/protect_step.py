@@ -1,7 +1,8 @@
-"""Step 4: the three ways to a safe release, side by side, with what each costs."""
+"""Step 4: the four ways to a safe release, side by side, with what each costs."""
 
 import itertools
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -16,6 +17,8 @@ from disclosure.app.widgets.fields import field
 from disclosure.auditing import Result
 from disclosure.findings import Decision
 from disclosure.protection import Choices, Cost, Protected, Way, protect_request, read_request
+from disclosure.protection.folder import KEYED
+from disclosure.protection.noise.design import USUAL
 
 # A larger table can take many minutes by each way, so the user chooses which to start.
 _CELLS_UNASKED = 20_000
@@ -34,11 +37,11 @@ def show(request: Request, result: Result) -> None:
         display.notice(Tone.GOOD, "\u2713 These tables are safe as they are", "You can download them below.")
     else:
         display.say(
-            "Three ways to a release with no finding, each audited again as an outsider would see it. "
+            "Four ways to a release with no finding, each audited again as an outsider would see it. "
             "Publish one only: two together can undo each other."
         )
     found = {}
-    for way, column in zip(ways, st.columns(3, border=len(ways) > 1), strict=False):
+    for way, column in zip(ways, st.columns(len(Way), border=len(ways) > 1), strict=False):
         with column.container(gap="xsmall"), display.plain_errors():
             if (protected := _card(request, way)) is not None:
                 found[way] = protected
@@ -54,12 +57,17 @@ def _card(request: Request, way: Way) -> Protected | None:
     scope = f"{way} {request.key[:12]}"
     with st.expander("Options"):
         chosen = _OPTIONS[way](request, scope)
+    request = replace(request, settings=replace(request.settings, ptable=chosen.pop("ptable", None)))
     with outcome:
         if (protected := _protected(request, way, Choices(**chosen))) is not None:
             display.notice(Tone.GOOD, "\u2713 Safe: its audit has no finding")
             display.figures(_costs(protected.cost), wide=0)
             make = partial(downloads.zipped, protected.public)
             downloads.button("Download the release", f"public-{way}.zip", make, primary=True, width="stretch")
+            if protected.keyed is not None:
+                keys = partial(bytes, protected.keyed)
+                downloads.button("Keep the records with their keys", KEYED, keys, width="stretch")
+                display.aside("Confidential. Start from this file next time: fresh keys would undo the noise.")
             _offer_merging(protected, scope)
     return protected
 
@@ -95,6 +103,8 @@ def _offer_merging(protected: Protected, scope: str) -> None:
 def _costs(cost: Cost) -> list[tuple[str, str]]:
     rounded = f"Rounded, by {cost.mean_change:.1f} on average" if cost.rounded else "Rounded"
     counts = {"Figures kept exact": cost.exact, rounded: cost.rounded, "Hidden or left out": cost.withheld}
+    if cost.noisy:
+        counts = {f"With noise, of {cost.mean_change:.1f} on average": cost.noisy, "Hidden or left out": cost.withheld}
     return [(title, f"{count:,} ({count / cost.figures:.1%})") for title, count in counts.items()]
 
 
@@ -112,6 +122,11 @@ def _by_rounding(request: Request, scope: str) -> dict[str, Any]:
     return {"base": field("base", scope, hint=str(max(2, request.settings.policy().threshold)))}
 
 
+def _by_noise(request: Request, scope: str) -> dict[str, Any]:
+    chosen = {"record_key": field("record_key", scope, hint="None: draw keys"), "ptable": field("ptable", scope)}
+    return chosen | {"noise": field("noise", scope, hint=USUAL)}
+
+
 def _must_publish(request: Request, scope: str) -> dict[str, Any]:
     margins: Margins = request.settings.margins
     sizes = range(1, max(map(len, margins)) + 1)
@@ -125,4 +140,5 @@ _OPTIONS: dict[Way, Callable[[Request, str], dict[str, Any]]] = {
     Way.MARGINS: _by_margins,
     Way.SUPPRESSION: _by_suppression,
     Way.ROUNDING: _by_rounding,
+    Way.NOISE: _by_noise,
 }

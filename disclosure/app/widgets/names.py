@@ -58,12 +58,16 @@ SETTINGS = {
     "ignore_singletons": "Ignore lone contributors",
     "cost": "Hide the least",
     "base": "Round to multiples of",
+    "record_key": "Column of record keys",
+    "ptable": "P-table",
+    "noise": "Or make a p-table",
 }
 
 WAYS = {
     Way.MARGINS: ("Publish fewer tables", "Every figure is true, but there is less detail."),
     Way.SUPPRESSION: ("Hide some figures", "Small counts are hidden, and enough others to cover them."),
     Way.ROUNDING: ("Round every figure", "Nothing is left out, but no figure is exact."),
+    Way.NOISE: ("Add noise", "Each figure moves a little, alike in every table. Totals no longer add up."),
 }
 
 

@@ -45,7 +45,9 @@ def cross_check(ledger: Ledger, variables: Sequence[int], control: Control, stat
         return 0
     program = stated or replace(ledger.program, solution=ledger.base)
     # A real program is searched on its grid, where every attained bound lies.
-    plain = Program(program.matrix, program.rhs, program.lower, program.upper, solution=program.solution, gaps=program.gaps)
+    plain = Program(
+        program.matrix, program.rhs, program.lower, program.upper, solution=program.solution, gaps=program.gaps
+    )
     second = Ledger(plain, control, np.zeros(program.size, dtype=bool))
     done = 0
     try:

@@ -46,6 +46,7 @@ def certify(audited: Audited, *, every_bound: bool = False, seconds: float = SEC
             "sensitive": sorted({find_axis(name, system.variables) for name in policy.sensitive}),
             "reach": interval(*goals.demands.reach),
             "width": brief(goals.demands.width),
+            **({"noisy": True} if policy.noisy else {}),
         },
         "claims": {
             "decision": audited.decision,
@@ -83,6 +84,8 @@ def _release(system: System, audited: Audited) -> dict[str, Any]:
         apart = scaled(encoding.set_aside, encoding.grid)
         ends = interval(apart.lower, apart.upper)
         release["known_apart"] = {"count": len(apart), "nodes": by_axis(apart.nodes), "range": ends}
+    if system.gaps is not None:
+        release["gaps"] = {"figures": system.gaps[0], "values": system.gaps[1]}
     if system.ratios is not None:
         release["ratios"] = _ratios(system.ratios) | {"least_whole": system.least_whole}
     if isinstance(subject, Publication) and subject.warnings:

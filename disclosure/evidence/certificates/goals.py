@@ -116,7 +116,8 @@ def system_of(encoding: Encoding) -> System:
     relations = Relations(matrix, listed.rhs * grid)
     quantities, integral = numbered(cliques, figures.nodes, none), release.decimals is None
     ratios = release.ratios or None
-    return System(cliques, scaled(figures, grid), quantities, relations, integral, len(release.figures), ratios, grid)
+    given, released = scaled(figures, grid), len(release.figures)
+    return System(cliques, given, quantities, relations, integral, released, ratios, grid, release.gaps)
 
 
 def scaled(figures: Figures, grid: int) -> Figures:

@@ -32,6 +32,7 @@ class Policy:
     only_small: bool | None  # an exposed count of `threshold` or more is no finding
     sensitive: tuple[int, ...] | None  # axes
     small_sums: bool  # they are findings
+    noisy: bool = False  # that a count is small is no finding, unless it is pinned
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +60,8 @@ def read_case(document: Part) -> Case:
         release.allow(*_RELEASE, "printed_width")
         policy.allow(*_POLICY, "published", "mark")
     else:
-        release.allow(*_RELEASE, "kinds", "cliques", "known_apart", "ratios", "cautions")
-        policy.allow(*_POLICY, "only_small", "sensitive", "small_sums")
+        release.allow(*_RELEASE, "kinds", "cliques", "known_apart", "ratios", "cautions", "gaps")
+        policy.allow(*_POLICY, "only_small", "sensitive", "small_sums", "noisy")
     system = _read_system(release)
     if old:
         kinds = format_1.kinds(system, document)
@@ -97,6 +98,11 @@ def _read_system(release: Part) -> System:
         part = release.part("ratios")
         least_whole = part.integer("least_whole", 1, release.integer("unit", 1))
         system = replace(system, ratios=read_ratios(part, cliques.variables), least_whole=least_whole)
+    if release.has("gaps"):
+        gapped = release.part("gaps").integers("figures", None, 0, released - 1)
+        system = replace(system, gaps=np.stack([gapped, release.part("gaps").integers("values", len(gapped))]))
+        if not system.integral:
+            raise Unsound("The figures are amounts, but some have gaps.")
     crossed = system.limits[0] > system.limits[1]
     if crossed.any():
         raise Unsound(f"The release leaves no value for {system.label(int(np.argmax(crossed)))}.")
@@ -179,4 +185,5 @@ def _read_policy(policy: Part, system: System, rows: Rows, old: bool) -> Policy:
         reach = np.concatenate([np.repeat([[INFINITY], [-INFINITY]], rows.behind, axis=1), reach], axis=1)
         width = np.pad(width, (rows.behind, 0))
     small_sums = policy.has("small_sums") and policy.get("small_sums", bool)
-    return Policy(threshold, reach, width, only_small, sensitive, small_sums)
+    noisy = policy.has("noisy") and policy.get("noisy", bool)
+    return Policy(threshold, reach, width, only_small, sensitive, small_sums, noisy)

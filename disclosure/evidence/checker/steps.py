@@ -21,6 +21,10 @@ def propagate(system: System, box: Integers) -> None:
     """One round: a term of an equation is at most the right side less the least values of the other terms."""
     if system.bands is not None:
         system.bands.narrow(box, system.integral)
+    if system.gaps is not None:  # an end that is ruled out moves inward
+        gapped, values = system.quantities[system.gaps[0]], system.gaps[1]
+        box[0, gapped[box[0, gapped] == values]] += 1
+        box[1, gapped[box[1, gapped] == values]] -= 1
     matrix, rhs = system.equations.matrix, system.equations.rhs
     rows, columns, sizes = owners(matrix), matrix.indices, np.abs(matrix.data)
     for sign in (1, -1):

@@ -116,6 +116,10 @@ def rules_in_words(case: Case) -> tuple[str, ...]:
     if system.ratios is not None:
         counts = np.bincount(readings(system.ratios), minlength=len(Reading)).tolist()
         rules += [f"{counted(counts[one], 'ratio')} {words}" for one, words in _READINGS.items() if counts[one]]
+    if policy.noisy:
+        rules.append("The counts have noise, so it is no finding that one is small")
+    if system.gaps is not None:
+        rules.append(f"The p-table rules out {counted(system.gaps.shape[1], 'value')} within the ranges of figures")
     if policy.only_small:
         rules.append("An exposed count is a finding only if it is small")
     if system.integral and policy.threshold > 1:

@@ -44,6 +44,7 @@ class System:
     released: int
     ratios: Ratios | None = None
     least_whole: int = 1  # of a ratio
+    gaps: Integers | None = None  # of shape (2, k): a figure, and a value within its range that it is not
 
     @property
     def variables(self) -> tuple[Variable, ...]:
@@ -162,6 +163,13 @@ class System:
         nodes[~cells] = self.sums[quantities[~cells] - self.cells]
         return nodes
 
+    def in_gap(self, quantities: Integers, values: Integers) -> Mask:
+        if self.gaps is None:
+            return np.zeros(len(values), dtype=bool)
+        ruled_out = np.stack([self.quantities[self.gaps[0]], self.gaps[1]], axis=1)
+        _, places = distinct(np.concatenate([ruled_out, np.stack([quantities, values], axis=1)]))
+        return np.isin(places[len(ruled_out) :], places[: len(ruled_out)])
+
     def label(self, quantity: int) -> str:
         stating = np.flatnonzero(self.quantities == quantity)
         as_printed = len(stating) and quantity >= self.cells
@@ -174,7 +182,8 @@ class System:
         """Return every quantity of a table, which has to fit."""
         row = sparse.csr_array(table[None, :])
         values: Integers = self.moves(row).toarray().ravel()
-        wrong = np.flatnonzero((values < self.limits[0]) | (values > self.limits[1]))
+        outside = (values < self.limits[0]) | (values > self.limits[1])
+        wrong = np.flatnonzero(outside | self.in_gap(np.arange(len(values)), values))
         if len(wrong):
             raise Unsound(f"The base table does not fit the release at {self.label(int(wrong[0]))}.")
         sides = product(row, self._binding).toarray().ravel()
@@ -209,6 +218,7 @@ class System:
         change, moved = owners(moves), moves.indices
         values = np.sign(moves.data) * INFINITY if endless else base[moved] + moves.data
         fits[change[(values < self.limits[0, moved]) | (values > self.limits[1, moved])]] = False
+        fits[change[self.in_gap(moved, values)]] = False
         if self._binding.nnz:
             fits[product(changes, self._binding).nonzero()[0]] = False
         return fits, change, moved, values

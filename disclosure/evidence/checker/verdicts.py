@@ -63,7 +63,7 @@ def judge(case: Case, shown: Shown, proved: Integers) -> Integers:
 
 def too_narrow(case: Case, interval: Integers) -> Mask:
     beyond_mark = (interval[0] > case.rows.mark[0]) | (interval[1] < case.rows.mark[1])
-    return (small(case, interval) & beyond_mark) | short(case, interval)
+    return (small(case, interval) & beyond_mark & (not case.policy.noisy)) | short(case, interval)
 
 
 def small(case: Case, interval: Integers) -> Mask:

@@ -8,6 +8,7 @@ from disclosure.phrases import listed, quoted
 from disclosure.readers.conventions.figures import Marks, read_figures
 from disclosure.readers.conventions.legends import explanation
 from disclosure.readers.conventions.marks import UnknownMarkError, in_words, meaning_of, parse_marks, spelt_out
+from disclosure.readers.conventions.noise import under_ptable
 from disclosure.readers.conventions.offers import mark_offer
 from disclosure.readers.conventions.presets import find_preset
 from disclosure.readers.conventions.ranges import Readings
@@ -43,6 +44,8 @@ def interpret(tables: Sequence[Printed], settings: Settings) -> Meaning:
     if hidden is not None:
         _check_hidden(tables, hidden)
     whole = not (settings.magnitude or any(table.magnitude for table in tables))
+    if settings.ptable is not None:
+        agency = under_ptable(agency, settings, whole=whole)
     rules = rules_by_entry(tables, settings.rounding, agency)
     bases = (rule.rounding.base for column in rules for rule in column.labels if rule.rounding)
     if whole and any(base != int(base) for base in bases):
@@ -53,6 +56,8 @@ def interpret(tables: Sequence[Printed], settings: Settings) -> Meaning:
     ]
     _refuse_unknown_marks(tables, readings, whole)
     notes = [f"The preset {settings.preset} gives the rules of {agency.title}."] if settings.preset else []
+    if agency.rounding is not None and agency.rounding.ptable is not None:
+        notes += agency.rounding.ptable.notes
     warnings = []
     for table, one in zip(tables, readings, strict=True):
         _refuse_hidden_labels(table, one)

@@ -53,8 +53,10 @@ def misfit_refusal(table: Printed, numbers: Reals, misfits: Mask, rules: Column,
     if evident is not None and not evident[1].excepted + evident[1].only and evident[0] != rule.rounding:
         ways.append(Remedy("Every figure fits", "instead", rounding=[f"{rule.scope}{evident[0]}"]))
     which = "these rows are" if rule.for_rows else "this file is"
-    ways.append(Remedy(f"If {which} not rounded, use", rounding=[f"{rule.scope}none"]))
-    ways.append(Remedy("Otherwise correct", **{"rounding" if rule.stated else "preset": CHOOSE}))
+    if rule.scope or rule.rounding is None or rule.rounding.ptable is None:
+        ways.append(Remedy(f"If {which} not rounded, use", rounding=[f"{rule.scope}none"]))
+    source = "preset" if rule.rounding is None or rule.rounding.ptable is None else "ptable"
+    ways.append(Remedy("Otherwise correct", **{"rounding" if rule.stated else source: CHOOSE}))
     return InputError(cause, *ways, place=table.place(entry))
 
 

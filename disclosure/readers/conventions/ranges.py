@@ -32,6 +32,7 @@ class Reading:
     lower: Number
     upper: Number | None
     value: Number | None = None
+    gaps: tuple[int, ...] = ()  # values between the ends that it is not
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,10 +88,19 @@ def read_number(text: str, number: Number, rounding: Rounding | None, *, whole: 
     _check_number(-number if noisy else number, text, whole)
     if rounding is None:
         return Reading(text, Kind.EXACT, number, number, number)
+    if rounding.ptable is not None:
+        return _one_of(text, rounding.ptable.behind(int(number)))
     ends = rounding.range(number, whole=whole)
     if ends is None:
         return None
     return Reading(text, Kind.EXACT, *ends, ends[0]) if ends[0] == ends[1] else Reading(text, Kind.ROUNDED, *ends)
+
+
+def _one_of(text: str, counts: list[int]) -> Reading | None:
+    if len(counts) < 2:
+        return Reading(text, Kind.EXACT, counts[0], counts[0], counts[0]) if counts else None
+    gaps = tuple(sorted(set(range(counts[0], counts[-1])) - set(counts)))
+    return Reading(text, Kind.ROUNDED, counts[0], counts[-1], gaps=gaps)
 
 
 def _within(own: Range, flagged: Range) -> bool:

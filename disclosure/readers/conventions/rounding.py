@@ -9,6 +9,7 @@ import numpy as np
 from disclosure.errors import Choose, InputError, Remedy, mention
 from disclosure.phrases import quoted
 from disclosure.readers.text.numerals import Number, parse_number
+from disclosure.tables.ptable import PTable
 from disclosure.tables.table import Mask, Reals
 
 
@@ -25,6 +26,7 @@ class Rounding:
     base: Number
     least: int = 0  # if set, zero is exact and every other printed figure is at least this
     coarse_below: int = 0  # if set, a smaller count went at random to zero or to this
+    ptable: PTable | None = None  # if set, this says which counts are behind a printed one, and `range` only holds them
 
     def __str__(self) -> str:
         return f"{self.method}:{self.base}"
@@ -63,6 +65,8 @@ class Rounding:
 
     def in_words(self, *, whole: bool) -> str:
         reach = self.reach(whole=whole)
+        if self.ptable is not None:
+            return f"perturbed by the p-table {self.ptable.name}, which outsiders know, by at most {reach}"
         if self.method is Method.NOISE:
             return f"perturbed, so each is within {reach} of its true value"
         if self.method is Method.MIDPOINT:

@@ -29,7 +29,7 @@ from disclosure.readers.pages.books import read_book
 from disclosure.readers.pages.page import Page
 from disclosure.readers.pages.tables import find_tables
 
-Source: TypeAlias = File | pd.DataFrame | pd.Series | np.ndarray
+Source: TypeAlias = File | pd.DataFrame | pd.Series | np.ndarray | Sheet
 
 # Formats that describe their own variables: a test for the file, and its reader. They are tried in this order, before
 # a file is taken for rows and columns.
@@ -111,6 +111,8 @@ def read_sheets(source: Source, options: Options, name: str | None = None) -> li
 
 def read_sheet(source: Source, options: Options, name: str | None = None) -> Sheet:
     """Return the rows and columns of a source under their names."""
+    if isinstance(source, Sheet):
+        return source
     if isinstance(source, pd.DataFrame):
         return read_frame(source, options, name or "The DataFrame")
     if isinstance(source, pd.Series):
