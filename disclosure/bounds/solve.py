@@ -1,9 +1,11 @@
 """The methods in order, cheapest first. Each sees only the bounds that are still open."""
 
 from collections.abc import Callable
+from functools import partial
 
 from scipy import sparse
 
+from disclosure.bounds.around_ratios import bounds_around_ratios, first_table_around_ratios
 from disclosure.bounds.chains import chained_bounds, chained_first_table
 from disclosure.bounds.control import Control, Stopped
 from disclosure.bounds.general.first_table import find_first_table
@@ -68,7 +70,8 @@ def _all_methods(ledger: Ledger) -> None:
         _first_table(ledger)
     if ledger.base is None:
         return
-    _while_open(ledger, find_rays, nfold_steps, chained_bounds)
+    _while_open(ledger, find_rays, partial(bounds_around_ratios, find_bounds=find_bounds))
+    _while_open(ledger, nfold_steps, chained_bounds)
     with twins_set_aside(ledger):
         _while_open(ledger, nfold_bounds, network_flows, lattice_steps, linear_programs, search_blocks)
 
@@ -80,6 +83,7 @@ def _while_open(ledger: Ledger, *methods: Callable[[Ledger], None]) -> None:
 
 
 def _first_table(ledger: Ledger) -> None:
+    first_table_around_ratios(ledger, find_table)
     for method in (nfold_first_table, chained_first_table, find_first_table):
         if ledger.base is None:
             method(ledger)

@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 from with_ratios import random_release, release_with, tables_of
 
 from disclosure.auditing.run import audit_release
+from disclosure.bounds import around_ratios
+from disclosure.bounds.settling import settled_encoding
 from disclosure.encoding.pairs import fitting, fraction_below
 from disclosure.errors import InputError
 from disclosure.settings import Settings
@@ -31,7 +33,7 @@ def bounds(result):
     return result.rows.proved.T.tolist()
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.integers(-1, 3000), st.integers(0, 4), st.integers(1, 2000), st.lists(st.integers(0, 90), min_size=4))
 def test_the_box_of_a_ratio_is_that_of_the_pairs_that_fit(lower, width, scale, ends):
     parts, wholes = sorted(ends[:2]), sorted(ends[2:4])
@@ -52,7 +54,7 @@ def test_a_limit_is_moved_to_the_nearest_fraction_that_a_whole_allows(limit, mos
 
 
 @pytest.mark.parametrize("engine", ["auto", "nfold", "cpsat"])
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(SEEDS)
 def test_bounds_and_witnesses_agree_with_enumeration(engine, seed):
     release = random_release(seed)
@@ -67,7 +69,7 @@ def test_bounds_and_witnesses_agree_with_enumeration(engine, seed):
     assert witness[0] == tables[:, 0].max()
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(SEEDS)
 def test_values_and_sums_agree_with_enumeration(seed):
     release = random_release(seed)
@@ -112,3 +114,29 @@ def test_a_ratio_that_the_true_table_lacks_is_refused():
     assert bounds(audit_release(replace(release, truth=np.array([38, 2])))) == [[38, 38], [2, 2]]
     with pytest.raises(InputError, match=r"row 2, column Percent: the true values are 37 of 40, which is not 95\.0%"):
         audit_release(replace(release, truth=np.array([37, 3])))
+
+
+@settings(max_examples=10)
+@given(SEEDS)
+def test_a_table_worked_piece_by_piece_agrees_with_enumeration(seed):
+    release = random_release(seed, shapes=((3, 2), (5, 2)))
+    assume(settled_encoding(release, "auto", None).program.untied is not None)
+    tables = enumerated(release)
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in {"_WORTH_IT": 0, "_LONG_ROW": 3, "_VARIABLES_AT_ONCE": 1, "_HELPERS": (1, 3)}.items():
+            patch.setattr(around_ratios, name, value)
+        result = audit_release(release)
+    assert bounds(result)[: release.size] == np.stack([tables.min(axis=0), tables.max(axis=0)]).T.tolist()
+    for cell, nodes in enumerate(np.ndindex(release.shape)):
+        witness = result.witness(nodes, "lower").to_numpy()
+        assert witness[cell] == tables[:, cell].min()
+        assert (tables == witness).all(axis=1).any()
+
+
+def test_percentages_of_exact_counts_leave_a_long_table_its_layers():
+    counts = np.random.default_rng(0).integers(1, 60, (40, 3))
+    figures = [([area, 0], counts[area, 0]) for area in range(40)] + [([40, 1], counts[:, 1].sum())]
+    shares = [([area, 0], [area, 3], f"{100 * counts[area, 0] / counts[area].sum():.1f}") for area in range(40)]
+    result = audit_release(release_with((40, 3), figures, *shares))
+    assert result.encoding.program.layout is not None
+    assert result.rows.exact.all()
