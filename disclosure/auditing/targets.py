@@ -10,12 +10,13 @@ from disclosure.encoding import Encoding
 from disclosure.errors import CHOOSE, Choose, InputError, Remedy, mention
 from disclosure.findings.keys import Keys
 from disclosure.rules import Demands, Policy, Verdict, judge
+from disclosure.rules.rounded import telling_widths
 from disclosure.rules.verdicts import may_be_empty
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.limits import past_limit
 from disclosure.tables.nodes import distinct_rows, locate, plainest
 from disclosure.tables.publication import UNKNOWN, Kind, Origins, Publication, Subject, release_of
-from disclosure.tables.release import INFINITY, Release
+from disclosure.tables.release import INFINITY, Release, scaled_ends
 from disclosure.tables.table import Integers, Mask, cell_numbers
 
 # In place of a row's variable: a hidden sum that another figure prints exactly, and a cell of the cube in no clique.
@@ -182,10 +183,15 @@ def _with_figures(cells: Targets, publication: Publication, encoding: Encoding, 
     if veiled.any():
         mark = mark.copy()
         mark[:, rows[veiled]] = [[INFINITY], [-INFINITY]]
-        np.minimum.at(mark[0], rows[veiled], figures.lower[veiled])
-        np.maximum.at(mark[1], rows[veiled], figures.upper[veiled])
+        np.minimum.at(mark[0], rows[veiled], scaled_ends(figures.lower[veiled], encoding.grid))
+        np.maximum.at(mark[1], rows[veiled], scaled_ends(figures.upper[veiled], encoding.grid))
+    telling = Demands.plain(len(keys)).telling
+    # Where a large count may be known exactly, it may be known nearly.
+    if veiled.any() and not policy.only_small and not policy.noisy:
+        widths, telling = telling_widths(publication), telling.copy()
+        np.maximum.at(telling, rows[widths >= 0], widths[widths >= 0] * encoding.grid)
     reach, width = _protection(publication, encoding, policy, veiled, rows, values)
-    return Targets(keys, variables, constants, values, Demands(published, mark, reach, width), cells.serving)
+    return Targets(keys, variables, constants, values, Demands(published, mark, reach, width, telling), cells.serving)
 
 
 def _rows_of(keys: Keys, nodes: Integers) -> Integers:

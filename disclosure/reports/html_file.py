@@ -104,6 +104,8 @@ def _broken_rule(result: Findings, row: int) -> str:
     asked = [f"{rule} {number(Fraction(int(units), rows.unit))}" for broken, rule, units in rules if broken]
     if asked:
         return f" Its protection level asks that the range {' and '.join(asked)}."
+    if upper - lower <= demands.telling[row] and not 1 <= lower <= upper < result.record.threshold:
+        return " So it is known about as well as if it were printed, rounded as its neighbours are."
     return (
         " So it is known to be small and not zero." if not rows.amounts else " Only the tolerance gives it any width."
     )

@@ -15,6 +15,8 @@ from disclosure.rules import Verdict
 from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.table import Integers, Mask, describe, shown_nodes, shown_variables
 
+_NARROW = "Narrow: known to be small, or about as well as if printed, or short of a protection level"
+
 
 @dataclass(frozen=True)
 class Listing:
@@ -43,7 +45,7 @@ def listings(result: Findings, most: int) -> tuple[Listing, ...]:
 
     every = (
         _exposed(result, noun, most),
-        bounded(Verdict.NARROW, "Narrow: known to be small, or short of a protection level", "{} known too closely"),
+        bounded(Verdict.NARROW, _NARROW, "{} known too closely"),
         bounded(Verdict.EXPOSED_ZERO, "Exposed zeros that have a protection level", "{} exposed as zero"),
         bounded(Verdict.PUBLISHED, "Small counts printed in cells", "{} printed with a small count"),
         _small_counts(result, most),

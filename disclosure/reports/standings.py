@@ -26,7 +26,7 @@ class Standing:
 # fmt: off
 STANDINGS = (
     Standing(Verdict.EXPOSED, True, "Exposed", "An outsider can work out the exact value.", "#d55e00", "x", "x"),
-    Standing(Verdict.NARROW, True, "Narrow", "Known to be small, or known more closely than its protection allows.",
+    Standing(Verdict.NARROW, True, "Narrow", "Known to be small, or more closely than rounding or protection allows.",
              "#e69f00", "diamond", "/"),
     Standing(Verdict.EXPOSED_ZERO, True, "Unprotected zero", "Can only be zero, although it has a protection level.",
              "#d55e00", "square", "+"),

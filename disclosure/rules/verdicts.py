@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from disclosure.rules.policy import Policy
+from disclosure.rules.rounded import NO_WIDTH
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers, Mask
 
@@ -39,6 +40,7 @@ class Demands:
     mark: Integers  # the range that the figure's own mark or rounding admits to
     reach: Integers  # the lower bound must be at most the first of these, and the upper at least the second
     width: Integers  # the bounds must be at least this far apart
+    telling: Integers  # bounds this close, or closer, are too close if they are tighter than the mark
 
     @staticmethod
     def plain(size: int, published: bool = False) -> "Demands":
@@ -48,10 +50,11 @@ class Demands:
             np.broadcast_to([[-INFINITY], [INFINITY]], (2, size)),
             np.broadcast_to([[INFINITY], [-INFINITY]], (2, size)),
             np.broadcast_to(0, size),
+            np.broadcast_to(NO_WIDTH, size),
         )
 
     def __getitem__(self, which: Integers) -> "Demands":
-        return Demands(self.published[which], self.mark[:, which], self.reach[:, which], self.width[which])
+        return Demands(*(column[..., which] for column in vars(self).values()))
 
 
 def judge(proved: Integers, attained: Integers, demands: Demands, policy: Policy) -> Verdicts:
@@ -84,12 +87,20 @@ def are_findings(verdicts: Verdicts, proved: Integers, attained: Integers, deman
 
 def may_be_empty(attained: Integers, demands: Demands) -> Mask:
     """Mark the figures that some table leaves empty, and that meet their levels. Each is safe or an exposed zero."""
-    return (attained[0] == 0) & (attained[1] >= 0) & ~_short(attained, demands)
+    return (attained[0] == 0) & (attained[1] >= 0) & ~_short(attained, demands) & ~_as_if_printed(attained, demands)
 
 
 def _too_narrow(interval: Integers, demands: Demands, policy: Policy) -> Mask:
-    beyond_mark = (interval[0] > demands.mark[0]) | (interval[1] < demands.mark[1])
-    return (_small(interval, policy) & beyond_mark & (not policy.noisy)) | _short(interval, demands)
+    known_small = _small(interval, policy) & _beyond_mark(interval, demands) & (not policy.noisy)
+    return known_small | _as_if_printed(interval, demands) | _short(interval, demands)
+
+
+def _beyond_mark(interval: Integers, demands: Demands) -> Mask:
+    return (interval[0] > demands.mark[0]) | (interval[1] < demands.mark[1])
+
+
+def _as_if_printed(interval: Integers, demands: Demands) -> Mask:
+    return (interval[1] - interval[0] <= demands.telling) & _beyond_mark(interval, demands)
 
 
 def _small(interval: Integers, policy: Policy) -> Mask:

@@ -6,12 +6,14 @@ import math
 import numpy as np
 
 
-def verdict(lower, upper, threshold=5, mark=(0, math.inf), reach=(math.inf, -math.inf), width=0):
+def verdict(lower, upper, threshold=5, mark=(0, math.inf), reach=(math.inf, -math.inf), width=0, rounded=None):
+    """`rounded` is the width of the rounded figures among which this one is hidden."""
     if lower == upper:
         return "exposed" if lower else "exposed_zero"
     small = 0 < lower <= upper < threshold and (lower, upper) != mark
     protected = lower <= reach[0] and upper >= reach[1] and upper - lower >= width
-    return "safe" if protected and not small else "narrow"
+    as_if_printed = rounded is not None and upper - lower <= 2 * rounded and (lower, upper) != mark
+    return "safe" if protected and not small and not as_if_printed else "narrow"
 
 
 def fitting_tables(cells, sums):

@@ -70,7 +70,8 @@ def test_hidden_rounded_hierarchical_and_linked_publications_agree_with_enumerat
     for key, row in result.cells.iterrows():
         ranges = veiled.get(key) or [(0, math.inf)]
         mark = min(lower for lower, _ in ranges), max(upper for _, upper in ranges)
-        expected = "published" if veiled.get(key) == [] else verdict(*bounds(key), 4, mark)
+        rounded = 2 if options["rounding"] and (0, math.inf) in printed.get(key, ()) else None
+        expected = "published" if veiled.get(key) == [] else verdict(*bounds(key), 4, mark, rounded=rounded)
         assert row.verdict == expected, key
         assert (row.lower, row.upper) == bounds(key) if row.exact else quick, key
 

@@ -22,7 +22,8 @@ def inside(outer):
 
 
 def demands(size, mark=(0, math.inf), reach=NO_TABLE, width=0, published=False):
-    return Demands(np.full(size, published), units([mark] * size), units([reach] * size), np.full(size, width))
+    ends = units([mark] * size), units([reach] * size)
+    return Demands(np.full(size, published), *ends, np.full(size, width), np.full(size, -1))
 
 
 @pytest.mark.parametrize("threshold", [1, 3, 5])

@@ -47,6 +47,7 @@ def certify(audited: Audited, *, every_bound: bool = False, seconds: float = SEC
             "reach": interval(*goals.demands.reach),
             "width": brief(goals.demands.width),
             **({"noisy": True} if policy.noisy else {}),
+            **({"telling": brief(goals.demands.telling)} if (goals.demands.telling >= 0).any() else {}),
         },
         "claims": {
             "decision": audited.decision,

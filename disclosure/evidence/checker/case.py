@@ -29,6 +29,7 @@ class Policy:
     threshold: int
     reach: Integers  # each row's lower bound must be at most the first of these, and its upper at least the second
     width: Integers  # and its bounds at least this far apart
+    telling: Integers  # and further apart than this, unless they are its mark's
     only_small: bool | None  # an exposed count of `threshold` or more is no finding
     sensitive: tuple[int, ...] | None  # axes
     small_sums: bool  # they are findings
@@ -61,7 +62,7 @@ def read_case(document: Part) -> Case:
         policy.allow(*_POLICY, "published", "mark")
     else:
         release.allow(*_RELEASE, "kinds", "cliques", "known_apart", "ratios", "cautions", "gaps")
-        policy.allow(*_POLICY, "only_small", "sensitive", "small_sums", "noisy")
+        policy.allow(*_POLICY, "telling", "only_small", "sensitive", "small_sums", "noisy")
     system = _read_system(release)
     if old:
         kinds = format_1.kinds(system, document)
@@ -181,9 +182,13 @@ def _read_policy(policy: Part, system: System, rows: Rows, old: bool) -> Policy:
     if sensitive and not has_groups:
         raise Unsound("The policy has a sensitive variable, but the figures are not counts by named variables.")
     reach, width = policy.interval("reach", len(rows.quantities)), policy.integers("width", len(rows.quantities))
+    telling = np.full(len(width), -1)
+    if policy.has("telling"):
+        telling = policy.integers("telling", len(width), -1)
     if rows.behind:  # no level guards a cell behind the cliques
         reach = np.concatenate([np.repeat([[INFINITY], [-INFINITY]], rows.behind, axis=1), reach], axis=1)
         width = np.pad(width, (rows.behind, 0))
+        telling = np.pad(telling, (rows.behind, 0), constant_values=-1)
     small_sums = policy.has("small_sums") and policy.get("small_sums", bool)
     noisy = policy.has("noisy") and policy.get("noisy", bool)
-    return Policy(threshold, reach, width, only_small, sensitive, small_sums, noisy)
+    return Policy(threshold, reach, width, telling, only_small, sensitive, small_sums, noisy)

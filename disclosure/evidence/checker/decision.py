@@ -12,7 +12,7 @@ from disclosure.evidence.checker.groups import disclosed_groups
 from disclosure.evidence.checker.replay import Shown
 from disclosure.evidence.checker.small_counts import small_counts
 from disclosure.evidence.checker.small_sums import doubtful_sums, listed_sums
-from disclosure.evidence.checker.verdicts import NARROW, SAFE, judge, short, small, too_narrow
+from disclosure.evidence.checker.verdicts import NARROW, SAFE, as_if_printed, judge, short, small, too_narrow
 from disclosure.phrases import counted, quoted
 from disclosure.tables.table import Integers, Mask
 
@@ -98,7 +98,9 @@ def _rows(case: Case, shown: Shown, undecided: Mask) -> Iterator[Finding]:
 def _fails(case: Case, shown: Shown, proved: Integers, only_small: bool) -> Mask:
     """Mark the rows that are findings wherever in `proved` their true bounds are."""
     pinned = (proved[0] == proved[1]) & ~_may_be_known(case, proved, only_small)
-    return np.asarray(pinned | too_narrow(case, proved) | (judge(case, shown, proved) == NARROW))
+    # One that may yet be an exposed zero is no finding for being known closely.
+    narrow = too_narrow(case, proved) & ((proved[0] > 0) | (proved[1] < 0) | short(case, proved))
+    return np.asarray(pinned | narrow | (judge(case, shown, proved) == NARROW))
 
 
 def _passes(case: Case, shown: Shown, only_small: bool) -> Mask:
@@ -109,13 +111,13 @@ def _passes(case: Case, shown: Shown, only_small: bool) -> Mask:
     """
     attained = shown.attained
     harmless = (attained[0] == attained[1]) & _may_be_known(case, attained, only_small)
-    harmless &= shown.free | (shown.proved[0] == shown.proved[1])
+    harmless &= (shown.free & ~as_if_printed(case, attained)) | (shown.proved[0] == shown.proved[1])
     return np.asarray(harmless | _may_be_empty(case, shown) | (judge(case, shown, shown.proved) == SAFE))
 
 
 def _may_be_empty(case: Case, shown: Shown) -> Mask:
     """Mark the rows that some table leaves empty, and that meet their levels. Each is safe or an exposed zero."""
-    return np.asarray((shown.attained[0] == 0) & ~short(case, shown.attained) & shown.free)
+    return np.asarray((shown.attained[0] == 0) & ~too_narrow(case, shown.attained) & shown.free)
 
 
 def _may_be_known(case: Case, point: Integers, only_small: bool) -> Mask:

@@ -62,8 +62,17 @@ def judge(case: Case, shown: Shown, proved: Integers) -> Integers:
 
 
 def too_narrow(case: Case, interval: Integers) -> Mask:
-    beyond_mark = (interval[0] > case.rows.mark[0]) | (interval[1] < case.rows.mark[1])
-    return (small(case, interval) & beyond_mark & (not case.policy.noisy)) | short(case, interval)
+    known_small = small(case, interval) & _beyond_mark(case, interval) & (not case.policy.noisy)
+    return known_small | as_if_printed(case, interval) | short(case, interval)
+
+
+def as_if_printed(case: Case, interval: Integers) -> Mask:
+    """Mark the hidden figures that are known about as closely as their rounded neighbours."""
+    return np.asarray((interval[1] - interval[0] <= case.policy.telling) & _beyond_mark(case, interval))
+
+
+def _beyond_mark(case: Case, interval: Integers) -> Mask:
+    return np.asarray((interval[0] > case.rows.mark[0]) | (interval[1] < case.rows.mark[1]))
 
 
 def small(case: Case, interval: Integers) -> Mask:
