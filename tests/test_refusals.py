@@ -112,7 +112,6 @@ def test_a_refusal_survives_pickling_and_copying(error):
         ("a,n|p,7|q,*|r,x|Total,9", Settings(published=True, marks="*=0..4")),
         ("a,n|p,7.5|q,1", Settings(published=True)),
         ("a,n|p,5|q,10|Total,20", Settings(published=True)),
-        ("a,n|p,3|q,4|Both,7|Total,7", Settings(published=True, totals="Total")),
         ("a,n|p,3|q,4", Settings(published=True, order=1)),
         ("a,n|p,3|q,4", Settings(order=1, records=True, count="n")),
     ],

@@ -6,9 +6,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from disclosure.errors import CHOOSE, InputError, Remedy, mention
 from disclosure.phrases import quoted
-from disclosure.readers.conventions.meaning import interpret
+from disclosure.readers.assembly.families import families, table_names
+from disclosure.readers.assembly.publication import assemble
+from disclosure.readers.assembly.ratios import find_ratios
+from disclosure.readers.assembly.side_by_side import side_by_side
+from disclosure.readers.conventions.meaning import Meaning, interpret
 from disclosure.readers.conventions.noise import with_noise
 from disclosure.readers.conventions.ranges import Readings
 from disclosure.readers.formats.dispatch import Source, read_all_printed
@@ -22,15 +28,21 @@ from disclosure.readers.grids.sources import Upload, load
 from disclosure.readers.grids.workbooks import is_workbook, sheet_names
 from disclosure.readers.known import with_known
 from disclosure.readers.layouts.printed import Printed
-from disclosure.readers.layouts.totals import Totals
-from disclosure.readers.structure.linking import link
-from disclosure.readers.structure.publication import assemble
+from disclosure.readers.layouts.ratio_rows import without_ratio_rows
+from disclosure.readers.layouts.tidy import split_headings
+from disclosure.readers.structure.arranging import arrange
+from disclosure.readers.structure.coded import Ranges
+from disclosure.readers.structure.groupings import parse_groupings
+from disclosure.readers.structure.log import Log
+from disclosure.readers.structure.repeats import without_repeating_columns
+from disclosure.readers.structure.stated import check_options
+from disclosure.readers.text.amounts import MAX_DECIMALS, decimal_places
 from disclosure.readers.text.columns import as_text
 from disclosure.readers.text.numerals import Number, parse_number
 from disclosure.settings import Settings, Topic
-from disclosure.settings.values import several, split_hierarchies
+from disclosure.settings.values import several, split_hierarchies, split_names, split_pairs
 from disclosure.tables.limits import MAX_TOTAL
-from disclosure.tables.publication import Publication
+from disclosure.tables.publication import Kind, Publication
 
 # The settings that a JJ file takes, or that cannot change what it says.
 _BESIDE_JJ = ("published", "magnitude", "tolerance", "encoding", "absent", "header", "separator", "decimal", "metadata")
@@ -50,27 +62,76 @@ def read_publication(sources: Source | Sequence[Source], settings: Settings) -> 
     for source in given:
         if isinstance(source, Upload) and is_jj(source):
             return _read_problem(source, settings, alone=len(given) == 1 and not companions.given)
-    tables = _read_all(given, options, settings.sheet)
-    hierarchies = [(as_text(name), tree) for name, tree in split_hierarchies(settings.hierarchies)]
-    companions.check_used(tree for _, tree in hierarchies)
+    tables, files = _read_all(given, options, settings.sheet)
+    companions.check_used(tree for _, tree in split_hierarchies(settings.hierarchies))
+    tables = without_repeating_columns(tables, _named_columns(tables, settings))
+    tables = [without_ratio_rows(table, options) for table in tables]
+    check_options(tables, settings)
     meaning = interpret(tables, settings)
-    readings = meaning.readings
-    whole = meaning.whole
-    ranges = [one.ranges() for one in readings]
-    linked = link(tables, ranges, Totals.of(settings.totals, settings.not_totals), hierarchies, settings.encoding)
-    tolerance = _tolerance(settings.tolerance, whole)
-    absent_is_zero = settings.absent == "zero"
-    publication = assemble(tables, readings, linked, whole=whole, absent_is_zero=absent_is_zero, tolerance=tolerance)
-    release = publication.release
-    notes = [*meaning.notes, *_file_notes(tables, readings), *linked.notes, *release.notes]
-    account = dict.fromkeys((*(line for table in tables for line in table.account), *release.account))
-    warnings = dict.fromkeys((*(one for table in tables for one in table.warnings), *meaning.warnings))
-    release = replace(release, notes=tuple(notes), account=tuple(account))
+    log = Log([line for table in tables for line in table.account])
+    ranges = _in_units(meaning)
+    tables, found = families(tables, files, ranges, settings, log)
+    parts = [_linked(family, tables, ranges, meaning, settings, log) for family in found]
+    publication = parts[0]
+    if len(parts) > 1:
+        names = table_names([tables[family[0]] for family in found])
+        publication = side_by_side(parts, names, log, share=settings.tables != "apart")
+    notes = dict.fromkeys(
+        [*meaning.notes, *_file_notes(tables, meaning.readings), *log.notes, *publication.release.notes]
+    )
+    doubts = log.doubts if (publication.kinds == Kind.HIDDEN).any() else []
+    warnings = dict.fromkeys((*(one for table in tables for one in table.warnings), *meaning.warnings, *doubts))
+    release = replace(publication.release, notes=tuple(notes), account=tuple(dict.fromkeys(log.lines)))
     publication = replace(publication, release=release, threshold=meaning.threshold, warnings=tuple(warnings))
     if settings.ptable is not None:
-        publication = with_noise(publication, readings)
+        publication = with_noise(publication, [meaning.readings[file] for family in found for file in family])
     publication = replace(publication, beside=tuple(dict.fromkeys(companions.beside)))
     return with_known(publication, settings.known, settings.encoding)
+
+
+def _linked(
+    family: list[int], every: list[Printed], all_ranges: list[Ranges], meaning: Meaning, settings: Settings, log: Log
+) -> Publication:
+    """Return the publication of some tables that count the same people."""
+    tables = [every[file] for file in family]
+    ranges = [all_ranges[file] for file in family]
+    readings = [meaning.readings[file] for file in family]
+    whole = meaning.whole
+    arranged, linked = arrange(tables, ranges, settings, log)
+    hidden = [np.array([reading.kind == Kind.HIDDEN for reading in one.distinct])[one.codes] for one in readings]
+    linked, ratios, origins = find_ratios(tables, ranges, hidden, linked, settings, log, counts=whole)
+    tables = [replace(table, closed=own.closed) for table, own in zip(tables, arranged, strict=True)]
+    tolerance = _tolerance(settings.tolerance, whole)
+    zero = settings.absent == "zero"
+    publication = assemble(tables, readings, linked, whole=whole, absent_is_zero=zero, tolerance=tolerance)
+    release = replace(publication.release, ratios=ratios)
+    return replace(publication, release=release, origins=replace(publication.origins, ratios=origins))
+
+
+def _in_units(meaning: Meaning) -> list[Ranges]:
+    """Amounts are scaled to their last printed place, within half of which they are taken to be true."""
+    ranges = [one.ranges() for one in meaning.readings]
+    if meaning.whole:
+        return ranges
+    places = [min(decimal_places(reading.value for reading in one.distinct), MAX_DECIMALS) for one in meaning.readings]
+    unit = 10.0 ** max(places)
+    halves = [unit / 10**own / 2 for own in places]
+    return [
+        (np.where(lower < 0, lower * unit - half, np.maximum(lower * unit - half, 0)), upper * unit + half)
+        for (lower, upper), half in zip(ranges, halves, strict=True)
+    ]
+
+
+def _named_columns(tables: list[Printed], settings: Settings) -> list[str]:
+    """Return the columns that the user's options speak of as variables."""
+    if settings.variables is not None:
+        return [column.name for table in tables for column in table.labels]
+    named = [name for pairs in (settings.totals, settings.not_totals) for name, _ in split_pairs(pairs)]
+    named += [name for pair in split_pairs(settings.nested) for name in pair]
+    named += [as_text(name) for name, _ in split_hierarchies(settings.hierarchies)]
+    named += [name for one in parse_groupings(settings.groupings) for name in (one.name, one.variable)]
+    lists = (settings.not_nested, settings.sensitive, settings.flat, settings.layer)
+    return named + [name for names in lists for name in split_names(names) or ()]
 
 
 def _read_problem(file: Upload, settings: Settings, *, alone: bool) -> Publication:
@@ -86,20 +147,21 @@ def _read_problem(file: Upload, settings: Settings, *, alone: bool) -> Publicati
     return with_known(publication, settings.known, settings.encoding)
 
 
-def _read_all(sources: list[Any], options: Options, sheet: Any) -> list[Printed]:
+def _read_all(sources: list[Any], options: Options, sheet: Any) -> tuple[list[Printed], list[int]]:
+    """Return every table, and for each a number that those of one file share."""
     if not sources:
         raise InputError("No table was given. Name at least one file.")
     parts = _with_sheets(sources, [] if sheet is None else several(sheet), options.encoding)
     options = replace(options, linked=len(parts) > 1)
-    tables = [
-        table
-        for i, (source, chosen) in enumerate(parts, 1)
-        for table in read_all_printed(source, replace(options, sheet=chosen), f"Table {i}" if options.linked else None)
-    ]
+    tables, files = [], []
+    for i, (source, chosen) in enumerate(parts, 1):
+        own = read_all_printed(source, replace(options, sheet=chosen), f"Table {i}" if options.linked else None)
+        tables += own
+        files += [i if chosen is None else id(source)] * len(own)
     if len(tables) > 1:
         _check_named(tables, options)
     uses = Counter(table.name for table in tables)
-    return [replace(t, name=f"{t.name} (file {i})") if uses[t.name] > 1 else t for i, t in enumerate(tables, 1)]
+    return [replace(t, name=f"{t.name} (file {i})") if uses[t.name] > 1 else t for i, t in enumerate(tables, 1)], files
 
 
 def _with_sheets(
@@ -126,7 +188,9 @@ def _check_named(tables: list[Printed], options: Options) -> None:
     """Each file may lack a column that an option names, but a name that none has is a mistake."""
     columns = [c for table in tables for c in (*table.labels, *table.others, table.values) if c is not None]
     names = list(dict.fromkeys(column.name for column in columns))
-    for name in (*options.columns, *(name for name, _ in options.wide)):
+    names += [name for table in tables if table.measures is not None for name in table.measures.labels]
+    counts = split_headings(options.count, names) if options.count else []
+    for name in (*counts, *replace(options, count=None).columns, *(name for name, _ in options.wide)):
         if all(position(name, [other]) is None for other in names):
             find(name, names, "The publication")
 

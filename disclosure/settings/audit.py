@@ -53,6 +53,20 @@ class Settings(Chosen):
         "--absent zero|unknown", PUBLISHED, TEXT, "what a missing row means", "zero", choices=("zero", "unknown")
     )
 
+    ignore: Names = setting("--ignore COLUMN", PUBLISHED, SEVERAL, "it says nothing about the figures; * is any text")
+    ratios: Pairs = setting("--ratio COLUMN=PART/WHOLE", PUBLISHED, SEVERAL, "the formula of a percentage or a rate")
+    parts: Pairs = setting("--parts SUM=A+B", PUBLISHED, SEVERAL, "a label or a column that is the sum of others")
+    flat: Names = setting("--flat A,B", PUBLISHED, NAMES, "these variables have no subtotals or breakdowns")
+    flags: Pairs = setting("--flag FLAG=COLUMN", PUBLISHED, SEVERAL, "the first column holds the flags of the second")
+    tables: str = setting(
+        "--tables linked|apart",
+        PUBLISHED,
+        TEXT,
+        "whether the tables count the same people",
+        "auto",
+        choices=("auto", "linked", "apart"),
+    )
+
     known: Any = setting("--known FILE", RULES, FILE, "what an outsider knows already: columns lower and upper")
     threshold: int | None = setting(
         "--threshold N", RULES, INTEGER, f"counts from 1 to N-1 are small; {THRESHOLD} unless a preset says", least=1

@@ -33,6 +33,9 @@ class Origins:
     file: Integers
     row: Integers  # 0 where the figure has no row
     text: Integers
+    column: Integers | None = None  # of the grid, counted from 1; 0 where the figure has none
+    sheets: tuple[str | None, ...] = ()  # the worksheet of each of `files`, which are tables as messages call them
+    ratios: "Origins | None" = None  # the same for each of the release's ratios
 
 
 @dataclass(frozen=True, eq=False)

@@ -84,10 +84,9 @@ def test_a_two_way_table_keeps_its_marks_and_totals():
     assert (len(found), found["a f"], found["b m"], found["Total m"]) == (9, (0, None), (1, 9), (10, 10))
 
 
-def test_rows_whose_labels_are_hidden_are_refused_or_read_by_their_numbers():
+def test_rows_whose_labels_are_hidden_are_read_by_their_numbers():
     source = csv("office,low,high,Total|[c],0,[c],[c]|[c],[c],10,10")
-    with pytest.raises(InputError, match=r"row 2.*itself hidden.*variables=.row"):
-        read_publication(source, marks="[c]=1..4")
+    assert printed(read_publication(source, marks="[c]=1..4"))["[c] (row 3) Total"] == (10, 10)
     found = printed(read_publication(source, marks="[c]=1..4", variables="row", wide="grade"))
     assert (found["2 low"], found["3 low"], found["3 Total"]) == ((0, 0), (1, 4), (10, 10))
 

@@ -119,14 +119,12 @@ def test_footnote_signs_units_and_keys_leave_a_two_way_table_as_it_is(text):
     assert [figures[key] for key in ("North Total", "Total m", "South m")] == [(10, 10), (12, 12), (0, None)]
 
 
-def test_a_total_under_another_name_is_pointed_out():
-    publication = read_publication(csv(f"Area,f,m,Total|{BODY}|England,7,12,19"), marks={"x": (0, None)})
+def test_a_total_under_another_name_is_pointed_out_where_the_figures_cannot_tell():
+    publication = read_publication(csv("Area,f,m|North,3,x|South,x,9|England,7,12", "t.csv"), marks={"x": (0, None)})
     assert any('totals=["Area=England"]' in note for note in publication.release.notes)
 
 
-def test_a_total_under_another_name_is_refused_where_chance_cannot_explain_it():
+def test_a_total_under_another_name_is_taken_where_chance_cannot_explain_it():
     table, marks = csv("Area,f,m,Total|p,x,x,31|q,20,14,34|England,22,43,65"), {"x": (0, None)}
-    with pytest.raises(InputError, match=r" totals=..Area=England.* not_totals=..Area=England"):
-        read_publication(table, marks=marks)
-    assert read_publication(table, marks=marks, totals="Area=England").release.shape == (2, 2)
+    assert read_publication(table, marks=marks).release.shape == (2, 2)
     assert read_publication(table, marks=marks, not_totals="Area=England").release.shape == (3, 2)

@@ -25,6 +25,7 @@ from disclosure.readers.layouts.frames import read_array, read_frame, read_parqu
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.sheet import Sheet
 from disclosure.readers.layouts.tidy import select, tidy, with_count
+from disclosure.readers.layouts.unfolding import unfold
 from disclosure.readers.pages.books import read_book
 from disclosure.readers.pages.page import Page
 from disclosure.readers.pages.tables import find_tables
@@ -72,7 +73,7 @@ def _as_printed(sheet: Sheet, source: Source, options: Options) -> Printed:
         if options.records:
             raise InputError(f"{sheet.name} holds counts. For one row a person, pass a DataFrame.")
         return select(with_count(sheet, len(sheet.columns) - 1), options)
-    printed = replace(tidy(sheet, options), account=sheet.account, texts=sheet.texts, warnings=sheet.warnings)
+    printed = unfold(sheet, options) if options.published else tidy(sheet, options)
     if sheet.missing is not None:
         printed = replace(printed, marks={sheet.missing: (0, None)})
     if options.variables is not None and printed.headings is not None:

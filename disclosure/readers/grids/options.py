@@ -14,6 +14,7 @@ from disclosure.settings.values import Pairs, several, split_names, split_pairs
 
 COUNT_NAMES = ("count", "freq", "frequency", "n", "value", "obs value")
 _NAMING = ("count", "variables", "where", "wide", "status", "totals", "not_totals", "protection_columns")
+_NAMING += ("ignore", "ratios", "flags", "parts")
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,10 @@ class Options:
     companions: Companions = field(default_factory=Companions)
     published: bool = False  # every table of the file is read, with what lies around and behind it
     marks: frozenset[str] = frozenset()  # the texts that the user calls marks
+    magnitude: bool = False
+    ignore: tuple[str, ...] = ()
+    ratios: tuple[tuple[str, Any], ...] = ()
+    flags: tuple[tuple[str, Any], ...] = ()
     spelled: tuple[str, ...] = ()  # options that may name labels, which then stay as they are printed
     sheets: tuple[str | int, ...] = ()  # every chosen sheet, of which `sheet` is the one to read now
     books: dict[Any, Any] = field(default_factory=dict, compare=False)  # kept open from one chosen sheet to the next
@@ -57,6 +62,9 @@ class Options:
             "sheet": None if settings.sheet is None else next(iter(several(settings.sheet)), None),
             "levels": split_names(settings.protection_columns) or (),
             "sheets": () if settings.sheet is None else tuple(several(settings.sheet)),
+            "ignore": () if settings.ignore is None else tuple(map(str, several(settings.ignore))),
+            "ratios": split_pairs(settings.ratios, ratios="COLUMN=PART/WHOLE"),
+            "flags": split_pairs(settings.flags, flags="FLAG=COLUMN"),
             "marks": _marks(settings.marks),
             "spelled": tuple(str(getattr(settings, name)) for name in _NAMING if getattr(settings, name) is not None),
         }

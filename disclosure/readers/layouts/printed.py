@@ -1,6 +1,6 @@
 """The printed table: what every format is turned into, before anything is counted, checked or linked."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -14,6 +14,22 @@ from disclosure.tables.table import Integers, Mask
 
 # A hierarchy: each code with the codes directly below it, which are none for a category.
 Tree = Mapping[str, tuple[str, ...]]
+
+
+@dataclass(frozen=True, eq=False)
+class PrintedRatios:
+    """A column of percentages or rates, which lines up with the figures by row. Or rows of them, which do by `key`."""
+
+    name: str
+    values: Column
+    rows: Integers
+    positions: Integers
+    after: str  # the column or label of the figures that stand before it
+    percent: bool
+    in_cell: bool = False  # as in 120 (60.0%)
+    variable: str | None = None  # in which its name stood as a label
+    key: tuple[Column, ...] | None = None  # its other labels
+    table: "Printed | None" = None  # where it stands, if not among its figures
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +66,17 @@ class Printed:
     texts: tuple[Text, ...] = ()  # titles, footers and notes
     warnings: tuple[Caution, ...] = ()
 
+    # What the layout of a published sheet adds.
+    measures: Column | None = None  # the name of the column in which each entry stands
+    positions: Integers | None = None  # and its number in the file, or 0
+    worksheet: str | None = None
+    caption: tuple[tuple[str, str], ...] = ()  # names and values that stand above it; the title has no name
+    indents: Mapping[str, Mapping[str, int]] = field(default_factory=dict)  # by variable and label
+    ratios: tuple[PrintedRatios, ...] = ()
+    closed: frozenset[str] = frozenset()  # variables of whose other categories it says nothing
+    guessed: bool = False  # only their numbers showed which columns hold the figures
+    ignored: tuple[str, ...] = ()  # the columns and labels that the user set aside
+
     def __len__(self) -> int:
         return len(self.rows)
 
@@ -66,6 +93,22 @@ class Printed:
     def noting(self, *notes: str) -> "Printed":
         return replace(self, notes=(*self.notes, *notes))
 
+    def with_label(self, column: Column) -> "Printed":
+        """Replace the column of labels that has this one's name."""
+        return replace(self, labels=tuple(column if old.name == column.name else old for old in self.labels))
+
+    def renamed(self, names: Sequence[str]) -> "Printed":
+        """Give the variables these names."""
+        new = {column.name: name for column, name in zip(self.labels, names, strict=True)}
+        return replace(
+            self,
+            labels=tuple(replace(column, name=name) for column, name in zip(self.labels, names, strict=True)),
+            totals={new.get(name, name): labels for name, labels in self.totals.items()},
+            hierarchies={new.get(name, name): trees for name, trees in self.hierarchies.items()},
+            indents={new.get(name, name): depths for name, depths in self.indents.items()},
+            closed=frozenset(new.get(name, name) for name in self.closed),
+        )
+
     def take(self, entries: Integers | Mask) -> "Printed":
         def cut(column: Column | None) -> Column | None:
             return None if column is None else column.take(entries)
@@ -78,6 +121,8 @@ class Printed:
             values=cut(self.values),
             rows=self.rows[entries],
             headings=cut(self.headings),
+            measures=cut(self.measures),
+            positions=None if self.positions is None else self.positions[entries],
             status=cut(self.status),
             flags=cut(self.flags),
             frequencies=cut(self.frequencies),

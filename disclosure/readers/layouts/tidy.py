@@ -33,7 +33,7 @@ def tidy(sheet: Sheet, options: Options) -> Printed:
             return printed.noting(f"Each row was counted as one person, so {name} {role}.")
         return printed
     if sheet.across:
-        return _unfold(_name_across(sheet, options))
+        return _unfold(name_across(sheet, options))
     for name, columns in options.wide:
         if wide := _pick_wide(sheet, name, columns, options):
             return _unfold(wide)
@@ -60,6 +60,7 @@ def select(printed: Printed, options: Options) -> Printed:
     if options.variables is not None:
         found = [_locate(name, names, printed.name, options, "variable") for name in options.variables]
         chosen = list(dict.fromkeys(i for i in found if i is not None))
+        chosen += [i for i, column in enumerate(printed.labels) if column.name in printed.closed and i not in chosen]
     else:
         empty = [i for i in chosen if "" in columns[i].labels and columns[i].rows_with([""]).all()]
         if empty:
@@ -118,7 +119,7 @@ def _count_column(sheet: Sheet, options: Options) -> int:
     raise InputError(f"{sheet.name} has no column of counts among {listed(sheet.names, 30)}.", *ways)
 
 
-def _name_across(sheet: Sheet, options: Options) -> Sheet:
+def name_across(sheet: Sheet, options: Options) -> Sheet:
     across = list(sheet.across)
     unnamed = [i for i, column in enumerate(across) if not column.named] or range(len(across))
     if not options.linked or not all(column.named for column in across):
@@ -136,20 +137,27 @@ def _pick_wide(sheet: Sheet, name: str, wanted: Any, options: Options) -> Sheet 
             return None
         way = Remedy("List them:", wide=Choose(f"{name}=COLUMN,COLUMN"))
         raise InputError(f"{sheet.name} has no run of columns with figures.", way)
-    headings = _split_headings(wanted, sheet.names) if isinstance(wanted, str) else list(map(str, several(wanted)))
-    if options.linked and any(position(heading, sheet.names) is None for heading in headings):
+    picked = wide_columns(sheet.name, sheet.names, wanted, options)
+    if picked is None:
         return None
-    if len(options.wide) > 1 and not options.linked:
-        raise InputError(
-            mention("wide") + f" is given {len(options.wide)} times, but a file can have one such variable."
-        )
-    picked = list(dict.fromkeys(find(heading, sheet.names, sheet.name) for heading in headings))
     rest = [column for i, column in enumerate(sheet.columns) if i not in picked]
     across = Column.of(name, (sheet.names[i] for i in picked))
     return replace(sheet, columns=(*rest, *(sheet.columns[i] for i in picked)), across=(across,))
 
 
-def _split_headings(text: str, names: list[str]) -> list[str]:
+def wide_columns(table: str, names: list[str], wanted: Any, options: Options) -> list[int] | None:
+    """Return the places of the columns that the user lists, or None if they are meant for another table."""
+    headings = split_headings(wanted, names) if isinstance(wanted, str) else list(map(str, several(wanted)))
+    if options.linked and any(position(heading, names) is None for heading in headings):
+        return None
+    if len(options.wide) > 1 and not options.linked:
+        raise InputError(
+            mention("wide") + f" is given {len(options.wide)} times, but a file can have one such variable."
+        )
+    return list(dict.fromkeys(find(heading, names, table) for heading in headings))
+
+
+def split_headings(text: str, names: list[str]) -> list[str]:
     """Split at commas, except those inside the name of a column."""
     parts, headings, known = text.split(","), [], set(map(folded, names))
     while parts:
@@ -159,13 +167,18 @@ def _split_headings(text: str, names: list[str]) -> list[str]:
     return headings
 
 
+def stacked(columns: Sequence[Column]) -> Column:
+    """Return the cells of several columns as one, row by row."""
+    starts = np.cumsum([0, *(len(part.labels) for part in columns)])
+    codes = np.stack([part.codes + start for part, start in zip(columns, starts, strict=False)], axis=1).ravel()
+    return Column("", codes, [label for part in columns for label in part.labels]).relabel(lambda label: label)
+
+
 def _unfold(sheet: Sheet) -> Printed:
     width, height = len(sheet.across[0]), len(sheet.rows)
     figures = sheet.columns[-width:]
     row, column = np.repeat(np.arange(height), width), np.tile(np.arange(width), height)
-    starts = np.cumsum([0, *(len(part.labels) for part in figures)])
-    codes = np.stack([part.codes + start for part, start in zip(figures, starts, strict=False)], axis=1).ravel()
-    values = Column("", codes, [label for part in figures for label in part.labels]).relabel(lambda label: label)
+    values = stacked(figures)
     labels = (*(part.take(row) for part in sheet.columns[:-width]), *(part.take(column) for part in sheet.across))
     headings = Column.of("", (quoted(part.name) for part in figures)).take(column)
     return Printed(sheet.name, labels, values, sheet.rows[row], sheet.notes, headings=headings, decimal=sheet.decimal)

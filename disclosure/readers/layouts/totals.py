@@ -44,6 +44,12 @@ class Totals:
     def keeps(self, column: Column, label: Hashable) -> bool:
         return label in _matches(self.categories, column)
 
+    def called(self, name: str, labels: Sequence[str], *, totals: bool) -> list[int]:
+        """Return the places of the labels that the user calls totals, or categories."""
+        pairs = self.totals if totals else self.categories
+        found = _matches(pairs, Column(name, np.arange(0), labels)) if pairs else []
+        return [labels.index(as_text(label)) for label in found]
+
     def may_have_total(self, column: Column) -> bool:
         return bool(_matches(self.totals, column)) or any(map(may_be_total, column.labels))
 
@@ -76,6 +82,24 @@ def _matches(pairs: Sequence[tuple[str, str]], column: Column) -> list[Hashable]
         same = [label for label in column.labels if as_text(label) == wanted]
         found += same or [label for label in column.labels if folded(label) == folded(wanted)]
     return found
+
+
+def plain_totals(column: Column, stated: tuple[str, ...] | None, given: Totals) -> set[Hashable]:
+    """Return the labels of a published column that are totals whatever their figures.
+
+    What a format states outranks the word list. A label that the user names is one, unless it may be one of several
+    sums: the figures then show what it is the sum of.
+    """
+    named = set(_matches(given.totals, column))
+    if stated is not None:
+        found = named | set(_matches([("", "" if label == BLANK else label) for label in stated], column))
+        found |= {""} if not found else set()
+    else:
+        hints = set(filter(may_be_total, column.labels))
+        found = set(filter(is_total_word, hints))
+        found = {label for label in found if not _word(label).startswith("sub")} or found
+        found |= {""} | (named if len((hints | named) - found) == 1 and not found else set())
+    return found.difference(_matches(given.categories, column))
 
 
 def fill_down(columns: Sequence[Column]) -> list[Column]:

@@ -1,1 +1,1 @@
-"""From printed tables to one publication: totals, trees and links."""
+"""Names, levels, totals and trees: printed tables to one set of variables."""

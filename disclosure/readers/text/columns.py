@@ -114,3 +114,13 @@ def row_keys(codes: Iterable[NDArray[np.signedinteger]], rows: int) -> Integers:
 def all_distinct(columns: Sequence[Column]) -> bool:
     rows = len(columns[0])
     return int(row_keys((column.codes for column in columns), rows).max(initial=-1)) == rows - 1
+
+
+def determines(one: Column, other: Column) -> bool:
+    """Tell whether each label of one column always stands beside the same label of the other."""
+    for rows in (slice(2_000), slice(None)):
+        found = np.zeros(len(one.labels), dtype=other.codes.dtype)
+        found[one.codes[rows]] = other.codes[rows]
+        if not np.array_equal(found[one.codes[rows]], other.codes[rows]):
+            return False
+    return True

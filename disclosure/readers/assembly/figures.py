@@ -8,14 +8,15 @@ from numpy.typing import NDArray
 
 from disclosure.errors import CHOOSE, InputError, Note, Remedy
 from disclosure.phrases import counted, listed, quoted
+from disclosure.readers.assembly.absent import absent_nodes
 from disclosure.readers.conventions.ranges import Readings
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.totals import shown
-from disclosure.readers.structure.absent import absent_nodes
+from disclosure.readers.structure.linking import Linked
 from disclosure.readers.text.amounts import Scale
 from disclosure.readers.text.columns import as_text, row_keys
 from disclosure.tables.publication import UNKNOWN, Kind
-from disclosure.tables.table import Integers, Mask, Variable, describe
+from disclosure.tables.table import Integers, Mask, describe
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,13 +114,12 @@ def _refuse_conflict(entries: Entries, tables: Sequence[Printed], conflict: Mask
     )
 
 
-def with_absent(
-    entries: Entries, variables: Sequence[Variable], nodes: Sequence[Integers], tables: Sequence[Printed], zero: bool
-) -> tuple[Entries, list[str]]:
+def with_absent(entries: Entries, linked: Linked, tables: Sequence[Printed], zero: bool) -> tuple[Entries, list[str]]:
     """Add a zero for each row that a file lacks at its finest level, unless another file prints that figure."""
-    parts, notes = [entries], []
+    parts, notes, variables = [entries], [], linked.variables
     for file, table in enumerate(tables):
-        absent = absent_nodes(variables, nodes[file])
+        closed = [variable.name in table.closed or bool(linked.invented.get(variable.name)) for variable in variables]
+        absent = absent_nodes(variables, linked.nodes[file], closed)
         if len(absent) and len(tables) > 1:
             before = np.concatenate([part.nodes for part in parts])
             key = row_keys(np.concatenate([before, absent]).T, len(before) + len(absent))

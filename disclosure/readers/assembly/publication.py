@@ -8,9 +8,9 @@ import numpy as np
 
 from disclosure.errors import CHOOSE, InputError, Note, Remedy
 from disclosure.phrases import counted, quoted
+from disclosure.readers.assembly.figures import Entries, printed_entries, with_absent, without_repeats
 from disclosure.readers.conventions.ranges import Readings
 from disclosure.readers.layouts.printed import Printed
-from disclosure.readers.structure.figures import Entries, printed_entries, with_absent, without_repeats
 from disclosure.readers.structure.linking import Linked
 from disclosure.readers.text.amounts import Scale, decimal_places, parts_were_rounded, room_for_decimals
 from disclosure.readers.text.numerals import Number
@@ -30,9 +30,9 @@ def assemble(
     tolerance: Number | None,
 ) -> Publication:
     def gather(scale: Scale) -> tuple[Entries, list[str]]:
-        parts = [printed_entries(i, linked.nodes[i], one, scale) for i, one in enumerate(readings)]
+        parts = [printed_entries(i, linked.nodes[i], one, scale)[~linked.aside[i]] for i, one in enumerate(readings)]
         entries, repeats = without_repeats(Entries.join(parts), tables)
-        entries, absent = with_absent(entries, linked.variables, linked.nodes, tables, absent_is_zero)
+        entries, absent = with_absent(entries, linked, tables, absent_is_zero)
         return entries, repeats + absent
 
     total = _largest_total(tables, readings, linked, MAX_TOTAL if whole else MAX_AMOUNT)
@@ -130,7 +130,9 @@ def _origins(tables: Sequence[Printed], readings: Sequence[Readings], entries: E
     starts = np.cumsum([1, *(len(one.distinct) for one in readings)])
     text = _per_figure(entries, [one.codes + start for one, start in zip(readings, starts, strict=False)])
     row = _per_figure(entries, [table.rows for table in tables])
-    return Origins(tuple(table.name for table in tables), texts, entries.file, row, text)
+    column = _per_figure(entries, [table.rows * 0 if table.positions is None else table.positions for table in tables])
+    sheets = tuple(table.worksheet for table in tables)
+    return Origins(tuple(table.name for table in tables), texts, entries.file, row, text, column, sheets)
 
 
 def _protection(tables: Sequence[Printed], entries: Entries, scale: Scale) -> Protection | None:

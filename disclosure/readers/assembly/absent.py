@@ -11,11 +11,12 @@ from disclosure.tables.table import Integers, Variable, cell_numbers
 _TOTAL, _GROUP, _CATEGORY = range(3)
 
 
-def absent_nodes(variables: Sequence[Variable], nodes: Integers) -> Integers:
+def absent_nodes(variables: Sequence[Variable], nodes: Integers, closed: Sequence[bool]) -> Integers:
     """Return the figures that a file would print at its finest levels, but does not.
 
     A level says of each variable whether it is summed over, grouped or split fully. The finest are those that no other
     level of the file refines, so a file of margins has several, and says nothing of the cells below them.
+    Of a variable that is `closed`, it speaks only of the labels that it has.
     """
     sizes, totals = np.array([(variable.size, variable.total) for variable in variables]).T
     level = np.where(nodes < sizes, _CATEGORY, np.where(nodes < totals, _GROUP, _TOTAL)).astype(np.int8)
@@ -28,6 +29,7 @@ def absent_nodes(variables: Sequence[Variable], nodes: Integers) -> Integers:
             continue
         own = nodes[key == i]
         sides = [_finest(v, one[axis], own[:, axis], nodes[:, axis]) for axis, v in enumerate(variables)]
+        sides = [np.intersect1d(side, own[:, axis]) if closed[axis] else side for axis, side in enumerate(sides)]
         places = [np.full(variable.total + 1, -1) for variable in variables]
         for place, side in zip(places, sides, strict=True):
             place[side] = np.arange(len(side))

@@ -1,0 +1,1 @@
+"""Linked tables, their ratios and their readings to one publication."""

@@ -1,0 +1,265 @@
+"""The percentages and rates of linked tables, as ratios between their nodes."""
+
+import copy
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+import numpy as np
+
+from disclosure.errors import Choose, InputError, Note, Remedy, mention
+from disclosure.phrases import counted, listed, quoted
+from disclosure.readers.assembly.search import Beside, Formula, find_formula, sides
+from disclosure.readers.assembly.wholes import wholes
+from disclosure.readers.conventions.marks import spelt_out
+from disclosure.readers.layouts.printed import Printed, PrintedRatios
+from disclosure.readers.proposals.formulas import Ends, Shown, from_rounded, widened
+from disclosure.readers.structure.coded import Ranges
+from disclosure.readers.structure.linking import Linked
+from disclosure.readers.structure.log import Log
+from disclosure.readers.text.columns import Column, as_text, folded, row_keys
+from disclosure.readers.text.numerals import parse_numbers
+from disclosure.settings import Settings
+from disclosure.settings.values import split_pairs
+from disclosure.tables.account import Role
+from disclosure.tables.publication import Origins
+from disclosure.tables.release import Ratios
+from disclosure.tables.table import Integers, Mask, Variable
+
+_FINEST_SCALE = 2 * 10**8
+_COUNTED = ("counted", "not counted")
+
+
+@dataclass(frozen=True, eq=False)
+class _Found:
+    file: int
+    printed: PrintedRatios
+    cells: Integers  # among the printed ones
+    parts: Integers | None  # None where they are not printed
+    wholes: Integers
+    quotients: Ends
+    scale: int
+    unit: str
+
+
+def find_ratios(
+    tables: Sequence[Printed],
+    ranges: Sequence[Ranges],
+    hidden: Sequence[Mask],
+    linked: Linked,
+    settings: Settings,
+    log: Log,
+    *,
+    counts: bool,
+) -> tuple[Linked, Ratios | None, Origins | None]:
+    """`tables` are as they were printed. A ratio whose count is not printed adds a variable: counted, or not."""
+    stated = {folded(name): formula for name, formula in split_pairs(settings.ratios, ratios="COLUMN=PART/WHOLE")}
+    open_ended = [v.name for v in linked.variables if settings.absent != "zero" or linked.invented.get(v.name)]
+    found = []
+    for file, table in enumerate(tables):
+        (sums,) = itertools.tee(wholes(linked.variables, linked.nodes[file], ranges[file], open_ended), 1)
+        for printed in table.ratios:
+            cells, shown, beside = _lined_up(table, printed, ranges[file], settings.decimal)
+            if not len(cells):
+                continue
+            told = _split(printed, stated[folded(printed.name)], beside) if folded(printed.name) in stated else None
+            formula = find_formula(printed, shown, beside, copy.copy(sums), told, counts=counts)
+            whole_numbers = shown.lower == np.round(shown.lower)
+            if (formula is None or formula.match.missed.any()) and shown.unit[0] < 0.1 and whole_numbers.mean() > 0.3:
+                # Some files give decimals at one level only.
+                coarse = replace(shown, unit=np.where(whole_numbers, 1, shown.unit))
+                other = find_formula(printed, coarse, beside, copy.copy(sums), told, counts=counts)
+                shown, formula = (shown, formula) if other is None else (coarse, other)
+            if told is not None:
+                _check_stated(table, printed, cells, formula, told)
+            if formula is None:
+                _unexplained(table, printed, beside, bool(hidden[file].any()), log)
+            else:
+                found.append(_adopt(file, table, printed, cells, shown, beside, formula, hidden[file], linked, log))
+    found = [one for one in found if len(one.cells)]
+    return _joined(found, tables, linked) if found else (linked, None, None)
+
+
+def _lined_up(
+    table: Printed, printed: PrintedRatios, ranges: Ranges, decimal: str | None
+) -> tuple[Integers, Shown, Beside]:
+    """Return the cells that hold a number or a range and have figures beside them, and what those say."""
+    series = table.measures if printed.variable is None else _column(table, printed.variable)
+    assert series is not None
+    if printed.key is None:
+        keys = [np.concatenate([table.rows, printed.rows])]
+    else:
+        keys = []
+        for column in printed.key:
+            own = _column(table, column.name)
+            codes = {label: code for code, label in enumerate(own.labels)}
+            keys.append(
+                np.concatenate([own.codes, np.array([codes.get(x, len(codes)) for x in column.labels])[column.codes]])
+            )
+    line = row_keys(keys, len(table) + len(printed.rows))
+    entries = np.full((len(series.labels), line.max() + 1), -1)
+    entries[series.codes, line[: len(table)]] = np.arange(len(table))
+    entries = entries[:, line[len(table) :]]
+    shown = _shown(table, printed, decimal)
+    cells = np.flatnonzero(~np.isnan(shown.lower) & (entries >= 0).any(axis=0))
+    return cells, shown[cells], Beside([as_text(label) for label in series.labels], entries[:, cells], ranges)
+
+
+def _column(table: Printed, name: str) -> Column:
+    return next(column for column in (*table.labels, *table.others) if column.name == name)
+
+
+def _shown(table: Printed, printed: PrintedRatios, decimal: str | None) -> Shown:
+    """Files drop trailing zeros, so the number of decimals is the column's."""
+    column = printed.values.used()
+    texts = [as_text(label).rstrip("%‰ ") for label in column.labels]
+    usual = table.decimal or ("," if any("," in text for text in texts) else ".")
+    numbers, _ = parse_numbers(texts, lambda _: table.name, decimal=decimal, usual=usual, whole=False)
+    places = max((-int(n.as_tuple().exponent) for n in numbers if isinstance(n, Decimal)), default=0)
+    ends = [(n, n) if n is not None else spelt_out(text, whole=False) for text, n in zip(texts, numbers, strict=True)]
+    ends = [(end[0], 100) if end and end[1] is None and printed.percent and 90 <= end[0] < 100 else end for end in ends]
+    both = np.array([(np.nan, np.nan) if end is None or end[1] is None else end for end in ends], dtype=float)
+    return Shown(both[column.codes, 0], both[column.codes, 1], np.full(len(column), 10.0 ** -min(max(places, 0), 9)))
+
+
+def _split(printed: PrintedRatios, formula: str, beside: Beside) -> tuple[str, str]:
+    """Split PART/WHOLE at the stroke that follows the name of a series."""
+    text, known = str(formula), {*map(folded, beside.names), "?"}
+    for at in (at for at, sign in enumerate(text) if sign == "/" and folded(text[:at]) in known):
+        return text[:at].strip(), text[at + 1 :].strip()
+    raise InputError(
+        mention("ratios")
+        + f" {quoted(text)} does not begin with one of {listed(beside.names, 12)} or ?, and a stroke.",
+        Remedy("Write", ratios=Choose(f"{printed.name}=PART/WHOLE")),
+    )
+
+
+def _check_stated(
+    table: Printed, printed: PrintedRatios, cells: Integers, formula: Formula | None, told: tuple[str, str]
+) -> None:
+    ways = Remedy("Correct", ratios=Choose(f"{printed.name}=PART/WHOLE")), Remedy("or add", ignore=[printed.name])
+    if formula is None:
+        raise InputError(f"{table.name} has no figures or variable called {quoted(told[1])}.", *ways)
+    if formula.match.missed.any() and not formula.match.confirmed(1):
+        cell = cells[formula.used[formula.match.missed.argmax()]]
+        cause = f"{quoted(printed.values.at(cell))} cannot be {quoted(told[0])} over {quoted(told[1])}."
+        raise InputError(cause, *ways, place=_place(table, printed, cell))
+
+
+def _unexplained(table: Printed, printed: PrintedRatios, beside: Beside, hidden: bool, log: Log) -> None:
+    ways = [Remedy("Give its formula with", ratios=Choose(f"{printed.name}=PART/WHOLE"))]
+    if not printed.in_cell:
+        ways.append(Remedy("or, if it says nothing about the figures, add", ignore=[printed.name]))
+    else:
+        ways.append(Remedy("or, if it says nothing about the figures, add", ignore=[f"{printed.name} (%)"]))
+    cause = f"{quoted(printed.name, 200)} looks like a percentage, rate or average, but fits no formula"
+    log.say(table.name, Role.UNUSED, Note(f"{cause}, and was not used.", *ways), *_where(printed))
+    if hidden:
+        log.doubt(
+            "a ratio that fits no formula", Note(f"{table.name}: {cause}. It may give hidden figures away.", *ways)
+        )
+
+
+def _where(printed: PrintedRatios) -> list[str]:
+    return [printed.name if printed.variable is None else printed.variable]
+
+
+def _adopt(
+    file: int,
+    table: Printed,
+    printed: PrintedRatios,
+    cells: Integers,
+    shown: Shown,
+    beside: Beside,
+    formula: Formula,
+    hidden: Mask,
+    linked: Linked,
+    log: Log,
+) -> _Found:
+    used = formula.used[~formula.match.missed]
+    parts, whole_ends = sides(beside, formula.part, formula.whole, formula.over, used)
+    quotients = shown[used].quotients(formula.form)
+    base = beside.entries[formula.whole]
+    top = base if formula.part is None else beside.entries[formula.part]
+    veiled = hidden[top[used]] | hidden[base[used]]
+    if formula.over is not None:
+        veiled |= np.isinf(whole_ends[1])
+    text = f"{quoted(printed.name, 200)} is {formula.words(beside.names)}"
+    if formula.part is not None and from_rounded(quotients, parts, whole_ends, veiled):
+        text += ", worked out from the rounded figures"
+        widths = (beside.ranges[1] - beside.ranges[0])[~hidden]
+        quotients = widened(quotients, parts, whole_ends, float(widths.max()) / 2)
+        kept = veiled & ~np.isnan(quotients[0])
+        used, quotients = used[kept], (quotients[0][kept], quotients[1][kept])
+    way = Remedy("If it is not, add", ignore=[f"{printed.name} (%)" if printed.in_cell else printed.name])
+    rows = () if printed.variable is None else tuple(printed.rows[:200].tolist())
+    log.say(table.name, Role.RATIO, Note(f"{text}.", way), *_where(printed), rows=rows)
+    missed = formula.used[formula.match.missed]
+    if len(missed):
+        first = _place(table, printed, cells[missed[0]])
+        text = f"Not used, as missing the formula: {counted(len(missed), 'value')}, the first in {first}."
+        log.say(table.name, Role.UNUSED, text, *_where(printed), rows=tuple(printed.rows[cells[missed]].tolist()))
+        if (hidden[top[missed]] | hidden[base[missed]]).any():
+            log.doubt("a ratio that fits no formula", Note(text, way))
+    nodes = linked.nodes[file]
+    scale = min(round(2 * formula.form.scale / shown.unit.min()), _FINEST_SCALE)
+    unit = {100: "% change" if formula.form.change else "%", 1: ""}.get(
+        formula.form.scale, f" per {formula.form.scale:,}"
+    )
+    return _Found(
+        file,
+        printed,
+        cells[used],
+        None if formula.part is None else nodes[top[used]],
+        (nodes if formula.over is None else formula.over.nodes)[base[used]],
+        quotients,
+        scale,
+        unit,
+    )
+
+
+def _place(table: Printed, printed: PrintedRatios, cell: int) -> str:
+    return f"{table.name}, row {printed.rows[cell]}" + (f", column {printed.name}" if printed.variable is None else "")
+
+
+def _joined(found: list[_Found], tables: Sequence[Printed], linked: Linked) -> tuple[Linked, Ratios, Origins]:
+    taken = {variable.name for variable in linked.variables}
+    names = dict.fromkeys(one.printed.name for one in found if one.parts is None)
+    added = [Variable(f"{name} (count)" if name in taken else name, _COUNTED) for name in names]
+
+    def wider(nodes: Integers) -> Integers:
+        return np.pad(nodes, ((0, 0), (0, len(added))), constant_values=len(_COUNTED))
+
+    parts = [wider(one.wholes if one.parts is None else one.parts) for one in found]
+    for one, nodes in zip(found, parts, strict=True):
+        if one.parts is None:
+            nodes[:, len(linked.variables) + list(names).index(one.printed.name)] = 0
+    cells = [(one, cell) for one in found for cell in one.cells.tolist()]
+    texts = tuple(as_text(one.printed.values.at(cell)).rstrip("% ") + one.unit for one, cell in cells)
+    ratios = Ratios(
+        np.concatenate(parts),
+        np.concatenate([wider(one.wholes) for one in found]),
+        # Ends are whole on this scale. One that is not, as the scale was capped, is rounded outward.
+        np.concatenate([np.floor(one.quotients[0] * one.scale * (1 + 1e-13)) for one in found]).astype(np.int64),
+        np.concatenate([np.ceil(one.quotients[1] * one.scale * (1 - 1e-13)) for one in found]).astype(np.int64),
+        np.concatenate([np.full(len(one.cells), one.scale) for one in found]),
+        texts,
+        tuple(_place(tables[one.file], one.printed, cell) for one, cell in cells),
+    )
+    origins = Origins(
+        tuple(table.name for table in tables),
+        texts,
+        np.concatenate([np.full(len(one.cells), one.file) for one in found]),
+        np.concatenate([one.printed.rows[one.cells] for one in found]),
+        np.arange(len(texts)),
+        np.concatenate([one.printed.positions[one.cells] for one in found]),
+        tuple(table.worksheet for table in tables),
+    )
+    invented = {**linked.invented, **{variable.name: set(_COUNTED) for variable in added}}
+    nodes_by_file = [wider(nodes) for nodes in linked.nodes]
+    return (
+        replace(linked, variables=(*linked.variables, *added), nodes=nodes_by_file, invented=invented),
+        ratios,
+        origins,
+    )

@@ -1,0 +1,1 @@
+"""Sums and ratios that cues suggest, and the test of each against the printed figures."""

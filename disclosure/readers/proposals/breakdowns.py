@@ -1,0 +1,109 @@
+"""Several ways to split one sum: sexes and then age groups down one column, or across the top."""
+
+import functools
+from collections.abc import Sequence
+
+import numpy as np
+
+from disclosure.readers.proposals.forest import TOP, Cue, Forest
+from disclosure.readers.proposals.lines import BEYOND_CHANCE, Fit, Lines
+
+_MOST_BREAKDOWNS = 40
+_MOST_ENDS = 12
+
+_Runs = tuple[tuple[int, int], ...]
+
+
+def partition(lines: Lines, parent: int, labels: Sequence[int]) -> list[list[int]]:
+    """Cut labels into runs that each add up to the parent, leaving out as few as possible.
+
+    Hidden figures let almost any run fit, so a run that no figures confirm counts only if the runs take every label.
+    """
+    chosen = lines.fullest([parent, *labels], 60)
+    chosen = chosen[lines.present[parent, chosen]]
+    if len(labels) < 2 or not len(chosen):
+        return []
+    ceiling = 2 * lines.lower[parent, chosen].max() + 1
+    least, most = (
+        np.pad(np.cumsum(np.minimum(ends[np.ix_(labels, chosen)], ceiling), axis=0), ((1, 0), (0, 0)))
+        for ends in (lines.lower, lines.upper)
+    )
+
+    @functools.cache
+    def runs_from(start: int) -> list[tuple[int, Fit]]:
+        under = least[start + 2 :] - least[start] - lines.upper[parent, chosen]
+        over = lines.lower[parent, chosen] - (most[start + 2 :] - most[start])
+        miss = np.maximum(np.maximum(under, over), 0) / (lines.lower[parent, chosen] + 1)
+        typical = np.median(miss, axis=1) if len(miss) else np.zeros(0)
+        close = np.flatnonzero(typical < 0.02)
+        ends = close[np.argsort(miss[close].mean(axis=1), kind="stable")][:_MOST_ENDS] + start + 2
+        tried = {*ends.tolist(), *([len(labels)] if len(miss) else [])}
+        fits = [(end, lines.test(parent, list(labels[start:end]))) for end in sorted(tried)]
+        return [(end, fit) for end, fit in fits if fit.instances and (fit.holds or fit.confirmed())]
+
+    @functools.cache
+    def covering(start: int, left: int) -> tuple[float, _Runs] | None:
+        if start == len(labels):
+            return 0.0, ()
+        rests = [(end, fit, covering(end, left - 1)) for end, fit in runs_from(start)] if left else []
+        ways = [
+            (rest[0] + fit.chance + fit.misses - 0.01, ((start, end), *rest[1])) for end, fit, rest in rests if rest
+        ]
+        return min(ways, default=None)
+
+    whole = covering(0, _MOST_BREAKDOWNS)
+    if whole is not None:
+        return [list(labels[start:end]) for start, end in whole[1]]
+    found, start = [], 0
+    while start < min(len(labels), 200) - 1:
+        confirmed = [(fit.misses, fit.residual, -end) for end, fit in runs_from(start) if fit.confirmed(BEYOND_CHANCE)]
+        end = -min(confirmed)[2] if confirmed else start + 1
+        found += [list(labels[start:end])] if confirmed else []
+        start = end
+    return found[:_MOST_BREAKDOWNS]
+
+
+def by_runs(forest: Forest, parent: int, cue: Cue) -> None:
+    """Give a sum at the top the runs that add up to it. If it has no parts yet, the first run becomes those."""
+    labels = [label for label in forest.below[TOP] if label != parent]
+    runs = partition(forest.lines, parent, labels)
+    fits = [forest.lines.test(parent, run) for run in runs]
+    if cue == Cue.FIGURES and not sum(fits, Fit()).confirmed(BEYOND_CHANCE):
+        return
+    for run in runs:
+        if parent in forest.below:
+            forest.split(parent, run, cue)
+        else:
+            forest.adopt(TOP, [(parent, run)], cue)
+
+
+def by_blocks(forest: Forest, blocks: Sequence[int], total: int | None, *, named: bool) -> bool:
+    """Blocks of rows under a heading or an outer label may each count the same people.
+
+    `named` says that the outer column is called something like "characteristic". A block that falls short of the
+    others leaves some people out, as when an answer is missing.
+    """
+    lines = forest.lines
+    if len(blocks) < 2 or len(blocks) > _MOST_BREAKDOWNS:
+        return False
+    closed = [block for block in blocks if np.isfinite(lines.upper[block]).any()] or list(blocks)
+    largest = max(closed, key=lambda block: lines.lower[block].sum())
+    single = [block for block in blocks if len(forest.below.get(block, [block])) == 1]
+    whole = largest if total is None else total
+    fits = {block: lines.test(whole, forest.below.get(block, [block])) for block in blocks if block != whole}
+    equal = [block for block, fit in fits.items() if fit.instances and (fit.holds or fit.confirmed())]
+    short = [block for block in fits if block not in equal and fits[block].instances and fits[block].within]
+    fit = sum((fits[block] for block in equal), Fit())
+    if not equal or len(equal) + len(short) < len(fits) or len(single) == len(blocks):
+        return False
+    if not (named or total is not None or fit.confirmed(BEYOND_CHANCE) or (fit.confirmed() and not short)):
+        return False
+    alone = [block for block in single if block not in short and lines.lower[block].any()]
+    if total is None and alone:
+        total = forest.below.get(alone[0], alone[:1])[0]
+        forest.below[TOP] = [total if label == alone[0] else label for label in forest.below[TOP]]
+        blocks = [block for block in blocks if block != alone[0]]
+    for block in blocks:
+        parts = forest.below.get(block, [block])
+        forest.split(TOP if total is None else total, parts, Cue.BLOCKS, rest=block in short, block=block)
+    return True

@@ -1,0 +1,159 @@
+"""Trees that an outline suggests: indentation, a column that gives each row's level, or codes that nest."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from disclosure.readers.proposals.forest import Cue, Forest
+from disclosure.readers.proposals.lines import BEYOND_CHANCE, WITH_CUE, Fit
+
+Families = dict[int, list[int]]
+
+_OF_WHICH = re.compile(r"\W*(of which|of whom|thereof|darunter|davon|dont|waarvan|varav|heraf)\b", re.IGNORECASE)
+_CODE = re.compile(r"(?=.*[0-9A-Z])[0-9A-Za-z][0-9A-Za-z._/*-]{0,15}|[-/*]{2,}")
+_SPAN = re.compile(r"([0-9]{2})-([0-9]{2})")
+
+
+def by_depth(forest: Forest, owner: int) -> None:
+    """A row is the sum of the deeper rows that follow it, or of those before it. They may be only some of its parts."""
+    for cue, depths in forest.depths:
+        labels = forest.below[owner]
+        readings = [_families(order, depths) for order in (labels, labels[::-1])]
+        readings = [{p: sorted(parts) for p, parts in one.items() if forest.is_free(p)} for one in readings]
+        scored = [(one, _fits(forest, one)) for one in readings if one]
+        if not scored:
+            continue
+        families, fits = min(scored, key=lambda pair: _rank(*pair))
+        whole = {p: parts for p, parts in families.items() if fits[p].holds or fits[p].confirmed()}
+        partial = {p for p in families.keys() - whole.keys() if fits[p].within and cue == Cue.INDENT}
+        for parent in _inner_first(families):
+            if parent in whole or parent in partial:
+                forest.adopt(owner, [(parent, families[parent])], cue, rest=parent in partial)
+            elif cue == Cue.INDENT:
+                forest.doubts.append((parent, cue))
+
+
+def by_of_which(forest: Forest, owner: int) -> None:
+    """A row that begins with "of which" lies within the last row that does not."""
+    names = forest.names[0]
+    depths = {label: int(bool(_OF_WHICH.match(names[label]))) for label in forest.below[owner]}
+    for parent, parts in _families(forest.below[owner], depths).items():
+        if forest.is_free(parent) and forest.lines.test(parent, parts).within:
+            forest.adopt(owner, [(parent, parts)], Cue.WORDS, rest=True)
+
+
+def by_codes(forest: Forest, owner: int) -> None:
+    """A code is the sum of the codes that begin with it, once padding is dropped.
+
+    Ages 10 and 11 look like parts of age 1, so digits that continue digits need figures that confirm them.
+    """
+    labels = forest.below[owner]
+    for names in forest.names:
+        if (
+            len(labels) < 3
+            or sum(not _CODE.fullmatch(names[label]) for label in labels[:50]) > 1 + len(labels[:50]) // 5
+        ):
+            continue
+        best: tuple[float, Families] | None = None
+        for stems in _stems({label: names[label] for label in labels if _CODE.fullmatch(names[label])}):
+            for families in _by_beginning(stems):
+                adopted = _tested(forest, {p: parts for p, parts in families.items() if forest.is_free(p)}, stems)
+                if adopted is not None and (best is None or adopted[0] < best[0]):
+                    best = adopted
+        if best is not None:
+            forest.adopt(owner, [(parent, best[1][parent]) for parent in _inner_first(best[1])], Cue.CODES)
+            return
+
+
+def _tested(forest: Forest, families: Families, stems: dict[int, str]) -> tuple[float, Families] | None:
+    """Judge the cue as a whole, and return its chance and the families that the figures allow."""
+    sample = dict(list(families.items())[:12])
+    if sum(not (fit.holds or fit.confirmed()) for fit in _fits(forest, sample).values()) * 2 > len(sample):
+        return None
+    fits = _fits(forest, families)
+    good = {
+        p: parts
+        for p, parts in families.items()
+        if fits[p].holds or fits[p].slight == fits[p].misses or fits[p].confirmed()
+    }
+    fit = sum((fits[parent] for parent in good), Fit())
+    digits = any(
+        stems[p][-1:].isdigit() and stems[parts[0]][len(stems[p]) :][:1].isdigit() for p, parts in good.items()
+    )
+    if len(good) == len(families) and fit.holds:
+        adopted = bool(good) and (not digits or fit.chance < WITH_CUE)
+    else:
+        adopted = fit.confirmed(BEYOND_CHANCE) and 2 * len(good) >= len(families)
+    return (fit.chance - len(good), good) if adopted else None
+
+
+def _stems(codes: dict[int, str]) -> Iterator[dict[int, str]]:
+    """Yield the codes without their padding, and then without trailing zeros too."""
+    stems = {label: code.rstrip("-/*._") for label, code in codes.items()}
+    if len(set(map(len, stems.values()))) > 1:
+        yield stems
+    if len(set(map(len, codes.values()))) == 1 and any(stem.endswith("0") for stem in stems.values()):
+        yield {label: stem.rstrip("0.") for label, stem in stems.items()}
+        yield {label: re.sub("(00)+$", "", stem) for label, stem in stems.items()}
+
+
+def _by_beginning(stems: dict[int, str]) -> Iterator[Families]:
+    """Yield the tree of beginnings, and then one in which a code without a parent joins the shorter one above it."""
+    owners = {stem: label for label, stem in stems.items()}
+    spans = {label: found for label, stem in stems.items() if "-" in stem and (found := _SPAN.fullmatch(stem))}
+    for label, span in spans.items():
+        owners |= {str(code): label for code in range(int(span[1]), int(span[2]) + 1) if str(code) not in owners}
+    lengths = sorted(set(map(len, owners)), reverse=True)
+    families: Families = {}
+    strays: Families = {}
+    last = None
+    for label, stem in stems.items():
+        beginnings = (stem[:n] for n in lengths if n < len(stem) and label not in spans)
+        parent = next((owners[b] for b in beginnings if b in owners and not _splits_number(stem, len(b))), None)
+        if parent is not None:
+            families.setdefault(parent, []).append(label)
+        if parent is None or not stems[parent]:
+            if last is not None and len(stem) > len(stems[last]) > 0:
+                strays.setdefault(last, []).append(label)
+            else:
+                last = label
+    if families:
+        yield families
+    if families and strays:
+        moved = {label for some in strays.values() for label in some}
+        kept = {parent: [part for part in parts if part not in moved] for parent, parts in families.items()}
+        joined = {parent: kept.get(parent, []) + strays.get(parent, []) for parent in kept | strays}
+        yield {parent: parts for parent, parts in joined.items() if parts}
+
+
+def _splits_number(code: str, at: int) -> bool:
+    """1.10 is no part of 1.1."""
+    return at > 0 and "." in code[:at] and code.count(".") == code[:at].count(".") and len(code.split(".")[0]) == 1
+
+
+def _families(order: Sequence[int], depths: Sequence[int] | dict[int, int]) -> Families:
+    families: Families = {}
+    above: list[int] = []
+    for label in order:
+        while above and depths[above[-1]] >= depths[label]:
+            above.pop()
+        if above:
+            families.setdefault(above[-1], []).append(label)
+        above.append(label)
+    return families
+
+
+def _fits(forest: Forest, families: Families) -> dict[int, Fit]:
+    return {parent: forest.lines.test(parent, parts) for parent, parts in families.items()}
+
+
+def _rank(families: Families, fits: dict[int, Fit]) -> tuple[int, int, int]:
+    confirmed = sum(fit.confirmed() for fit in fits.values())
+    return -confirmed, sum(not fit.within for fit in fits.values()), -sum(map(len, families.values()))
+
+
+def _inner_first(families: Families) -> list[int]:
+    parts = {part for some in families.values() for part in some}
+    order = [parent for parent in families if parent not in parts]
+    for parent in order:
+        order += [part for part in families[parent] if part in families]
+    return order[::-1]

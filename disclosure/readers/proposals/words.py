@@ -1,0 +1,105 @@
+"""Sums that a name suggests, such as `Total East` or `All pupils`."""
+
+import re
+from collections.abc import Sequence
+
+from disclosure.readers.layouts.totals import may_be_total
+from disclosure.readers.proposals.forest import Cue, Forest
+from disclosure.readers.proposals.lines import Fit
+
+# `All` also begins the names of real categories, such as All Saints. These words seldom do.
+_STRONG = re.compile(r"total|totaal|summe|gesamt|zusammen|i alt", re.IGNORECASE)
+_INSIDE = re.compile(r"\b(sub-?)?total\b", re.IGNORECASE)
+_LONGEST_SEARCH = 60
+
+Proposal = tuple[int, list[int], Fit]
+
+
+def cued(forest: Forest, labels: Sequence[int]) -> set[int]:
+    """Return the labels whose name, or another name beside it, suggests a sum."""
+    found = {
+        label
+        for names in forest.names
+        for label in labels
+        if may_be_total(names[label]) or _INSIDE.search(names[label])
+    }
+    return set(filter(forest.is_free, found))
+
+
+def by_words(forest: Forest, owner: int) -> None:
+    """Such a label is the sum of all others, or of a run of labels just above or just below it."""
+    cues = cued(forest, forest.below[owner])
+    for _ in range(3):
+        labels = forest.below[owner]
+        cues = set(filter(forest.is_free, cues))
+        if not cues or _over_all(forest, owner, cues, confirmed=len(cues) > 1):
+            return
+        readings = [_runs(forest, order, cues) for order in (labels, labels[::-1])]
+        best = max(readings, key=lambda one: (sum(fit.confirmed() for *_, fit in one), sum(len(p) for _, p, _ in one)))
+        if not best:
+            break
+        forest.adopt(owner, [(parent, sorted(parts)) for parent, parts, _ in best], Cue.WORDS)
+    _over_all(forest, owner, set(filter(forest.is_free, cues)), confirmed=False)
+
+
+def _over_all(forest: Forest, owner: int, cues: set[int], *, confirmed: bool) -> bool:
+    for parent in sorted(cues)[:8]:
+        parts = [label for label in forest.below[owner] if label != parent]
+        fit = forest.lines.test(parent, parts)
+        allowed = bool(parts) and _allowed(forest, parent, parts, fit)
+        if (fit.confirmed() and (len(parts) > 1 or allowed)) or (allowed and not confirmed):
+            forest.adopt(owner, [(parent, parts)], Cue.WORDS)
+            return True
+    return False
+
+
+def _allowed(forest: Forest, parent: int, parts: Sequence[int], fit: Fit) -> bool:
+    """Two categories may be equal by chance, so a single printed part bears out only a plain word."""
+    if not fit.holds:
+        return False
+    if _is_strong(forest, parent):
+        return True
+    lines = forest.lines
+    several = len(parts) > 1 or parts[0] in forest.below or bool((lines.lower[parts[0]] < lines.upper[parts[0]]).any())
+    return several and fit.instances > 0 and bool(lines.lower[parent].any())
+
+
+def _is_strong(forest: Forest, label: int) -> bool:
+    return any(_STRONG.search(names[label]) for names in forest.names)
+
+
+def _runs(forest: Forest, order: Sequence[int], cues: set[int]) -> list[Proposal]:
+    """Read each cue as the sum of labels before it in this order."""
+    found: list[Proposal] = []
+    stack: list[int] = []
+    closed: list[int] = []  # where the sums stand in the stack
+    for label in order:
+        chosen = _choose(forest, label, stack, closed, last=label == order[-1]) if label in cues else None
+        if chosen is not None:
+            start, fit = chosen
+            found.append((label, stack[start:], fit))
+            del stack[start:]
+            closed = [*(place for place in closed if place < start), start]
+        stack.append(label)
+    return found
+
+
+def _choose(forest: Forest, label: int, stack: list[int], closed: list[int], *, last: bool) -> tuple[int, Fit] | None:
+    run = closed[-1] + 1 if closed else 0
+    natural = [run, 0] if len(stack) - run > (1 if last else 0) else [0, run]
+    natural = [start for start in dict.fromkeys(natural) if start < len(stack)]
+    others = range(len(stack) - 2, max(-1, len(stack) - _LONGEST_SEARCH), -1)
+    fits: dict[int, Fit] = {}
+    for start in dict.fromkeys([*natural, *closed[::-1][:_LONGEST_SEARCH], *others]):
+        fits[start] = forest.lines.test(label, stack[start:])
+        if fits[start].holds and fits[start].confirmed() and start in natural:
+            return start, fits[start]
+    confirmed = [start for start, fit in fits.items() if fit.confirmed()]
+    if confirmed:
+        start = min(confirmed, key=lambda start: (fits[start].misses, fits[start].residual, start))
+        if fits[start].holds or not any(fits[other].holds for other in natural):
+            return start, fits[start]
+    allowed = [start for start in natural if _allowed(forest, label, stack[start:], fits[start])]
+    if allowed and (_is_strong(forest, label) or closed or last):
+        return allowed[0], fits[allowed[0]]
+    return None
