@@ -21,7 +21,8 @@ _PERCENT = re.compile(
     r"(?<![\d-])(?<!\d )%|\b(per ?cent(age)?s?|pct|pc|perc|prozent|anteil|proportions?)\b|percent(?!ile)"
 )
 _RATE = re.compile(
-    r"\b(rates?|ratios?|shares?|quote|taux|incidence|prevalence|change|growth)\b|\bper (\d|head|capita|thousand|million)|‰"
+    r"\b(rates?|ratios?|shares?|quote|taux|incidence|prevalence|change|growth)\b"
+    r"|\bper (\d|head|capita|thousand|million)|‰"
 )
 _STATISTIC = re.compile(
     r"\b(average|avg|mean|median|percentile|index|lq|chg|quotient|(std|standard) (error|dev\w*)|ci|confidence)\b"
