@@ -13,9 +13,17 @@ _CODE = re.compile(r"(?=.*[0-9A-Z])[0-9A-Za-z][0-9A-Za-z._/*-]{0,15}|[-/*]{2,}")
 _SPAN = re.compile(r"([0-9]{2})-([0-9]{2})")
 
 
-def by_depth(forest: Forest, owner: int) -> None:
+def by_indent(forest: Forest, owner: int) -> None:
+    _by_depth(forest, owner, Cue.INDENT)
+
+
+def by_level(forest: Forest, owner: int) -> None:
+    _by_depth(forest, owner, Cue.LEVEL)
+
+
+def _by_depth(forest: Forest, owner: int, cue: Cue) -> None:
     """A row is the sum of the deeper rows that follow it, or of those before it. They may be only some of its parts."""
-    for cue, depths in forest.depths:
+    for depths in (depths for kind, depths in forest.depths if kind == cue):
         labels = forest.below[owner]
         readings = [_families(order, depths) for order in (labels, labels[::-1])]
         readings = [{p: sorted(parts) for p, parts in one.items() if forest.is_free(p)} for one in readings]
@@ -25,6 +33,8 @@ def by_depth(forest: Forest, owner: int) -> None:
         families, fits = min(scored, key=lambda pair: _rank(*pair))
         whole = {p: parts for p, parts in families.items() if fits[p].holds or fits[p].confirmed()}
         partial = {p for p in families.keys() - whole.keys() if fits[p].within and cue == Cue.INDENT}
+        if cue == Cue.LEVEL and len(whole) < 0.8 * len(families):  # the rows do not stand in the order of their tree
+            continue
         for parent in _inner_first(families):
             if parent in whole or parent in partial:
                 forest.adopt(owner, [(parent, families[parent])], cue, rest=parent in partial)

@@ -7,8 +7,11 @@ from disclosure.readers.proposals.breakdowns import by_blocks, by_runs
 from disclosure.readers.proposals.figures import by_figures
 from disclosure.readers.proposals.forest import TOP, Cue, Forest
 from disclosure.readers.proposals.lines import BEYOND_CHANCE
-from disclosure.readers.proposals.outlines import by_codes, by_depth, by_of_which
+from disclosure.readers.proposals.outlines import by_codes, by_indent, by_level, by_of_which
 from disclosure.readers.proposals.words import by_words, cued
+
+_PROPOSERS = (by_indent, by_of_which, by_codes, by_level, by_words, by_figures)
+_MOST_SEARCHED = 200  # groups, within each of which the figures alone are searched
 
 
 def grow(forest: Forest, total: int | None, blocks: Sequence[int], *, named_blocks: bool) -> tuple[Forest, int | None]:
@@ -20,14 +23,15 @@ def grow(forest: Forest, total: int | None, blocks: Sequence[int], *, named_bloc
     if total is not None and _is_flat(forest, total):
         return forest, total
     flat = copy.deepcopy(forest) if total is not None and _holds(forest, total) else None
-    for owner in list(forest.below)[1:]:
+    settled = {one.parent for one in forest.sums if one.cue == Cue.STATED or (one.fit.instances and one.fit.holds)}
+    for owner in [owner for owner in forest.below if owner != TOP and owner not in settled]:
         _within_group(forest, owner)
     whole = total is not None and _holds(forest, total)
     if blocks and not whole and by_blocks(forest, forest.below[TOP], total, named=named_blocks):
         return forest, next(iter(forest.below[TOP]), total)
     if total is None:
         _total_of_breakdowns(forest)
-    for proposer in (by_depth, by_of_which, by_codes, by_words, by_figures):
+    for proposer in _PROPOSERS:
         if total is None or not _is_flat(forest, total):
             proposer(forest, TOP)
     if total is None:
@@ -58,8 +62,8 @@ def _is_flat(forest: Forest, total: int) -> bool:
 def _within_group(forest: Forest, owner: int) -> None:
     before = len(forest.sums)
     printed = forest.lines.present[owner].copy()
-    if len(forest.below[owner]) > 1:
-        for proposer in (by_depth, by_of_which, by_words):
+    for proposer in _PROPOSERS if len(forest.below) < _MOST_SEARCHED else _PROPOSERS[:-1]:
+        if len(forest.below[owner]) > 1:
             proposer(forest, owner)
     if len(forest.sums) > before and not any(one.parent == owner and one.fit.instances for one in forest.sums):
         forest.lines.present[owner] = False  # its figures were added up from rows that overlap

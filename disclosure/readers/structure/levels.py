@@ -36,7 +36,7 @@ _SPARSE, _SPARSE_CELLS = 30, 1_000_000
 _FEWEST_CHILDREN = 3
 _FEWEST_IF_ABSENT_IS_UNKNOWN = 6
 # In a long list a few children may have two parents, as when a district moves or two share a name.
-_LONG_LIST, _MOST_PARENTS = 20, 1.2
+_LONG_LIST, _MOST_PARENTS = 20, 1.06
 
 
 @dataclass(frozen=True, eq=False)
