@@ -187,7 +187,7 @@ def _with_figures(cells: Targets, publication: Publication, encoding: Encoding, 
         np.maximum.at(mark[1], rows[veiled], scaled_ends(figures.upper[veiled], encoding.grid))
     telling = Demands.plain(len(keys)).telling
     # Where a large count may be known exactly, it may be known nearly.
-    if veiled.any() and not policy.only_small and not policy.noisy:
+    if veiled.any() and not policy.only_small:
         widths, telling = telling_widths(publication), telling.copy()
         np.maximum.at(telling, rows[widths >= 0], widths[widths >= 0] * encoding.grid)
     reach, width = _protection(publication, encoding, policy, veiled, rows, values)

@@ -93,7 +93,7 @@ def as_stated(encoding: Encoding, table: Integers) -> Program:
         with suppress(InputError):  # figures that are large only until they are settled
             rows = find_rows(release, terms)
             if rows.largest * encoding.grid <= LARGEST_PRODUCT:
-                return with_rows(stated, encoding.terms, rows)
+                return replace(with_rows(stated, encoding.terms, rows), gaps=encoding.program.gaps)
     return replace(encoding.program, solution=table)
 
 
