@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from disclosure.bounds.blocks import restrict
 from disclosure.bounds.chains.first import first_by_chains
+from disclosure.bounds.chains.neighbourhoods import neighbourhoods
 from disclosure.bounds.chains.walks import chains
 from disclosure.bounds.general.propagation import propagate
 from disclosure.bounds.ledger import LOWER, UPPER, Ledger
@@ -24,7 +26,11 @@ def chained_first_table(ledger: Ledger) -> None:
 def chained_bounds(ledger: Ledger) -> None:
     if _suit(ledger):
         propagate(ledger, ledger.program.short)
-        chains(ledger)
+        assert ledger.base is not None
+        moving = np.flatnonzero(ledger.proved[LOWER] < ledger.proved[UPPER])
+        free = restrict(ledger.program.short, moving, ledger.proved, ledger.base)
+        chains(ledger, free)
+        neighbourhoods(ledger, free)
 
 
 def _suit(ledger: Ledger) -> bool:

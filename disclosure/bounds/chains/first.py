@@ -8,6 +8,7 @@ import numpy as np
 
 from disclosure.bounds.blocks import restrict
 from disclosure.bounds.chains import kernel
+from disclosure.bounds.chains.neighbourhoods import solve_nearby
 from disclosure.bounds.chains.net import affordable, changes, net_of, new_state
 from disclosure.bounds.compiler import Kernel, flat
 from disclosure.bounds.general.first_table import STAGE
@@ -42,5 +43,9 @@ def first_by_chains(ledger: Ledger) -> None:
             rows = rows[done:]
     moved, amounts = changes(net, state)
     table[free[moved]] += amounts
+    if state.owed.any():
+        rest = restrict(short, free, ledger.proved, table, short.rhs - short.matrix @ table)
+        if (change := solve_nearby(rest.program, ledger.control)) is not None:
+            table[free[change.variables]] += change.amounts
     if ledger.program.fits(table):
         ledger.start_from(table)

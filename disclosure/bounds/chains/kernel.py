@@ -2,7 +2,8 @@
 
 A *push* moves one variable by one: `2 * variable` lowers it, and `2 * variable + 1` raises it. A push breaks the
 equations that its variable is in. The search takes the broken equation with the fewest ways out, and either makes the
-best push in it, or bars that push. It never pushes a variable both ways.
+best push in it, or bars that push. It never pushes a variable both ways. From a dead end it jumps back to the last
+push that had a part in it.
 
 If some change d fits, then as long as the chain is a part of d, every broken equation has a push that is in d too. So a
 search that runs out of pushes, and not of patience, proves that there is no such change in whole numbers.
@@ -21,6 +22,7 @@ _LONG_ROW, _SAMPLE = 128, 12
 _FIRST_PATIENCE = 48
 _MAX_CHAINS = 20_000
 _AMPLE = 2**20
+_LAST_BIT = 2**61
 
 
 class Net(NamedTuple):
@@ -56,6 +58,7 @@ class State(NamedTuple):
     places: Array  # by row: one more than its place among the `broken`
     broken: Array
     trail: Array  # pushes that are made, and the complements of those that are barred
+    reasons: Array  # along the trail: a push's own bit, or the bits of the pushes that bar one
     counts: Array
 
 
@@ -102,7 +105,7 @@ def make(net: Net, state: State, push: int, times: int) -> None:
 
 
 def tightest_row(net: Net, state: State) -> int:
-    """Return the broken row with the fewest ways out, and the shortest of equals, or -1 if one has none."""
+    """Return the broken row with the fewest ways out, and the shortest of equals. For one with none, its complement."""
     best, fewest, shortest = -1, _FEW_WAYS, len(net.raising) + 1
     for place in range(state.counts[BROKEN] - 1, -1, -1):
         row = state.broken[place]
@@ -116,7 +119,7 @@ def tightest_row(net: Net, state: State) -> int:
                 if ways >= beaten:
                     break
         if ways == 0:
-            return -1
+            return ~row
         if ways < fewest or (ways == fewest and end - first < shortest):
             best, fewest, shortest = row, ways, end - first
     state.counts[WORK] += state.counts[BROKEN]
@@ -147,20 +150,55 @@ def best_push(net: Net, state: State, row: int, wanted: int) -> int:
     return best
 
 
-def unwind(net: Net, state: State, floor: int, to_last_push: bool) -> bool:
-    """Go back along the trail to `floor`, or else to the last push, which is then barred. Say whether there was one."""
-    while state.counts[DEPTH] > floor:
-        push = state.trail[state.counts[DEPTH] - 1]
+def unwind(net: Net, state: State, depth: int) -> None:
+    while state.counts[DEPTH] > depth:
+        state.counts[DEPTH] -= 1
+        push = state.trail[state.counts[DEPTH]]
         if push < 0:
             state.barred[~push] -= 1
         else:
             make(net, state, push, -1)
-            if to_last_push:
-                state.barred[push] += 1
-                state.trail[state.counts[DEPTH] - 1] = ~push
-                return True
-        state.counts[DEPTH] -= 1
+
+
+def causes(net: Net, state: State, floor: int, row: int) -> int:
+    """Return the pushes that leave a row no way out, as bits: those in it, and those that bar one of its ways."""
+    found = 0
+    for place in range(floor, state.counts[DEPTH]):
+        push = state.trail[place]
+        variable = push >> 1 if push >= 0 else ~push >> 1
+        for term in range(net.starts[variable], net.starts[variable + 1]):
+            if net.rows[term] == row:
+                raises = (~push & 1 == 1) == (net.coefficients[term] > 0)
+                if push >= 0 or raises == (state.added[row] < 0):
+                    found |= state.reasons[place]
+    return found
+
+
+def jump_back(net: Net, state: State, floor: int, row: int) -> bool:
+    """Bar the last push among the causes of a dead end, and drop all that came after it. Say whether there was one."""
+    found = causes(net, state, floor, row)
+    for place in range(state.counts[DEPTH] - 1, floor - 1, -1):
+        push, bit = state.trail[place], state.reasons[place]
+        if push >= 0 and found & bit:
+            unwind(net, state, place)
+            state.barred[push] += 1
+            state.trail[place] = ~push
+            state.reasons[place] = found if bit == _LAST_BIT else found & ~bit
+            state.counts[DEPTH] += 1
+            return True
     return False
+
+
+def extend(net: Net, state: State, floor: int, push: int) -> None:
+    """Make a push, and give it the next bit. All late pushes share the last, which only blames more of them."""
+    depth = state.counts[DEPTH]
+    last = depth - 1
+    while last >= floor and state.trail[last] < 0:
+        last -= 1
+    state.trail[depth] = push
+    state.reasons[depth] = 1 if last < floor else min(_LAST_BIT, 2 * state.reasons[last])
+    state.counts[DEPTH] += 1
+    make(net, state, push, 1)
 
 
 def search(net: Net, state: State, wanted: int, patience: int) -> int:
@@ -170,18 +208,15 @@ def search(net: Net, state: State, wanted: int, patience: int) -> int:
     while state.counts[BROKEN]:
         spent += 1
         if spent > allowed or state.counts[DEPTH] == TRAIL:
-            unwind(net, state, floor, False)
+            unwind(net, state, floor)
             patience -= spent
             if patience <= 0:
                 return GAVE_UP
             allowed, spent, wanted = allowed + allowed // 4, 0, 1
         row = tightest_row(net, state)
         if row >= 0:
-            push = best_push(net, state, row, wanted)
-            state.trail[state.counts[DEPTH]] = push
-            state.counts[DEPTH] += 1
-            make(net, state, push, 1)
-        elif not unwind(net, state, floor, True):
+            extend(net, state, floor, best_push(net, state, row, wanted))
+        elif not jump_back(net, state, floor, ~row):
             return IMPOSSIBLE
     return FOUND
 
@@ -233,7 +268,7 @@ def walk(net: Net, state: State, goal: int, enough: int, patience: int) -> int:
         make(net, state, goal, 1)
         ending = search(net, state, wanted, patience)
         if ending != FOUND:
-            unwind(net, state, 0, False)
+            unwind(net, state, 0)
             return ending
         keep(net, state, repeats(net, state, wanted))
     return GAVE_UP

@@ -32,7 +32,19 @@ def check_of(columns: sparse.csc_array) -> kernel.Check:
 
 def new_state(net: kernel.Net) -> kernel.State:
     variables, rows = len(net.starts) - 1, len(net.row_starts) - 1
-    sizes = (2 * variables, variables, variables, variables, rows, rows, rows, rows, kernel.TRAIL, _COUNTS)
+    sizes = (
+        2 * variables,
+        variables,
+        variables,
+        variables,
+        rows,
+        rows,
+        rows,
+        rows,
+        kernel.TRAIL,
+        kernel.TRAIL,
+        _COUNTS,
+    )
     return kernel.State(net.room.copy(), *(np.zeros(size, dtype=np.int64) for size in sizes))
 
 

@@ -11,7 +11,7 @@ from queue import Empty, SimpleQueue
 
 import numpy as np
 
-from disclosure.bounds.blocks import restrict
+from disclosure.bounds.blocks import Block
 from disclosure.bounds.chains import kernel
 from disclosure.bounds.chains.net import affordable, changes, check_of, net_of, new_state
 from disclosure.bounds.compiler import Kernel, flat, viewed
@@ -32,8 +32,9 @@ _WALK_ALL = Kernel(kernel.walk_all)
 _Scratch = tuple[kernel.Check, kernel.State, kernel.Notes]
 
 
-def chains(ledger: Ledger) -> None:
-    walks = _Walks(ledger)
+def chains(ledger: Ledger, free: Block) -> None:
+    """`free` is the block of the short equations over all variables that can move."""
+    walks = _Walks(ledger, free)
     passes = affordable(len(walks.variables))
     if ledger.settled is not None:
         # A verdict mostly needs only a short step, and a bound can need thousands of chains.
@@ -44,11 +45,11 @@ def chains(ledger: Ledger) -> None:
 
 
 class _Walks:
-    def __init__(self, ledger: Ledger) -> None:
+    def __init__(self, ledger: Ledger, free: Block) -> None:
         assert ledger.base is not None
-        self.ledger, self.variables = ledger, np.flatnonzero(ledger.proved[LOWER] < ledger.proved[UPPER])
+        self.ledger, self.variables = ledger, free.variables
         self.base = ledger.base[self.variables]
-        self.net = net_of(restrict(ledger.program.short, self.variables, ledger.proved, ledger.base).program)
+        self.net = net_of(free.program)
         self.check = check_of(ledger.program.columns[:, self.variables])
         self.known = flat(np.abs(ledger.attained[:, self.variables] - self.base).T)
         self._replaying: kernel.State | None = None
