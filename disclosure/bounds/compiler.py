@@ -1,25 +1,26 @@
-"""Inner loops are written once. Python runs them until that would cost more than numba does."""
+"""Inner loops are written once. Python runs them until that would cost more than their machine code does."""
 
-import inspect
 import sys
 import threading
 import time
-import zlib
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import cached_property
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 from disclosure.bounds.control import POLL_SECONDS, Control
+from disclosure.bounds.machine_code import MachineCode
 from disclosure.tables.table import Integers
 
 # A numpy array when compiled, and a memoryview of one when interpreted, which is three times as fast there.
 Array = Any
 
-# Loading numba and its cached code takes about this long. The very first time, compiling takes a few seconds.
+# Compiling takes a few seconds, but only once. After that, loading takes less than the second figure.
 WORTH_COMPILING_SECONDS = 1.0
+WORTH_LOADING_SECONDS = 0.04
 
 
 class Kernel:
@@ -30,13 +31,20 @@ class Kernel:
 
     def __init__(self, function: Callable[..., Any], also: tuple[ModuleType, ...] = ()) -> None:
         self._function = function
-        self._also = also
+        self._code = MachineCode(function, (sys.modules[function.__module__], *also))
         self._interpreted_seconds = 0.0
         self._compiling: Future[Callable[..., Any]] | None = None
         self._lock = threading.Lock()
 
     def worth_compiling(self, seconds_ahead: float) -> bool:
-        return self._compiling is not None or self._interpreted_seconds + seconds_ahead > WORTH_COMPILING_SECONDS
+        seconds = self._interpreted_seconds + seconds_ahead
+        if self._compiling is not None or seconds > WORTH_COMPILING_SECONDS:
+            return True
+        return seconds > WORTH_LOADING_SECONDS and self._is_kept
+
+    @cached_property
+    def _is_kept(self) -> bool:
+        return self._code.is_kept()
 
     def interpreted(self, *arguments: Any) -> Any:
         began = time.perf_counter()
@@ -49,7 +57,7 @@ class Kernel:
         with self._lock:
             if self._compiling is None:
                 thread = ThreadPoolExecutor(1)
-                self._compiling = thread.submit(_compile, self._function, self._also, arguments)
+                self._compiling = thread.submit(self._code.load, arguments)
                 thread.shutdown(wait=False)
         while not self._compiling.done():
             control.check()
@@ -67,22 +75,3 @@ def viewed(argument: Any) -> Any:
     if isinstance(argument, tuple):
         return type(argument)(*map(viewed, argument))
     return argument.data if isinstance(argument, np.ndarray) else argument
-
-
-def _compile(function: Callable[..., Any], also: tuple[ModuleType, ...], arguments: tuple[Any, ...]) -> Any:
-    import numba
-    from numba.extending import register_jitable
-
-    # Kernels allocate nothing, and counting references to their arrays would take most of their time.
-    for module in (sys.modules[function.__module__], *also):
-        for _, other in inspect.getmembers(module, inspect.isfunction):
-            if other.__module__ == module.__name__:
-                register_jitable(_nrt=False, forceinline=not also)(other)
-    if also:  # numba's cache notices changes to the function's own file alone
-        sources = "".join(map(inspect.getsource, also)).encode()
-        function.__qualname__ = f"{function.__name__}_{zlib.crc32(sources):x}"
-    signature = tuple(map(numba.typeof, arguments))
-    try:
-        return numba.njit(signature, nogil=True, _nrt=False, cache=True)(function)
-    except (RuntimeError, OSError):  # no folder to keep the cache in
-        return numba.njit(signature, nogil=True, _nrt=False)(function)

@@ -138,6 +138,40 @@ def random_publication(seed):
     return Release(tuple(variables), Figures(nodes, lower, upper), truth=truth)
 
 
+def random_tree(random, name, size):
+    """A ragged tree, in which a group may have one child."""
+    tops, groups = [(category,) for category in range(size)], {}
+    for place in range(random.integers(1, size + 1)):
+        first = random.integers(len(tops))
+        last = first + random.integers(1, 4)
+        groups[f"g{place}"] = sum(tops[first:last], ())
+        tops[first:last] = [groups[f"g{place}"]]
+    return Variable(name, tuple(range(size)), groups)
+
+
+def tree_publication(seed, shapes=((6, 2), (5, 2), (7,), (5, 3), (5, 2, 2)), mean=0.7):
+    """Every level of a tree of areas, and perhaps of a second one: rounded, or partly hidden, or partly left out."""
+    random = np.random.default_rng(seed)
+    shape = shapes[random.integers(len(shapes))]
+    variables = tuple(
+        random_tree(random, plain.name, plain.size) if axis == 0 or random.random() < 0.5 else plain
+        for axis, plain in enumerate(variables_of(shape))
+    )
+    truth = random.poisson(mean, int(np.prod(shape)))
+    nodes = np.indices([variable.total + 1 for variable in variables]).reshape(len(shape), -1).T
+    printed = random.random(len(nodes)) < random.choice([0.7, 1, 1])
+    printed[-1] = True
+    values = covering(variables, nodes[printed]) @ truth
+    if random.random() < 0.4:
+        middle = (values + 1) // 3 * 3
+        lower, upper = np.maximum(0, middle - 1), middle + 1
+    else:
+        hidden = (values < 3) & (random.random(len(values)) < 0.9) | (random.random(len(values)) < 0.3)
+        hidden[-1] = False
+        lower, upper = np.where(hidden, 0, values), np.where(hidden, INFINITY, values)
+    return Release(variables, Figures(nodes[printed], lower, upper), truth=truth)
+
+
 def on_the_cube(release, engine="auto", layer=None):
     """Encode as if the figures were no margins, whose cells a formula would bound."""
     return encode(replace(release, margins=None), engine, layer)

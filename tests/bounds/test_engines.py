@@ -19,6 +19,7 @@ from oracles import (
     random_publication,
     rare_table,
     solve,
+    tree_publication,
     unknown,
     variables_of,
 )
@@ -60,6 +61,15 @@ def test_hidden_rounded_and_grouped_figures(engine, seed, known):
     variables = encode(release, engine).figure_variables
     sums = (tables @ covering(release.variables, release.figures.nodes).T)[:, variables >= 0]
     np.testing.assert_array_equal(ledger.proved[:, variables[variables >= 0]], [sums.min(axis=0), sums.max(axis=0)])
+
+
+@engines
+@settings(max_examples=15)
+@given(seeds, st.booleans())
+def test_ragged_trees_with_hidden_subtotals(engine, seed, known):
+    release = tree_publication(seed)
+    expected = affordable(enumerated_bounds, release)
+    assert_exact(release, solve(release if known else unknown(release), engine), expected)
 
 
 @engines

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from oracles import assert_exact, covering, layered_bounds, long_margins, margins_of, rare_table, solve, unknown
+from oracles import assert_exact, layered_bounds, long_margins, margins_of, rare_table, solve, unknown
 from scipy import sparse
 from scipy.optimize import LinearConstraint, milp
 
@@ -20,8 +20,6 @@ from disclosure.bounds.nfold.two_layer import two_layer_steps
 from disclosure.bounds.nfold.windows import windows
 from disclosure.bounds.solvers import cpsat, relaxation
 from disclosure.encoding import Program, encode
-from disclosure.tables.release import Figures, Release
-from disclosure.tables.table import Variable
 
 LINES = [(0,), (1,)]
 HARD = 0  # a seed whose table has bounds that no two layers reach
@@ -155,22 +153,6 @@ def test_a_first_table_of_a_long_release_needs_no_program_over_the_whole_table(m
     release = margins_of(rare_table(0, 1000, (3, 3), mean=10), 2)
     np.testing.assert_array_equal(solve(unknown(release)).proved, solve(release).proved)
     assert max(sizes) <= release.size / 5
-
-
-def rounded_districts(areas):
-    """Areas in districts of two, with every figure rounded to 3."""
-    groups = {f"d{first}": (first, first + 1) for first in range(0, areas, 2)}
-    variables = (Variable("area", tuple(range(areas)), groups), Variable("sex", (0, 1)))
-    nodes = np.indices([variable.total + 1 for variable in variables]).reshape(2, -1).T
-    printed = (covering(variables, nodes) @ rare_table(0, areas, (2,), mean=5).ravel() + 1) // 3 * 3
-    return Release(variables, Figures(nodes, np.maximum(0, printed - 1), printed + 1))
-
-
-def test_groups_of_layers_are_solved_by_chains():
-    release = rounded_districts(24)
-    ledger = solve(release)
-    assert (ledger.methods == Method.CHAINS).any()
-    assert_exact(release, ledger, solve(release, "cpsat").proved[:, : release.size])
 
 
 def test_a_dive_in_a_large_program_moves_only_what_is_near_the_fractions(monkeypatch):

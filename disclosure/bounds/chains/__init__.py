@@ -4,7 +4,7 @@ import numpy as np
 
 from disclosure.bounds.blocks import restrict
 from disclosure.bounds.chains.first import first_by_chains
-from disclosure.bounds.chains.neighbourhoods import neighbourhoods
+from disclosure.bounds.chains.neighbourhoods import bound_nearby
 from disclosure.bounds.chains.walks import chains
 from disclosure.bounds.general.propagation import propagate
 from disclosure.bounds.ledger import LOWER, UPPER, Ledger
@@ -15,6 +15,7 @@ _WORTH_CHAINS = 1_000
 _SMALL_LAYER = 20
 # A chain doubles in length with each further equation that its variables are in.
 _MOST_EQUATIONS = 5.5
+_NETWORK = 2  # so many equations a variable are left to maximum flows
 
 
 def chained_first_table(ledger: Ledger) -> None:
@@ -30,17 +31,19 @@ def chained_bounds(ledger: Ledger) -> None:
         moving = np.flatnonzero(ledger.proved[LOWER] < ledger.proved[UPPER])
         free = restrict(ledger.program.short, moving, ledger.proved, ledger.base)
         chains(ledger, free)
-        neighbourhoods(ledger, free)
+        bound_nearby(ledger, free)
 
 
 def _suit(ledger: Ledger) -> bool:
     """Say whether chains are likely to be quicker than the methods that would follow."""
     program, free = ledger.program, ledger.proved[LOWER] < ledger.proved[UPPER]
     layout = program.layout
-    if layout is not None and not layout.grouped:
+    if layout is not None:
+        if layout.grouped:
+            return True
         stated = (program.lower < program.upper)[layout.variables]
         if layout.variables.shape[1] <= _SMALL_LAYER or (stated.all() and not layout.sums.shape[0]):
             return False
-    if free.sum() < (_WORTH_CHAINS if layout is None or not layout.grouped else 1):
+    if free.sum() < _WORTH_CHAINS:
         return False
-    return bool(np.diff(program.short.columns.indptr)[free].mean() <= _MOST_EQUATIONS)
+    return bool(_NETWORK < np.diff(program.short.columns.indptr)[free].mean() <= _MOST_EQUATIONS)

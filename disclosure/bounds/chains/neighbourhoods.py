@@ -29,7 +29,7 @@ _LARGEST_SEARCHED = 3_000
 _WORK = 1.0
 
 
-def neighbourhoods(ledger: Ledger, free: Block) -> None:
+def bound_nearby(ledger: Ledger, free: Block) -> None:
     """`free` is the block of the short equations over all variables that can move."""
     for target in open_targets(ledger, free.variables):
         for near in _widening(free.program, np.array([target.place]), ledger.control):
