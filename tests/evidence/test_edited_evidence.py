@@ -17,6 +17,7 @@ from disclosure import InputError
 from disclosure.auditing import Settings, audit_release
 from disclosure.evidence.checker.arithmetic import Unsound
 from disclosure.evidence.checker.case import read_case
+from disclosure.evidence.checker.decision import read_sums
 from disclosure.evidence.checker.document import Malformed, Part
 from disclosure.evidence.checker.replay import replay
 from disclosure.evidence.checker.verdicts import VERDICTS, check_claims
@@ -130,6 +131,26 @@ class Truth:
         sums = [figure for figure in self.public if figure[0] not in self.cells]
         return sum(1 <= lower == upper < self.policy["threshold"] for _, lower, upper, _ in sums)
 
+    def is_small_sum(self, parts):
+        values = sum(self._values(part) for part in parts)
+        return values.min() >= 1 and values.max() < self.policy["threshold"]
+
+    def has_small_remainder(self):
+        """Say whether the hidden parts of some printed line are known to be small, better than by their marks."""
+        printed = {at for at, *_, kind in self.public if kind != Kind.HIDDEN}
+        hidden = {at for at, *_ in self.public} - printed
+        for at, axis in itertools.product(printed, range(len(self.shape))):
+            line = {(*at[:axis], one, *at[axis + 1 :]) for one in range(self.shape[axis])}
+            parts = [part for part in line & hidden if np.ptp(self._values(part))]
+            whole = at[axis] == self.variables[axis].total and line <= printed | hidden
+            if whole and len(parts) > 1 and self.is_small_sum(parts):
+                marks = [np.array([one[1:3] for one in self.public if one[0] == part]) for part in parts]
+                values = sum(self._values(part) for part in parts)
+                least, most = sum(max(0, m[:, 0].max()) for m in marks), sum(int(m[:, 1].min()) for m in marks)
+                if (values.min(), values.max()) != (least, most):
+                    return True
+        return False
+
     def groups(self):
         count = 0
         for axis in set(self.policy["sensitive"]):
@@ -169,7 +190,7 @@ def edit(document, random):
     columns = [*figures["nodes"].values(), *figures["range"].values(), figures["quantities"]]
     end = random.choice(["lower", "upper"])
     release["kinds"] = np.broadcast_to(release["kinds"], count - release["known"]).tolist()
-    match random.integers(14):
+    match random.integers(16):
         case 0 | 1:
             nudge(random, figures["range"], end)
         case 2:
@@ -216,6 +237,10 @@ def edit(document, random):
             cell = int(random.integers(cells))
             document["witnesses"] = copy.deepcopy(NO_CHANGES)
             document["searched"] = {"quantities": [cell] * 2, "directions": [-1, 1], "bounds": document["table"][cell]}
+        case 14 | 15:  # small sums are findings, and perhaps none is listed
+            policy |= {"small_sums": True, "threshold": int(random.integers(2, 6))}
+            if random.integers(2):
+                document.pop("small_sums", None)
 
 
 def edit_linked(document, random):
@@ -277,7 +302,10 @@ def edited(kind, seed):
             document = restated(document)
         if random.random() < 0.2:
             nudge(random, document["claims"], "verdicts")
-        if random.random() < 0.3 and not {"cliques", "ratios"} & set(document["release"]):
+        newer = {"cliques", "ratios"} & set(document["release"]) or Kind.ROUNDED in np.ravel(
+            document["release"]["kinds"]
+        )
+        if random.random() < 0.3 and not newer:
             old = in_format_1(document)
             if random.integers(2):
                 nudge(random, old["policy"]["mark"], random.choice(["lower", "upper"]))
@@ -299,11 +327,18 @@ def test_no_edit_gets_a_false_verdict_or_decision_confirmed(kind):
         outcomes[verification.decision] += 1
         if not verification:
             continue
-        assert verification.decision in ("undecided", truth.decision()), seed
+        case = read_case(Part(document))
+        shown = replay(case, Part(document))
+        sums = read_sums(case, shown, Part(document))
+        for row in np.flatnonzero(sums.proved):
+            assert truth.is_small_sum(case.system.nodes(sums.parts[[row]].indices)), seed
+        if "small sums" not in found(verification):
+            assert verification.decision in ("undecided", truth.decision()), seed
+        if verification.decision == "safe" and case.policy.small_sums:
+            assert not truth.has_small_remainder(), seed
         assert found(verification).get("small counts", 0) == truth.small_counts(), seed
         assert found(verification).get("groups", 0) <= truth.groups(), seed
-        case = read_case(Part(document))
-        stated, checked = check_claims(case, replay(case, Part(document)), Part(document["claims"]))
+        stated, checked = check_claims(case, shown, Part(document["claims"]))
         assert checked.sum() == verification.checked
         for row in np.flatnonzero(checked):
             assert VERDICTS[stated[row]] == truth.rows[row][0], seed

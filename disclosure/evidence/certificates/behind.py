@@ -158,7 +158,9 @@ class Server:
         ledger = with_printed_held(encoding, table, printed, np.arange(encoding.cliques.size), self.control)
         held = JoinedCells(encoding, ledger, behind.cube.nodes(waiting))
         held.bound(lambda _, __, attained: attained[LOWER] < attained[UPPER])
-        places = np.flatnonzero(held.attained[LOWER] < held.attained[UPPER])
+        least, most = held.attained
+        # No table reaches an infinite end.
+        places = np.flatnonzero((least < most) & ((least < self.at_base[LOWER, waiting]) | (most < INFINITY)))
         with suppress(Stopped):
             while len(places):
                 self.control.check()

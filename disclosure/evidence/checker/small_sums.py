@@ -87,7 +87,7 @@ def doubtful_sums(
 
 
 def admitted(system: System, kinds: Integers, parts: sparse.csr_array) -> Integers:
-    """Return what the marks or the rounding of the parts say by themselves. A sum that is known no better is no news."""
+    """Return what the parts' marks or rounding say by themselves. A sum that is known no better is no news."""
     marks = np.repeat([[0], [INFINITY]], system.size, axis=1)
     veiled = np.flatnonzero((kinds == Kind.HIDDEN) | (kinds == Kind.ROUNDED))
     np.maximum.at(marks[0], system.quantities[veiled], system.figures.lower[veiled])
