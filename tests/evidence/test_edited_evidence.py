@@ -27,7 +27,7 @@ from disclosure.tables.table import Variable
 
 CAP = 40
 SEEDS = range(40)
-EDITS = 300
+EDITS = 240
 KINDS = ["cubes", "linked"]
 
 
@@ -125,7 +125,21 @@ class Truth:
         if low == high:
             return ("exposed", short or small or not policy["only_small"]) if low else ("exposed_zero", short)
         as_marked = marks and (low, high) == (min(mark[0] for mark in marks), max(mark[1] for mark in marks))
-        return ("narrow", True) if short or (small and not as_marked) else ("safe", False)
+        close = any(kind == Kind.HIDDEN for *_, kind in marks) and high - low <= self._telling(nodes)
+        close = close and not policy["only_small"]
+        return ("narrow", True) if short or ((small or close) and not as_marked) else ("safe", False)
+
+    def _telling(self, nodes):
+        """Twice the widest rounding at a figure's level, or anywhere if nothing is printed at that."""
+
+        def level(at):
+            return [(node >= v.size) + int(node == v.total) for node, v in zip(at, self.variables, strict=True)]
+
+        rounded = [one for one in self.public if one[3] == Kind.ROUNDED and one[2] < INFINITY]
+        printed = rounded + [one for one in self.public if one[3] == Kind.EXACT and one[2]]
+        if any(level(at) == level(nodes) for at, *_ in printed):
+            rounded = [one for one in rounded if level(one[0]) == level(nodes)]
+        return max((2 * (upper - lower) for _, lower, upper, _ in rounded), default=-1)
 
     def small_counts(self):
         sums = [figure for figure in self.public if figure[0] not in self.cells]

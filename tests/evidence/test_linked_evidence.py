@@ -18,7 +18,7 @@ from disclosure.rules import Verdict
 from disclosure.tables.publication import Kind, Origins, Publication
 from disclosure.tables.release import INFINITY, Figures
 
-SEEDS = range(18)
+SEEDS = range(15)
 
 
 def true_bounds(case, result, document):

@@ -185,3 +185,18 @@ def test_each_kind_of_rounding_is_covered(rows, rounding):
     result = audit_text(rows, rounding=rounding)
     verification = check(evidence_of(result, every_bound=True))
     assert (verification.decision, verification.exact_bounds) == (result.decision, 2 * len(result.rows))
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "decision"),
+    [
+        ("a,count x,* y,50 Total,100", {}, "unsafe"),
+        ("a,count x,* y,50 Total,100", {"only_small": True}, "safe"),
+        ("a,count x,* y,25 z,25 Total,100", {}, "safe"),
+        ("a,count x,* y,50 Total,50", {}, "unsafe"),
+    ],
+)
+def test_a_hidden_figure_among_rounded_ones_is_narrow_up_to_twice_their_width(rows, options, decision):
+    result = audit_text(rows, marks={"*": "0.."}, rounding="nearest:5", **options)
+    verification = check(evidence_of(result))
+    assert (result.decision, verification.decision, verification.unchecked) == (decision, decision, 0)

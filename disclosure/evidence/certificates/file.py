@@ -3,6 +3,8 @@
 import json
 from typing import Any
 
+import numpy as np
+
 from disclosure import __version__
 from disclosure.errors import CheckError
 from disclosure.evidence.certificates.goals import Audited, goals_of, scaled
@@ -12,7 +14,7 @@ from disclosure.evidence.checker.arithmetic import Unsound
 from disclosure.evidence.checker.bands import readings
 from disclosure.evidence.checker.document import FORMAT, VERSION
 from disclosure.evidence.checker.system import System
-from disclosure.tables.publication import Publication
+from disclosure.tables.publication import Kind, Publication
 from disclosure.tables.release import Ratios
 from disclosure.tables.table import Variable
 from disclosure.tables.tiers import find_axis
@@ -47,7 +49,6 @@ def certify(audited: Audited, *, every_bound: bool = False, seconds: float = SEC
             "reach": interval(*goals.demands.reach),
             "width": brief(goals.demands.width),
             **({"noisy": True} if policy.noisy else {}),
-            **({"telling": brief(goals.demands.telling)} if (goals.demands.telling >= 0).any() else {}),
         },
         "claims": {
             "decision": audited.decision,
@@ -89,6 +90,8 @@ def _release(system: System, audited: Audited) -> dict[str, Any]:
         release["gaps"] = {"figures": system.gaps[0], "values": system.gaps[1]}
     if system.ratios is not None:
         release["ratios"] = _ratios(system.ratios) | {"least_whole": system.least_whole}
+    if isinstance(subject, Publication) and np.isin([Kind.HIDDEN, Kind.ROUNDED], subject.kinds).all():
+        release["files"] = brief(subject.origins.file)
     if isinstance(subject, Publication) and subject.warnings:
         release["cautions"] = [
             {"reason": str(one.reason), "text": str(one.text), "certain": bool(one.certain)} for one in subject.warnings

@@ -29,7 +29,6 @@ class Policy:
     threshold: int
     reach: Integers  # each row's lower bound must be at most the first of these, and its upper at least the second
     width: Integers  # and its bounds at least this far apart
-    telling: Integers  # and further apart than this, unless they are its mark's
     only_small: bool | None  # an exposed count of `threshold` or more is no finding
     sensitive: tuple[int, ...] | None  # axes
     small_sums: bool  # they are findings
@@ -40,6 +39,7 @@ class Policy:
 class Case:
     system: System
     kinds: Integers  # how each public figure was printed
+    files: int  # how many they were printed in
     rows: Rows
     policy: Policy
     unit: int
@@ -61,15 +61,19 @@ def read_case(document: Part) -> Case:
         release.allow(*_RELEASE, "printed_width")
         policy.allow(*_POLICY, "published", "mark")
     else:
-        release.allow(*_RELEASE, "kinds", "cliques", "known_apart", "ratios", "cautions", "gaps")
-        policy.allow(*_POLICY, "telling", "only_small", "sensitive", "small_sums", "noisy")
+        release.allow(*_RELEASE, "kinds", "files", "cliques", "known_apart", "ratios", "cautions", "gaps")
+        policy.allow(*_POLICY, "only_small", "sensitive", "small_sums", "noisy")
     system = _read_system(release)
     if old:
         kinds = format_1.kinds(system, document)
     else:
         kinds = release.integers("kinds", system.released, min(Kind), max(Kind))
     cube = None if system.cliques.whole else _read_cube(document.part("cube"), system)
-    rows = derive_rows(system, kinds) if cube is None else _linked_rows(release.part("cliques"), cube, kinds)
+    files = release.integers("files", system.released, 0) if release.has("files") else None
+    judged = cube is not None and release.part("cliques").get("judged", bool)
+    rows = derive_rows(system, kinds, 0 if cube is None else len(cube), judged, files)
+    if cube is not None:
+        _check_linked(cube, rows, judged)
     _check_complete(system, rows, document.part("claims"))
     if old:
         format_1.check_derived(system, rows, document)
@@ -78,9 +82,9 @@ def read_case(document: Part) -> Case:
         raise Unsound(f"Counts are whole, but their unit is given as 1/{unit:,}.")
     true_table = not old and document.get("true_table", bool)
     rules = _read_policy(policy, system, rows, old)
-    return Case(
-        system, kinds, rows, rules, unit, true_table, cube, _read_apart(release, system), _read_cautions(release)
-    )
+    file_count = 1 if files is None else len(np.unique(files))
+    apart, cautions = _read_apart(release, system), _read_cautions(release)
+    return Case(system, kinds, file_count, rows, rules, unit, true_table, cube, apart, cautions)
 
 
 def _read_system(release: Part) -> System:
@@ -125,16 +129,14 @@ def _read_cube(part: Part, system: System) -> Cube:
     return cube
 
 
-def _linked_rows(part: Part, cube: Cube, kinds: Integers) -> Rows:
+def _check_linked(cube: Cube, rows: Rows, judged: bool) -> None:
     """Past the limit on cells, those of the cliques are judged. Within it, all that matter must be the cube's."""
-    system, judged = cube.system, part.get("judged", bool)
-    rows = derive_rows(system, kinds, len(cube), judged)
+    system = cube.system
     if not judged and (past_limit(math.prod(system.shape)) or len(system.signed)):
         raise Unsound("The cells of the cliques have no verdicts.")
     # An amount that can be zero may still be one that only a tolerance lets move.
     if not judged and rows.printed_width and cube.listed is not None and system.cliques.joined:
         raise Unsound("The amounts have a tolerance, but not every cell of the cube is judged.")
-    return rows
 
 
 def _read_apart(release: Part, system: System) -> Figures:
@@ -182,13 +184,9 @@ def _read_policy(policy: Part, system: System, rows: Rows, old: bool) -> Policy:
     if sensitive and not has_groups:
         raise Unsound("The policy has a sensitive variable, but the figures are not counts by named variables.")
     reach, width = policy.interval("reach", len(rows.quantities)), policy.integers("width", len(rows.quantities))
-    telling = np.full(len(width), -1)
-    if policy.has("telling"):
-        telling = policy.integers("telling", len(width), -1)
     if rows.behind:  # no level guards a cell behind the cliques
         reach = np.concatenate([np.repeat([[INFINITY], [-INFINITY]], rows.behind, axis=1), reach], axis=1)
         width = np.pad(width, (rows.behind, 0))
-        telling = np.pad(telling, (rows.behind, 0), constant_values=-1)
     small_sums = policy.has("small_sums") and policy.get("small_sums", bool)
     noisy = policy.has("noisy") and policy.get("noisy", bool)
-    return Policy(threshold, reach, width, telling, only_small, sensitive, small_sums, noisy)
+    return Policy(threshold, reach, width, only_small, sensitive, small_sums, noisy)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from disclosure.evidence.checker.among_rounded import NO_WIDTH, telling_widths
 from disclosure.evidence.checker.arithmetic import Unsound, distinct
 from disclosure.evidence.checker.system import System
 from disclosure.tables.publication import Kind
@@ -23,6 +24,7 @@ class Rows:
     quantities: Integers  # of the `stated` rows
     published: Mask  # printed exactly, and hidden nowhere
     mark: Integers  # the widest range that the row's own marks or rounding admit to
+    telling: Integers  # among rounded figures, bounds this close say as much as printing would
     printed: Integers  # the quantities of the figures that are printed exactly
     veiled: int  # how many figures are hidden or rounded
     printed_width: int  # above zero where printed amounts have a tolerance
@@ -39,8 +41,10 @@ class Rows:
         return slice(self.behind, None)
 
 
-def derive_rows(system: System, kinds: Integers, behind: int = 0, clique_cells: bool = False) -> Rows:
-    """`kinds` says how each public figure was printed. `behind` counts the cells that are judged behind cliques."""
+def derive_rows(
+    system: System, kinds: Integers, behind: int = 0, clique_cells: bool = False, files: Integers | None = None
+) -> Rows:
+    """`kinds` and `files` say how and where each public figure was printed. `behind` counts cells behind cliques."""
     figures, inner = system.public, system.inner
     quantities = system.quantities[: system.released]
     _check_kinds(system, kinds)
@@ -65,11 +69,15 @@ def derive_rows(system: System, kinds: Integers, behind: int = 0, clique_cells: 
     mark[:, row[veiled]] = [[INFINITY], [-INFINITY]]
     np.minimum.at(mark[0], row[veiled], figures.lower[veiled])
     np.maximum.at(mark[1], row[veiled], figures.upper[veiled])
+    telling = np.full(count, NO_WIDTH)
+    widths = telling_widths(system, kinds, np.zeros(len(kinds), dtype=np.int64) if files is None else files)
+    np.maximum.at(telling, row[veiled], widths[veiled])
     return Rows(
         cells=cells,
         quantities=np.concatenate([np.arange(cells if whole else 0), np.append(quantities[sums], others)[first]]),
         published=published,
         mark=mark,
+        telling=telling,
         printed=quantities[printed],
         veiled=int(veiled.sum()),
         printed_width=int((figures.upper - figures.lower)[printed].max(initial=0)),

@@ -120,6 +120,8 @@ def rules_in_words(case: Case) -> tuple[str, ...]:
         rules.append("The counts have noise, so it is no finding that one is small")
     if system.gaps is not None:
         rules.append(f"The p-table rules out {counted(system.gaps.shape[1], 'value')} within the ranges of figures")
+    if case.files > 1:
+        rules.append(f"A hidden figure is compared with the rounded ones of its own file, of {case.files:,}")
     if policy.only_small:
         rules.append("An exposed count is a finding only if it is small")
     if system.integral and policy.threshold > 1:

@@ -67,8 +67,12 @@ def too_narrow(case: Case, interval: Integers) -> Mask:
 
 
 def as_if_printed(case: Case, interval: Integers) -> Mask:
-    """Mark the hidden figures that are known about as closely as their rounded neighbours."""
-    return np.asarray((interval[1] - interval[0] <= case.policy.telling) & _beyond_mark(case, interval))
+    """Mark the hidden figures that are known about as closely as their rounded neighbours.
+
+    Where a large count may be known exactly, it may be known nearly.
+    """
+    close = (interval[1] - interval[0] <= case.rows.telling) & (not case.policy.only_small)
+    return np.asarray(close & _beyond_mark(case, interval))
 
 
 def _beyond_mark(case: Case, interval: Integers) -> Mask:
