@@ -13,7 +13,7 @@ from scipy import sparse
 
 from disclosure.encoding.pairs import PART, WHOLE, fraction_below, implied, limits_of
 from disclosure.encoding.program import Program
-from disclosure.errors import InputError, Remedy
+from disclosure.errors import CHOOSE, InputError, Remedy
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.nodes import distinct_rows, locate, plainest
 from disclosure.tables.release import INFINITY, Figures, Ratios, Release, scaled_ends
@@ -115,7 +115,7 @@ def check_truth(release: Release, cliques: Cliques) -> None:
         part, whole = (f"{Decimal(value).scaleb(-(release.decimals or 0)):,f}" for value in values[:, ratio].tolist())
         raise InputError(
             f"the true values are {part} of {whole}, which is not {ratios.texts[ratio]}.",
-            Remedy("Correct it, or leave its column out"),
+            Remedy("Correct it, or leave its column out with", ignore=CHOOSE),
             place=ratios.places[ratio],
         )
 
@@ -136,6 +136,6 @@ def _product(limit: Fraction, sizes: Integers) -> int:
 def _too_fine(ratios: Ratios, ratio: int) -> InputError:
     return InputError(
         f"{ratios.texts[ratio]} has too many digits to be worked with exactly, beside figures as large as these.",
-        Remedy("Print it with fewer decimals, or leave its column out"),
+        Remedy("Print it with fewer decimals, or leave its column out with", ignore=CHOOSE),
         place=ratios.places[ratio],
     )

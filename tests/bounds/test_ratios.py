@@ -13,6 +13,7 @@ from with_ratios import random_release, release_with, tables_of
 from disclosure.auditing.run import audit_release
 from disclosure.bounds import around_ratios
 from disclosure.bounds.settling import settled_encoding
+from disclosure.encoding import junction
 from disclosure.encoding.pairs import fitting, fraction_below
 from disclosure.errors import InputError
 from disclosure.settings import Settings
@@ -131,6 +132,22 @@ def test_a_table_worked_piece_by_piece_agrees_with_enumeration(seed):
         witness = result.witness(nodes, "lower").to_numpy()
         assert witness[cell] == tables[:, cell].min()
         assert (tables == witness).all(axis=1).any()
+
+
+@settings(max_examples=10)
+@given(SEEDS)
+def test_ratios_across_linked_tables_agree_with_enumeration(seed):
+    release = random_release(seed, shapes=((2, 2, 2),))
+    tables = enumerated(release)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(junction, "_SMALL_CUBE", 0)
+        patch.setattr(junction, "_WORTH_CUTTING", 0)
+        result = audit_release(release)
+        assume(not result.encoding.cliques.whole)
+        across = result.sum_bounds([(0, 0, 0), (1, 1, 1)])
+    assert bounds(result)[:8] == np.stack([tables.min(axis=0), tables.max(axis=0)]).T.tolist()
+    together = tables[:, 0] + tables[:, -1]
+    assert (across.lower, across.upper) == (together.min(), together.max())
 
 
 def test_percentages_of_exact_counts_leave_a_long_table_its_layers():

@@ -33,7 +33,7 @@ class Cause(StrEnum):
 
 RATIO_ADVICE = Note(
     "a percentage or rate is of other figures than it was taken to be, or it or one of them is mistyped.",
-    Remedy("If it says nothing of these figures, leave its column out"),
+    Remedy("If it says nothing of these figures, leave its column out with", ignore=CHOOSE),
 )
 
 
