@@ -20,6 +20,7 @@ from disclosure.auditing.small_sums import find_small_sums
 from disclosure.auditing.targets import Targets, as_printed, find_keys, find_targets
 from disclosure.bounds import UPPER, Control, Infeasible, Ledger, Method, find_bounds
 from disclosure.bounds.cube import CubeCells, cube_cells
+from disclosure.bounds.hinted import Hinted
 from disclosure.bounds.settling import settled_encoding
 from disclosure.encoding import Encoding, Route
 from disclosure.encoding.encode import cliques_for
@@ -104,14 +105,16 @@ def audit_release(
         except Infeasible:
             raise InputError(evidence.find_conflict(subject, control).message) from None
         targets = find_targets(subject, encoding, policy)
-        ledger, cube = _bound(subject, encoding, targets, policy, settings.verdicts_only, control, moves, hints)
+        hinted = None if hints is None else hints.on(encoding)
+        moves = itertools.chain(moves, () if hints is None else hints.tables(release.variables))
+        ledger, cube = _bound(subject, encoding, targets, policy, settings.verdicts_only, control, moves, hinted)
         rows = _judge(subject, encoding, ledger, cube, targets, policy)
         checked = None
         if settings.cross_check:
             checked = check_again(encoding, ledger, cube, targets, rows.verdicts, settings.cross_check)
         groups = disclosed_groups(release, sensitive, encoding, ledger, rows)
         small = find_small_counts(release, policy.threshold)
-        sums = find_small_sums(as_printed(subject), encoding, ledger, policy)
+        sums = find_small_sums(as_printed(subject), encoding, ledger, policy, hinted)
         sums = with_differences(sums, encoding, ledger, policy)
     undone = (rows.verdicts == Verdict.UNDECIDED).any() or (checked is not None and checked[0] < checked[1])
     undone |= not sums.certain.all()
@@ -192,15 +195,14 @@ def _bound(
     verdicts_only: bool,
     control: Control,
     moves: Iterable[Table],
-    hints: Hints | None,
+    hinted: Hinted | None,
 ) -> tuple[Ledger, CubeCells | None]:
     """Bound the variables of the program, and then the cells of the cube that are none of them."""
     program, cliques = encoding.program, encoding.cliques
     wanted, settled = targets.wanted(program.size), targets.settled(program.size, policy, verdicts_only)
-    plain, changes = encoding.route is Route.CPSAT, None if hints is None else hints.changes(encoding)
-    moves = itertools.chain(moves, () if hints is None else hints.tables(cliques.variables))
+    plain = encoding.route is Route.CPSAT
     try:
-        ledger = find_bounds(program, control, wanted=wanted, settled=settled, plain=plain, hints=changes)
+        ledger = find_bounds(program, control, wanted=wanted, settled=settled, plain=plain, hinted=hinted)
     except Infeasible:
         raise InputError(evidence.find_conflict(subject, control).message) from None
     if encoding.settled is not None:

@@ -8,6 +8,7 @@ from scipy import sparse
 from disclosure.bounds import LOWER, UPPER, Ledger
 from disclosure.bounds.blocks import component_labels
 from disclosure.bounds.cube.spanning import bound_figures
+from disclosure.bounds.hinted import Hinted
 from disclosure.encoding import Encoding
 from disclosure.encoding.ratios import terms_of
 from disclosure.rules import Policy, SmallSums
@@ -42,8 +43,13 @@ class _Printed:
         return box[:, places], np.isin(places, at)
 
 
-def find_small_sums(publication: Publication, encoding: Encoding, ledger: Ledger, policy: Policy) -> SmallSums:
-    """Return the sums that are proved to be small, the least first. Where they are findings, add those that may be."""
+def find_small_sums(
+    publication: Publication, encoding: Encoding, ledger: Ledger, policy: Policy, hinted: Hinted | None = None
+) -> SmallSums:
+    """Return the sums that are proved to be small, the least first. Where they are findings, add those that may be.
+
+    With `hinted` changes, those take the place of the engine, and the caller is left to show what they do not.
+    """
     release, threshold = encoding.release, policy.threshold
     free = ledger.proved[LOWER] < ledger.proved[UPPER]
     # Without marks, only a cell that an outsider knows can be taken from a sum.
@@ -61,6 +67,9 @@ def find_small_sums(publication: Publication, encoding: Encoding, ledger: Ledger
     attained = np.stack([parts @ quantities.values] * 2)
     if ledger.base is None:
         attained = np.stack([np.full(len(low), INFINITY), np.full(len(low), -INFINITY)])
+    elif hinted is not None:
+        columns = np.unique(parts.indices).astype(np.int64)
+        attained += hinted.reach(parts[:, columns] @ encoding.cliques.sum_matrix(quantities.nodes(columns)))
     else:
         _refine(encoding, ledger, quantities, parts, proved, attained, policy)
 

@@ -15,6 +15,7 @@ T = TypeVar("T")
 # Called with the stage in plain words, the bounds settled so far, and the bounds in all.
 Progress = Callable[[str, int, int], None]
 POLL_SECONDS = 0.05
+_LEAST_GRACE = 30.0
 
 
 class Stopped(Exception):
@@ -38,10 +39,18 @@ class Control:
         self.progress = progress
         self.executor = executor
         self.cancelled = False
+        self.prolonged = False  # this control follows one that had stopped
+        self._started = time.monotonic()
         self._deadline = math.inf if time_limit is None else time.monotonic() + time_limit
 
     def cancel(self) -> None:
         self.cancelled = True
+
+    def extended(self) -> "Control":
+        """Return a control for what must follow a stop. It has as long again as this one has had, or half a minute."""
+        control = Control(max(_LEAST_GRACE, time.monotonic() - self._started), self.jobs, self.progress)
+        control.prolonged = True
+        return control
 
     @property
     def seconds_left(self) -> float:

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 
-from scipy import sparse
-
 from disclosure.bounds.around_ratios import bounds_around_ratios, first_table_around_ratios
 from disclosure.bounds.chains import chained_bounds, chained_first_table
 from disclosure.bounds.control import Control, Stopped
@@ -16,7 +14,7 @@ from disclosure.bounds.general.plain import plain_bounds
 from disclosure.bounds.general.propagation import propagate
 from disclosure.bounds.general.rays import find_rays
 from disclosure.bounds.general.search import search_blocks
-from disclosure.bounds.hinted import attain_hinted
+from disclosure.bounds.hinted import Hinted
 from disclosure.bounds.ledger import Ledger, Settled
 from disclosure.bounds.network.flows import network_flows
 from disclosure.bounds.nfold import nfold_bounds, nfold_first_table, nfold_steps
@@ -32,18 +30,18 @@ def find_bounds(
     wanted: Mask | None = None,
     settled: Settled | None = None,
     plain: bool = False,
-    hints: sparse.csr_array | None = None,
+    hinted: Hinted | None = None,
 ) -> Ledger:
     """Bound the `wanted` variables until each is exact or `settled`. With `plain`, use CP-SAT alone.
 
-    Each row of `hints` is a change to the program's solution that is worth trying first.
+    `hinted` changes to the program's solution are tried first.
     Raises `Infeasible` where no table fits. If the control stops the work, the ledger is true and says `stopped`.
     """
     ledger = Ledger(program, control or Control(), wanted, settled)
     try:
         with ledger.control.cancelling_on_interrupt():
-            if hints is not None and program.gaps is None:
-                attain_hinted(ledger, hints)
+            if hinted is not None and program.gaps is None:
+                hinted.attain(ledger)
             methods = plain_bounds if plain else _all_methods
             methods(ledger) if program.gaps is None else bound_with_gaps(ledger, methods)
     except Stopped:

@@ -65,7 +65,7 @@ def run(arguments: argparse.Namespace) -> Status:
     check_outputs(outputs, paths_read(sources, settings))
     _check_evidence(arguments, outputs, paths_read(sources, settings))
     _check_share(arguments, outputs, paths_read(sources, settings))
-    with _executor(arguments.scheduler) as executor, progress_bar("Reading") as progress:
+    with executor_for(arguments.scheduler) as executor, progress_bar("Reading") as progress:
         control = settings.control(progress, executor)
         subject = read_subject(sources, settings)
         release = release_of(subject)
@@ -101,7 +101,7 @@ def run(arguments: argparse.Namespace) -> Status:
     return Status.FINDING if arguments.check and result.decision is not Decision.SAFE else Status.DONE
 
 
-def _executor(scheduler: str | None) -> AbstractContextManager[Any]:
+def executor_for(scheduler: str | None) -> AbstractContextManager[Any]:
     if scheduler is None:
         return nullcontext()
     from disclosure.batch.cluster import executor

@@ -5,13 +5,14 @@ import os
 from dataclasses import replace
 
 from disclosure.auditing import OPTIONS
+from disclosure.cli.audit import executor_for
 from disclosure.cli.console import Status, say
 from disclosure.cli.flags import Once, add_flag, add_settings, read_flags, read_settings
 from disclosure.cli.progress import progress_bar
 from disclosure.phrases import counted
-from disclosure.protection import CHOICES, Choices, Way, protect_request, read_request
+from disclosure.protection import CHOICES, Choices, Way, read_request
 from disclosure.protection.folder import CONFIDENTIAL, PUBLIC, check_folder, saved_keys
-from disclosure.protection.run import find_way
+from disclosure.protection.run import find_way, protect_interruptibly
 from disclosure.reports import printable
 from disclosure.settings import FLAGS, Topic
 from disclosure.settings.protection import WAYS
@@ -32,6 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     groups[Way.SUPPRESSION].add_argument(
         "--mark", dest="marks", action="append", metavar="'x=0..'", help="what x tells an outsider: 'x=0..' or 'x=1..'"
     )
+    groups[Way.SUPPRESSION].add_argument(
+        "--scheduler", action=Once, metavar="ADDRESS", help="protect families of areas on this Dask cluster"
+    )
     add_flag(groups[Way.NOISE], OPTIONS["ptable"])
     add_settings(parser, [topic for topic in Topic if topic is not Topic.PUBLISHED])
 
@@ -42,20 +46,15 @@ def run(arguments: argparse.Namespace) -> Status:
     folder = arguments.out_dir
     way = find_way(arguments.by, settings, choices)
     check_folder(folder)
-    with progress_bar("Reading") as progress:
-        control = settings.control(progress)
+    with executor_for(arguments.scheduler) as executor, progress_bar("Reading") as progress:
+        control = settings.control(progress, executor)
         request = read_request(arguments.file, settings, choices)
         if way is Way.NOISE and choices.record_key is None:
             request = replace(request, saved_keys=saved_keys(folder))
-        try:
-            with control.cancelling_on_interrupt():
-                protected = protect_request(request, way, control)
-        finally:
-            if control.cancelled:
-                raise KeyboardInterrupt
+        protected = protect_interruptibly(request, way, control)
         protected.save(folder)
     public, confidential = (printable(os.path.join(folder, part)) for part in (PUBLIC, CONFIDENTIAL))
     say(protected.summary(face=FLAGS))
     say(f"\nWrote {counted(len(protected.files.tables), 'table')} to {public}, which may be published.")
     say(f"Keep {confidential} and this output to yourself. To audit the tables again:\n\n{protected.command(folder)}")
-    return Status.DONE
+    return Status.INTERRUPTED if control.cancelled else Status.DONE

@@ -13,10 +13,11 @@ from disclosure.errors import CheckError, InputError
 from disclosure.findings import Decision
 from disclosure.phrases import quoted
 from disclosure.protection.draft import Draft
-from disclosure.protection.outsider import prior_knowledge
+from disclosure.protection.outsider import is_informed, prior_knowledge
 from disclosure.protection.public_files import PublicFiles, column_names, spelt
 from disclosure.protection.request import Request
 from disclosure.readers import Upload, read_publication
+from disclosure.readers.pages.labels import Signs, plain_texts
 from disclosure.readers.text.columns import as_text
 from disclosure.tables.nodes import distinct_rows, locate
 from disclosure.tables.publication import Kind, Origins, Protection, Publication
@@ -33,13 +34,20 @@ def rules_of(request: Request) -> Settings:
         threshold=given.threshold if counts else None,
         only_small=given.only_small and counts,
         sensitive=given.sensitive,
+        small_sums=given.small_sums and counts,
         verdicts_only=True,
     )
 
 
+def _rules_for(draft: Draft, hints: Hints | None) -> Settings:
+    """A pattern, which comes with its moves, must also leave no small sum to an informed outsider."""
+    sums = draft.request.settings.small_sums or (hints is not None and is_informed(draft))
+    return replace(rules_of(draft.request), small_sums=sums and draft.request.decimals is None)
+
+
 def audit_draft(draft: Draft, control: Control, hints: Hints | None = None) -> Result:
     """Raises `Stopped` rather than return a verdict that the time left open."""
-    return _audit(draft, draft.figures(), rules_of(draft.request), control, (), hints)
+    return _audit(draft, draft.figures(), _rules_for(draft, hints), control, (), hints)
 
 
 def audit_files(draft: Draft, files: PublicFiles, control: Control, hints: Hints | None = None) -> Result:
@@ -55,7 +63,7 @@ def audit_files(draft: Draft, files: PublicFiles, control: Control, hints: Hints
             "The protected files would not read back, so rename the label at fault. " + error.message
         ) from None
     given = draft.request.settings
-    settings = replace(rules_of(draft.request), engine=given.engine, layer=given.layer, cross_check=given.cross_check)
+    settings = replace(_rules_for(draft, hints), engine=given.engine, layer=given.layer, cross_check=given.cross_check)
     settings = replace(settings, verdicts_only=not draft.request.choices.exact_bounds)
     return _audit(draft, _same_figures(draft, read), settings, control, files.notes, hints)
 
@@ -149,7 +157,9 @@ def _same_nodes(meant: Variable, meant_shown: Integers, read: Variable, read_sho
     """Return the node meant for each node that was read. Groups that stand in another column are not compared."""
     texts, own = spelt(meant), np.unique(meant_shown).tolist()
     index = {texts[node]: node for node in own if node != meant.total}
-    nodes = np.array([*(index.get(as_text(label), -1) for label in read.labels[:-1]), meant.total])
+    # A reader drops line breaks and the signs of footnotes. Should two labels then be one, the sizes differ.
+    plain = {form: index[text] for text, form in plain_texts(index, Signs()).items()} | index
+    nodes = np.array([*(plain.get(as_text(label), -1) for label in read.labels[:-1]), meant.total])
     shown = np.unique(read_shown)
     same = read.size == meant.size and sorted(nodes[shown].tolist()) == own
     groups = shown[(shown >= read.size) & (shown < read.total)]

@@ -1,6 +1,5 @@
 """Protection from start to end: read, choose, write in memory, and audit what was written."""
 
-import time
 from collections.abc import Iterator
 from typing import Any
 
@@ -31,9 +30,6 @@ from disclosure.settings import CHOICES, Choices, Way
 from disclosure.settings.protection import other_way
 from disclosure.tables.table import describe
 
-# The least time that the audit of a pattern gets, once the search for a cheaper one was stopped.
-_GRACE_SECONDS = 30
-
 
 def protect(table: Source, margins: Any = None, *, by: str, **options: Any) -> Protected:
     """Return a release of a confidential table whose audit has no finding. Nothing is written until `save`.
@@ -46,7 +42,18 @@ def protect(table: Source, margins: Any = None, *, by: str, **options: Any) -> P
     choices = Choices(**{name: value for name, value in options.items() if name in CHOICES})
     settings = Settings.of({"margins": margins, **{n: value for n, value in options.items() if n not in CHOICES}})
     way, control = find_way(by, settings, choices), settings.control()
-    return protect_request(read_request(table, settings, choices), way, control)
+    return protect_interruptibly(read_request(table, settings, choices), way, control)
+
+
+def protect_interruptibly(request: Request, way: Way, control: Control) -> Protected:
+    """Let Ctrl-C end the search with the best release so far. Before there is one, it interrupts as usual."""
+    try:
+        with control.cancelling_on_interrupt():
+            return protect_request(request, way, control)
+    except Unfinished:
+        if control.cancelled:
+            raise KeyboardInterrupt from None
+        raise
 
 
 def find_way(name: str, settings: Settings, choices: Choices) -> Way:
@@ -100,11 +107,11 @@ def _margins(request: Request, control: Control) -> Protected:
 
 
 def _suppression(request: Request, control: Control) -> Protected:
-    started = time.monotonic()
     found = by_suppression(request, control)
-    if found.pattern.cut_short:  # the pattern is safe, and its moves make its audit short
-        control = Control(max(_GRACE_SECONDS, time.monotonic() - started), control.jobs, control.progress)
-    files, audit = _passed(found.draft, control, found.hints())
+    try:
+        files, audit = _passed(found.draft, control, found.hints())
+    except Stopped:  # the pattern is safe, and its moves make its audit short
+        files, audit = _passed(found.draft, control.extended(), found.hints())
     found.check()
     cost, notes = cost_of_draft(found.draft), tuple(_suppression_notes(found))
     return Protected(Way.SUPPRESSION, cost, audit, notes, found.pattern.optimal, request, found.draft, files)

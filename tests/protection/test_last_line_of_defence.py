@@ -79,6 +79,49 @@ def test_a_pattern_that_is_safe_only_without_the_levels_or_the_knowledge_is_refu
         protect(**options)
 
 
+@pytest.mark.parametrize(
+    ("counts", "weaker"),
+    [
+        ([1, 4, 20], {"ignore_singletons": True}),
+        ([2, 2, 20], {"outsider": "basic"}),
+        ([2, 0, 20], {"outsider": "basic"}),
+    ],
+    ids=["lone contributor", "small sum", "known zero"],
+)
+def test_a_pattern_that_is_safe_only_from_a_weaker_outsider_is_refused(counts, weaker, monkeypatch):
+    """The first two figures are hidden, and a plain audit has no finding."""
+    choose(monkeypatch, [1, 1, 0, 0])
+    options = {"order": 1, "by": "suppression", "cost": "sum"}
+    assert disclosure.protect(frame_of(counts), **options, **weaker).cost.withheld == 2
+    with pytest.raises(disclosure.CheckError, match="failed their audit"):
+        disclosure.protect(frame_of(counts), **options)
+
+
+def test_a_pattern_that_leaves_one_firm_a_sum_of_its_own_is_refused(monkeypatch):
+    rows = [("a0", "p", 50), ("a1", "p", 60), *(("a2", firm, 100) for firm in "qrst")]
+    options = {"records": True, "amount": "sales", "contributor": "firm", "threshold": 3, "ignore_singletons": True}
+    records = pd.DataFrame(rows, columns=["a", "firm", "sales"])
+    choose(monkeypatch, [1, 1, 0, 0])
+    assert disclosure.protect(records, "a", by="suppression", outsider="basic", **options).cost.withheld == 2
+    with pytest.raises(disclosure.CheckError, match="against the outsider"):
+        disclosure.protect(records, "a", by="suppression", **options)
+
+
+def test_moves_that_are_no_tables_protect_nothing(monkeypatch):
+    """Without its partner, the move of the 2 would change the printed total."""
+    search = run.by_suppression
+
+    def mistaken(request, control):
+        found = search(request, control)
+        moves = found.pattern.moves * np.array([1, 0, 0])
+        draft = replace(found.draft, hidden=found.draft.primary)
+        return replace(found, draft=draft, pattern=replace(found.pattern, moves=moves.tocsr()))
+
+    monkeypatch.setattr(run, "by_suppression", mistaken)
+    with pytest.raises(disclosure.CheckError, match="failed their audit"):
+        protect()
+
+
 def test_a_mark_that_tells_more_than_was_assumed_is_refused(monkeypatch):
     """The pattern was chosen for an x that may be zero."""
     write = run.public_files

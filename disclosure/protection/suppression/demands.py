@@ -24,6 +24,7 @@ class Exposure:
     cells: Integers  # the nodes of unprinted cells that are findings
     groups: Groups
     sums: sparse.csr_array  # a row for each set of figures that may not be all that a printed total hides
+    small: tuple[Integers, ...] = ()  # the nodes of the parts of each more distant sum that is small
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +53,10 @@ def demands_of(draft: Draft, known: Figures | None, guarded: bool, exposure: Exp
     """With `guarded`, lone contributors are outsiders too."""
     inside, whole = _around(draft.variables, exposure.groups)
     extras = [draft.nodes[:0] if known is None else known.nodes, exposure.cells, inside, whole]
+    extras.append(np.concatenate([draft.nodes[:0], *exposure.small]))
     nodes, places = _with(draft.nodes, np.concatenate(extras))
     values = np.concatenate([draft.values, _values_at(draft.request.table, nodes[len(draft.nodes) :])])
-    at_known, at_cells, at_inside, at_whole = np.split(places, np.cumsum([len(some) for some in extras])[:-1])
+    at_known, at_cells, at_inside, at_whole, at_small = np.split(places, np.cumsum([len(some) for some in extras])[:-1])
 
     down, up = values - np.minimum(values, draft.request.least_hidden), np.full(len(values), INFINITY)
     if known is not None:
@@ -76,9 +78,12 @@ def demands_of(draft: Draft, known: Figures | None, guarded: bool, exposure: Exp
         np.repeat([1, -1], len(empty)),
         (np.tile(np.arange(len(empty)), 2), np.r_[at_whole[empty], at_inside[empty]]),
     )
-    combinations = sparse.vstack([sums, sparse.csr_array(terms, shape=(len(empty), len(nodes)))], format="csr")
+    starts = np.cumsum([0, *map(len, exposure.small)])
+    small = sparse.csr_array((np.ones_like(at_small), at_small, starts), shape=(len(exposure.small), len(nodes)))
+    combinations = sparse.vstack([sums, sparse.csr_array(terms, shape=(len(empty), len(nodes))), small], format="csr")
     rises = np.concatenate([shortfalls[~single], np.ones_like(empty)])
     needs.append(Needs.of(len(nodes) + np.arange(len(rises)), 0, rises))
+    needs.append(_unexposed(draft, len(nodes) + len(rises) + np.arange(small.shape[0]), small @ values))
     return Demands(nodes, values, at_known, combinations, _unimplied(Needs.join(needs)))
 
 

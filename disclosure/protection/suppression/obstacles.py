@@ -9,7 +9,7 @@ from disclosure.bounds import Control
 from disclosure.errors import CHOOSE, Note, Remedy
 from disclosure.phrases import counted
 from disclosure.protection.suppression.moves import NOBODY
-from disclosure.protection.suppression.problem import Part, Problem, Unmet
+from disclosure.protection.suppression.problem import Problem, Unmet
 from disclosure.protection.suppression.solving import first_failure
 from disclosure.tables.table import Mask
 
@@ -22,7 +22,7 @@ def obstacle(problem: Problem, unmet: Unmet, label: Callable[[int], str], contro
     place = label(int(problem.needs.items[unmet.need]))
     if unmet.insider != NOBODY:
         place += f" from the lone contributor to {label(int(np.argmax(problem.insiders == unmet.insider)))}"
-    alone = _alone(problem, unmet.need)
+    alone = problem.only(np.array([unmet.need]))
 
     def can_meet(stay: Mask) -> bool:
         return first_failure(replace(alone, stay=stay), control) is None
@@ -54,13 +54,3 @@ def obstacle(problem: Problem, unmet: Unmet, label: Callable[[int], str], contro
         Remedy("or", must_publish=CHOOSE),
         " Zeros stay where x means 1 or more, and in amounts." if has_zero else "",
     )
-
-
-def _alone(problem: Problem, need: int) -> Problem:
-    cutter = problem.cutter
-
-    def parts(_: np.ndarray, attempt: int) -> list[Part]:
-        assert cutter is not None
-        return [Part(np.array([0]), part.cells) for part in cutter(np.array([need]), attempt)]
-
-    return replace(problem, needs=problem.needs[need : need + 1], cutter=None if cutter is None else parts)

@@ -50,10 +50,11 @@ class Model:
         return describe(draft.variables, self.cells.cliques.nodes(np.array([item]))[0])
 
 
-def pose(draft: Draft, terms: Terms, exposure: Exposure) -> Model:
+def pose(draft: Draft, terms: Terms, exposure: Exposure, earlier: Cells | None = None) -> Model:
+    """The cells of an `earlier` model are kept, so that its moves can be `carried` over."""
     known = outsider.prior_knowledge(draft)
     demands = demands_of(draft, known, bool((terms.owners != NOBODY).any()), exposure)
-    cells, demands, kept = _cells_for(draft, demands)
+    cells, demands, kept = _cells_for(draft, demands, earlier)
     counts, nodes = cells.tabulate(draft.request.table), demands.nodes
     named = np.where(kept, cells.find(nodes), -1)
     summed = np.flatnonzero(kept & (named < 0))
@@ -101,12 +102,22 @@ def pose(draft: Draft, terms: Terms, exposure: Exposure) -> Model:
     return Model(problem, cells, figures, demands, named, first_combination)
 
 
-def _cells_for(draft: Draft, demands: Demands) -> tuple[Cells, Demands, Mask]:
+def carried(moves: sparse.csr_array, earlier: Cells, cells: Cells) -> sparse.csr_array:
+    """Return moves on the cells of an earlier model as moves on those of a later one."""
+    if isinstance(earlier, SwapCells):
+        places = cells.find(earlier.cells)
+    else:
+        places = np.concatenate([np.arange(earlier.cliques.size), cells.find(earlier.behind)])
+    return sparse.csr_array((moves.data, places[moves.indices], moves.indptr), shape=(moves.shape[0], cells.size))
+
+
+def _cells_for(draft: Draft, demands: Demands, earlier: Cells | None) -> tuple[Cells, Demands, Mask]:
     """Return the cells, the demands that are not met outright, and a mark on the nodes that become items."""
     cliques, table, nodes, needs = draft.cliques, draft.request.table, demands.nodes, demands.needs
     if not cliques.joined:
         family = tuple(axes_of(draft.variables, margin) for margin in draft.sheets)
-        return SwapCells.around(table, family, demands.homes()), demands, np.ones(len(nodes), dtype=bool)
+        kept = earlier.cells if isinstance(earlier, SwapCells) else nodes[:0]
+        return SwapCells.around(table, family, demands.homes(), kept), demands, np.ones(len(nodes), dtype=bool)
     held = cliques.homes(nodes) >= 0
     if held.all():
         return CliqueCells(cliques, nodes[:0]), demands, held
@@ -121,7 +132,8 @@ def _cells_for(draft: Draft, demands: Demands) -> tuple[Cells, Demands, Mask]:
     met = ((needs.falls > 0) & (needs.falls <= down[needs.items])) | (
         (needs.rises > 0) & (needs.rises <= up[needs.items])
     )
-    kept = held | np.isin(np.arange(len(nodes)), needs.items[~met])
+    wanted = np.concatenate([needs.items[~met], demands.combinations.indices])
+    kept = held | np.isin(np.arange(len(nodes)), wanted)
     return CliqueCells(cliques, nodes[kept & ~held]), replace(demands, needs=needs[~met]), kept
 
 

@@ -5,7 +5,7 @@ every item that it changes is hidden and stays within its limits.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -107,6 +107,16 @@ class Problem:
     informed: tuple[Integers, Integers] | None = None  # narrower limits, which hold for the needs that say so
     cutter: Cutter | None = None  # without one, the problem is solved whole
     partial: bool = False  # the cells are only a choice; parts then share many items, and are solved one after another
+
+    def only(self, needs: Integers) -> "Problem":
+        """Return the problem of some needs alone, which are in order."""
+        cutter = self.cutter
+
+        def parts(waiting: Integers, attempt: int) -> list[Part]:
+            assert cutter is not None
+            return [Part(np.searchsorted(needs, part.needs), part.cells) for part in cutter(needs[waiting], attempt)]
+
+        return replace(self, needs=self.needs[needs], cutter=None if cutter is None else parts)
 
     @cached_property
     def rooms(self) -> tuple[Reals, Reals]:

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from disclosure.auditing.hints import Hints
 from disclosure.bounds import Control
+from disclosure.bounds.control import Stopped
 from disclosure.errors import CHOOSE, CheckError, Remedy
 from disclosure.protection import outsider
 from disclosure.protection.checking import audit_draft
@@ -15,11 +16,12 @@ from disclosure.protection.draft import Draft, first_draft
 from disclosure.protection.primary import lone_contributors, must_stay, with_primary
 from disclosure.protection.refusals import Impossible
 from disclosure.protection.request import Request
+from disclosure.protection.suppression.cheapest import MOST_ITEMS
 from disclosure.protection.suppression.clique_cells import CliqueCells
 from disclosure.protection.suppression.demands import Exposure
 from disclosure.protection.suppression.moves import NOBODY
 from disclosure.protection.suppression.obstacles import obstacle
-from disclosure.protection.suppression.posing import Model, Terms, pose
+from disclosure.protection.suppression.posing import Model, Terms, carried, pose
 from disclosure.protection.suppression.problem import EVERY_SPLIT, Pattern, Unmet
 from disclosure.protection.suppression.solving import find_pattern
 from disclosure.protection.suppression.witnesses import fitting, multiples, unmet_needs
@@ -27,7 +29,8 @@ from disclosure.rules import Groups
 from disclosure.tables.nodes import locate
 from disclosure.tables.table import Integers, Mask
 
-_MOST_ROUNDS = 20
+_MOST_ROUNDS = 30
+_FRESH_ROUNDS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,26 +86,40 @@ def suppress(
     exposure = Exposure(draft.nodes[:0], no_groups, sparse.csr_array((0, len(stay)), dtype=np.int64))
     if draft.cliques.joined and (draft.request.sensitive or not _prints_every_cell(draft)):
         exposure = _widened(exposure, draft, None, control) or exposure
+    found = None
     for turn in range(_MOST_ROUNDS):
-        found = _solved(draft, pose(draft, terms, exposure), control)
-        wider = _further_exposure(exposure, found, control)
+        # A small problem is solved afresh, which hides least. A large one would bring out something new each time.
+        afresh = found is None or (turn < _FRESH_ROUNDS and len(found.model.problem.values) <= MOST_ITEMS)
+        if found is not None and control.stopped:
+            control = control.extended()
+        found = _solved(draft, terms, exposure, None if afresh and not control.prolonged else found, control)
+        try:
+            wider = _further_exposure(exposure, found, control)
+        except Stopped:  # the pattern is all but safe, and little work is left
+            control = control.extended()
+            wider = _further_exposure(exposure, found, control)
         if wider is None:
             proved = found.pattern.optimal and not turn and draft.levels[2].max() <= EVERY_SPLIT
-            return replace(found, pattern=replace(found.pattern, optimal=bool(proved)))
+            # A sum that can rise is a little more than the informed outsider calls for.
+            proved &= not outsider.telling_sums(draft).shape[0]
+            short = found.pattern.cut_short or control.prolonged
+            return replace(found, pattern=replace(found.pattern, optimal=bool(proved), cut_short=short))
         exposure = wider
-        if not draft.cliques.joined:  # the next cells chosen may give other moves, so nothing is taken back
-            terms = replace(terms, costs=np.where(found.draft.hidden, 0, terms.costs))
     raise CheckError("Suppression did not settle the disclosed groups, cells and sums.")
 
 
-def _solved(draft: Draft, model: Model, control: Control) -> Suppression:
+def _solved(
+    draft: Draft, terms: Terms, exposure: Exposure, earlier: Suppression | None, control: Control
+) -> Suppression:
+    model = pose(draft, terms, exposure, None if earlier is None else earlier.model.cells)
+    moves = None if earlier is None else carried(earlier.pattern.moves, earlier.model.cells, model.cells)
     problem, label = model.problem, partial(model.label, draft)
     empty = np.diff(problem.equations.matrix.indptr)[problem.needs.items] == 0
     if empty.any():
         way = Remedy("Take its variable out of", sensitive=CHOOSE)
         raise Impossible(f"Nobody can be outside {label(int(problem.needs.items[np.argmax(empty)]))}.", way)
     try:
-        pattern = find_pattern(problem, control)
+        pattern = find_pattern(problem, control, moves)
     except Unmet as unmet:
         raise Impossible(obstacle(problem, unmet, label, control)) from None
     hidden = draft.hidden | (pattern.hidden[model.figures] & (model.figures >= 0))
@@ -117,13 +134,15 @@ def _further_exposure(exposure: Exposure, found: Suppression, control: Control) 
     """Return what the pattern itself has brought out, with all that was known, or None if that is nothing.
 
     A secondary amount may belong to the firm that it is to cover. Hiding the total of an empty group makes it one that
-    may have members. And the cells of interwoven tables are audited only now, when most have room.
+    may have members. Secondary counts make new remainders. And the cells of interwoven tables are audited only now,
+    when most have room.
     """
     draft = found.draft
     sums = outsider.telling_sums(draft)
     if sums.shape[0]:
         return replace(exposure, sums=sparse.vstack([exposure.sums, sums], format="csr"))
-    if draft.request.sensitive or not draft.cliques.joined:
+    adding = (outsider.is_informed(draft) or draft.request.settings.small_sums) and draft.request.decimals is None
+    if draft.request.sensitive or not draft.cliques.joined or (adding and draft.hidden.any()):
         return _widened(exposure, draft, found.hints(), control)
     return None
 
@@ -132,8 +151,10 @@ def _widened(exposure: Exposure, draft: Draft, hints: Hints | None, control: Con
     result = audit_draft(draft, control, hints)
     nodes = result.rows.keys.nodes(np.flatnonzero(result.rows.findings))
     cells = nodes[locate(nodes, draft.nodes) < 0]
-    if not len(cells) and not len(result.groups):
+    sums = result.sums
+    small = tuple(sums.cells_of(index) for index in range(len(sums))) if sums.are_findings and hints is not None else ()
+    if not len(cells) and not len(result.groups) and not small:
         return None
     parts = zip(vars(exposure.groups).values(), vars(result.groups).values(), strict=True)
     groups = Groups(*(np.concatenate(pair) for pair in parts))
-    return replace(exposure, cells=np.concatenate([exposure.cells, cells]), groups=groups)
+    return replace(exposure, cells=np.concatenate([exposure.cells, cells]), groups=groups, small=exposure.small + small)

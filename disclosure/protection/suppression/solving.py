@@ -18,6 +18,7 @@ from disclosure.bounds.control import POLL_SECONDS, Stopped
 from disclosure.protection.suppression import cheapest
 from disclosure.protection.suppression.problem import Part, Pattern, Problem, Unmet
 from disclosure.protection.suppression.window import Search, Window
+from disclosure.protection.suppression.witnesses import fitting, unmet_needs
 from disclosure.tables.table import Integers
 
 FIRST, BETTER = "Choosing figures to hide", "Looking for fewer figures to hide"
@@ -44,11 +45,13 @@ class _Outcome:
     work: int
 
 
-def find_pattern(problem: Problem, control: Control) -> Pattern:
-    """Return a pattern that meets every need, with the moves that show it.
+def find_pattern(problem: Problem, control: Control, earlier: sparse.csr_array | None = None) -> Pattern:
+    """Return a pattern that meets every need, with the moves that show it. `earlier` moves are all kept.
 
     Raises `Unmet` if there is none, and `Stopped` if the control stops the work before there is one.
     """
+    if earlier is not None:
+        return _extended(problem, control, earlier)
     if control.progress is not None:
         control.progress(FIRST, 0, len(problem.needs))
     windows, outcomes = _first_pattern(problem, control)
@@ -57,6 +60,8 @@ def find_pattern(problem: Problem, control: Control) -> Pattern:
         return replace(pattern, optimal=True, minimal=True)
     whole = len(windows) == 1 and windows[0].sums.shape[1] == len(problem.equations.cells) and not problem.partial
     optimal = False
+    if control.prolonged:
+        return replace(pattern, cut_short=True)
     with suppress(Stopped):
         _improve(problem, windows, outcomes, control)
         if whole and len(problem.values) <= cheapest.MOST_ITEMS:
@@ -64,6 +69,18 @@ def find_pattern(problem: Problem, control: Control) -> Pattern:
     minimal = optimal or (whole and outcomes[0].minimal)
     pattern = _pattern(problem, windows, outcomes)
     return replace(pattern, optimal=optimal, minimal=minimal, cut_short=control.stopped and not optimal)
+
+
+def _extended(problem: Problem, control: Control, earlier: sparse.csr_array) -> Pattern:
+    earlier, changes = fitting(problem, problem.hidden | ~problem.stay, earlier)
+    hidden = problem.hidden.copy()
+    hidden[changes.indices] = True
+    unmet = np.flatnonzero(unmet_needs(problem, hidden, earlier))
+    try:
+        more = find_pattern(replace(problem.only(unmet), hidden=hidden), control)
+    except Unmet as failure:
+        raise Unmet(int(unmet[failure.need]), failure.insider) from None
+    return Pattern(more.hidden, sparse.vstack([earlier, more.moves], format="csr"), cut_short=more.cut_short)
 
 
 def first_failure(problem: Problem, control: Control) -> Unmet | None:

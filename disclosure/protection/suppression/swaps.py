@@ -35,8 +35,11 @@ class SwapCells:
     chosen: list[Integers]  # the cells of each
 
     @staticmethod
-    def around(table: Table, family: Family, nodes: Integers) -> "SwapCells":
-        """Choose cells for each of these figures or cells. `family` has the axes of the printed tables."""
+    def around(table: Table, family: Family, nodes: Integers, kept: Integers) -> "SwapCells":
+        """Choose cells for each of these figures or cells. `family` has the axes of the printed tables.
+
+        The `kept` cells stay, though no part has them.
+        """
         table, (nodes, _) = table.listed(), distinct_rows(nodes)
         assert table.cells is not None
         crossed = np.zeros((len(table.variables),) * 2, dtype=np.float32)
@@ -46,8 +49,8 @@ class SwapCells:
         members = _members(table, nodes)
         sample = table.cells[:: max(1, len(table.cells) // _SAMPLE)].astype(np.int64)
         lists = [_near(table.variables, crossed, sample, *one) for one in zip(nodes, members, strict=True)]
-        cells, places = distinct_rows(np.concatenate([sample[:1], *lists]))
-        ends = 1 + np.cumsum([len(one) for one in lists], dtype=np.int64)
+        cells, places = distinct_rows(np.concatenate([sample[:1], kept, *lists]))
+        ends = 1 + len(kept) + np.cumsum([len(one) for one in lists], dtype=np.int64)
         chosen = [np.unique(places[end - len(one) : end]) for one, end in zip(lists, ends, strict=True)]
         return SwapCells(table.variables, cells, nodes, chosen)
 
