@@ -57,7 +57,9 @@ def audit_files(draft: Draft, files: PublicFiles, control: Control, hints: Hints
         hierarchies.setdefault(name, []).append(Upload(file, data))
     uploads = [Upload(name, data) for name, data in files.tables.items()]
     try:
-        read = read_publication(uploads, Settings(hierarchies=hierarchies, **files.reading))
+        # What the labels or the figures suggest by chance, such as a0 as the parent of a1, is not what is printed.
+        stated = Settings(hierarchies=hierarchies, flat=column_names(draft.variables), **files.reading)
+        read = read_publication(uploads, stated)
     except InputError as error:
         raise InputError(
             "The protected files would not read back, so rename the label at fault. " + error.message
