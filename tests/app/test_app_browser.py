@@ -164,7 +164,7 @@ def test_upload_audit_select_download_and_repeat_in_batch(visit, tmp_path):
     assert download(page, "CSV") == next((tmp_path / "out").rglob("t.csv")).read_bytes()
 
     button(page, "Make it safe").click()
-    expect(page.get_by_text("its audit has no finding")).to_have_count(3)
+    expect(page.get_by_text("its audit has no finding")).to_have_count(4)
     release = zipfile.ZipFile(io.BytesIO(download(page, "Download the release")))
     expected = disclosure.protect(Upload("t.csv", TABLE.encode()), order=1, by="margins").public
     assert {name: release.read(name) for name in release.namelist()} == expected

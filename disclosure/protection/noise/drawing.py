@@ -41,7 +41,7 @@ def with_keys(source: Source, settings: Settings, ptable: PTable, saved: Upload 
         raise InputError(
             f"The folder holds the keys of an earlier run, in {KEYED}, and its records are not those of "
             f"{printed.name}. A record with two keys would get two noises, which give its count away.",
-            Remedy("Protect that file instead, with any new records added to it, and with", record_key=KEY),
+            Remedy("Add any new records to that file with random keys, and protect it with", record_key=KEY),
             Remedy("For other people altogether, choose another folder with", out_dir=CHOOSE),
         )
     rows = np.arange(2, len(keys) + 2)
