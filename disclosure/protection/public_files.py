@@ -139,6 +139,12 @@ def _reading(draft: Draft) -> dict[str, Any]:
         reading["rounding"] = [f"random:{draft.base}"]
     if draft.noise is not None:
         reading["ptable"] = Upload(PTABLE, draft.noise.data)
+        # Noisy figures fit many sums by chance, so codes with digits could be taken for a tree.
+        plain = [variable for variable in draft.variables if not variable.groups and not variable.tiers]
+        coded = {variable.name for variable in plain if re.search(r"\d", "".join(spelt(variable)))}
+        reading["flat"] = [
+            name for v, name in zip(shown_variables(draft.variables), names, strict=True) if v.name in coded
+        ]
     reading["magnitude"] = draft.request.decimals is not None
     return {name: value for name, value in reading.items() if value}
 

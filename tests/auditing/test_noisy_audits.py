@@ -15,7 +15,7 @@ GAPPED = ptable_file([[-1, 1]])  # no count is printed as it is
 
 def line(*printed, ptable=PLAIN, **settings):
     labels, _ = figures_of((len(printed) - 1,))
-    return audit_published(printed_frame(labels, printed), ptable=ptable, **settings)
+    return audit_published(printed_frame(labels, printed), ptable=ptable, flat="a", **settings)
 
 
 def bounds(result):
@@ -28,8 +28,8 @@ def test_bounds_decisions_and_evidence_agree_with_enumeration(seed):
     rows, shape = random_rows(random, gaps=seed % 4), [(3,), (2, 2), (2, 2)][seed % 3]
     labels, covers = figures_of(shape)
     printed = [count + random.choice(noises(rows, count)) for count in covers @ random.integers(0, 4, covers.shape[1])]
-    outsider = Outsider(covers, printed, rows, most=7)
-    result = audit_published(printed_frame(labels, printed), ptable=ptable_file(rows), cross_check="all")
+    outsider, flat = Outsider(covers, printed, rows, most=7), list("ab")[: len(shape)]
+    result = audit_published(printed_frame(labels, printed), ptable=ptable_file(rows), cross_check="all", flat=flat)
     expected = dict(zip(labels, zip(*outsider.bounds(), strict=True), strict=True))
     for label, lower, upper in result.cells[["lower", "upper"]].itertuples():
         assert (lower, upper) == expected[label if isinstance(label, tuple) else (label,)]

@@ -16,7 +16,7 @@ from disclosure.readers.structure.groupings import parse_groupings
 from disclosure.readers.text.columns import Column, as_text
 from disclosure.settings import Settings
 from disclosure.tables.ptable import PTable
-from disclosure.tables.table import Integers, Mask, Reals, Table, Variable, shown_variables
+from disclosure.tables.table import Integers, Mask, Reals, Table, Variable, row_numbers, shown_variables
 
 # Keys are added up in two halves of this size, so that no sum comes near the end of int64.
 _HALF = 10**8
@@ -32,18 +32,32 @@ def key_sums(records: Records, table: Table, ptable: PTable, settings: Settings)
     columns = [column for column in shown_variables(table.variables) if column.name not in groupings]
     printed = read_printed(records.source, Options.of(settings, variables=tuple(one.name for one in columns)))
     printed, counts = _inner(printed, columns, settings)
-    by_name = {column.name: own for column, own in zip(columns, printed.labels, strict=True)}
+    keys = _whole_keys(records.keys[printed.rows], ptable, printed)
+    upper = keys // _HALF
+    some, (counts, *halves) = _alike_added(printed.labels, counts, upper, keys - upper * _HALF)
+    by_name = {column.name: own.take(some) for column, own in zip(columns, printed.labels, strict=True)}
     cells = [categories_of(variable, by_name) for variable in table.variables]
     if Table.of_rows(table.variables, cells, counts).listed().plus(table.listed().times(-1)).counts.any():
         raise InputError(f"The keys of {printed.name} do not belong to the table that was read from it. Run again.")
-    keys = _whole_keys(records.keys[printed.rows], ptable, printed)
-    halves = [Table.of_rows(table.variables, cells, half) for half in np.divmod(keys, _HALF)]
-    return halves, _spread(keys, ptable, printed.name)
+    return [Table.of_rows(table.variables, cells, half) for half in halves], _spread(keys, ptable, printed.name)
 
 
 def cell_keys(upper: Integers, lower: Integers, modulus: int) -> Integers:
     """Put the sums of the halves together again. Either `_HALF` divides the modulus, or every upper half is zero."""
     return (upper % max(modulus // _HALF, 1) * _HALF + lower) % modulus
+
+
+def _alike_added(labels: Sequence[Column], counts: Integers, *more: Integers) -> tuple[Integers, Integers]:
+    """Return one row for each combination of labels, and the sums of the counts and of each further column there."""
+    numbers = row_numbers([column.codes for column in labels])
+    if numbers.max(initial=0) > len(numbers):
+        return np.arange(len(numbers)), np.stack([counts, *more])
+    rows = np.full(numbers.max(initial=0) + 1, -1)
+    rows[numbers] = np.arange(len(numbers))
+    sums = np.zeros((1 + len(more), len(rows)), dtype=np.int64)
+    for total, column in zip(sums, (counts, *more), strict=True):
+        np.add.at(total, numbers, column)
+    return rows[rows >= 0], sums[:, rows >= 0]
 
 
 def _inner(printed: Printed, columns: Sequence[Variable], settings: Settings) -> tuple[Printed, Integers]:
@@ -54,7 +68,7 @@ def _inner(printed: Printed, columns: Sequence[Variable], settings: Settings) ->
         numbers, _ = printed.numbers(printed.values, settings.decimal, whole=True)
         counts = np.array([int(number or 0) for number in numbers], dtype=np.int64)[printed.values.codes]
         counts[_totals_elsewhere(printed, counts, settings)] = 0
-    for column in labels:
+    for column in (column for column in labels if None in column.labels):
         counts[column.rows_with([None])] = 0
     printed = replace(printed, labels=labels, others=())
     return (printed, counts) if counts.all() else (printed.take(counts > 0), counts[counts > 0])
@@ -98,12 +112,15 @@ def _whole_keys(keys: Reals, ptable: PTable, printed: Printed) -> Integers:
             Remedy("or give the p-table that goes with these keys, with", ptable=CHOOSE),
             place=printed.place(entry),
         )
-    return np.rint(keys * ptable.modulus if ptable.fractional else keys).astype(np.int64) % ptable.modulus
+    if not ptable.fractional:
+        return keys.astype(np.int64) % ptable.modulus
+    parts = keys * ptable.modulus
+    return np.rint(parts, out=parts).astype(np.int64)
 
 
 def _spread(keys: Integers, ptable: PTable, name: str) -> list[str]:
     """Keys that are much alike give small counts a noise that an outsider can guess."""
-    sample = keys[:: max(1, len(keys) // _SAMPLE)]
+    sample = keys[:: max(1, len(keys) // _SAMPLE)] % ptable.modulus
     if len(sample) < _ENOUGH:
         return []
     quarters = np.bincount(sample * 4 // ptable.modulus, minlength=4)
