@@ -107,7 +107,8 @@ def _term(cube: CubeCells, subject: Subject, variable: int, nodes: Integers, add
     if stating.any():
         return Term(factor, value, cite(subject, int(np.argmax(stating))))
     source = Source.DEDUCED if encoding.release.margins is None else Source.IMPLIED
-    return Term(factor, value, Citation(label(encoding.release, nodes), number(value), source))
+    citation = Citation(label(encoding.release, nodes), number(value), source, nodes=tuple(nodes.tolist()))
+    return Term(factor, value, citation)
 
 
 def _two_tables(cube: CubeCells, row: int, nodes: Integers) -> TwoTables:

@@ -36,6 +36,7 @@ class Citation:
     place: str = ""  # such as `cases.csv, row 14`
     printed: str = ""  # for a range that a ratio leaves, why it does
     figure: int | None = None  # its position in `release.figures`
+    nodes: tuple[int, ...] = ()  # of the figure that it speaks of, if it is one
 
     @property
     def remark(self) -> str:
@@ -101,13 +102,14 @@ def cite(subject: Release | Publication, row: int) -> Citation:
         return _equation(release, row - len(figures) - known)
     one = figures[row : row + 1] if release.known is None or row < len(figures) else release.known[row - len(figures) :]
     name, says = label(release, one.nodes[0]), span(int(one.lower[0]), int(one.upper[0]), unit_of(release))
+    nodes = tuple(one.nodes[0].tolist())
     if row >= len(figures):
-        return Citation(name, says, Source.KNOWN)
+        return Citation(name, says, Source.KNOWN, nodes=nodes)
     if isinstance(subject, Publication):
         return Citation(
-            name, says, Source[Kind(subject.kinds[row]).name], subject.place(row), subject.printed(row), row
+            name, says, Source[Kind(subject.kinds[row]).name], subject.place(row), subject.printed(row), row, nodes
         )
-    return Citation(name, says, Source.EXACT if one.exact[0] else Source.HIDDEN, figure=row)
+    return Citation(name, says, Source.EXACT if one.exact[0] else Source.HIDDEN, figure=row, nodes=nodes)
 
 
 def unit_of(release: Release) -> int:
