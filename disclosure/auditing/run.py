@@ -19,7 +19,7 @@ from disclosure.auditing.second_opinions import check_again, without_tolerance
 from disclosure.auditing.small_sums import find_small_sums
 from disclosure.auditing.targets import Targets, as_printed, find_keys, find_targets
 from disclosure.bounds import UPPER, Control, Infeasible, Ledger, Method, find_bounds
-from disclosure.bounds.cube import CubeCells, cube_cells
+from disclosure.bounds.cube import CubeCells, JoinedCells, cube_cells, inhabited_cells
 from disclosure.bounds.hinted import Hinted
 from disclosure.bounds.settling import settled_encoding
 from disclosure.encoding import Encoding, Route
@@ -108,6 +108,10 @@ def audit_release(
         hinted = None if hints is None else hints.on(encoding)
         moves = itertools.chain(moves, () if hints is None else hints.tables(release.variables))
         ledger, cube = _bound(subject, encoding, targets, policy, settings.verdicts_only, control, moves, hinted)
+        if isinstance(cube, JoinedCells) and release.truth is None and targets.keys.listed is not None:
+            targets = find_targets(subject, encoding, policy, inhabited_cells(encoding, ledger))
+            cube = JoinedCells(encoding, ledger, targets.keys.listed)
+            cube.bound(targets.settled_rows(policy, settings.verdicts_only))
         rows = _judge(subject, encoding, ledger, cube, targets, policy)
         checked = None
         if settings.cross_check:

@@ -91,7 +91,8 @@ class Targets:
         return np.bincount(self.variables[self.variables >= 0], minlength=size)
 
 
-def find_targets(subject: Subject, encoding: Encoding, policy: Policy) -> Targets:
+def find_targets(subject: Subject, encoding: Encoding, policy: Policy, inhabited: Integers | None = None) -> Targets:
+    """Past the limit on cells, and without the true table, the `inhabited` cells of the cube get rows too."""
     release, cliques = release_of(subject), encoding.cliques
     if release.margins is not None and any(policy.levels):
         raise InputError(
@@ -100,6 +101,7 @@ def find_targets(subject: Subject, encoding: Encoding, policy: Policy) -> Target
             Remedy("Otherwise leave out", lower_protection=None, upper_protection=None, sliding_protection=None),
         )
     keys = find_keys(subject, cliques)
+    keys = keys if inhabited is None else replace(keys, listed=inhabited)
     inner = np.arange(keys.cells) if cliques.whole else np.full(keys.cells, BEHIND)
     values = np.full(keys.cells, UNKNOWN) if release.truth is None or not keys.cells else release.truth * encoding.grid
     serving = np.arange(0 if cliques.whole or keys.listed is not None else cliques.size)

@@ -11,6 +11,7 @@ import numpy as np
 from disclosure.errors import CHOOSE, InputError, Remedy, mention
 from disclosure.phrases import quoted
 from disclosure.readers.assembly.families import families, table_names
+from disclosure.readers.assembly.maps import with_maps, without_overlaps
 from disclosure.readers.assembly.publication import assemble
 from disclosure.readers.assembly.ratios import find_ratios
 from disclosure.readers.assembly.side_by_side import side_by_side
@@ -34,6 +35,7 @@ from disclosure.readers.structure.arranging import arrange
 from disclosure.readers.structure.coded import Ranges
 from disclosure.readers.structure.groupings import parse_groupings
 from disclosure.readers.structure.log import Log
+from disclosure.readers.structure.overlaps import map_names
 from disclosure.readers.structure.repeats import without_repeating_columns
 from disclosure.readers.structure.stated import check_options
 from disclosure.readers.text.amounts import MAX_DECIMALS, decimal_places
@@ -62,6 +64,9 @@ def read_publication(sources: Source | Sequence[Source], settings: Settings) -> 
     for source in given:
         if isinstance(source, Upload) and is_jj(source):
             return _read_problem(source, settings, alone=len(given) == 1 and not companions.given)
+    maps, overlaps = map_names(settings), None
+    if maps:
+        given, overlaps = without_overlaps(given, maps, options)
     tables, files = _read_all(given, options, settings.sheet)
     companions.check_used(tree for _, tree in split_hierarchies(settings.hierarchies))
     tables = without_repeating_columns(tables, _named_columns(tables, settings))
@@ -86,6 +91,8 @@ def read_publication(sources: Source | Sequence[Source], settings: Settings) -> 
     if settings.ptable is not None:
         publication = with_noise(publication, [meaning.readings[file] for family in found for file in family])
     publication = replace(publication, beside=tuple(dict.fromkeys(companions.beside)))
+    if overlaps is not None:
+        publication = with_maps(publication, maps, overlaps)
     return with_known(publication, settings.known, settings.encoding)
 
 
@@ -130,7 +137,7 @@ def _named_columns(tables: list[Printed], settings: Settings) -> list[str]:
     named += [name for pair in split_pairs(settings.nested) for name in pair]
     named += [as_text(name) for name, _ in split_hierarchies(settings.hierarchies)]
     named += [name for one in parse_groupings(settings.groupings) for name in (one.name, one.variable)]
-    lists = (settings.not_nested, settings.sensitive, settings.flat, settings.layer)
+    lists = (settings.not_nested, settings.overlap, settings.sensitive, settings.flat, settings.layer)
     return named + [name for names in lists for name in split_names(names) or ()]
 
 

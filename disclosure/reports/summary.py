@@ -98,10 +98,12 @@ def _extent(result: Findings) -> list[tuple[str, str]]:
     if keys.listed is None:
         return [("Table", f"{' x '.join(sides)}: {counted(keys.cells, 'cell')}.")]
     rows = f"Every hidden or rounded figure, and every cell of {_margins(cliques)}."
-    if keys.cells:
-        rest = f"Of the cube, the {counted(keys.cells, 'cell')} with somebody in them. Empty ones have no row."
-    else:
+    if result.record.route == Route.INTERWOVEN and not keys.cells:
         rest = "The cells of the cube have no row, so a combination of categories across these tables was not judged."
+    elif keys.cells:
+        rest = f"Of the cube, the {counted(keys.cells, 'cell')} known to hold somebody. The others have no row."
+    else:
+        rest = "The cells of the cube have no row: each of them can be empty, so none is a finding."
     return [
         ("Variables", f"{', '.join(sides)}: a cube of {_magnitude(math.prod(keys.shape))} cells."),
         ("Rows", f"{rows} {rest}"),

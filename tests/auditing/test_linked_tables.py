@@ -159,7 +159,7 @@ def test_a_hundred_tables_over_seventy_variables_need_no_cube(tmp_path):
     assert result.decision == "safe"
     assert result.rows.keys.cells == 3_000
     assert result.rows.exact[3_000:].all()
-    assert "Empty ones have no row" in " ".join(str(result).split())
+    assert "The others have no row" in " ".join(str(result).split())
     result.save(tmp_path / "result.json")
     loaded = disclosure.load(tmp_path / "result.json")
     assert loaded.cells.equals(result.cells)
@@ -189,3 +189,24 @@ def test_the_cross_check_catches_a_wrong_formula(monkeypatch):
     monkeypatch.setattr(JoinedCells, "_closed_form", lambda cells, box: np.stack([cells.encoding.release.truth] * 2))
     with pytest.raises(disclosure.CheckError, match="cross-check failed"):
         disclosure.audit(np.array([[9, 8], [7, 6]]), order=1, cross_check=1)
+
+
+def test_published_tables_that_pin_a_cell_of_a_huge_cube_give_it_a_row(tmp_path):
+    """All 7 people of one area share every category, which no single table shows."""
+    names = [f"v{k}" for k in range(8)]
+    tables = [
+        pd.DataFrame(
+            [
+                (area, f"{name}-{k}", 7 * (k == 0) if area == "isle" else 10 + k)
+                for area in ("isle", "town")
+                for k in range(9)
+            ],
+            columns=["area", name, "count"],
+        )
+        for name in names
+    ]
+    result = disclosure.audit_published(tables)
+    assert result.exposed.index.tolist() == [("isle", *(f"{name}-0" for name in names))]
+    assert result.exposed["lower"].tolist() == [7]
+    (tmp_path / "evidence.json").write_bytes(result.evidence_bytes())
+    assert "not safe" in str(disclosure.verify(tmp_path / "evidence.json"))

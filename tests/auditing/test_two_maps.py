@@ -93,3 +93,36 @@ def test_a_crosstab_of_every_pair_overlaps_only_where_somebody_lives():
 def test_overlap_needs_two_maps(overlap):
     with pytest.raises(InputError, match="needs the columns of two maps"):
         disclosure.audit(SLIVER, "ward, square", overlap=overlap)
+
+
+def published(table):
+    return [table.groupby(name, as_index=False)["count"].sum() for name in ("ward", "square")]
+
+
+def test_published_maps_with_a_list_of_overlaps_give_the_same_bounds_and_differences():
+    table = SLIVER.astype({"square": str})
+    expected = disclosure.audit(table, "ward, square", overlap="ward,square")
+    result = disclosure.audit_published([*published(table), table[["square", "ward"]]], overlap="ward,square")
+    assert result.cells[["lower", "upper"]].to_dict() == expected.cells[["lower", "upper"]].to_dict()
+    assert listed(result) == {("a", "3"): 3, ("b", "3"): 3}
+
+
+@pytest.mark.parametrize(
+    ("overlaps", "words"),
+    [
+        ([], "needs to know which areas overlap"),
+        ([SLIVER[["ward", "square"]][:-2]], 'no overlap for ward "d"'),
+        ([SLIVER[["ward", "square"]].replace("d", "e")], 'no table has a row for ward "e"'),
+    ],
+)
+def test_the_list_of_overlaps_must_match_the_tables(overlaps, words):
+    with pytest.raises(InputError, match=words):
+        disclosure.audit_published([*published(SLIVER), *overlaps], overlap="ward,square")
+
+
+def test_suppression_leaves_no_small_difference_of_printed_areas(tmp_path):
+    disclosure.protect(SLIVER, "ward, square", by="suppression", overlap="ward,square").save(tmp_path / "release")
+    tables = [pd.read_csv(file, dtype=str) for file in (tmp_path / "release" / "public").glob("*.csv")]
+    printed = {row[0] for table in tables for row in table.to_numpy() if row[-1].isdecimal()}
+    assert not printed >= {"a", "b", "1", "2"}
+    assert not printed >= {"c", "d", "3", "4"}
