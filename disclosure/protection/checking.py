@@ -34,15 +34,16 @@ def rules_of(request: Request) -> Settings:
         threshold=given.threshold if counts else None,
         only_small=given.only_small and counts,
         sensitive=given.sensitive,
-        small_sums=given.small_sums and counts,
+        small_sums=(given.small_sums or given.overlap is not None) and counts,
         verdicts_only=True,
     )
 
 
 def _rules_for(draft: Draft, hints: Hints | None) -> Settings:
     """A pattern, which comes with its moves, must also leave no small sum to an informed outsider."""
-    sums = draft.request.settings.small_sums or (hints is not None and is_informed(draft))
-    return replace(rules_of(draft.request), small_sums=sums and draft.request.decimals is None)
+    rules = rules_of(draft.request)
+    informed = hints is not None and is_informed(draft) and draft.request.decimals is None
+    return replace(rules, small_sums=rules.small_sums or informed)
 
 
 def audit_draft(draft: Draft, control: Control, hints: Hints | None = None) -> Result:

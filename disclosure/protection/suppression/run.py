@@ -142,7 +142,8 @@ def _further_exposure(exposure: Exposure, found: Suppression, control: Control) 
     if sums.shape[0]:
         return replace(exposure, sums=sparse.vstack([exposure.sums, sums], format="csr"))
     adding = (outsider.is_informed(draft) or draft.request.settings.small_sums) and draft.request.decimals is None
-    if draft.request.sensitive or not draft.cliques.joined or (adding and draft.hidden.any()):
+    overlaid = draft.request.settings.overlap is not None
+    if draft.request.sensitive or overlaid or not draft.cliques.joined or (adding and draft.hidden.any()):
         return _widened(exposure, draft, found.hints(), control)
     return None
 
@@ -152,7 +153,8 @@ def _widened(exposure: Exposure, draft: Draft, hints: Hints | None, control: Con
     nodes = result.rows.keys.nodes(np.flatnonzero(result.rows.findings))
     cells = nodes[locate(nodes, draft.nodes) < 0]
     sums = result.sums
-    small = tuple(sums.cells_of(index) for index in range(len(sums))) if sums.are_findings and hints is not None else ()
+    wanted = hints is not None or draft.request.settings.overlap is not None  # differences need no hidden figure
+    small = tuple(sums.cells_of(index) for index in range(len(sums))) if sums.are_findings and wanted else ()
     if not len(cells) and not len(result.groups) and not small:
         return None
     parts = zip(vars(exposure.groups).values(), vars(result.groups).values(), strict=True)
