@@ -6,7 +6,7 @@ import platform
 from importlib import import_module
 from pathlib import Path
 
-from benchmarks import audits, linked, noise, processes
+from benchmarks import audits, linked, noise, processes, structure
 
 ROWS = {
     function.__name__: function
@@ -21,6 +21,7 @@ ROWS = {
         processes.stopping,
         audits.publications,
         audits.jj_files,
+        structure.reading,
         linked.linked_tables,
         noise.cell_keys,
     )

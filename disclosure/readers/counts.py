@@ -114,7 +114,7 @@ def _without_totals(printed: Printed, counts: Integers, blank: Mask, given: Tota
     columns = [*printed.labels, *filter(given.may_have_total, others)]
     reals = counts.astype(float)
     stated = [printed.totals.get(column.name) for column in columns]
-    found, notes = find_totals(columns, stated, given, (reals, reals), blank_is_total=False)
+    found, notes = find_totals(columns, stated, given, (reals, reals))
     for axis, column in enumerate(columns):
         if found[axis] and column.rows_with(found[axis]).all():
             notes.append(f"{quoted(column.name)} has only {listed(map(shown, found[axis]))}, its one category.")

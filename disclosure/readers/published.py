@@ -30,6 +30,7 @@ from disclosure.readers.grids.workbooks import is_workbook, sheet_names
 from disclosure.readers.known import with_known
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.ratio_rows import without_ratio_rows
+from disclosure.readers.layouts.ratio_tables import without_ratio_tables
 from disclosure.readers.layouts.tidy import split_headings
 from disclosure.readers.structure.arranging import arrange
 from disclosure.readers.structure.coded import Ranges
@@ -70,12 +71,13 @@ def read_publication(sources: Source | Sequence[Source], settings: Settings) -> 
     tables, files = _read_all(given, options, settings.sheet)
     companions.check_used(tree for _, tree in split_hierarchies(settings.hierarchies))
     tables = without_repeating_columns(tables, _named_columns(tables, settings))
-    tables = [without_ratio_rows(table, options) for table in tables]
+    counts = without_ratio_tables([without_ratio_rows(table, options) for table in tables], options.ignore)
+    tables = list(counts.values())
     check_options(tables, settings)
     meaning = interpret(tables, settings)
     log = Log([line for table in tables for line in table.account])
     ranges = _in_units(meaning)
-    tables, found = families(tables, files, ranges, settings, log)
+    tables, found = families(tables, [files[place] for place in counts], ranges, settings, log)
     parts = [_linked(family, tables, ranges, meaning, settings, log) for family in found]
     publication = parts[0]
     if len(parts) > 1:

@@ -43,7 +43,7 @@ def summarize(result: Findings, most: int = 10, face: Face = FLAGS) -> Summary:
         found,
         _others(result),
         _facts(result),
-        tuple(map(face.say, (*(line.text for line in result.record.account), *result.record.assumptions))),
+        tuple(map(face.say, (*_account(result), *result.record.assumptions))),
         None if result.work is None else result.work.seconds,
     )
 
@@ -138,3 +138,17 @@ def _facts(result: Findings) -> tuple[tuple[str, str], ...]:
         short = "" if done == asked else f" It did not reach the other {asked - done:,}."
         facts.append(("Cross-check", f"CP-SAT bounded {counted(done, 'figure')} again, with no disagreement.{short}"))
     return tuple(facts)
+
+
+def _account(result: Findings) -> list[str]:
+    """Say each line once. Among several tables, name those that it is about."""
+    tables: dict[str, dict[str, None]] = {}
+    for line in result.record.account:
+        tables.setdefault(line.text, {})[line.table] = None
+    every = {name for names in tables.values() for name in names}
+    lines = []
+    for text, names in tables.items():
+        first = next(iter(names))
+        more = f" and {len(names) - 1:,} more" if len(names) > 1 else ""
+        lines.append(text if names.keys() == every or first in text else f"{first}{more}: " + text)
+    return lines

@@ -30,12 +30,14 @@ class Layout:
 def random_layout(seed, tree, extra):
     random = np.random.default_rng(seed)
     sizes = random.integers(2, 4, size=3)
-    regions = dict(zip(_REGIONS, map(list, np.split(np.array(_AREAS[: sizes.sum()]), np.cumsum(sizes)[:2])), strict=True))
+    regions = dict(
+        zip(_REGIONS, map(list, np.split(np.array(_AREAS[: sizes.sum()]), np.cumsum(sizes)[:2])), strict=True)
+    )
     groups = [_SEXES, _AGES] if extra.startswith("breakdown") else [_SEXES]
     layout = _true_table(random, regions, groups)
     rows = _rows(regions, tree)
     columns = ["all", *itertools.chain(*groups)]
-    head, body = _cells(random, layout, rows, columns, extra)
+    head, body = _cells(layout, rows, columns, extra)
     stub = {"columns": ["region", "area"], "named columns": ["level", "region", "code", "area"]}.get(tree, ["area"])
     lines = [[*stub, *head], *([*labels, *cells] for labels, cells in body)]
     layout.text = "\n".join(",".join(f'"{cell}"' for cell in line) for line in lines) + "\n"
@@ -104,7 +106,7 @@ def _rows(regions, tree):
     return [*rows, ("all", whole)] if tree in ("below", "columns", "codes") else [("all", whole), *rows]
 
 
-def _cells(random, layout, rows, columns, extra):
+def _cells(layout, rows, columns, extra):
     def count(figure):
         if figure not in layout.hidden:
             return str(layout.truth[figure])
@@ -118,7 +120,9 @@ def _cells(random, layout, rows, columns, extra):
 
     heading = {"all": "All persons"}
     if extra == "breakdown down":
-        return ["group", "count"], [([*labels, heading.get(c, c)], [count((row, c))]) for row, labels in rows for c in columns]
+        return ["group", "count"], [
+            ([*labels, heading.get(c, c)], [count((row, c))]) for row, labels in rows for c in columns
+        ]
     head, body = [heading.get(column, column) for column in columns], []
     for row, labels in rows:
         cells = [count((row, column)) for column in columns]
@@ -128,7 +132,7 @@ def _cells(random, layout, rows, columns, extra):
         elif extra == "percent in cell":
             cells[1] += f" ({ratio(female, (row, 'all'), 100, 1)}%)"
         elif extra == "rate":
-            people = int(random.integers(2_000, 9_000))
+            people = 9 * layout.truth[row, "all"]
             cells += [people, ratio(female, people, 1000, 1)]
         body.append((labels, cells))
     return head + {"percent of total": ["% female"], "rate": ["population", "female per 1,000"]}.get(extra, []), body

@@ -6,7 +6,6 @@ import pytest
 from by_keywords import read_publication, read_table
 from printed_files import AREAS, cells, csv, printed
 
-from disclosure.errors import InputError
 from disclosure.readers.formats import dispatch as formats
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.text.columns import Column

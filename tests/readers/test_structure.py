@@ -20,8 +20,8 @@ NAMES = "area_code,area_name,series,count|K0,Total,v1,100|A1,Ash,v2,60|A2,Birch,
 
 def bounds(source, *labels, **options):
     """Return the bounds of the figure that has these labels, and is a total otherwise."""
-    sources = csv(source) if isinstance(source, str) else source
-    cells = audit(sources, published=True, marks="x=0..", jobs=1, **options).cells
+    sources = source if isinstance(source, list) else [csv(source) if isinstance(source, str) else source]
+    cells = audit(*sources, published=True, marks="x=0..", jobs=1, **options).cells.reset_index()
     names = cells.columns[: list(cells.columns).index("lower")].difference(["value"])
     rows = [row for row in cells.to_dict("records") if {*map(row.get, names)} - {"Total"} == set(labels)]
     return rows[0]["lower"], rows[0]["upper"]
@@ -66,7 +66,7 @@ def test_naming_one_total_leaves_the_others_on():
 
 
 def test_a_plain_total_that_the_figures_contradict_is_a_conflict():
-    with pytest.raises(InputError, match="Total"):
+    with pytest.raises(InputError, match="grand total is 60"):
         bounds("area,n|Ash,31|Birch,52|Cedar,x|Total,60", "Cedar")
 
 
@@ -99,7 +99,13 @@ def test_what_the_figures_cannot_show_can_be_stated():
 
 @pytest.mark.parametrize(
     "options",
-    [{"ratios": "percent=count/area"}, {"ratios": "pc=count/area"}, {"ignore": "pc"}, {"parts": "z=a+b"}, {"flat": "z"}],
+    [
+        {"ratios": "percent=count/area"},
+        {"ratios": "pc=count/area"},
+        {"ignore": "pc"},
+        {"parts": "z=a+b"},
+        {"flat": "z"},
+    ],
 )
 def test_a_statement_that_does_not_fit_is_refused(options):
     with pytest.raises(InputError):
@@ -179,7 +185,7 @@ def test_tables_that_count_different_things_are_each_audited():
 def test_tables_that_share_figures_are_tied_by_them():
     first = [["area", "goats", "sheep"], ["a", 411, "x"], ["b", 532, 723], ["c", 151, 894], ["d", 75, 341]]
     second = [["area", "sheep", "hens"], ["a", 3, 9], ["b", 723, 77], ["c", 894, 61], ["d", 341, 14]]
-    cells = audit(xlsx(A=first, B=second), published=True, marks="x=0..", jobs=1).cells
+    cells = audit(xlsx(A=first, B=second), published=True, marks="x=0..", jobs=1).cells.reset_index()
     assert cells[cells.verdict == "exposed"].lower.tolist() == [3]
 
 

@@ -21,7 +21,7 @@ def test_the_audit_of_a_random_layout_agrees_with_enumeration(seed, kind):
     layout = random_layout(seed, *kind)
     file = Upload("t.csv", layout.text.encode())
     publication = read_publication(file, marks=MARKS)
-    cells = audit(file, published=True, marks=MARKS, jobs=1).cells
+    cells = audit(file, published=True, marks=MARKS, jobs=1).cells.reset_index()
     names = [name for name in cells.columns if f"{name}=" in publication.label(0)]
     rows = {", ".join(f"{name}={row[name]}" for name in names): row for row in cells.to_dict("records")}
     nodes = publication.release.figures.nodes[publication.kinds == Kind.HIDDEN]

@@ -2,6 +2,7 @@
 
 import copy
 import itertools
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -28,6 +29,7 @@ from disclosure.tables.release import Ratios
 from disclosure.tables.table import Integers, Mask, Variable
 
 _FINEST_SCALE = 2 * 10**8
+_MOST_FAILURES = 3
 _COUNTED = ("counted", "not counted")
 
 
@@ -57,11 +59,16 @@ def find_ratios(
     stated = {folded(name): formula for name, formula in split_pairs(settings.ratios, ratios="COLUMN=PART/WHOLE")}
     open_ended = [v.name for v in linked.variables if settings.absent != "zero" or linked.invented.get(v.name)]
     found = []
+    failures = Counter[str]()
     for file, table in enumerate(tables):
         (sums,) = itertools.tee(wholes(linked.variables, linked.nodes[file], ranges[file], open_ended), 1)
         for printed in table.ratios:
             cells, shown, beside = _lined_up(table, printed, ranges[file], settings.decimal)
             if not len(cells):
+                continue
+            # A workbook may repeat one ratio on dozens of sheets.
+            if failures[printed.name] >= _MOST_FAILURES and all(one.printed.name != printed.name for one in found):
+                _unexplained(table, printed, hidden=bool(hidden[file].any()), log=log)
                 continue
             told = _split(printed, stated[folded(printed.name)], beside) if folded(printed.name) in stated else None
             formula = find_formula(printed, shown, beside, copy.copy(sums), told, counts=counts)
@@ -74,7 +81,8 @@ def find_ratios(
             if told is not None:
                 _check_stated(table, printed, cells, formula, told)
             if formula is None:
-                _unexplained(table, printed, beside, bool(hidden[file].any()), log)
+                failures[printed.name] += 1
+                _unexplained(table, printed, hidden=bool(hidden[file].any()), log=log)
             else:
                 found.append(_adopt(file, table, printed, cells, shown, beside, formula, hidden[file], linked, log))
     found = [one for one in found if len(one.cells)]
@@ -86,6 +94,8 @@ def _lined_up(
 ) -> tuple[Integers, Shown, Beside]:
     """Return the cells that hold a number or a range and have figures beside them, and what those say."""
     series = table.measures if printed.variable is None else _column(table, printed.variable)
+    if printed.table is not None:
+        series = Column("", np.zeros(len(table), dtype=np.int32), ["each figure"])
     assert series is not None
     if printed.key is None:
         keys = [np.concatenate([table.rows, printed.rows])]
@@ -147,18 +157,17 @@ def _check_stated(
         raise InputError(cause, *ways, place=_place(table, printed, cell))
 
 
-def _unexplained(table: Printed, printed: PrintedRatios, beside: Beside, hidden: bool, log: Log) -> None:
+def _unexplained(table: Printed, printed: PrintedRatios, *, hidden: bool, log: Log) -> None:
     ways = [Remedy("Give its formula with", ratios=Choose(f"{printed.name}=PART/WHOLE"))]
-    if not printed.in_cell:
-        ways.append(Remedy("or, if it says nothing about the figures, add", ignore=[printed.name]))
-    else:
-        ways.append(Remedy("or, if it says nothing about the figures, add", ignore=[f"{printed.name} (%)"]))
-    cause = f"{quoted(printed.name, 200)} looks like a percentage, rate or average, but fits no formula"
+    ways.append(Remedy("or, if it says nothing about the figures, add", ignore=[_own_name(printed)]))
+    cause = f"{quoted(_own_name(printed), 200)} looks like a percentage, rate or average, but fits no formula"
     log.say(table.name, Role.UNUSED, Note(f"{cause}, and was not used.", *ways), *_where(printed))
     if hidden:
-        log.doubt(
-            "a ratio that fits no formula", Note(f"{table.name}: {cause}. It may give hidden figures away.", *ways)
-        )
+        log.doubt("a ratio that fits no formula", Note(f"{cause}. It may give hidden figures away.", *ways))
+
+
+def _own_name(printed: PrintedRatios) -> str:
+    return f"{printed.name} (%)" if printed.in_cell else printed.name
 
 
 def _where(printed: PrintedRatios) -> list[str]:
@@ -185,14 +194,16 @@ def _adopt(
     veiled = hidden[top[used]] | hidden[base[used]]
     if formula.over is not None:
         veiled |= np.isinf(whole_ends[1])
-    text = f"{quoted(printed.name, 200)} is {formula.words(beside.names)}"
+    text = f"{quoted(_own_name(printed), 200)} is {formula.words(beside.names)}"
     if formula.part is not None and from_rounded(quotients, parts, whole_ends, veiled):
         text += ", worked out from the rounded figures"
         widths = (beside.ranges[1] - beside.ranges[0])[~hidden]
         quotients = widened(quotients, parts, whole_ends, float(widths.max()) / 2)
         kept = veiled & ~np.isnan(quotients[0])
         used, quotients = used[kept], (quotients[0][kept], quotients[1][kept])
-    way = Remedy("If it is not, add", ignore=[f"{printed.name} (%)" if printed.in_cell else printed.name])
+    way = Remedy("If it is not, add", ignore=[_own_name(printed)])
+    if formula.part is None:
+        text += ", which is audited too"
     rows = () if printed.variable is None else tuple(printed.rows[:200].tolist())
     log.say(table.name, Role.RATIO, Note(f"{text}.", way), *_where(printed), rows=rows)
     missed = formula.used[formula.match.missed]
@@ -220,7 +231,9 @@ def _adopt(
 
 
 def _place(table: Printed, printed: PrintedRatios, cell: int) -> str:
-    return f"{table.name}, row {printed.rows[cell]}" + (f", column {printed.name}" if printed.variable is None else "")
+    if printed.table is not None:
+        return printed.table.place(cell)
+    return f"{table.name}, row {printed.rows[cell]}" + (f", column {printed.name}" if printed.key is None else "")
 
 
 def _joined(found: list[_Found], tables: Sequence[Printed], linked: Linked) -> tuple[Linked, Ratios, Origins]:
@@ -247,14 +260,16 @@ def _joined(found: list[_Found], tables: Sequence[Printed], linked: Linked) -> t
         texts,
         tuple(_place(tables[one.file], one.printed, cell) for one, cell in cells),
     )
+    homes = [one.printed.table or tables[one.file] for one in found]
+    distinct = list(dict.fromkeys(homes))
     origins = Origins(
-        tuple(table.name for table in tables),
+        tuple(table.name for table in distinct),
         texts,
-        np.concatenate([np.full(len(one.cells), one.file) for one in found]),
+        np.repeat([distinct.index(home) for home in homes], [len(one.cells) for one in found]),
         np.concatenate([one.printed.rows[one.cells] for one in found]),
         np.arange(len(texts)),
         np.concatenate([one.printed.positions[one.cells] for one in found]),
-        tuple(table.worksheet for table in tables),
+        tuple(table.worksheet for table in distinct),
     )
     invented = {**linked.invented, **{variable.name: set(_COUNTED) for variable in added}}
     nodes_by_file = [wider(nodes) for nodes in linked.nodes]

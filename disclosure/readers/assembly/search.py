@@ -21,6 +21,7 @@ UNPRINTED = "?"
 
 _SCALES = (100, 1_000, 100_000, 10_000, 1, 1_000_000)
 _MOST_PARTS, _MOST_WHOLES, _SCREENED = 12, 60, 40
+_MOST_TRIED = 400
 _PER = re.compile(r"per (1[0, .]*)(k\b|thousand|million)?")
 
 
@@ -79,7 +80,7 @@ def find_formula(
     candidates = _candidates(shown, beside, parts, columns, sums, forms, screen=stated is None)
     if stated is None and counts and not ratios.in_cell:
         candidates = itertools.chain(candidates, ((None, whole, None, forms[0]) for whole in columns[:6]))
-    for tried, (part_, whole_, over, form) in enumerate(candidates, 1):
+    for tried, (part_, whole_, over, form) in enumerate(itertools.islice(candidates, _MOST_TRIED), 1):
         if part_ is None and best is not None and stated is None:
             break
         formula = _tested(shown, beside, part_, whole_, over, form, counts)

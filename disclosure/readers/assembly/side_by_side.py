@@ -163,20 +163,19 @@ def _joined(parts: Sequence[Publication], variable: Variable, placed: list[list[
         np.concatenate([getattr(part, name) for part in parts]) for name in ("kinds", "values", "primary")
     )
     own = [part.origins for part in parts]
-    origins = replace(_origins(own, own), ratios=_origins(own, [one.ratios for one in own]) if ratios else None)
+    origins = replace(_origins(own), ratios=_origins([one.ratios for one in own if one.ratios]) if ratios else None)
     return Publication(release, kinds, origins, values, primary, protection, max(part.tolerance for part in parts))
 
 
-def _origins(tables: Sequence[Origins], origins: Sequence[Origins | None]) -> Origins:
-    files = np.cumsum([0, *(len(one.files) for one in tables)])
-    given = [(one, start) for one, start in zip(origins, files, strict=False) if one is not None]
-    texts = np.cumsum([0, *(len(one.texts) for one, _ in given)])
+def _origins(origins: Sequence[Origins]) -> Origins:
+    files = np.cumsum([0, *(len(one.files) for one in origins)])
+    texts = np.cumsum([0, *(len(one.texts) for one in origins)])
     return Origins(
-        tuple(name for one in tables for name in one.files),
-        tuple(text for one, _ in given for text in one.texts),
-        np.concatenate([one.file + start for one, start in given]),
-        np.concatenate([one.row for one, _ in given]),
-        np.concatenate([one.text + start for (one, _), start in zip(given, texts, strict=False)]),
-        np.concatenate([one.row * 0 if one.column is None else one.column for one, _ in given]),
-        tuple(sheet for one in tables for sheet in one.sheets),
+        tuple(name for one in origins for name in one.files),
+        tuple(text for one in origins for text in one.texts),
+        np.concatenate([one.file + start for one, start in zip(origins, files, strict=False)]),
+        np.concatenate([one.row for one in origins]),
+        np.concatenate([one.text + start for one, start in zip(origins, texts, strict=False)]),
+        np.concatenate([one.row * 0 if one.column is None else one.column for one in origins]),
+        tuple(sheet for one in origins for sheet in one.sheets),
     )

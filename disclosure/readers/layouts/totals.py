@@ -137,10 +137,8 @@ def find_totals(
     stated: Sequence[tuple[str, ...] | None],
     given: Totals,
     ranges: tuple[Reals, Reals],
-    *,
-    blank_is_total: bool,
 ) -> tuple[list[list[Hashable]], list[str]]:
-    """Return each column's labels that stand for its total, and notes on doubtful labels that were left categories.
+    """Return the totals in each column of a confidential table, and notes on doubtful labels that stay categories.
 
     The user's word comes first, then what the file states, then the word list. `ranges` bound each row's figure.
     """
@@ -157,7 +155,7 @@ def find_totals(
     notes: list[str] = []
     for axis, column in enumerate(columns):
         for label in doubtful[axis][:8]:
-            alone = not found[axis] and ((label == "" and blank_is_total) or _adds_up(columns, axis, label, *ranges))
+            alone = not found[axis] and _adds_up(columns, axis, label, *ranges)
             if alone:
                 found[axis].append(label)
             elif label != "":

@@ -8,8 +8,8 @@ import numpy as np
 from disclosure.readers.proposals.forest import TOP, Cue, Forest
 from disclosure.readers.proposals.lines import BEYOND_CHANCE, Fit, Lines
 
-_MOST_BREAKDOWNS = 40
-_MOST_ENDS = 12
+_MOST_BREAKDOWNS, _MOST_OUTSIDE = 40, 50
+_MOST_ENDS, _MOST_STARTS = 6, 120
 
 _Runs = tuple[tuple[int, int], ...]
 
@@ -31,13 +31,15 @@ def partition(lines: Lines, parent: int, labels: Sequence[int]) -> list[list[int
 
     @functools.cache
     def runs_from(start: int) -> list[tuple[int, Fit]]:
+        if runs_from.cache_info().misses > _MOST_STARTS:
+            return []
         under = least[start + 2 :] - least[start] - lines.upper[parent, chosen]
         over = lines.lower[parent, chosen] - (most[start + 2 :] - most[start])
         miss = np.maximum(np.maximum(under, over), 0) / (lines.lower[parent, chosen] + 1)
         typical = np.median(miss, axis=1) if len(miss) else np.zeros(0)
         close = np.flatnonzero(typical < 0.02)
         ends = close[np.argsort(miss[close].mean(axis=1), kind="stable")][:_MOST_ENDS] + start + 2
-        tried = {*ends.tolist(), *([len(labels)] if len(miss) else [])}
+        tried = {*ends.tolist(), *([len(labels)] if len(miss) and typical[-1] < 0.1 else [])}
         fits = [(end, lines.test(parent, list(labels[start:end]))) for end in sorted(tried)]
         return [(end, fit) for end, fit in fits if fit.instances and (fit.holds or fit.confirmed())]
 
@@ -55,7 +57,7 @@ def partition(lines: Lines, parent: int, labels: Sequence[int]) -> list[list[int
     if whole is not None:
         return [list(labels[start:end]) for start, end in whole[1]]
     found, start = [], 0
-    while start < min(len(labels), 200) - 1:
+    while start < min(len(labels), _MOST_STARTS) - 1:
         confirmed = [(fit.misses, fit.residual, -end) for end, fit in runs_from(start) if fit.confirmed(BEYOND_CHANCE)]
         end = -min(confirmed)[2] if confirmed else start + 1
         found += [list(labels[start:end])] if confirmed else []
@@ -70,6 +72,9 @@ def by_runs(forest: Forest, parent: int, cue: Cue) -> None:
     fits = [forest.lines.test(parent, run) for run in runs]
     if cue == Cue.FIGURES and not sum(fits, Fit()).confirmed(BEYOND_CHANCE):
         return
+    # A breakdown multiplies the cells of every other label, for which it means nothing.
+    if len(forest.under(labels)) - sum(len(forest.under(run)) for run in runs) > _MOST_OUTSIDE:
+        runs = runs[: int(parent not in forest.below)]
     for run in runs:
         if parent in forest.below:
             forest.split(parent, run, cue)
@@ -90,7 +95,7 @@ def by_blocks(forest: Forest, blocks: Sequence[int], total: int | None, *, named
     largest = max(closed, key=lambda block: lines.lower[block].sum())
     single = [block for block in blocks if len(forest.below.get(block, [block])) == 1]
     whole = largest if total is None else total
-    fits = {block: lines.test(whole, forest.below.get(block, [block])) for block in blocks if block != whole}
+    fits = {block: lines.test(whole, [block]) for block in blocks if block != whole}
     equal = [block for block, fit in fits.items() if fit.instances and (fit.holds or fit.confirmed())]
     short = [block for block in fits if block not in equal and fits[block].instances and fits[block].within]
     fit = sum((fits[block] for block in equal), Fit())

@@ -57,10 +57,9 @@ class Forest:
         """Put each proposal's parts, which are siblings under `owner`, below its parent. Inner sums come first."""
         for parent, parts in proposals:
             fit = self.lines.test(parent, list(parts))
-            partial = rest and not fit.holds
-            missed = None if fit.holds or partial else self.lines.missed(parent, list(parts))
-            self.sums.append(Sum(parent, tuple(parts), cue, fit, partial, missed))
-            self.lines.narrow(parent, list(parts), rest=partial)
+            missed = None if fit.holds or rest else self.lines.missed(parent, list(parts))
+            self.sums.append(Sum(parent, tuple(parts), cue, fit, rest, missed))
+            self.lines.narrow(parent, list(parts), rest=rest)
             self.below[parent] = list(parts)
         self.remove(owner, [part for _, parts in proposals for part in parts])
 

@@ -46,6 +46,8 @@ class Fit:
         wide = self.misses - self.slight
         if not wide:
             return self.chance < (chance if chance >= WITH_CUE else min(chance, _BEYOND_DOUBT))
+        if chance >= WITH_CUE and self.telling >= 2 * wide:
+            return self.chance < BEYOND_CHANCE
         return self.chance < min(chance, _BEYOND_DOUBT) and self.telling + self.slight >= wide
 
 

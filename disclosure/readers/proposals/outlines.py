@@ -32,6 +32,9 @@ def _by_depth(forest: Forest, owner: int, cue: Cue) -> None:
             continue
         families, fits = min(scored, key=lambda pair: _rank(*pair))
         whole = {p: parts for p, parts in families.items() if fits[p].holds or fits[p].confirmed()}
+        # "Of which" promises only some of the parts, so a sum that merely allows it shows nothing.
+        some = {p for p, parts in whole.items() if _OF_WHICH.match(forest.names[0][parts[0]])}
+        whole = {p: parts for p, parts in whole.items() if p not in some or fits[p].confirmed()}
         partial = {p for p in families.keys() - whole.keys() if fits[p].within and cue == Cue.INDENT}
         if cue == Cue.LEVEL and len(whole) < 0.8 * len(families):  # the rows do not stand in the order of their tree
             continue
@@ -47,8 +50,9 @@ def by_of_which(forest: Forest, owner: int) -> None:
     names = forest.names[0]
     depths = {label: int(bool(_OF_WHICH.match(names[label]))) for label in forest.below[owner]}
     for parent, parts in _families(forest.below[owner], depths).items():
-        if forest.is_free(parent) and forest.lines.test(parent, parts).within:
-            forest.adopt(owner, [(parent, parts)], Cue.WORDS, rest=True)
+        fit = forest.lines.test(parent, parts)
+        if forest.is_free(parent) and fit.within:
+            forest.adopt(owner, [(parent, parts)], Cue.WORDS, rest=not (fit.holds and fit.confirmed()))
 
 
 def by_codes(forest: Forest, owner: int) -> None:

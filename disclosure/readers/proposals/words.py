@@ -55,17 +55,19 @@ def _over_all(forest: Forest, owner: int, cues: set[int], *, confirmed: bool) ->
 
 def _allowed(forest: Forest, parent: int, parts: Sequence[int], fit: Fit) -> bool:
     """Two categories may be equal by chance, so a single printed part bears out only a plain word."""
+    if _is_strong(forest, parent):
+        return fit.holds or (fit.misses == fit.slight and fit.chance < 0)
     if not fit.holds:
         return False
-    if _is_strong(forest, parent):
-        return True
     lines = forest.lines
     several = len(parts) > 1 or parts[0] in forest.below or bool((lines.lower[parts[0]] < lines.upper[parts[0]]).any())
     return several and fit.instances > 0 and bool(lines.lower[parent].any())
 
 
 def _is_strong(forest: Forest, label: int) -> bool:
-    return any(_STRONG.search(names[label]) for names in forest.names)
+    """The word must not be lost in the middle of a sentence."""
+    words = (names[label].split() for names in forest.names)
+    return any(_STRONG.search(" ".join([*own[:2], *own[-1:]])) for own in words)
 
 
 def _runs(forest: Forest, order: Sequence[int], cues: set[int]) -> list[Proposal]:

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from disclosure.errors import Choose, Note, Remedy
+from disclosure.phrases import listed
 from disclosure.readers.grids.options import position
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.totals import Totals
@@ -16,6 +18,7 @@ from disclosure.readers.structure.stated import join_named_apart, stated_trees, 
 from disclosure.readers.structure.sums import Summed, Wishes, find_sums
 from disclosure.settings import Settings
 from disclosure.settings.values import split_names, split_pairs
+from disclosure.tables.account import Role
 
 
 def arrange(
@@ -24,6 +27,10 @@ def arrange(
     """Return the tables with their totals and trees stated, and their links. Entries keep their order."""
     given = Totals.of(settings.totals, settings.not_totals)
     absent_is_zero = settings.absent == "zero"
+    for table in tables:
+        own = [column.name for column in table.labels]
+        way = Remedy("To choose others, give", variables=Choose("A,B"))
+        log.say(table.name, Role.VARIABLE, Note(f"The labels are in {listed(own, 8) or 'no column'}.", way), *own)
     tables = with_one_name(tables, log)
     names = variable_names(tables)
     denied = _among(split_names(settings.not_nested) or (), names)

@@ -1,7 +1,6 @@
 """Columns of labels that are no variables, as they only repeat what others say: codes, levels, series and units."""
 
 import itertools
-from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
@@ -45,20 +44,15 @@ class _Sieve:
 
 def without_repeating_columns(tables: Sequence[Printed], named: Collection[str]) -> list[Printed]:
     """Move such columns to the `others`. Those that the user has `named` stay, and so do those that link tables."""
-    sets = Counter(frozenset(folded(column.name) for column in table.labels) for table in tables)
+    sets = {frozenset(folded(column.name) for column in table.labels) for table in tables}
     result = []
     for table in tables:
-        own = frozenset(folded(column.name) for column in table.labels)
-        linking = {name for other in sets if other != own for name in own & other}
-        together = (
-            set.intersection(*(set(other) for other in sets if not other.isdisjoint(linking))) if linking else set()
-        )
-        needed = {*map(folded, named), *(linking - together if len(together) > 1 else linking)}
-        result.append(_sift(table, needed, linking, alone=len(tables) == 1))
+        others = sets - {frozenset(folded(column.name) for column in table.labels)}
+        result.append(_sift(table, set(map(folded, named)), others, alone=len(tables) == 1))
     return result
 
 
-def _sift(table: Printed, needed: set[str], linking: set[str], *, alone: bool) -> Printed:
+def _sift(table: Printed, needed: set[str], others: set[frozenset[str]], *, alone: bool) -> Printed:
     width = 1 if table.measures is None else len(table.measures.labels)
     one_a_row = (
         width > 1 and table.measures is not None and len(table) % width == 0 and not table.measures.codes[::width].any()
@@ -78,8 +72,8 @@ def _sift(table: Printed, needed: set[str], linking: set[str], *, alone: bool) -
         sieve.columns = [column for column in sieve.columns if column not in constants]
         text = f"The same for every figure: {listed((column.name for column in constants), 8)}."
         sieve.lines.append(Line(table.name, Role.TEXT, text, tuple(column.name for column in constants)))
-    _names(sieve)
-    sieve.needed = needed | linking
+    _names(sieve, others)
+    sieve.needed = needed.union(*others)
     _levels(sieve)
     _series(sieve)
     _attributes(sieve)
@@ -93,7 +87,7 @@ def _runs_across(column: Column, measures: Column) -> bool:
     return len(column.labels) > 1 and determines(measures, column) and len(column.take(slice(1000)).used().labels) > 1
 
 
-def _names(sieve: _Sieve) -> None:
+def _names(sieve: _Sieve, others: set[frozenset[str]]) -> None:
     """Of a code and its name, keep the name. In a long list a few names may have had two codes."""
     for pair in itertools.combinations(list(sieve.columns), 2):
         few, many = sorted(len(column.labels) for column in pair)
@@ -107,8 +101,10 @@ def _names(sieve: _Sieve) -> None:
             continue
         if sieve.count(pair) <= (1.2 * few if cued and few >= 10 else few):
             code, name = sorted(pair, key=lambda column: (column.name in sieve.table.indents, _wordiness(column)))
-            if not sieve.drop(code, Role.NAME, f"only repeats {quoted(name.name)}"):
-                sieve.drop(name, Role.NAME, f"only repeats {quoted(code.name)}")
+            for dropped, kept in ((code, name), (name, code)):
+                links = any(folded(dropped.name) in other and folded(kept.name) not in other for other in others)
+                if not links and sieve.drop(dropped, Role.NAME, f"only repeats {quoted(kept.name)}"):
+                    break
 
 
 def _wordiness(column: Column) -> tuple[bool, float]:

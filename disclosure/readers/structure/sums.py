@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from disclosure.errors import Choose, InputError, Note, Remedy, mention
 from disclosure.phrases import listed, quoted
 from disclosure.readers.grids.options import find
+from disclosure.readers.layouts.outline import HEADING
 from disclosure.readers.layouts.printed import Printed, Tree
 from disclosure.readers.layouts.totals import Totals, is_total_word, shown
 from disclosure.readers.proposals.forest import TOP, Cue, Forest, Sum
@@ -70,7 +71,7 @@ def _propose(
     blocks = _plant(forest, tree, index)
     _state(forest, name, index, wishes.parts)
     if name not in wishes.flat:
-        named = levels is not None and bool(ABOUT.search(levels.columns[0]))
+        named = levels is not None and levels.columns[0] != HEADING and bool(ABOUT.search(levels.columns[0]))
         forest, total = grow(forest, total, blocks, named_blocks=named)
     elif total is None and len(forest.below[TOP]) == 1 and forest.below[TOP][0] in forest.below:
         total = forest.below[TOP][0]
