@@ -82,7 +82,7 @@ def read_publication(sources: Source | Sequence[Source], settings: Settings) -> 
     publication = parts[0]
     if len(parts) > 1:
         names = table_names([tables[family[0]] for family in found])
-        publication = side_by_side(parts, names, log, share=settings.tables != "apart")
+        publication = side_by_side(parts, names, log, share=settings.link != "none")
     notes = dict.fromkeys(
         [*meaning.notes, *_file_notes(tables, meaning.readings), *log.notes, *publication.release.notes]
     )

@@ -58,13 +58,13 @@ class Settings(Chosen):
     parts: Pairs = setting("--parts SUM=A+B", PUBLISHED, SEVERAL, "a label or a column that is the sum of others")
     flat: Names = setting("--flat A,B", PUBLISHED, NAMES, "these variables have no subtotals or breakdowns")
     flags: Pairs = setting("--flag FLAG=COLUMN", PUBLISHED, SEVERAL, "the first column holds the flags of the second")
-    tables: str = setting(
-        "--tables linked|apart",
+    link: str = setting(
+        "--link all|none",
         PUBLISHED,
         TEXT,
         "whether the tables count the same people",
         "auto",
-        choices=("auto", "linked", "apart"),
+        choices=("auto", "all", "none"),
     )
 
     known: Any = setting("--known FILE", RULES, FILE, "what an outsider knows already: columns lower and upper")

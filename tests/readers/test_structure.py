@@ -4,7 +4,7 @@ import pytest
 from by_keywords import read_publication
 from printed_files import csv, printed, xlsx
 
-from disclosure import audit
+from disclosure import audit_published
 from disclosure.errors import InputError, Note
 from disclosure.readers import read_publication as read_with
 from disclosure.settings import Settings
@@ -21,7 +21,7 @@ NAMES = "area_code,area_name,series,count|K0,Total,v1,100|A1,Ash,v2,60|A2,Birch,
 def bounds(source, *labels, **options):
     """Return the bounds of the figure that has these labels, and is a total otherwise."""
     sources = source if isinstance(source, list) else [csv(source) if isinstance(source, str) else source]
-    cells = audit(*sources, published=True, marks="x=0..", jobs=1, **options).cells.reset_index()
+    cells = audit_published(sources, marks="x=0..", jobs=1, **options).cells.reset_index()
     names = cells.columns[: list(cells.columns).index("lower")].difference(["value"])
     rows = [row for row in cells.to_dict("records") if {*map(row.get, names)} - {"Total"} == set(labels)]
     return rows[0]["lower"], rows[0]["upper"]
@@ -173,7 +173,7 @@ def test_the_tables_of_a_workbook_are_linked_where_their_totals_agree():
     ages = _sheet("age", ("young", "x"), ("old", 197))
     book = xlsx(A=_sheet("sex", ("f", 120), ("m", 80)), B=ages)
     assert bounds(book, "young") == (3, 3)
-    assert bounds(book, "B", "young", tables="apart")[1] > 200
+    assert bounds(book, "B", "young", link="none")[1] > 200
 
 
 def test_tables_that_count_different_things_are_each_audited():
@@ -185,7 +185,7 @@ def test_tables_that_count_different_things_are_each_audited():
 def test_tables_that_share_figures_are_tied_by_them():
     first = [["area", "goats", "sheep"], ["a", 411, "x"], ["b", 532, 723], ["c", 151, 894], ["d", 75, 341]]
     second = [["area", "sheep", "hens"], ["a", 3, 9], ["b", 723, 77], ["c", 894, 61], ["d", 341, 14]]
-    cells = audit(xlsx(A=first, B=second), published=True, marks="x=0..", jobs=1).cells.reset_index()
+    cells = audit_published(xlsx(A=first, B=second), marks="x=0..", jobs=1).cells.reset_index()
     assert cells[cells.verdict == "exposed"].lower.tolist() == [3]
 
 

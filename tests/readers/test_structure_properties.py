@@ -8,7 +8,7 @@ from by_keywords import read_publication
 from printed_files import csv
 from readers.printed_layouts import EXTRAS, TREES, enumerated, random_layout
 
-from disclosure import audit
+from disclosure import audit_published
 from disclosure.readers import Upload
 from disclosure.tables.publication import Kind
 from disclosure.tables.table import describe
@@ -21,7 +21,7 @@ def test_the_audit_of_a_random_layout_agrees_with_enumeration(seed, kind):
     layout = random_layout(seed, *kind)
     file = Upload("t.csv", layout.text.encode())
     publication = read_publication(file, marks=MARKS)
-    cells = audit(file, published=True, marks=MARKS, jobs=1).cells.reset_index()
+    cells = audit_published(file, marks=MARKS, jobs=1).cells.reset_index()
     names = [name for name in cells.columns if f"{name}=" in publication.label(0)]
     rows = {", ".join(f"{name}={row[name]}" for name in names): row for row in cells.to_dict("records")}
     nodes = publication.release.figures.nodes[publication.kinds == Kind.HIDDEN]

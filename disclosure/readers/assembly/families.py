@@ -32,9 +32,9 @@ def families(
     every = list(range(len(tables)))
     uses = Counter(sources)
     doubtful = [file for file in every if uses[sources[file]] > 1 or tables[file].guessed]
-    if settings.tables == "apart":
+    if settings.link == "none":
         return tables, [[file] for file in every]
-    if settings.tables == "linked" or len(tables) == 1 or not doubtful:
+    if settings.link == "all" or len(tables) == 1 or not doubtful:
         return tables, [every]
     stacks = _stacks(tables, doubtful, ranges, log)
     found = [[file for file in every if file not in doubtful]]
@@ -106,7 +106,7 @@ def _stacks(tables: list[Printed], doubtful: list[int], ranges: Sequence[Ranges]
         for file, label in zip(files, labels_, strict=True):
             tables[file] = _with_constant(tables[file], name, label)
         text = f"{len(files)} tables with the same labels are the categories of {quoted(name)}: {listed(labels_, 4)}."
-        log.say(tables[files[0]].name, Role.VARIABLE, Note(text, Remedy("If they are unrelated, add", tables="apart")))
+        log.say(tables[files[0]].name, Role.VARIABLE, Note(text, Remedy("If they are unrelated, add", link="none")))
         stacks.append(files)
     return stacks
 
@@ -137,12 +137,12 @@ def table_names(tables: Sequence[Printed]) -> list[str]:
 def _describe(tables: Sequence[Printed], found: list[list[int]], count: int, log: Log) -> None:
     for family in (family for family in found if len(family) > 1):
         text = f"Linked, as their figures allow: {'; '.join(tables[file].name for file in family[:6])}."
-        way = Remedy("If they count different people, add", tables="apart")
+        way = Remedy("If they count different people, add", link="none")
         log.say(tables[family[0]].name, Role.BREAKDOWN, Note(text, way))
     if count > 1:
         text = (
             f"The tables count {count} different things, as their totals do not agree, and were audited side by side."
         )
         log.say(
-            tables[0].name, Role.BREAKDOWN, Note(text, Remedy("If all count the same people, add", tables="linked"))
+            tables[0].name, Role.BREAKDOWN, Note(text, Remedy("If all count the same people, add", link="all"))
         )

@@ -82,7 +82,7 @@ def _same_cells(parts: Sequence[Publication], starts: Integers, names: Sequence[
                 f"{names[one]} and {names[other]} print the same {counted(len(keys), 'figure')}, and are tied by those."
             )
             log.say(
-                parts[other].origins.files[0], Role.BREAKDOWN, Note(text, Remedy("If they differ, add", tables="apart"))
+                parts[other].origins.files[0], Role.BREAKDOWN, Note(text, Remedy("If they differ, add", link="none"))
             )
     return same
 

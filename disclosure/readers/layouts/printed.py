@@ -99,6 +99,8 @@ class Printed:
 
     def renamed(self, names: Sequence[str]) -> "Printed":
         """Give the variables these names."""
+        if list(names) == [column.name for column in self.labels]:
+            return self
         new = {column.name: name for column, name in zip(self.labels, names, strict=True)}
         return replace(
             self,

@@ -23,6 +23,9 @@ _FOOTNOTE = re.compile(r"([ .:*†‡¹²³⁰-⁹]|\[(note ?)?\w{1,2}\]|\((note
 # These also begin the names of real categories, such as All Saints, so they must add up as well.
 _HINTS = re.compile(r"(all|total|sum|summe|overall|ensemble|persons|alle|both)\b(?! other).*|.*\btotal\)?")
 
+# Every word above holds one of these, which most labels do not.
+_FRAGMENTS = re.compile(r"tot|al[lt]|sum|_t|samm|samt|ambos|both|ensemble|persons|celkem|[^ -~]")
+
 # Smaller counts often equal the sum of their neighbours by chance.
 _BEYOND_CHANCE = 20
 
@@ -62,7 +65,7 @@ class Totals:
 
 
 def _word(label: object) -> str:
-    if not isinstance(label, str):
+    if not isinstance(label, str) or not _FRAGMENTS.search(label.lower()):
         return ""
     word = " ".join(clean(label).casefold().split())
     return word[:-24] + _FOOTNOTE.sub("", word[-24:]) if not word[-1:].isalpha() else word

@@ -74,7 +74,7 @@ def _within_group(forest: Forest, owner: int) -> None:
 def _total_of_breakdowns(forest: Forest) -> None:
     """A lone `All pupils` that the other labels exceed may be the sum of each of several runs of them."""
     labels = forest.below[TOP]
-    cues = cued(forest, labels) & {labels[0], labels[-1]} if labels and not forest.depths else set()
+    cues = cued(forest, [labels[0], labels[-1]]) if labels and not forest.depths else set()
     if len(cues) == 1 and len(cued(forest, labels)) == 1:
         (parent,) = cues
         trial = copy.deepcopy(forest)

@@ -18,12 +18,13 @@ Proposal = tuple[int, list[int], Fit]
 def cued(forest: Forest, labels: Sequence[int]) -> set[int]:
     """Return the labels whose name, or another name beside it, suggests a sum."""
     found = {
-        label
-        for names in forest.names
-        for label in labels
-        if may_be_total(names[label]) or _INSIDE.search(names[label])
+        label for names in forest.names for label in labels if may_be_total(names[label]) or _has_word(names[label])
     }
     return set(filter(forest.is_free, found))
+
+
+def _has_word(name: str) -> bool:
+    return "total" in name.lower() and bool(_INSIDE.search(name))
 
 
 def by_words(forest: Forest, owner: int) -> None:

@@ -9,7 +9,7 @@ import pandas as pd
 from disclosure.errors import InputError
 from disclosure.phrases import quoted
 from disclosure.readers.formats.dispatch import read_grid
-from disclosure.readers.formats.hrc import check_depth, parse_hrc, unpadded
+from disclosure.readers.formats.hrc import MAX_DEPTH, check_depth, parse_hrc, unpadded
 from disclosure.readers.grids.options import Options
 from disclosure.readers.grids.sources import Upload, decode, load, suffix
 from disclosure.readers.layouts.printed import Tree
@@ -97,6 +97,8 @@ def flatten(name: str, trees: Sequence[Tree], totals: Collection[str]) -> tuple[
 
     def members(code: str, depth: int) -> tuple[int, ...]:
         nonlocal terms
+        if code in found and depth + heights[code] < MAX_DEPTH:
+            return found[code]
         check_depth(f"In the hierarchy of {quoted(name)}, {quoted(code)}", depth + heights.get(code, 0))
         if code not in found:
             ways = {tuple(sorted({i for c in below for i in members(c, depth + 1)})) for below in branches[code]}

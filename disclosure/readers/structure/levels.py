@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -114,7 +115,8 @@ def _pairs(
     pairs: dict[tuple[str, str | None], None] = {}
     for inner, outer in both:
         first = np.unique(row_keys([inner.codes, outer.codes], len(inner)), return_index=True)[1]
-        pairs |= {(inner.at(row), outer.at(row)): None for row in first.tolist() if inner.at(row) is not None}
+        seen = zip(_cells(inner, first), _cells(outer, first), strict=True)
+        pairs |= dict.fromkeys(pair for pair in seen if pair[0] is not None)
     real = [(label, above) for label, above in pairs if above is not None or not may_be_total(label)]
     repeats = Counter(label for label, _ in real)
     orphans = [label for label, above in real if above is None]
@@ -133,6 +135,10 @@ def _pairs(
     ragged = loose and len(real) <= 0.7 * len(repeats) * len({above for _, above in real})
     nearly = len(repeats) >= _LONG_LIST and len(real) <= _MOST_PARENTS * len(repeats)
     return real if (ragged or nearly) and not alone else None
+
+
+def _cells(column: Column, rows: np.ndarray) -> list[Any]:
+    return [column.labels[code] for code in column.codes[rows].tolist()]
 
 
 def _with_sparse(split: list[dict[str, Column]], above: _Above, fixed: Collection[str], log: Log, table: str) -> _Above:
@@ -175,23 +181,36 @@ def _merge(
         columns = [own[name] for name in chain if name in own]
         if columns:
             codes = row_keys((column.codes for column in columns), len(tables[file]))
-            rows = np.unique(codes, return_index=True)[1].tolist()
-            own_paths[file] = codes, [_path({c.name: c.at(row) for c in columns}, chain, above) for row in rows]
+            rows = np.unique(codes, return_index=True)[1]
+            names = [column.name for column in columns]
+            paths = list(zip(*(_cells(column, rows) for column in columns), strict=True))
+            for i, path in enumerate(paths):
+                if len(path) < len(chain) or None in path:
+                    paths[i] = _path(dict(zip(names, path, strict=True)), chain, above)
+            own_paths[file] = codes, paths
     printed = dict.fromkeys(path for _, paths in own_paths.values() for path in paths)
-    every = dict.fromkeys(step for path in printed for step in _steps(path))
+    every: dict[Path, str] = {}  # with its last label
     below: dict[Path, list[Path]] = {}
-    for path in every:
-        steps = _steps(path)
-        if len(steps) > 1:
-            below.setdefault(steps[-2], []).append(path)
+
+    def enter(path: Path) -> None:
+        levels = [level for level, label in enumerate(path) if label is not None]
+        if levels and path not in every:
+            if len(levels) > 1:
+                parent = (*path[: levels[-1]], *[None] * (len(path) - levels[-1]))
+                enter(parent)
+                below.setdefault(parent, []).append(path)
+            every[path] = path[levels[-1]] or ""
+
+    for path in printed:
+        enter(path)
     # In `England,England` the second label only repeats the first.
     echoes = {
         parts[0]: path
         for path, parts in below.items()
-        if len(parts) == 1 and parts[0] not in below and _last(parts[0]) == _last(path)
+        if len(parts) == 1 and parts[0] not in below and every[parts[0]] == every[path]
     }
-    uses = Counter(_last(path) for path in every if path not in echoes)
-    labels = {path: _last(path) if uses[_last(path)] == 1 else " / ".join(filter(None, path)) for path in every}
+    uses = Counter(every[path] for path in every if path not in echoes)
+    labels = {path: every[path] if uses[every[path]] == 1 else " / ".join(filter(None, path)) for path in every}
     labels |= {echo: labels[path] for echo, path in echoes.items()}
     total = TOTAL if TOTAL not in labels.values() else f"({TOTAL})"
     merged = list(tables)
@@ -233,12 +252,3 @@ def _path(printed: dict[str, str | None], chain: list[str], above: _Above) -> Pa
         if label is not None and known[parent] is None and label not in parents_of and may_be_total(label):
             known[child] = None
     return tuple(known.get(name) for name in chain)
-
-
-def _steps(path: Path) -> list[Path]:
-    """Return the path of each ancestor from the top down, and last this one."""
-    return [(*path[: i + 1], *[None] * (len(path) - i - 1)) for i, label in enumerate(path) if label is not None]
-
-
-def _last(path: Path) -> str:
-    return next(label for label in reversed(path) if label is not None)

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 from disclosure.errors import CHOOSE, Choose, InputError, Note, Remedy
 from disclosure.phrases import listed, quoted
@@ -12,10 +13,14 @@ from disclosure.readers.structure.categories import plain_spelling
 from disclosure.readers.structure.log import Log
 from disclosure.readers.text.columns import Column, as_text, folded
 
+_TEXTS: WeakKeyDictionary[Column, list[str]] = WeakKeyDictionary()
+
 
 def texts_of(column: Column) -> list[str]:
     """Return the text through which each label is linked."""
-    return [as_text(shown(label)) for label in column.labels]
+    if column not in _TEXTS:
+        _TEXTS[column] = [as_text(shown(label)) for label in column.labels]
+    return _TEXTS[column]
 
 
 def categories_of(column: Column) -> set[str]:
