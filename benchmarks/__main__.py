@@ -6,7 +6,7 @@ import platform
 from importlib import import_module
 from pathlib import Path
 
-from benchmarks import audits, linked, noise, processes, structure
+from benchmarks import audits, linked, maps, noise, processes, structure
 
 ROWS = {
     function.__name__: function
@@ -24,6 +24,7 @@ ROWS = {
         structure.reading,
         linked.linked_tables,
         noise.cell_keys,
+        maps.two_maps,
     )
 }
 PARTS = [*ROWS, "scaling", "protection", "library"]
