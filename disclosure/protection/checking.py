@@ -59,7 +59,7 @@ def audit_files(draft: Draft, files: PublicFiles, control: Control, hints: Hints
     uploads = [Upload(name, data) for name, data in files.tables.items()]
     try:
         # What the labels or the figures suggest by chance, such as a0 as the parent of a1, is not what is printed.
-        stated = Settings(hierarchies=hierarchies, **files.reading | {"flat": column_names(draft.variables)})
+        stated = replace(Settings(**files.reading), hierarchies=hierarchies, flat=column_names(draft.variables))
         read = read_publication(uploads, stated)
     except InputError as error:
         raise InputError(
