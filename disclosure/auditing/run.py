@@ -108,8 +108,10 @@ def audit_release(
         hinted = None if hints is None else hints.on(encoding)
         moves = itertools.chain(moves, () if hints is None else hints.tables(release.variables))
         ledger, cube = _bound(subject, encoding, targets, policy, settings.verdicts_only, control, moves, hinted)
-        if isinstance(cube, JoinedCells) and release.truth is None and targets.keys.listed is not None:
-            targets = find_targets(subject, encoding, policy, inhabited_cells(encoding, ledger))
+        unlisted = isinstance(cube, JoinedCells) and release.truth is None and targets.keys.listed is not None
+        inhabited = inhabited_cells(encoding, ledger) if unlisted else None
+        if inhabited is not None and len(inhabited):
+            targets = find_targets(subject, encoding, policy, inhabited)
             cube = JoinedCells(encoding, ledger, targets.keys.listed)
             cube.bound(targets.settled_rows(policy, settings.verdicts_only))
         rows = _judge(subject, encoding, ledger, cube, targets, policy)

@@ -120,7 +120,8 @@ def find_keys(subject: Subject, cliques: Cliques) -> Keys:
     nodes = release.figures.nodes[_veiled(as_printed(subject))]
     if not past_limit(release.size):
         return Keys(release.variables, distinct_rows(nodes[(nodes >= release.shape).any(axis=1)])[0])
-    cells = np.setdiff1d(np.arange(cliques.size), cliques.cells(plainest(release.variables, nodes)))
+    named = cliques.cells(plainest(release.variables, nodes))
+    cells = np.flatnonzero(np.bincount(named[named >= 0], minlength=cliques.size) == 0)
     sums, _ = distinct_rows(np.concatenate([nodes, cliques.nodes(cells)]))
     return Keys(release.variables, sums, sums[:0] if release.occupied is None or release.signed else release.occupied)
 

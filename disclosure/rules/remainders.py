@@ -96,10 +96,15 @@ def _followed_down(quantities: Quantities, lines: sparse.csr_array, wholes: Inte
 def _crossings(quantities: Quantities, along: list[sparse.csr_array], threshold: int) -> Iterator[sparse.csr_array]:
     """Yield, for lines along one variable, the sum of the lines that cross their remainder, less themselves."""
     levels = [(lines, remainders(quantities, lines)) for lines in along if lines.shape[0]]
-    for (lines, parts), (others, their_parts) in itertools.permutations(levels, 2):
-        crossing = sparse.csr_array(parts @ their_parts.T)
-        value, large = (crossing @ (their_parts @ x) - parts @ x for x in (quantities.values, quantities.large))
+    turned = [parts.T.tocsr() for _, parts in levels]
+    weighed = [(parts @ quantities.values, parts @ quantities.large) for _, parts in levels]
+    for one, other in itertools.permutations(range(len(levels)), 2):
+        (lines, parts), others = levels[one], levels[other][0]
+        crossing = sparse.csr_array(parts @ turned[other])
+        value, large = (crossing @ theirs - own for own, theirs in zip(weighed[one], weighed[other], strict=True))
         chosen = np.flatnonzero((value >= 1) & (value < threshold) & (large == 0))
+        if not len(chosen):
+            continue
         crossed = sparse.csr_array(crossing[chosen] @ others - lines[chosen])
         # Where some part has no line across it, or several, what is left is no sum of disjoint cells.
         once = crossing[chosen].sum(axis=1) == np.diff(parts.indptr)[chosen]
@@ -113,7 +118,7 @@ def _disjoint(quantities: Quantities, parts: sparse.csr_array) -> Mask:
 
 def _open_cells(quantities: Quantities, parts: sparse.csr_array) -> sparse.csr_array:
     sums = np.unique(parts.indices[parts.indices >= quantities.cliques.size]).astype(np.int64)
-    cells = sparse.csr_array(parts + parts[:, sums] @ quantities.lines_of_cells(sums))
+    cells = sparse.csr_array(parts + parts[:, sums] @ quantities.lines_of_cells(sums)) if len(sums) else parts
     return _only(cells, (quantities.proved[0, cells.indices] < quantities.proved[1, cells.indices]))
 
 
