@@ -17,7 +17,7 @@ from disclosure.tables.table import Mask
 _MOVES_BUDGET = 2_000_000
 _TEMPLATES_BUDGET = 2_000_000
 # Past these sizes the budgets would nearly always be spent for nothing.
-_MAX_POSITIONS = 48
+MAX_POSITIONS = 48
 _MAX_LINKED_PAIRS = 15
 
 # A batch, or a search for a safe release, asks for the same basis again and again.
@@ -37,7 +37,7 @@ class _Watched(Budget):
 
 
 def complete_moves(layout: Layout, moving: Mask, control: Control) -> Moves | None:
-    if moving.sum() > _MAX_POSITIONS:
+    if moving.sum() > MAX_POSITIONS:
         return None
     basis = _basis(layout.a2[:, np.flatnonzero(moving)].toarray(), _MOVES_BUDGET, control)
     if basis is None:

@@ -26,6 +26,7 @@ class Terrain(NamedTuple):
     move_amounts: Array
     pushing_starts: Array
     pushing: Array
+    alike: Array
     linked: Array
     helper_starts: Array
     helpers: Array
@@ -85,20 +86,23 @@ def add(terrain: Terrain, scratch: Scratch, layer: int, move: int, times: int) -
 
 
 def undo_elsewhere(terrain: Terrain, scratch: Scratch, layer: int, move: int, times: int) -> int:
-    """Take a move away from the other layers, up to `times` times in all, and return how often."""
+    """Take a move, or ones alike, away from the other layers, up to `times` times in all, and return how often."""
     count = len(terrain.move_starts) - 1
     opposite = move + count // 2 if 2 * move < count else move - count // 2
-    left = times
-    for place in range(terrain.helper_starts[opposite], terrain.helper_starts[opposite + 1]):
-        helper = terrain.helpers[place]
-        if helper != layer:
-            share = room(terrain, scratch, helper, opposite, left)
-            if share > 0:
-                add(terrain, scratch, helper, opposite, share)
-                left -= share
-                if left == 0:
-                    break
-    return times - left
+    left, undoing = times, opposite
+    while True:
+        for place in range(terrain.helper_starts[undoing], terrain.helper_starts[undoing + 1]):
+            helper = terrain.helpers[place]
+            if helper != layer:
+                share = room(terrain, scratch, helper, undoing, left)
+                if share > 0:
+                    add(terrain, scratch, helper, undoing, share)
+                    left -= share
+                    if left == 0:
+                        return times
+        undoing = terrain.alike[undoing]
+        if undoing == opposite:
+            return times - left
 
 
 def step(terrain: Terrain, scratch: Scratch, layer: int, move: int, most: int) -> int:

@@ -52,6 +52,10 @@ class Layers:
         free = self.ledger.proved[0] < self.ledger.proved[1]
         return np.asarray(free[self.layout.variables].any(axis=0))
 
+    def fullness(self) -> Integers:
+        """Return how far each position can be lowered in all layers together."""
+        return np.asarray(np.minimum(-self.box()[0], 2**36).sum(axis=0))
+
     def signs(self, entries: Integers) -> Integers:
         return self.layout.signs[entries // self.positions]
 

@@ -5,6 +5,8 @@ Where the linking sums are single positions, propagation has already written all
 layer's intervals, and the layer on its own gives the same bound. Elsewhere it gives a true but looser one.
 """
 
+from functools import partial
+
 import numpy as np
 from scipy import sparse
 
@@ -16,6 +18,7 @@ from disclosure.bounds.nfold import kernel
 from disclosure.bounds.nfold.layers import Layers
 from disclosure.bounds.nfold.moves import Moves
 from disclosure.bounds.nfold.walks import Walker, terrain
+from disclosure.bounds.solvers.duality import dual_bounds
 from disclosure.bounds.solvers.relaxation import Relaxation, Status, independent_rows
 from disclosure.encoding import Program
 from disclosure.tables.release import INFINITY
@@ -39,8 +42,22 @@ def merged_by_moves(walker: Walker, moves: Moves) -> None:
 def merged_by_duals(layers: Layers, with_rest: bool) -> None:
     """Solve it as a linear program, where the basis of A2 is too large or the amounts are real."""
     targets = sorted(layers.targets(), key=lambda target: target.place)
-    worker = MergedProgram(layers, layers.box(), with_rest).bound
+    merged = MergedProgram(layers, layers.box(), with_rest)
+    worker = merged.bound if with_rest else partial(_bound_in_every_layer, merged)
     work_through(layers.ledger, targets, [worker], Method.MERGED_RELAXATION, STAGE)
+
+
+def _bound_in_every_layer(merged: "MergedProgram", target: Target) -> Finding:
+    """All layers share A2, so one layer's multipliers bound the same position in each, and often sharply."""
+    if not merged.solve(target):
+        return Finding()
+    layers, (_, position, direction) = merged.layers, merged.layers.locate(target)
+    program, cost = merged.relaxation.program, unit_cost(layers.positions, position, direction)
+    reach = dual_bounds(program, cost, merged.relaxation.multipliers(), merged.box)
+    goals = 2 * (np.arange(layers.count) * layers.positions + position) + (direction > 0)
+    for variables, side, values in layers.bounds(goals[reach < INFINITY], reach[reach < INFINITY]):
+        layers.ledger.prove(variables, side, values, Method.MERGED_RELAXATION)
+    return Finding(merged.relaxation.bound())
 
 
 class MergedProgram:

@@ -47,6 +47,16 @@ class Moves:
         return np.diff(self.images.indptr) > 0
 
     @cached_property
+    def alike(self) -> Integers:
+        """For each move, the next in a ring of those that do the same to the linking sums."""
+        # Images are told apart by a hash. The kernel's check would stop an audit in which two collide.
+        hashes = self.images @ np.random.default_rng(0).integers(2**62, size=self.images.shape[1])
+        order = np.argsort(hashes, kind="stable")
+        following, lasts = np.arange(1, len(self) + 1), np.flatnonzero(np.diff(hashes[order], append=-1))
+        following[lasts] = np.append(0, lasts[:-1] + 1)[: len(lasts)]
+        return order[following][np.argsort(order)]
+
+    @cached_property
     def pushing(self) -> tuple[Integers, Integers]:
         """`(starts, moves)`: the moves that lower position p at key 2p, and that raise it at 2p + 1, cheapest first."""
         lengths = np.diff(self.vectors.indptr)
@@ -83,17 +93,21 @@ class Moves:
         return rooms
 
 
-def short_moves(layout: Layout, moving: Mask) -> Moves:
+def short_moves(layout: Layout, moving: Mask, fullness: Integers | None = None) -> Moves:
     """Return the alternating corners of boxes that are two categories wide in some variables and one in the others.
 
     Such a move keeps every margin that lacks one of those variables. They need no search, and each is checked
     against A2. They prove nothing, since they may be only a part of the Graver basis.
+    Given the `fullness` of each position, boxes whose emptiest corner is fullest come first.
     """
     cliques = layout.cliques
     found = [sparse.csr_array((0, len(moving)), dtype=np.int64)]
     for margin in cliques.margins:
         found += _moves_in(layout, margin, moving, _MAX_ENTRIES // len(cliques.margins))
-    return Moves.of(layout, sparse.vstack(found, format="csr"), complete=False)
+    pairs = sparse.vstack(found, format="csr")
+    if fullness is not None and pairs.nnz:
+        pairs = pairs[np.argsort(-np.minimum.reduceat(fullness[pairs.indices], pairs.indptr[:-1]), kind="stable")]
+    return Moves.of(layout, pairs, complete=False)
 
 
 def _moves_in(layout: Layout, margin: Margin, moving: Mask, entries: int) -> Iterator[sparse.csr_array]:

@@ -3,7 +3,8 @@
 The layer's own sums hold since A2 g = 0, and the linking sums since the helpers together undo g. The kernel still
 checks each table against the program. Tables are not kept: a witness is the same walk again.
 
-Where no move fits, *side steps* first make room for one elsewhere in the layer.
+A helper may as well undo another move that A1 cannot tell from g. Where no move fits, *side steps* first make
+room for one elsewhere in the layer.
 """
 
 from functools import partial
@@ -20,14 +21,14 @@ from disclosure.tables.table import Integers
 
 STAGE = "Moving counts between layers"
 # The first pass tries so many of the roomiest layers as helpers, and the second all.
-_FEW_HELPERS = 64
+FEW_HELPERS = 64
 
 
 def two_layer_steps(walker: Walker, moves: Moves, side_steps: bool = False) -> None:
     layers, ledger = walker.layers, walker.layers.ledger
     box = layers.box()
     entries, candidates = np.arange(len(layers.variables)), roomiest(box, np.arange(layers.count))
-    for helping in sorted({min(layers.count, _FEW_HELPERS), layers.count}):
+    for helping in sorted({min(layers.count, FEW_HELPERS), layers.count}):
         goals = layers.open_goals(entries)
         positions = np.bincount(goals // 2 % layers.positions, minlength=layers.positions)
         useful = abs(moves.vectors) @ positions > 0

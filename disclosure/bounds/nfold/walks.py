@@ -26,7 +26,7 @@ def terrain(moves: Moves, box: Integers, helpers: Helpers | None, side_steps: bo
     """Return what a walk may do. Without `helpers`, each layer moves alone, whatever that does to the linking sums."""
     vectors, nobody = moves.vectors, np.zeros(len(moves) + 1, dtype=np.int64)
     helping = (nobody, nobody, nobody) if helpers is None else (moves.linked, helpers.starts, helpers.layers)
-    arrays = (*box, vectors.indptr, vectors.indices, vectors.data, *moves.pushing, *helping)
+    arrays = (*box, vectors.indptr, vectors.indices, vectors.data, *moves.pushing, moves.alike, *helping)
     return kernel.Terrain(box.shape[2], side_steps, *map(flat, arrays))
 
 

@@ -42,6 +42,20 @@ def dual_bound(program: Program, cost: Integers, multipliers: Integers, allowanc
     return min(INFINITY, total // DENOMINATOR if program.integral else -(-total // DENOMINATOR))
 
 
+def dual_bounds(program: Program, cost: Integers, multipliers: Integers, boxes: Integers) -> Integers:
+    """Return `dual_bound` for each of several `boxes`, of shape (2, boxes, variables), where the right side is zero."""
+    assert not program.rhs.any()
+    if np.abs(program.matrix.data).max(initial=0) > 2**62 // _LARGEST_MULTIPLIER:
+        return np.full(boxes.shape[1], INFINITY)
+    reduced = cost * DENOMINATOR - program.transposed @ multipliers
+    moved, divisor = np.flatnonzero(reduced), int(np.gcd.reduce(reduced, initial=DENOMINATOR))
+    weights, scale = reduced[moved] // divisor, DENOMINATOR // divisor
+    ends = np.where(weights > 0, boxes[1][:, moved], boxes[0][:, moved])
+    summable = np.abs(ends, dtype=float) @ np.abs(weights, dtype=float) < INFINITY / 2
+    totals = np.where(summable[:, None], ends, 0) @ weights
+    return np.where(summable, totals // scale if program.integral else -(-totals // scale), INFINITY)
+
+
 def _dot(left: np.ndarray, right: Integers) -> int:
     if left.dtype != object and np.abs(left, dtype=float) @ np.abs(right, dtype=float) < 2**62:
         return int(left @ right)
