@@ -6,7 +6,7 @@ import platform
 from importlib import import_module
 from pathlib import Path
 
-from benchmarks import audits, linked, maps, noise, processes, structure
+from benchmarks import audits, linked, maps, noise, processes, structure, trees
 
 ROWS = {
     function.__name__: function
@@ -17,11 +17,14 @@ ROWS = {
         processes.file_to_file,
         audits.large_real_tables,
         audits.short_tables,
+        processes.first_audit,
         processes.start_up,
         processes.stopping,
         audits.publications,
         audits.jj_files,
         structure.reading,
+        trees.hierarchies,
+        trees.larger_hierarchies,
         linked.linked_tables,
         noise.cell_keys,
         maps.two_maps,

@@ -43,6 +43,11 @@ class Row:
         ratio = ours.seconds / theirs.seconds
         return Row(work, str(ours), f"{name}: {theirs}", f"{ratio:.1f}x as long", f"at most {times}x", ratio <= times)
 
+    @staticmethod
+    def of_memory(work: str, ours: float, name: str, theirs: float, times: int) -> "Row":
+        shown = f"{ours:,.0f} MB", f"{name}: {theirs:,.0f} MB", f"{ours / theirs:.1f}x as much"
+        return Row(work, *shown, f"at most {times}x", ours <= times * theirs)
+
 
 def timed(run: Callable[[], Result], repeats: int = 3) -> tuple[Result, Timing]:
     """Return an exact result, and the least time of a few runs from the input to `result.cells`."""
@@ -60,6 +65,11 @@ def timed(run: Callable[[], Result], repeats: int = 3) -> tuple[Result, Timing]:
 def warm_up() -> None:
     """Load the compiled kernels, which a process does once."""
     audit_published(_margins(tidy(sparse_table(100_000, (3, 3), 1))))
+    printed = with_totals(sparse_table(1_000, (3, 3), 1))
+    districts = {"a": {str(area): f"district {area // 20}" for area in range(1_000)}}
+    subtotals = printed.assign(a=printed["a"].map(districts["a"])).groupby(list("abc"), as_index=False).sum()
+    printed = pd.concat([printed, subtotals])
+    audit_published(printed.assign(count=(printed["count"] + 2) // 5 * 5), rounding="nearest:5", hierarchies=districts)
 
 
 def real_long_tables(setting: Setting) -> Iterator[Row]:
@@ -104,16 +114,8 @@ def growth(setting: Setting) -> Iterator[Row]:
         work = f"Sparse 3x3x100,000, seed {seed}"
         small, large = (timed(run)[1] for run in runs)
         yield Row.within(work, large, "10,000 layers", small, 15)
-        least, most = (_peak_megabytes(run) for run in runs)
-        ratio = f"{most / least:.1f}x as much"
-        yield Row(
-            f"{work}, memory",
-            f"{most:.0f} MB",
-            f"10,000 layers: {least:.0f} MB",
-            ratio,
-            "at most 12x",
-            most <= 12 * least,
-        )
+        least, most = (peak_megabytes(run) for run in runs)
+        yield Row.of_memory(f"{work}, memory", most, "10,000 layers", least, 12)
 
 
 def short_tables(setting: Setting) -> Iterator[Row]:
@@ -127,13 +129,12 @@ def short_tables(setting: Setting) -> Iterator[Row]:
 def large_real_tables(setting: Setting) -> Iterator[Row]:
     if setting.data is None:
         return
-    for title, name, order in (
-        ("US counties", "us_county", 2),
-        ("US states", "us_state", 3),
-        ("US states", "us_state", 4),
-    ):
-        result, ours = timed(partial(audit, real_table(setting.data, name), order=order, time_limit=300), repeats=1)
-        yield Row(f"{title}, {order}-way, {len(result.cells):,} cells", str(ours), target="exact", met=True)
+    counties, states = real_table(setting.data, "us_county"), real_table(setting.data, "us_state")
+    ours = timed(partial(audit, counties, order=2))[1]
+    yield Row("US counties, 2-way, 81,692 cells", str(ours), target="exact", met=True)
+    four = timed(partial(audit, states, order=4))[1]
+    three = timed(partial(audit, states, order=3, time_limit=300), repeats=1)[1]
+    yield Row.within("US states, 3-way, 22,032 cells", three, "4-way", four, 20)
     frame, began = real_table(setting.data, "nltcs"), time.perf_counter()
     undecided = (audit(frame, order=2, verdicts_only=True, time_limit=300).cells["verdict"] == "undecided").sum()
     ours = Timing(time.perf_counter() - began)
@@ -189,7 +190,7 @@ def _margins(frame: pd.DataFrame) -> list[pd.DataFrame]:
     return [frame.groupby(list(pair), as_index=False)["count"].sum() for pair in ("ab", "ac", "bc")]
 
 
-def _peak_megabytes(run: Callable[[], Result]) -> float:
+def peak_megabytes(run: Callable[[], Result]) -> float:
     tracemalloc.start()
     try:
         len(run().cells)

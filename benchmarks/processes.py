@@ -10,8 +10,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.audits import Row, Setting
-from benchmarks.baselines import Timing
+from benchmarks.baselines import Timing, warm_glop
 from benchmarks.tables import real_path, sparse_table, tidy
+from disclosure import audit
 
 _AUDIT = [sys.executable, "-m", "disclosure", "audit"]
 _IMPORTS = "import pandas; from ortools.sat.python import cp_model"
@@ -31,6 +32,25 @@ pandas.read_csv(sys.argv[1])
 cells.to_csv(sys.argv[2], index=False)
 print(time.perf_counter() - began)
 """
+_TWICE = """
+import time
+from benchmarks.tables import sparse_table, tidy
+from disclosure import audit
+frame = tidy(sparse_table(1_000, (3, 3), 0))
+for _ in range(2):
+    began = time.process_time()
+    audit(frame, order=2, jobs=1).cells
+    print(time.process_time() - began)
+"""
+
+
+def first_audit(setting: Setting) -> Iterator[Row]:
+    """The first and the second audit of a process, with the kernels compiled by an earlier one."""
+    runs = [subprocess.check_output([sys.executable, "-c", _TWICE]).split() for _ in range(3)]
+    glop = warm_glop(audit(tidy(sparse_table(1_000, (3, 3), 0)), order=2), setting.patience)
+    for which, seconds in zip(("first", "second"), zip(*runs, strict=True), strict=True):
+        work = f"Sparse 3x3x1,000, the {which} audit of a process"
+        yield Row.faster(work, Timing(min(map(float, seconds))), "GLOP", glop, 100)
 
 
 def start_up(setting: Setting) -> Iterator[Row]:
