@@ -143,6 +143,4 @@ def _describe(tables: Sequence[Printed], found: list[list[int]], count: int, log
         text = (
             f"The tables count {count} different things, as their totals do not agree, and were audited side by side."
         )
-        log.say(
-            tables[0].name, Role.BREAKDOWN, Note(text, Remedy("If all count the same people, add", link="all"))
-        )
+        log.say(tables[0].name, Role.BREAKDOWN, Note(text, Remedy("If all count the same people, add", link="all")))

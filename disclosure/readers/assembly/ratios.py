@@ -126,11 +126,13 @@ def _shown(table: Printed, printed: PrintedRatios, decimal: str | None) -> Shown
     texts = [as_text(label).rstrip("%‰ ") for label in column.labels]
     usual = table.decimal or ("," if any("," in text for text in texts) else ".")
     numbers, _ = parse_numbers(texts, lambda _: table.name, decimal=decimal, usual=usual, whole=False)
-    places = max((-int(n.as_tuple().exponent) for n in numbers if isinstance(n, Decimal)), default=0)
+    places = max((0, *(-int(n.as_tuple().exponent) for n in numbers if isinstance(n, Decimal))))
     ends = [(n, n) if n is not None else spelt_out(text, whole=False) for text, n in zip(texts, numbers, strict=True)]
     ends = [(end[0], 100) if end and end[1] is None and printed.percent and 90 <= end[0] < 100 else end for end in ends]
     both = np.array([(np.nan, np.nan) if end is None or end[1] is None else end for end in ends], dtype=float)
-    return Shown(both[column.codes, 0], both[column.codes, 1], np.full(len(column), 10.0 ** -min(max(places, 0), 9)))
+    # So many digits come from a float, whose last one cannot be trusted.
+    unit = 10.0**-places if places < 6 else 10.0 ** -min(places - 1, 6)
+    return Shown(both[column.codes, 0], both[column.codes, 1], np.full(len(column), unit))
 
 
 def _split(printed: PrintedRatios, formula: str, beside: Beside) -> tuple[str, str]:

@@ -89,7 +89,7 @@ def _same_cells(parts: Sequence[Publication], starts: Integers, names: Sequence[
 
 def _by_labels(release: Release) -> dict[frozenset[str], tuple[int, int, int]]:
     """Return each printed cell's number and range, by its labels."""
-    figures = release.figures[(release.figures.nodes < release.shape).all(axis=1)]
+    figures = release.figures[np.flatnonzero((release.figures.nodes < release.shape).all(axis=1))]
     cells = cell_numbers(figures.nodes, range(len(release.shape)), release.shape)
     texts = [
         np.array([as_text(label).casefold() for label in variable.categories], dtype=object)[figures.nodes[:, axis]]
@@ -144,13 +144,12 @@ def _joined(parts: Sequence[Publication], variable: Variable, placed: list[list[
     ]
     joined = None
     if ratios:
-        arrays = (
+        tops, wholes, lower, upper, scale = (
             np.concatenate([getattr(one, name) for one in ratios])
             for name in ("parts", "wholes", "lower", "upper", "scale")
         )
-        joined = Ratios(
-            *arrays, *(tuple(text for one in ratios for text in getattr(one, name)) for name in ("texts", "places"))
-        )
+        texts, places = (tuple(text for one in ratios for text in getattr(one, name)) for name in ("texts", "places"))
+        joined = Ratios(tops, wholes, lower, upper, scale, texts, places)
     notes = tuple(dict.fromkeys(note for release in releases for note in release.notes))
     release = Release((variable,), figures, decimals=releases[0].decimals, notes=notes, ratios=joined)
     protection = None

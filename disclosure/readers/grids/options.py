@@ -13,7 +13,16 @@ from disclosure.settings import Settings
 from disclosure.settings.values import Pairs, several, split_names, split_pairs
 
 COUNT_NAMES = ("count", "freq", "frequency", "n", "value", "obs value")
-_NAMING = ("count", "variables", "where", "wide", "status", "totals", "not_totals", "protection_columns")
+_NAMING: tuple[str, ...] = (
+    "count",
+    "variables",
+    "where",
+    "wide",
+    "status",
+    "totals",
+    "not_totals",
+    "protection_columns",
+)
 _NAMING += ("ignore", "ratios", "flags", "parts")
 
 

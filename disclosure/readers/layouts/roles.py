@@ -48,7 +48,9 @@ def assign_roles(sheet: Sheet, options: Options) -> Roles:
         labels += _numbers_that_label(columns, labels, numeric, chosen)
     numeric = [column for column in numeric if column not in labels]
     across = sheet.columns[len(stub) :] if sheet.across else ()
-    ratios = [column for column in numeric if _is_ratio(column, options, in_table=column in across)]
+    in_rows = any(kinds.says_percent(kinds.words_of(text)) for column in labels for text in kinds.sample_of(column))
+    fractions_tell = not (options.magnitude or in_rows)
+    ratios = [column for column in numeric if _is_ratio(column, fractions_tell, in_table=column in across)]
     if not chosen and len(ratios) == len(numeric):
         ratios = []
     measures = [column for column in numeric if column not in ratios]
@@ -196,7 +198,7 @@ def _is_plain(column: Column, options: Options) -> bool:
     return all(text in options.marks or (kinds.is_numeral(text) and not text.startswith("-")) for text in texts)
 
 
-def _is_ratio(column: Column, options: Options, *, in_table: bool) -> bool:
+def _is_ratio(column: Column, fractions_tell: bool, *, in_table: bool) -> bool:
     if kinds.has_counts_and_ratios(column):
         return False
     words, texts = kinds.heading_of(column), kinds.sample_of(column)
@@ -205,7 +207,7 @@ def _is_ratio(column: Column, options: Options, *, in_table: bool) -> bool:
     fractions = kinds.mostly_fractions(texts)
     if kinds.says_rate(words) or kinds.says_statistic(words):
         return fractions or not in_table  # Basic rate and Higher rate may be categories
-    return fractions and not options.magnitude
+    return fractions and fractions_tell
 
 
 def _distinct(columns: Sequence[Column]) -> int:

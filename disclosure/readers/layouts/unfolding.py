@@ -26,7 +26,7 @@ def unfold(sheet: Sheet, options: Options) -> Printed:
     across, notes = _across(sheet, roles, options)
     labels, indents = with_outline(sheet, roles.labels, options.marks)
     names = _told_apart(roles.figures)
-    figures, ratios = _ratios(sheet, roles, names)
+    figures, ratios = _ratios(sheet, roles, names, options)
     ignored = [name for part in roles.ignored for name in (part.name, *head_of(part).path)]
     muted = [
         one
@@ -104,7 +104,7 @@ def _across(sheet: Sheet, roles: Roles, options: Options) -> tuple[list[Column],
     return [Column.of(name, level) for name, level in zip(free, levels, strict=False)], []
 
 
-def _ratios(sheet: Sheet, roles: Roles, names: list[str]) -> tuple[list[Column], list[PrintedRatios]]:
+def _ratios(sheet: Sheet, roles: Roles, names: list[str], options: Options) -> tuple[list[Column], list[PrintedRatios]]:
     """Return the figures without the ratios in their cells, and every column of ratios."""
     figures, ratios = list(roles.figures), []
     for i, column in enumerate(figures):
@@ -120,6 +120,10 @@ def _ratios(sheet: Sheet, roles: Roles, names: list[str]) -> tuple[list[Column],
         nearest = max(before, key=lambda i: order.index(roles.figures[i]), default=0)
         percent = kinds.says_percent(kinds.heading_of(column)) or any(t.endswith("%") for t in kinds.sample_of(column))
         places = np.full(len(column), head_of(column).position)
+        flagged = [flag.rows_with(options.marks - {""}) for flag in roles.flags]
+        if flagged:  # a 0 beside the flag of a hidden figure is no ratio
+            codes = np.where(np.any(flagged, axis=0) & is_empty(column), len(column.labels), column.codes)
+            column = replace(column, codes=codes, labels=[*column.labels, ""]).relabel(lambda label: label)
         ratios.append(PrintedRatios(name, column, sheet.rows, places, names[nearest], percent))
     return figures, ratios
 
@@ -138,7 +142,9 @@ def _flags(sheet: Sheet, roles: Roles, figures: list[Column], options: Options) 
             flagged = {roles.figures.index(owner): flag} if owner in roles.figures else {}
         for i, column in flagged.items():
             own[i].append(column.relabel(as_text))
-        lines.append((flag.name, [roles.figures[i].name for i in flagged]))
+        lines.append(
+            (flag.name, [owner.name] if owner and owner in roles.ratios else [roles.figures[i].name for i in flagged])
+        )
     if not any(own):
         return None, _flag_lines(sheet, lines)
     blank = Column("", np.zeros(len(sheet.rows), dtype=np.int32), [""])

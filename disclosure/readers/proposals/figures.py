@@ -78,12 +78,15 @@ def _runs(forest: Forest, order: list[int], screened: Integers) -> tuple[float, 
     covered = sum(end - start for start, end, _ in found)
     if 2 * covered < len(order):  # scattered runs make no pattern, so each must stand alone
         found = [run for run in found if run[2] < BEYOND_CHANCE]
-    return sum(chance for *_, chance in found), [(start, end) for start, end, _ in found[::-1]]
+    chance = sum(chance for *_, chance in found)
+    if len(found) > 1 and 2 * covered >= len(order):  # a pattern leaves its runs little choice of place
+        chance -= tried
+    return chance, [(start, end) for start, end, _ in found[::-1]]
 
 
 def _screen(lines: Lines, order: list[int], screened: Integers) -> tuple[Integers, np.ndarray]:
     """Return for every label at once where the run below it comes closest to it, and the chance of that."""
-    lower, upper = (ends[np.ix_(order, screened)].T for ends in (lines.lower, lines.upper))
+    lower, upper = (ends[np.ix_(np.array(order), screened)].T for ends in (lines.lower, lines.upper))
     is_open = np.isinf(upper)
     middle = np.where(is_open, lower, (lower + upper) / 2)
     added, opened = (np.pad(np.cumsum(some, axis=1), ((0, 0), (1, 0))) for some in (middle, is_open))

@@ -10,7 +10,7 @@ from disclosure.tables.table import Integers, Mask, Reals
 
 Ends = tuple[Reals, Reals]
 
-_SLACK = 1e-9
+_SLACK = 1e-13
 _FEW_MISSES = 0.02
 
 

@@ -64,7 +64,8 @@ class Lines:
     step: float = 5  # a rounding that nobody may have mentioned
 
     def add(self, parts: Sequence[int] | Integers) -> tuple[Reals, Reals, Mask]:
-        return self.lower[parts].sum(axis=0), self.upper[parts].sum(axis=0), self.present[parts].any(axis=0)
+        some = np.asarray(self.present[parts].any(axis=0))
+        return self.lower[parts].sum(axis=0), self.upper[parts].sum(axis=0), some
 
     def test(self, parent: int, parts: Sequence[int] | Integers) -> Fit:
         least, most, some = self.add(parts)

@@ -10,6 +10,7 @@ Families = dict[int, list[int]]
 
 _OF_WHICH = re.compile(r"\W*(of which|of whom|thereof|darunter|davon|dont|waarvan|varav|heraf)\b", re.IGNORECASE)
 _CODE = re.compile(r"(?=.*[0-9A-Z])[0-9A-Za-z][0-9A-Za-z._/*-]{0,15}|[-/*]{2,}")
+_MOST_WAYS, _LONGEST_RUN = 4, 500
 _SPAN = re.compile(r"([0-9]{2})-([0-9]{2})")
 
 
@@ -18,7 +19,33 @@ def by_indent(forest: Forest, owner: int) -> None:
 
 
 def by_level(forest: Forest, owner: int) -> None:
+    """Each row stands beside its parts, or each level is listed after the last, in the same order."""
     _by_depth(forest, owner, Cue.LEVEL)
+    for depths in (depths for cue, depths in forest.depths if cue == Cue.LEVEL):
+        for depth in sorted({depths[label] for label in forest.below[owner]}, reverse=True):
+            parents = [label for label in forest.below[owner] if depths[label] == depth - 1]
+            parts = [label for label in forest.below[owner] if depths[label] == depth]
+            runs = _dealt(forest, parents, parts) if parents and all(map(forest.is_free, parents)) else None
+            if runs is not None:
+                forest.adopt(owner, list(zip(parents, runs, strict=True)), Cue.LEVEL)
+
+
+def _dealt(forest: Forest, parents: list[int], parts: list[int]) -> list[list[int]] | None:
+    """Cut the parts into one run for each parent, in the way that the figures confirm best."""
+    ways: dict[int, tuple[float, list[list[int]]]] = {0: (0.0, [])}  # by the number of parts dealt
+    for parent in parents:
+        longer: dict[int, tuple[float, list[list[int]]]] = {}
+        for start, (chance, runs) in sorted(ways.items(), key=lambda way: way[1][0])[:_MOST_WAYS]:
+            ends = [len(parts)] if parent == parents[-1] else range(start + 1, min(len(parts), start + _LONGEST_RUN))
+            for end in (end for end in ends if end > start):
+                fit = forest.lines.test(parent, parts[start:end])
+                if (fit.holds or fit.confirmed()) and chance + fit.chance < longer.get(end, (1.0,))[0]:
+                    longer[end] = chance + fit.chance, [*runs, parts[start:end]]
+                if fit.over > fit.slight:
+                    break
+        ways = longer
+    chance, runs = ways.get(len(parts), (0.0, []))
+    return runs if runs and (chance < WITH_CUE or len(parents) == 1) else None
 
 
 def _by_depth(forest: Forest, owner: int, cue: Cue) -> None:
@@ -36,7 +63,9 @@ def _by_depth(forest: Forest, owner: int, cue: Cue) -> None:
         some = {p for p, parts in whole.items() if _OF_WHICH.match(forest.names[0][parts[0]])}
         whole = {p: parts for p, parts in whole.items() if p not in some or fits[p].confirmed()}
         partial = {p for p in families.keys() - whole.keys() if fits[p].within and cue == Cue.INDENT}
-        if cue == Cue.LEVEL and len(whole) < 0.8 * len(families):  # the rows do not stand in the order of their tree
+        childless = {depths[label] for label in labels if label not in families} & {depths[p] for p in families}
+        if cue == Cue.LEVEL and (len(whole) < 0.8 * len(families) or (childless and len(families) < 4)):
+            # The rows do not stand in the order of their tree.
             continue
         for parent in _inner_first(families):
             if parent in whole or parent in partial:

@@ -8,9 +8,10 @@ from disclosure.readers.proposals.figures import by_figures
 from disclosure.readers.proposals.forest import TOP, Cue, Forest
 from disclosure.readers.proposals.lines import BEYOND_CHANCE
 from disclosure.readers.proposals.outlines import by_codes, by_indent, by_level, by_of_which
+from disclosure.readers.proposals.ranges import by_ranges
 from disclosure.readers.proposals.words import by_words, cued
 
-_PROPOSERS = (by_indent, by_of_which, by_codes, by_level, by_words, by_figures)
+_PROPOSERS = (by_indent, by_of_which, by_codes, by_ranges, by_level, by_words, by_figures)
 _MOST_SEARCHED = 200  # groups, within each of which the figures alone are searched
 
 

@@ -30,7 +30,7 @@ def arrange(
     for table in tables:
         own = [column.name for column in table.labels]
         way = Remedy("To choose others, give", variables=Choose("A,B"))
-        log.say(table.name, Role.VARIABLE, Note(f"The labels are in {listed(own, 8) or 'no column'}.", way), *own)
+        log.say(table.name, Role.VARIABLE, Note(f"The figures are by {listed(own, 8) or 'no variable'}.", way), *own)
     tables = with_one_name(tables, log)
     names = variable_names(tables)
     denied = _among(split_names(settings.not_nested) or (), names)

@@ -69,7 +69,9 @@ def merge_levels(
             continue
         children, parents = ({label for label in side if label is not None} for side in zip(*pairs, strict=True))
         if told or (
-            len(children) >= fewest and len(parents) > 1 and (len(children) >= len(parents) or ABOUT.search(parent))
+            len(children) >= fewest
+            and len(parents) > 1
+            and (len(children) >= len(parents) or _is_about(split, child, parent))
         ):
             found.append((-len(parents) - 10**9 * told, len(children), child, parent, dict(pairs[::-1])))
     above: _Above = {}
@@ -103,7 +105,7 @@ def _pairs(
 ) -> list[tuple[str, str | None]] | None:
     """Return each child with each of its parents, or None if the columns cross."""
     both = [(own[child], own[parent]) for own in split if child in own and parent in own]
-    loose = told or bool(ABOUT.search(parent))
+    loose = told or _is_about(split, child, parent)
     for inner, outer in both if not loose else ():
         rows = np.array([label is not None for label in inner.labels])[inner.codes[:_SAMPLE]]
         codes = inner.codes[:_SAMPLE][rows].astype(np.int64)
@@ -135,6 +137,11 @@ def _pairs(
     ragged = loose and len(real) <= 0.7 * len(repeats) * len({above for _, above in real})
     nearly = len(repeats) >= _LONG_LIST and len(real) <= _MOST_PARENTS * len(repeats)
     return real if (ragged or nearly) and not alone else None
+
+
+def _is_about(split: list[dict[str, Column]], child: str, parent: str) -> bool:
+    orders = (list(own) for own in split if child in own and parent in own)
+    return bool(ABOUT.search(parent)) and all(order.index(parent) < order.index(child) for order in orders)
 
 
 def _cells(column: Column, rows: np.ndarray) -> list[Any]:
