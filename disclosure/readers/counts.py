@@ -12,6 +12,7 @@ from disclosure.phrases import counted, listed, quoted
 from disclosure.readers.formats.dispatch import Source, read_printed
 from disclosure.readers.grids.companions import Companions
 from disclosure.readers.grids.options import Options
+from disclosure.readers.layouts.appearance import as_laid_out
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.totals import Totals, find_totals, is_total_word, shown
 from disclosure.readers.structure.categories import lookalike_notes, natural_order
@@ -176,7 +177,7 @@ def _tabulate(printed: Printed, counts: Integers, settings: Settings) -> Table:
     columns = [column if column.declared else _in_order(column) for column in printed.labels]
     check_linked(len(columns))
     nesting = nest(printed.name, columns, counts, settings)
-    table = Table.of_rows(nesting.variables, nesting.codes, counts)
+    table = Table.of_rows(as_laid_out(nesting.variables, printed), nesting.codes, counts)
     notes = [*printed.notes, *nesting.notes, *_row_notes(printed, columns, math.prod(table.shape))]
     for column in columns:
         notes += lookalike_notes(column.name, column.labels)

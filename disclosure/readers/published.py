@@ -28,6 +28,7 @@ from disclosure.readers.grids.signatures import is_jj, is_jsonstat
 from disclosure.readers.grids.sources import Upload, load
 from disclosure.readers.grids.workbooks import is_workbook, sheet_names
 from disclosure.readers.known import with_known
+from disclosure.readers.layouts.appearance import with_row_names
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.ratio_rows import without_ratio_rows
 from disclosure.readers.layouts.ratio_tables import without_ratio_tables
@@ -113,7 +114,7 @@ def _linked(
     tolerance = _tolerance(settings.tolerance, whole)
     zero = settings.absent == "zero"
     publication = assemble(tables, readings, linked, whole=whole, absent_is_zero=zero, tolerance=tolerance)
-    release = replace(publication.release, ratios=ratios)
+    release = replace(publication.release, ratios=ratios, variables=with_row_names(linked.variables, tables[0]))
     return replace(publication, release=release, origins=replace(publication.origins, ratios=origins))
 
 

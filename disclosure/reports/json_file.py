@@ -18,7 +18,7 @@ from disclosure.settings import FLAGS
 from disclosure.tables.account import Caution, Line, Role
 from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.release import INFINITY, Figures
-from disclosure.tables.table import Integers, Mask, Tier, Variable
+from disclosure.tables.table import Appearance, Integers, Mask, Tier, Variable
 
 FORMAT = "disclosure result"
 VERSION = 2
@@ -51,6 +51,7 @@ def write(result: Findings, stream: BinaryIO) -> None:
                 "tiers": [{**vars(tier), "labels": list(map(_label, tier.labels))} for tier in v.tiers],
                 "composite": v.composite,
                 "maps": list(v.maps),
+                **_appearance(v.appearance),
             }
             for v in result.variables
         ],
@@ -103,6 +104,13 @@ def read_json(path: sources.File) -> Findings:
 def _label(label: Hashable) -> Any:
     label = label.item() if isinstance(label, np.number | np.bool_) else label
     return label if isinstance(label, str | int) or (isinstance(label, float) and math.isfinite(label)) else str(label)
+
+
+def _appearance(appearance: Appearance) -> dict[str, Any]:
+    if appearance == Appearance():
+        return {}
+    order, names = list(map(_label, appearance.order)), dict(appearance.names)
+    return {"appearance": {"across": appearance.across, "order": order, "names": names}}
 
 
 def _numbers(units: Integers, empty: Mask, unit: int) -> list[Any]:
@@ -199,7 +207,9 @@ def _variable(saved: dict[str, Any]) -> Variable:
     groups = {label: tuple(below) for label, below in saved["groups"]}
     tiers = tuple(Tier(t["name"], tuple(t["labels"]), tuple(t["codes"]), t["place"]) for t in saved.get("tiers", ()))
     composite, maps = saved.get("composite", False), tuple(saved.get("maps", ()))
-    return Variable(saved["name"], tuple(saved["categories"]), groups, tiers, composite, maps)
+    shown = saved.get("appearance")
+    appearance = Appearance(shown["across"], tuple(shown["order"]), dict(shown["names"])) if shown else Appearance()
+    return Variable(saved["name"], tuple(saved["categories"]), groups, tiers, composite, maps, appearance)
 
 
 def _line(saved: dict[str, Any]) -> Line:

@@ -149,7 +149,7 @@ def _listing(
     shown = list(zip(shown_variables(result.variables), shown_nodes(result.variables, nodes).T, strict=True))
     if result.rows.keys.listed is not None:  # of dozens of variables, most are summed over in all these rows
         shown = [(variable, column) for variable, column in shown if (column != variable.total).any()]
-    labels: list[Sequence[str]] = [[str(variable.labels[node]) for node in column] for variable, column in shown]
+    labels: list[Sequence[str]] = [[variable.called(node) for node in column] for variable, column in shown]
     rows = tuple(zip(*labels, *said.values(), strict=True))
     sentences = tuple(
         _sentence(result, figure, {name: texts[i] for name, texts in said.items()}) for i, figure in enumerate(nodes)

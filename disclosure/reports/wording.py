@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Variable
+from disclosure.tables.table import Variable, in_columns
 
 _PLAIN_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
+_MADE_UP = re.compile(r"(row|column|measure|heading)( [0-9]+)?")
 
 
 def number_text(units: int, unit: int = 1) -> str:
@@ -37,3 +38,18 @@ def headings(variables: Sequence[Variable], columns: Sequence[str]) -> list[str]
             taken.add(name)
         names.append(name)
     return [*names, *columns]
+
+
+def plain_name(variables: Sequence[Variable], nodes: Sequence[int]) -> str:
+    """Name a figure by its labels, as in `Alder, age 17, total`. A label that says little has its variable's name."""
+    columns = [(column, own[nodes[axis]]) for axis, column, own in in_columns(variables)]
+    names = []
+    for column, node in columns:
+        if node != column.total:
+            label = column.called(node)
+            telling = sum(map(str.isalpha, label)) > 3 or _MADE_UP.fullmatch(column.name)
+            names.append(label if telling else f"{column.name} {label}")
+    if not names:
+        return "The grand total"
+    summed = any(node >= one.size > 1 for one, node in zip(variables, nodes, strict=True))
+    return ", ".join([*names, "total"] if summed else names)

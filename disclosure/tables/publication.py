@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from disclosure.tables.account import Caution
+from disclosure.tables.layout import Layout
 from disclosure.tables.release import INFINITY, Release
 from disclosure.tables.table import Integers, describe
 
@@ -36,6 +37,16 @@ class Origins:
     column: Integers | None = None  # of the grid, counted from 1; 0 where the figure has none
     sheets: tuple[str | None, ...] = ()  # the worksheet of each of `files`, which are tables as messages call them
     ratios: "Origins | None" = None  # the same for each of the release's ratios
+    layouts: tuple[Layout | None, ...] = ()  # of each of `files`
+    repeats: Integers | None = None  # of shape (4, k): a figure, and another file, row and column that print it
+
+    def printed_in(self, file: int) -> tuple[Integers, Integers, Integers]:
+        """Return each figure that a file has a row for, with its row and column. One may stand in several places."""
+        own = np.flatnonzero((self.file == file) & (self.row > 0))
+        found = np.stack([own, self.row[own], own * 0 if self.column is None else self.column[own]])
+        if self.repeats is not None:
+            found = np.hstack([found, self.repeats[[0, 2, 3]][:, self.repeats[1] == file]])
+        return found[0], found[1], found[2]
 
 
 @dataclass(frozen=True, eq=False)

@@ -29,6 +29,15 @@ class Tier:
 
 
 @dataclass(frozen=True)
+class Appearance:
+    """How the user's file shows a variable. No verdict depends on it."""
+
+    across: bool = False
+    order: tuple[Hashable, ...] = ()  # of its categories, where that is not their own
+    names: Mapping[Hashable, str] = field(default_factory=dict)  # what to call labels that are only numbers of rows
+
+
+@dataclass(frozen=True)
 class Variable:
     """One way of a table.
 
@@ -43,6 +52,7 @@ class Variable:
     tiers: tuple[Tier, ...] = ()
     composite: bool = False  # no column is the finest, so the categories are combinations of the tiers
     maps: tuple[str, ...] = ()  # two tiers that are maps of one territory; the categories are their overlaps
+    appearance: Appearance = field(default_factory=Appearance, compare=False, repr=False)
 
     @property
     def size(self) -> int:
@@ -69,6 +79,10 @@ class Variable:
         sums = [*(np.array(group, dtype=np.int64) for group in self.groups.values()), every]
         starts = np.concatenate([every, self.size + np.cumsum([0, *map(len, sums)])])
         return starts, np.concatenate([every, *sums])
+
+    def called(self, node: int | np.integer) -> str:
+        """Return a node's label for a reader."""
+        return self.appearance.names.get(self.labels[node]) or str(self.labels[node])
 
     def below(self, node: int) -> Integers:
         """Return the categories that a node covers."""
@@ -117,7 +131,8 @@ def describe(variables: Sequence[Variable], nodes: Iterable[int | np.integer], *
     """Return what a figure covers, such as `area=north, sex=Total`, or without `totals` only `area=north`."""
     given = list(nodes)
     pairs = ((column, own[given[axis]]) for axis, column, own in in_columns(variables))
-    return ", ".join(f"{v.name}={v.labels[node]}" for v, node in pairs if totals or node != v.total)
+    shown = ((v, v.labels[node]) for v, node in pairs if totals or node != v.total)
+    return ", ".join(v.appearance.names.get(label) or f"{v.name}={label}" for v, label in shown)
 
 
 def cell_numbers(nodes: np.ndarray, axes: Iterable[int], shape: Iterable[int]) -> Integers:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
@@ -15,6 +16,7 @@ from disclosure.readers.structure.linking import Linked
 from disclosure.readers.text.amounts import Scale, decimal_places, parts_were_rounded, room_for_decimals
 from disclosure.readers.text.numerals import Number
 from disclosure.tables.limits import MAX_AMOUNT, MAX_TOTAL
+from disclosure.tables.nodes import locate
 from disclosure.tables.publication import UNKNOWN, Kind, Origins, Protection, Publication
 from disclosure.tables.release import Figures, Release, sum_matrix
 from disclosure.tables.table import Integers, Variable, describe, row_numbers
@@ -58,6 +60,8 @@ def assemble(
     )
     primary = _per_figure(entries, [one.primary for one in readings]).astype(bool)
     origins, protection = _origins(tables, readings, entries), _protection(tables, entries, scale)
+    layouts, repeats = tuple(table.layout for table in tables), _repeats(tables, readings, linked, entries)
+    origins = replace(origins, layouts=layouts, repeats=repeats)
     return Publication(release, entries.kinds, origins, entries.values, primary, protection, scale.tolerance)
 
 
@@ -133,6 +137,22 @@ def _origins(tables: Sequence[Printed], readings: Sequence[Readings], entries: E
     column = _per_figure(entries, [table.rows * 0 if table.positions is None else table.positions for table in tables])
     sheets = tuple(table.worksheet for table in tables)
     return Origins(tuple(table.name for table in tables), texts, entries.file, row, text, column, sheets)
+
+
+def _repeats(tables: Sequence[Printed], readings: Sequence[Readings], linked: Linked, entries: Entries) -> Integers:
+    """Return where the figures that were read once are printed again, as a total of two tables is."""
+    found, described = [np.zeros((4, 0), dtype=np.int64)], []
+    for file, (table, own) in enumerate(zip(tables, readings, strict=True)):
+        again = ~linked.aside[file]
+        again[entries.entry[(entries.file == file) & (entries.entry >= 0)]] = False
+        kinds = np.array([reading.kind for reading in own.distinct], dtype=np.int64)[own.codes[again]]
+        columns = kinds * 0 if table.positions is None else table.positions[again]
+        found.append(np.stack([kinds * 0, np.full(len(kinds), file), table.rows[again], columns]))
+        described.append(np.column_stack([linked.nodes[file][again], kinds]))
+    repeats = np.hstack(found)
+    if repeats.size:
+        repeats[0] = locate(np.concatenate(described), np.column_stack([entries.nodes, entries.kinds]))
+    return repeats[:, repeats[0] >= 0]
 
 
 def _protection(tables: Sequence[Printed], entries: Entries, scale: Scale) -> Protection | None:

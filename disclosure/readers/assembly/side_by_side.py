@@ -163,6 +163,13 @@ def _joined(parts: Sequence[Publication], variable: Variable, placed: list[list[
     )
     own = [part.origins for part in parts]
     origins = replace(_origins(own), ratios=_origins([one.ratios for one in own if one.ratios]) if ratios else None)
+    starts = np.cumsum([(0, 0), *((len(one.file), len(one.files)) for one in own)], axis=0)
+    repeats = [
+        one.repeats + np.c_[[*start, 0, 0]] for one, start in zip(own, starts, strict=False) if one.repeats is not None
+    ]
+    origins = replace(
+        origins, layouts=tuple(layout for one in own for layout in one.layouts), repeats=np.hstack(repeats)
+    )
     return Publication(release, kinds, origins, values, primary, protection, max(part.tolerance for part in parts))
 
 

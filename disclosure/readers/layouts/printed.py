@@ -10,6 +10,7 @@ from disclosure.readers.layouts.sheet import Text
 from disclosure.readers.text.columns import Column
 from disclosure.readers.text.numerals import Number, parse_numbers
 from disclosure.tables.account import Caution, Line
+from disclosure.tables.layout import Layout
 from disclosure.tables.table import Integers, Mask
 
 # A hierarchy: each code with the codes directly below it, which are none for a category.
@@ -70,6 +71,7 @@ class Printed:
     measures: Column | None = None  # the name of the column in which each entry stands
     positions: Integers | None = None  # and its number in the file, or 0
     worksheet: str | None = None
+    layout: Layout | None = None
     caption: tuple[tuple[str, str], ...] = ()  # names and values that stand above it; the title has no name
     indents: Mapping[str, Mapping[str, int]] = field(default_factory=dict)  # by variable and label
     ratios: tuple[PrintedRatios, ...] = ()

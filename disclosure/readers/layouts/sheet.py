@@ -69,6 +69,8 @@ class Sheet:
     account: tuple[Line, ...] = ()  # the rows taken as title, header, units or footer, and whatever was not used
 
     title: str = ""
+    above: tuple[str, ...] = ()  # the lines over its header, as they are printed
+    below: tuple[str, ...] = ()  # and its footers
     context: tuple[tuple[str, str], ...] = ()  # names and values above the header that hold for the whole table
     indents: Integers | None = None  # of each entry's label, if they differ; only their order has a meaning
     indented: int = 0  # the position of the column whose labels are indented

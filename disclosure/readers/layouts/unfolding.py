@@ -10,6 +10,7 @@ from disclosure.errors import Choose, Note, Remedy
 from disclosure.phrases import listed, quoted
 from disclosure.readers.grids.options import Options, find, position
 from disclosure.readers.layouts import kinds
+from disclosure.readers.layouts.appearance import layout_of
 from disclosure.readers.layouts.outline import with_outline
 from disclosure.readers.layouts.printed import Printed, PrintedRatios
 from disclosure.readers.layouts.roles import Roles, assign_roles, is_empty, owner_of
@@ -61,6 +62,7 @@ def unfold(sheet: Sheet, options: Options) -> Printed:
         measures=Column("", column, names),
         positions=np.array([head_of(part).position for part in roles.figures])[column],
         worksheet=sheet.worksheet,
+        layout=layout_of(sheet, roles.labels),
         caption=(*sheet.context, ("", sheet.title)),
         indents=indents,
         ratios=tuple(one for one in ratios if one not in muted),

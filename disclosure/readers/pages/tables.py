@@ -78,6 +78,8 @@ def _as_sheet(name: str, whole: Page, run: list[Parts], options: Options) -> She
         grid.decimal,
         account=_account(name, run, parts),
         title=_title(page, titles),
+        above=tuple(page.text(row) for row in titles),
+        below=tuple(run[-1].page.text(row) for row in run[-1].footers),
         context=_context(page, titles),
         indents=indents[: len(rows)] if indented else None,
         indented=grid.positions[side] if indented else 0,

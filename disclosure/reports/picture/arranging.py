@@ -1,15 +1,18 @@
 """From a result to the tables of its picture: those of the release, and then what lies behind them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from disclosure.findings import Findings
+from disclosure.reports.picture.laid_out import laid_out
 from disclosure.reports.picture.looks import Look
 from disclosure.reports.picture.marks import Marks
 from disclosure.reports.picture.model import Picture, locate, margin_sides
 from disclosure.reports.picture.panes import Pane, crossed, gathered
 from disclosure.reports.picture.printing import Printing, printing_of
+from disclosure.tables.account import Role
 from disclosure.tables.nodes import distinct_rows
 from disclosure.tables.table import Integers, Variable
 
@@ -22,14 +25,10 @@ def picture_of(result: Findings, printing: Printing | None = None) -> Picture:
     if printing is not None:
         panes += _printed(result, printing)
     elif margins is not None and not _is_one_view(result):
-        panes += [_margin(result.variables, margin, _across(result)) for margin in margins]
+        panes += [_margin(result.variables, margin) for margin in margins]
     panes += _behind(result, printing)
     marks = Marks(result)
     return Picture(result, [*panes, *_left_over(result, panes, marks)], marks, printing)
-
-
-def _across(result: Findings) -> list[str]:
-    return []
 
 
 def _is_one_view(result: Findings) -> bool:
@@ -39,16 +38,24 @@ def _is_one_view(result: Findings) -> bool:
 
 
 def _printed(result: Findings, printing: Printing) -> list[Pane]:
-    return [
-        gathered(result.variables, printing.nodes[figures], figures, name, published=True)
-        for name, figures in printing.tables.items()
-        if len(figures)
-    ]
+    variables, origins, panes = result.variables, printing.origins, list[Pane]()
+    repeating = {name for line in result.record.account if line.role is Role.NAME for name in line.columns}
+    for file, (name, figures) in enumerate(printing.tables.items()):
+        own = None if origins is None else laid_out(variables, printing.nodes, origins, file, repeating)
+        if own is not None:
+            panes.append(own)
+        elif len(figures):
+            layout = origins.layouts[file] if origins is not None and origins.layouts else None
+            pane = gathered(variables, printing.nodes[figures], figures, name, published=True)
+            if layout is not None:
+                pane = replace(pane, captions=(*layout.above, *pane.captions), notes=layout.below)
+            panes.append(pane)
+    return panes
 
 
-def _margin(variables: Sequence[Variable], margin: Sequence[str], across: Collection[str]) -> Pane:
+def _margin(variables: Sequence[Variable], margin: Sequence[str]) -> Pane:
     used = {axis: nodes for axis, nodes in enumerate(margin_sides(variables, margin)) if len(nodes) > 1}
-    return crossed(variables, used, " by ".join(margin) or "The grand total", across, published=True)
+    return crossed(variables, used, " by ".join(margin) or "The grand total", published=True)
 
 
 def _behind(result: Findings, printing: Printing | None) -> list[Pane]:
@@ -57,7 +64,7 @@ def _behind(result: Findings, printing: Printing | None) -> list[Pane]:
 
     def whole(axes: Sequence[int], title: str) -> Pane:
         used = {axis: np.arange(variables[axis].total + 1) for axis in axes}
-        return crossed(variables, used, title, _across(result), published=False)
+        return crossed(variables, used, title, published=False)
 
     if keys.listed is None:
         if printing is not None and _prints_every_cell(result, printing):

@@ -19,6 +19,7 @@ from disclosure.tables.release import values_of
 from disclosure.tables.table import Integers, Mask, Table
 
 _HIDDEN = (Status.PRIMARY, Status.SECONDARY, Status.HIDDEN)
+_BESIDE_BOUNDS = (Look.SMALL_TOTAL, Look.GROUP, Look.SMALL_SUM, Look.UNDECIDED)  # bounds do not show why these fail
 
 
 @dataclass(frozen=True)
@@ -48,12 +49,14 @@ class Cell:
 
     @property
     def sentence(self) -> str:
-        said = [f"{look.title}." for look in self.looks]
-        said.append(f"{self.status.title}." if self.nodes else self.status.meaning)
+        if not self.nodes:
+            return self.status.meaning
+        said = [f"{self.status.title}.", *(f"{look.title}." for look in self.looks)]
         if self.value and self.status is not Status.PRINTED:
             said.append(f"The true value is {self.value}.")
         if self.bounds and self.status is not Status.PRINTED:
             said.append(f"An outsider can tell that it is {self.bounds}{'' if self.exact else ', and perhaps more'}.")
+        said += [look.meaning for look in self.looks if look in _BESIDE_BOUNDS]
         return " ".join(said)
 
 

@@ -11,7 +11,7 @@ from disclosure.reports.picture.looks import Status
 from disclosure.reports.picture.model import Picture, Spot, Window
 from disclosure.reports.picture.reasons import Reasons
 from disclosure.reports.picture.sides import Label
-from disclosure.tables.table import describe
+from disclosure.reports.wording import plain_name
 
 # Ends `script()` for `st.components.v2.component`, which is given `data={"html": as_html(...)}`. Its trigger `action`
 # is {"kind": "select" or "go", "spot": [pane, row, column]}, {"kind": "window", "spot": its top left corner} or
@@ -21,7 +21,7 @@ export default function ({ data, parentElement, setTriggerValue }) {
   showPicture(parentElement, data.html, action => setTriggerValue("action", action));
 }
 """
-_IN_LEGEND = (Status.PRIMARY, Status.SECONDARY, Status.HIDDEN, Status.ROUNDED, Status.UNPUBLISHED, Status.UNSTATED)
+_IN_LEGEND = (Status.PRIMARY, Status.SECONDARY, Status.HIDDEN, Status.UNPUBLISHED, Status.UNSTATED)
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def _about(picture: Picture, spot: Spot | None) -> dict[str, str] | None:
     cell = None if spot is None else picture.cell(spot)
     if cell is None or not cell.nodes:
         return None
-    name = describe(picture.result.variables, cell.nodes, totals=False) or "The grand total"
+    name = plain_name(picture.result.variables, cell.nodes)
     return {"key": cell.key, "name": name, "sentence": cell.sentence}
 
 

@@ -1,7 +1,7 @@
 """The tables of a picture. A pane knows which figure stands where, and nothing of what the audit found."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -151,13 +151,11 @@ class Gathered(Placed, _TwoWay):
     """Figures from a list, in a two-way view that has only the rows and columns that they need."""
 
 
-def crossed(
-    variables: Sequence[Variable], used: Mapping[int, Integers], title: str, stated: Collection[str], *, published: bool
-) -> Crossed:
+def crossed(variables: Sequence[Variable], used: Mapping[int, Integers], title: str, *, published: bool) -> Crossed:
     """Return the view of these nodes of each axis. Other variables are summed over."""
     axes = list(used)
     ways = [Way.of(variables[axis], used[axis]) for axis in axes]
-    down, across = split_ways(ways, stated)
+    down, across = split_ways(ways)
     return Crossed(
         title=title,
         published=published,
@@ -185,15 +183,16 @@ def gathered(
         columns += parts or [(variable, nodes[:, axis])]
     every = [(Way.of(variable, np.flatnonzero(np.bincount(own))), own) for variable, own in columns]
     varying = [(way, own) for way, own in every if len(way) > 1] or every[:1]
-    fixed = [way for way, _ in every if way.nodes[0] != way.variable.total and all(way is not w for w, _ in varying)]
+    fixed = [way for way, _ in every if len(way) == 1 and way is not varying[0][0]]
     down, across = (list(range(len(varying))), []) if flat else split_ways([way for way, _ in varying])
     (side, rows), (top, places) = (_side([varying[way] for way in some], len(nodes)) for some in (down, across))
     spots = cell_numbers(np.stack([rows, places], axis=1), (0, 1), (side.size, top.size))
     order = np.argsort(spots, kind="stable")
+    said = "; ".join(f"{way.names[0]}: {way.label(0).text}" for way in fixed if way.nodes[0] != way.variable.total)
     return Gathered(
         title=title,
         published=published,
-        captions=tuple(f"{' / '.join(way.names)}: {way.label(0).text}" for way in fixed),
+        captions=(said,) if said else (),
         down=side,
         across=top,
         spots=spots[order],

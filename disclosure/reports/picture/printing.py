@@ -10,7 +10,7 @@ from disclosure.evidence.statements.citations import span, unit_of
 from disclosure.reports.picture.looks import Status
 from disclosure.tables.margins import maximal
 from disclosure.tables.nodes import kept_axes
-from disclosure.tables.publication import UNKNOWN, Kind, Publication, Subject
+from disclosure.tables.publication import UNKNOWN, Kind, Origins, Publication, Subject
 from disclosure.tables.release import Release
 from disclosure.tables.table import Integers, Mask, Variable
 
@@ -28,6 +28,7 @@ class Printing:
     primary: Mask
     text: Callable[[int], str]  # a figure's number or mark, as it is printed
     unit: int = 1
+    origins: Origins | None = None  # where the `tables` are its files, in order
 
     def status(self, figure: int, any_primary: bool) -> Status:
         if self.kinds[figure] != Kind.HIDDEN:
@@ -53,7 +54,12 @@ def printing_of(subject: Subject) -> Printing:
         tables = _by_margin(release.variables, figures.nodes)
         return Printing(tables, figures.nodes, subject.kinds, subject.values, subject.primary, as_range, unit)
     tables = {name: np.flatnonzero(origins.file == file) for file, name in enumerate(origins.files)}
-    return Printing(tables, figures.nodes, subject.kinds, subject.values, subject.primary, subject.printed, unit)
+    if origins.repeats is not None and origins.repeats.size:
+        for file, name in enumerate(origins.files):
+            tables[name] = np.union1d(tables[name], origins.repeats[0, origins.repeats[1] == file])
+    return Printing(
+        tables, figures.nodes, subject.kinds, subject.values, subject.primary, subject.printed, unit, origins
+    )
 
 
 def _by_margin(variables: Sequence[Variable], nodes: Integers) -> dict[str, Integers]:

@@ -12,8 +12,9 @@ from disclosure.findings.small_sums import cells_text
 from disclosure.reports.picture.cells import Cell, keys_of, ratio_key
 from disclosure.reports.picture.looks import Look, Status
 from disclosure.reports.picture.model import Picture, Spot
+from disclosure.reports.wording import plain_name
 from disclosure.tables.publication import release_of
-from disclosure.tables.table import Integers, describe, shown_nodes, shown_variables
+from disclosure.tables.table import Integers, shown_nodes, shown_variables
 
 PLUS, MINUS, USED, PART = "+", "\N{MINUS SIGN}", "•", "Σ"
 _MOST_SUMS = 3  # that one cell is part of
@@ -69,11 +70,16 @@ def _step(picture: Picture, argument: Argument, near: int) -> Step:
     cited += [(USED, figure.says, figure) for figure in argument.figures]
     places = _places(picture, [citation for _, _, citation in cited], near)
     clues = tuple(
-        Clue(sign, amount, "; ".join(filter(None, (citation.label, citation.remark))), *place)
+        Clue(sign, amount, _said(picture, citation), *place)
         for (sign, amount, citation), place in zip(cited, places, strict=True)
     )
     formula = argument.formula.replace(" - ", f" {MINUS} ") if argument.count > 1 and argument.terms else ""
     return Step(argument.claim, formula, argument.remark, clues, max(0, argument.count - len(clues)))
+
+
+def _said(picture: Picture, citation: Citation) -> str:
+    name = plain_name(picture.result.variables, citation.nodes) if citation.nodes else citation.label
+    return "; ".join(filter(None, (name, citation.remark)))
 
 
 def _places(picture: Picture, citations: Sequence[Citation], near: int) -> list[tuple[str, Spot | None]]:
@@ -104,7 +110,7 @@ def _sum_steps(picture: Picture, cell: Cell, near: int) -> list[Step]:
         kept = np.concatenate([figures.nodes[:MOST_KEPT], cells[:MOST_KEPT]])
         said = said[:MOST_KEPT] + [(PART, "")] * len(cells[:MOST_KEPT])
         clues = tuple(
-            Clue(sign, amount, describe(variables, nodes, totals=False) or "the grand total", *place)
+            Clue(sign, amount, plain_name(variables, nodes), *place)
             for (sign, amount), nodes, place in zip(said, kept, _located(picture, kept, near), strict=True)
         )
         lower, upper = sums.proved[:, index].tolist()

@@ -1,7 +1,7 @@
 """The two sides of a two-way view: which variables run down and across, and the order of their labels."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -31,7 +31,7 @@ class Way:
     def of(variable: Variable, used: Integers) -> "Way":
         """`used` is sorted."""
         if not ((used >= variable.size) & (used < variable.total)).any():
-            return Way(variable, used, np.zeros(len(used), dtype=np.int64))
+            return Way(variable, _in_order(variable, used), np.zeros(len(used), dtype=np.int64))
         nodes, depths = np.array(_as_tree(variable, used)).T
         return Way(variable, nodes, depths)
 
@@ -52,7 +52,7 @@ class Way:
 
     def label(self, place: int) -> Label:
         variable, node = self.variable, int(self.nodes[place])
-        text = str(variable.labels[node])
+        text = variable.called(node)
         if variable.composite:
             parts = (str(column.labels[own[node]]) for column, own in variable.columns if own[node] != column.total)
             text = " / ".join(parts) or text
@@ -87,15 +87,14 @@ class Side:
         return [tuple(way.label(place) for way, place in zip(self.ways, row, strict=True)) for row in rows]
 
 
-def split_ways(ways: Sequence[Way], stated: Collection[str] = ()) -> tuple[list[int], list[int]]:
+def split_ways(ways: Sequence[Way]) -> tuple[list[int], list[int]]:
     """Return the ways that run down, outermost first, and those that run across.
 
     The file's own orientation holds. Otherwise the longest way runs down, and as much as fits a screen runs across.
     """
     every = range(len(ways))
-    across = [way for way in every if set(ways[way].names) & set(stated)]
-    if 0 < len(across) < len(ways) or len(ways) < 2:
-        across = across if len(ways) > 1 else []
+    across = [way for way in every if ways[way].variable.appearance.across]
+    if across or len(ways) < 2:
         return [way for way in every if way not in across], across
     longest = max(every, key=lambda way: len(ways[way]))
     others = [way for way in every if way != longest]
@@ -105,6 +104,13 @@ def split_ways(ways: Sequence[Way], stated: Collection[str] = ()) -> tuple[list[
             across.append(way)
     across = sorted(across) or [min(reversed(others), key=lambda way: len(ways[way]))]
     return [longest, *(way for way in others if way not in across)], across
+
+
+def _in_order(variable: Variable, used: Integers) -> Integers:
+    places = {label: place for place, label in enumerate(variable.appearance.order)}
+    if not places:
+        return used
+    return used[np.argsort([places.get(variable.labels[node], len(places)) for node in used.tolist()], kind="stable")]
 
 
 def _as_tree(variable: Variable, used: Integers) -> list[tuple[int, int]]:
