@@ -16,10 +16,11 @@ from disclosure.bounds.compiler import Array
 FOUND, IMPOSSIBLE, GAVE_UP = 0, 1, 2
 TRAIL = 2048
 # Places in `State.counts`.
-BROKEN, DEPTH, MOVED, NOTED, RANDOM, WORK = range(6)
+BROKEN, DEPTH, MOVED, NOTED, RANDOM, WORK, WAYS, GAIN, COUNTS = range(9)
 _FEW_WAYS = 4
 _LONG_ROW, _SAMPLE = 128, 12
-_FIRST_PATIENCE = 48
+_FIRST_PATIENCE = 100
+_RETRIES = 6
 _MAX_CHAINS = 20_000
 _AMPLE = 2**20
 _LAST_BIT = 2**61
@@ -123,6 +124,7 @@ def tightest_row(net: Net, state: State) -> int:
         if ways < fewest or (ways == fewest and end - first < shortest):
             best, fewest, shortest = row, ways, end - first
     state.counts[WORK] += state.counts[BROKEN]
+    state.counts[WAYS] = fewest
     return best
 
 
@@ -144,6 +146,7 @@ def best_push(net: Net, state: State, row: int, wanted: int) -> int:
             score = min(gain, _AMPLE) * _AMPLE + min(state.left[push], wanted)
             if score > highest:
                 best, highest = push, score
+                state.counts[GAIN] = gain
             sample -= 1
             if sample == 0:
                 break
@@ -201,24 +204,48 @@ def extend(net: Net, state: State, floor: int, push: int) -> None:
     make(net, state, push, 1)
 
 
-def search(net: Net, state: State, wanted: int, patience: int) -> int:
-    """Extend the chain until no row is broken. An early wrong turn is dear, so start afresh now and then."""
-    floor, allowed, spent = state.counts[DEPTH], _FIRST_PATIENCE, 0
-    wanted = min(wanted, _AMPLE - 1)
-    while state.counts[BROKEN]:
-        spent += 1
-        if spent > allowed or state.counts[DEPTH] == TRAIL:
-            unwind(net, state, floor)
-            patience -= spent
-            if patience <= 0:
-                return GAVE_UP
-            allowed, spent, wanted = allowed + allowed // 4, 0, 1
+def attempt(net: Net, state: State, wanted: int, steps: int, retries: int) -> int:
+    """Extend the chain until no row is broken, in at most so many steps.
+
+    A *fork* is a free choice that breaks more than it mends, such as that of a helping area. Where one leaves more
+    broken at the next, it is made anew, up to `retries` times. That bars nothing, so it takes nothing from a proof.
+    """
+    floor = state.counts[DEPTH]
+    fork, width, tried = TRAIL, 0, 0
+    for _ in range(steps):
+        if state.counts[BROKEN] == 0 or state.counts[DEPTH] == TRAIL:
+            break
         row = tightest_row(net, state)
-        if row >= 0:
-            extend(net, state, floor, best_push(net, state, row, wanted))
-        elif not jump_back(net, state, floor, ~row):
-            return IMPOSSIBLE
-    return FOUND
+        if row < 0:
+            if not jump_back(net, state, floor, ~row):
+                return IMPOSSIBLE
+            continue
+        push = best_push(net, state, row, wanted)
+        if state.counts[WAYS] == _FEW_WAYS and state.counts[GAIN] < 0 and state.counts[DEPTH] != fork:
+            if state.counts[DEPTH] > fork and state.counts[BROKEN] > width and tried < retries:
+                unwind(net, state, fork)
+                tried += 1
+                wanted = 1
+                continue
+            fork, width, tried = state.counts[DEPTH], state.counts[BROKEN], 0
+        extend(net, state, floor, push)
+    return GAVE_UP if state.counts[BROKEN] else FOUND
+
+
+def search(net: Net, state: State, wanted: int, patience: int) -> int:
+    """An early wrong turn is dear, so start afresh now and then. Retrying forks helps to find, and hinders proofs."""
+    floor, steps, retries = state.counts[DEPTH], _FIRST_PATIENCE, _RETRIES
+    wanted = min(wanted, _AMPLE - 1)
+    while patience > 0:
+        ending = attempt(net, state, wanted, steps, retries)
+        if ending != GAVE_UP:
+            return ending
+        unwind(net, state, floor)
+        patience -= steps
+        steps += steps // 4
+        retries = _RETRIES - retries
+        wanted = 1
+    return GAVE_UP
 
 
 def repeats(net: Net, state: State, most: int) -> int:

@@ -8,7 +8,6 @@ from disclosure.bounds.compiler import flat
 from disclosure.encoding import Program
 from disclosure.tables.table import Integers
 
-_COUNTS = 6
 _PATIENCE = (200, 3_000, 30_000)
 
 
@@ -32,19 +31,7 @@ def check_of(columns: sparse.csc_array) -> kernel.Check:
 
 def new_state(net: kernel.Net) -> kernel.State:
     variables, rows = len(net.starts) - 1, len(net.row_starts) - 1
-    sizes = (
-        2 * variables,
-        variables,
-        variables,
-        variables,
-        rows,
-        rows,
-        rows,
-        rows,
-        kernel.TRAIL,
-        kernel.TRAIL,
-        _COUNTS,
-    )
+    sizes = (2 * variables, *[variables] * 3, *[rows] * 4, *[kernel.TRAIL] * 2, kernel.COUNTS)
     return kernel.State(net.room.copy(), *(np.zeros(size, dtype=np.int64) for size in sizes))
 
 

@@ -35,12 +35,11 @@ _Scratch = tuple[kernel.Check, kernel.State, kernel.Notes]
 def chains(ledger: Ledger, free: Block) -> None:
     """`free` is the block of the short equations over all variables that can move."""
     walks = _Walks(ledger, free)
-    passes = affordable(len(walks.variables))
-    if ledger.settled is not None:
-        # A verdict mostly needs only a short step, and a bound can need thousands of chains.
-        for side in (LOWER, UPPER):
-            walks.run([side], _SHORT_STEP, passes[0])
-    for patience in passes:
+    for patience in affordable(len(walks.variables)):
+        if ledger.settled is not None:
+            # A verdict mostly needs only a short step, and a bound can need thousands of chains.
+            for side in (LOWER, UPPER):
+                walks.run([side], _SHORT_STEP, patience)
         walks.run([LOWER, UPPER], _FURTHEST, patience)
 
 
