@@ -84,8 +84,8 @@ def _file_rules(tables: Sequence[Printed], given: list[Rule], agency: Preset) ->
 
 
 def _is_of(table: str, files: set[str]) -> bool:
-    """A sheet's name begins with its workbook's."""
-    return any(table == file or table.startswith(f"{file}, ") for file in files)
+    """A sheet's name begins with its workbook's, and either can be named."""
+    return any(table == file or table.startswith(f"{file}, ") or f', sheet "{file}"' in table for file in files)
 
 
 def _rows_named(tables: Sequence[Printed], rule: Rule) -> list[Mask]:

@@ -1,6 +1,7 @@
 """From a published sheet and the roles of its columns to one entry for each figure."""
 
 import itertools
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -20,6 +21,8 @@ from disclosure.readers.text.columns import Column, as_text
 from disclosure.tables.account import Line, Role
 
 MEASURE = "measure"
+
+_THOUSANDS = re.compile(r"000|thousand|million", re.IGNORECASE)
 
 
 def unfold(sheet: Sheet, options: Options) -> Printed:
@@ -56,7 +59,7 @@ def unfold(sheet: Sheet, options: Options) -> Printed:
         Column("", column, [quoted(name) for name in names]) if across else None,
         sheet.decimal,
         flags=flags,
-        account=(*sheet.account, *_account(sheet, roles, across), *flag_lines),
+        account=(*sheet.account, *_account(sheet, roles, across, options), *flag_lines),
         texts=sheet.texts,
         warnings=sheet.warnings,
         measures=Column("", column, names),
@@ -217,12 +220,17 @@ def _flag_lines(sheet: Sheet, flags: list[tuple[str, list[str]]]) -> list[Line]:
     return lines
 
 
-def _account(sheet: Sheet, roles: Roles, across: list[Column]) -> list[Line]:
+def _account(sheet: Sheet, roles: Roles, across: list[Column], options: Options) -> list[Line]:
     figures, ignored, unused = ([c.name for c in some] for some in (roles.figures, roles.ignored, roles.unused))
     text = f"The figures are in {listed(filter(None, figures), 4) or 'the last column'}"
     text += f", as the categories of {listed(c.name for c in across)}." if across else "."
     way = Remedy("To choose others, give", count=Choose("COLUMN,COLUMN"))
     lines = [Line(sheet.name, Role.FIGURES, Note(text, way) if roles.guessed else text, tuple(figures))]
+    units = [head_of(column).unit for column in roles.figures if _THOUSANDS.search(head_of(column).unit)]
+    if units and not options.magnitude:
+        way = Remedy("If they are rounded to that unit, add", magnitude=True, rounding=["nearest:1"])
+        text = Note(f"Figures in {quoted(units[0])} were taken as plain counts.", way)
+        lines.append(Line(sheet.name, Role.FIGURES, text, tuple(figures)))
     if ignored:
         lines.append(Line(sheet.name, Role.UNUSED, f"Ignored, as asked: {listed(ignored)}.", tuple(ignored)))
     if unused:

@@ -72,8 +72,9 @@ def by_runs(forest: Forest, parent: int, cue: Cue) -> None:
     fits = [forest.lines.test(parent, run) for run in runs]
     if cue == Cue.FIGURES and not sum(fits, Fit()).confirmed(BEYOND_CHANCE):
         return
-    # A breakdown multiplies the cells of every other label, for which it means nothing.
-    if len(forest.under(labels)) - sum(len(forest.under(run)) for run in runs) > _MOST_OUTSIDE:
+    # A breakdown multiplies the cells of every other label, for which it means nothing. Its cells are never negative.
+    outside = len(forest.under(labels)) - sum(len(forest.under(run)) for run in runs)
+    if outside > _MOST_OUTSIDE or (forest.lines.lower < 0).any():
         runs = runs[: int(parent not in forest.below)]
     for run in runs:
         if parent in forest.below:

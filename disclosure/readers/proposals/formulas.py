@@ -12,6 +12,7 @@ Ends = tuple[Reals, Reals]
 
 _SLACK = 1e-13
 _FEW_MISSES = 0.02
+_FEW_WHOLES = 120
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,8 @@ def match(quotients: Ends, part: Ends, whole: Ends, shared: Integers, *, counts:
         least, most = _together(least, most, shared, missed)
         missed |= least > most
         pinned = ~missed & (least == most) & counts
-        missed |= pinned & (np.maximum(np.ceil(low * least), part[0]) > np.minimum(np.floor(high * least), part[1]))
+        if counts:
+            missed |= _no_whole_numbers((low, high), part, (least, most), ~missed)
         width, size = high - low, np.maximum(high, _SLACK)
         closed = ~missed & np.isfinite(part[1]) & np.isfinite(most) & (part[0] > 0) & (np.abs(size - 1) > width)
         chances = np.where(closed, (width + part[1] / least - part[0] / most) / size, 1)
@@ -87,6 +89,19 @@ def match(quotients: Ends, part: Ends, whole: Ends, shared: Integers, *, counts:
     loose = (whole[1] - whole[0] > 2 * (most - least) + 1) | np.isinf(whole[1])
     np.minimum.at(spent, shared[loose & ~missed], logs[loose & ~missed])
     return Match(missed, float(logs.sum() - spent.sum()))
+
+
+def _no_whole_numbers(quotients: Ends, part: Ends, whole: Ends, among: Mask) -> Mask:
+    """Mark the ratios that no count gives over any of the few wholes that are left."""
+    lacking = among & (whole[1] - whole[0] < _FEW_WHOLES)
+    for step in range(_FEW_WHOLES):
+        rows = np.flatnonzero(lacking & (whole[0] + step <= whole[1]))
+        if not len(rows):
+            break
+        tried = whole[0][rows] + step
+        least = np.maximum(np.ceil(quotients[0][rows] * tried), part[0][rows])
+        lacking[rows] = least > np.minimum(np.floor(quotients[1][rows] * tried), part[1][rows])
+    return lacking
 
 
 def _together(least: Reals, most: Reals, shared: Integers, missed: Mask) -> Ends:
