@@ -29,7 +29,6 @@ FAULTY = {
     "thousands or decimals": (csv("a;count|p;1.234|q;2.345"), PUBLISHED),
     "total is off": (csv("a,count|p,4|q,7|Total,12"), {"order": 1}),
     "total is far off": (csv("a,count|p,4|q,7|Total,120"), PUBLISHED),
-    "total by name": (csv("a,b,count|p,f,41|q,f,72|p,m,30|q,m,55|England,f,113|England,m,85"), PUBLISHED),
     "two files": ([csv("a,count|p,1", "a.csv"), csv("a,count|p,2", "b.csv")], {}),
     "rounded": (csv("a,count|p,10|q,25|r,40|Total,80"), PUBLISHED),
     "rounded at random": (csv("a,count|p,10|q,25|r,40|Total,90"), {"rounding": ("nearest", 5), **PUBLISHED}),

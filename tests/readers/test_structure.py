@@ -66,6 +66,11 @@ def test_of_which_bounds_a_part_by_its_whole():
     assert bounds("item,n|Farms,40|of which dairy,x|Mills,30|of which new,12", "of which dairy") == (0, 40)
 
 
+def test_wide_marks_do_not_cut_a_run_short():
+    text = "area,n|Ash,12|Birch,<60|Cedar,2360|Dale,1140|Elm,<60|Total East,3560|Fir,700|Oak,90|Total West,790"
+    assert read(text).release.variables[0].groups == {"Total East": (0, 1, 2, 3, 4), "Total West": (5, 6)}
+
+
 def test_naming_one_total_leaves_the_others_on():
     for total in ("Total Country", "Total East"):
         assert bounds(SUBTOTALS, "Total West", totals=f"Region={total}") == (1200, 1200)

@@ -97,7 +97,9 @@ def _choose(forest: Forest, label: int, stack: list[int], closed: list[int], *, 
         fits[start] = forest.lines.test(label, stack[start:])
         if fits[start].holds and fits[start].confirmed() and start in natural:
             return start, fits[start]
-    confirmed = [start for start, fit in fits.items() if fit.confirmed()]
+    # Wide ranges let a run that drops its small members come closer than the true one.
+    shortest = run if run in fits and fits[run].holds else len(stack)
+    confirmed = [start for start, fit in fits.items() if start <= shortest and fit.confirmed()]
     if confirmed:
         start = min(confirmed, key=lambda start: (fits[start].misses, fits[start].residual, start))
         if fits[start].holds or not any(fits[other].holds for other in natural):
