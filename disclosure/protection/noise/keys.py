@@ -87,7 +87,7 @@ def _totals_elsewhere(printed: Printed, counts: Integers, settings: Settings) ->
     marked = np.zeros(len(printed), dtype=bool)
     if len(columns) > len(printed.labels):
         reals = counts.astype(float)
-        found, _ = find_totals(columns, [None] * len(columns), given, (reals, reals), blank_is_total=False)
+        found, _ = find_totals(columns, [None] * len(columns), given, (reals, reals))
         for column, labels in list(zip(columns, found, strict=True))[len(printed.labels) :]:
             rows = column.rows_with(labels)
             marked |= rows & (not rows.all())

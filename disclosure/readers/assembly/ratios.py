@@ -56,7 +56,7 @@ def find_ratios(
     """`tables` are as they were printed. A ratio whose count is not printed adds a variable: counted, or not."""
     stated = {folded(name): formula for name, formula in split_pairs(settings.ratios, ratios="COLUMN=PART/WHOLE")}
     open_ended = [v.name for v in linked.variables if settings.absent != "zero" or linked.invented.get(v.name)]
-    found = []
+    found: list[_Found] = []
     failures = Counter[str]()
     for file, table in enumerate(tables):
         (sums,) = itertools.tee(wholes(linked.variables, linked.nodes[file], ranges[file], open_ended), 1)

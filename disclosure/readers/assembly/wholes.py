@@ -78,8 +78,7 @@ def _groups(
     keys = row_keys(np.concatenate([nodes, lifted]).T, 2 * len(nodes))
     own, above = keys[: len(nodes)], keys[len(nodes) :]
     parts, size = own != above, keys.max() + 1
-    lower = np.bincount(above[parts], ranges[0][parts], size)
-    upper = np.bincount(above[parts], ranges[1][parts], size)
+    lower, upper = (np.bincount(above[parts], ends[parts], size).astype(float) for ends in ranges)
     upper[(np.bincount(above[parts], minlength=size) == 0) | (variable.name in open_ended)] = np.inf
     lower[own] = np.maximum(lower[own], ranges[0])
     upper[own] = np.where(np.isfinite(ranges[1]), ranges[1], upper[own])

@@ -34,7 +34,8 @@ def with_outline(
 
 def _headings(sheet: Sheet, inner: Column) -> Column:
     """Make a column of the heading over each row. A total at the very start or end stands under none."""
-    texts, above = [], []
+    texts: list[str] = []
+    above: list[str] = []
     for i, heading in enumerate(sheet.headings):
         adjacent = i and not ((sheet.rows > sheet.headings[i - 1].row) & (sheet.rows < heading.row)).any()
         above = [*above, heading.text] if adjacent else [*above[:-1], heading.text]

@@ -76,7 +76,8 @@ class Coded:
         order = np.lexsort((-sum(summed, np.zeros(len(rows)))[first], key[first]))
         best = order[np.unique(key[first][order], return_index=True)[1]]
         keys = np.array([own[name][rows[first[best]]] for name in kept], dtype=np.int64).reshape(len(kept), len(best))
-        return Margin(keys.T, np.bincount(sums, lower[rows])[best], np.bincount(sums, upper[rows])[best])
+        least, most = (np.bincount(sums, ends[rows]).astype(float)[best] for ends in (lower, upper))
+        return Margin(keys.T, least, most)
 
     def agreement(self, one: int, other: int, kept: Sequence[str]) -> Fit:
         """Test whether two tables count the same people, by their margins over the variables that are `kept`."""

@@ -79,8 +79,8 @@ def _sift(table: Printed, needed: set[str], others: set[frozenset[str]], *, alon
     _attributes(sieve)
     gone = {column.name for column in down} - {column.name for column in sieve.columns}
     kept = tuple(column for column in table.labels if column.name not in gone)
-    others = (*table.others, *(column for column in table.labels if column.name in gone))
-    return replace(table, labels=kept, others=others, account=(*table.account, *sieve.lines))
+    beside = (*table.others, *(column for column in table.labels if column.name in gone))
+    return replace(table, labels=kept, others=beside, account=(*table.account, *sieve.lines))
 
 
 def _runs_across(column: Column, measures: Column) -> bool:
