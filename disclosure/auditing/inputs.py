@@ -16,9 +16,10 @@ from disclosure.readers.structure.groupings import parse_groupings
 from disclosure.readers.text.columns import folded
 from disclosure.settings import OPTIONS, Form, Settings, Topic
 from disclosure.settings.values import split_hierarchies, split_names, split_pairs
-from disclosure.tables.margins import named_family, order_family, split_margins
+from disclosure.tables.margins import Family, named_family, order_family, split_margins
 from disclosure.tables.publication import Publication, Subject
 from disclosure.tables.release import Release, release_margins
+from disclosure.tables.table import Table
 from disclosure.tables.tiers import column_names, with_margins
 
 
@@ -84,15 +85,26 @@ def _read_margins(source: Source, settings: Settings) -> Release:
             Remedy("or", order=usual_order(source, settings)),
             Remedy("If the file is itself what an outsider sees, add", published=True),
         )
-    margins = None if settings.margins is None else split_margins(settings.margins)
-    if settings.records and margins is not None and settings.variables is None:
-        settings = replace(settings, variables=_columns_needed(margins, settings))
-    table = read_table(source, settings)
-    names = column_names(table.variables)
-    family = order_family(settings.order or 0, len(names)) if margins is None else named_family(margins, names)
-    table = replace(table, variables=with_margins(table.variables, family))
+    table, family = with_family(read_table(source, with_needed_variables(settings)), settings)
     known = None if settings.known is None else read_known(settings.known, table.variables, encoding=settings.encoding)
     return release_margins(table, family, known)
+
+
+def with_needed_variables(settings: Settings) -> Settings:
+    """Of a file of records, only the columns that the margins need are variables."""
+    if not settings.records or settings.margins is None or settings.variables is not None:
+        return settings
+    return replace(settings, variables=_columns_needed(split_margins(settings.margins), settings))
+
+
+def with_family(table: Table, settings: Settings) -> tuple[Table, Family]:
+    """Return the margins that the settings name, after the table with the groups that they print."""
+    names = column_names(table.variables)
+    if settings.margins is None:
+        family = order_family(settings.order or 0, len(names))
+    else:
+        family = named_family(split_margins(settings.margins), names)
+    return replace(table, variables=with_margins(table.variables, family)), family
 
 
 def _columns_needed(margins: list[tuple[str, ...]], settings: Settings) -> list[str]:

@@ -12,6 +12,7 @@ from disclosure.cli.progress import progress_bar
 from disclosure.phrases import counted
 from disclosure.protection import CHOICES, Choices, Way, read_request
 from disclosure.protection.folder import CONFIDENTIAL, PUBLIC, check_folder, saved_keys
+from disclosure.protection.request import FOR_CELLS
 from disclosure.protection.run import find_way, protect_interruptibly
 from disclosure.reports import printable
 from disclosure.settings import FLAGS, Topic
@@ -26,7 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out-dir", action=Once, required=True, metavar="FOLDER", help=f"gets {PUBLIC}/ and {CONFIDENTIAL}/"
     )
-    add_flag(parser, OPTIONS["hierarchies"])
+    for name in ("hierarchies", *FOR_CELLS):
+        add_flag(parser, OPTIONS[name])
     groups = {way: parser.add_argument_group(f"by {way}") for way in Way}
     for name, option in CHOICES.items():
         add_flag(parser if WAYS[name][1:] else groups[WAYS[name][0]], option)

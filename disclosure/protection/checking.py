@@ -14,15 +14,15 @@ from disclosure.findings import Decision
 from disclosure.phrases import quoted
 from disclosure.protection.draft import Draft
 from disclosure.protection.outsider import is_informed, prior_knowledge
-from disclosure.protection.public_files import PublicFiles, column_names, spelt
+from disclosure.protection.public_files import PublicFiles, column_names, has_percentages, spelt
 from disclosure.protection.request import Request
 from disclosure.readers import Upload, read_publication
 from disclosure.readers.pages.labels import Signs, plain_texts
 from disclosure.readers.text.columns import as_text
 from disclosure.tables.nodes import distinct_rows, locate
 from disclosure.tables.publication import Kind, Origins, Protection, Publication
-from disclosure.tables.release import Figures, Release
-from disclosure.tables.table import Integers, Variable, in_columns, shown_nodes
+from disclosure.tables.release import Figures, Ratios, Release, values_at
+from disclosure.tables.table import Integers, Variable, in_columns, shown_nodes, shown_variables
 from disclosure.tables.tiers import find_node, sides
 
 
@@ -68,11 +68,18 @@ def audit_files(draft: Draft, files: PublicFiles, control: Control, hints: Hints
     given = draft.request.settings
     settings = replace(_rules_for(draft, hints), engine=given.engine, layer=given.layer, cross_check=given.cross_check)
     settings = replace(settings, verdicts_only=not draft.request.choices.exact_bounds)
-    return _audit(draft, _same_figures(draft, read), settings, control, files.notes, hints)
+    figures = _same_figures(draft, read)
+    return _audit(draft, figures, settings, control, files.notes, hints, _same_ratios(draft, read.release))
 
 
 def _audit(
-    draft: Draft, figures: Figures, settings: Settings, control: Control, notes: tuple[str, ...], hints: Hints | None
+    draft: Draft,
+    figures: Figures,
+    settings: Settings,
+    control: Control,
+    notes: tuple[str, ...],
+    hints: Hints | None,
+    ratios: Ratios | None = None,
 ) -> Result:
     """The true table only spares the search for a first table that fits. The bounds rest on the figures alone."""
     control.check()
@@ -90,9 +97,10 @@ def _audit(
         occupied=table.cells,
         account=table.account,
         gaps=draft.gaps(),
+        ratios=ratios,
     )
     subject: Release | Publication
-    if figures.exact.all() and not noisy and request.decimals is None and _only_margins(draft):
+    if figures.exact.all() and not noisy and ratios is None and request.decimals is None and _only_margins(draft):
         subject = replace(release, figures=figures[np.concatenate(list(draft.sheets.values()))], margins=request.family)
     else:
         kinds = np.where(draft.hidden, Kind.HIDDEN, np.where(figures.exact, Kind.EXACT, Kind.ROUNDED)).astype(np.int8)
@@ -130,6 +138,24 @@ def _same_figures(draft: Draft, publication: Publication) -> Figures:
         raise CheckError("The protected files do not read back with the figures that were written.")
     found.lower[places], found.upper[places] = figures.lower * scale, upper
     return found
+
+
+def _same_ratios(draft: Draft, read: Release) -> Ratios | None:
+    """Return the percentages that were read, on the draft's variables. Each that was written must be among them."""
+    shares, ratios = draft.percentages, read.ratios
+    if shares is None:
+        return None
+    rows = np.concatenate([rows for margin, rows in draft.sheets.items() if has_percentages(draft, margin)])
+    written = rows[~shares.hidden[rows] & (shares.wholes[rows] > 0)]
+    if ratios is None and not len(written):
+        return None
+    if ratios is not None and len(shown_variables(read.variables)) == len(draft.request.columns):
+        parts, wholes = (_meant_nodes(draft.variables, read.variables, own) for own in (ratios.parts, ratios.wholes))
+        part, whole = (values_at(draft.request.table, own).astype(float) for own in (parts, wholes))
+        true = (ratios.lower * whole <= ratios.scale * part) & (ratios.scale * part <= ratios.upper * whole)
+        if true.all() and np.array_equal(np.unique(locate(parts, draft.nodes)), np.unique(written)):
+            return replace(ratios, parts=parts, wholes=wholes)
+    raise CheckError("The protected files do not read back with the percentages that were written.")
 
 
 def _meant_nodes(meant: tuple[Variable, ...], read: tuple[Variable, ...], nodes: Integers) -> Integers:

@@ -1,26 +1,20 @@
-"""Records with amounts: who gave how much to each cell."""
+"""Who gave how much to each cell, and what the primary rules need to know of a figure's contributors."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
-from disclosure.auditing import Settings
-from disclosure.errors import InputError, mention
-from disclosure.phrases import quoted
-from disclosure.readers.formats.dispatch import Source, read_printed
-from disclosure.readers.grids.options import Options
-from disclosure.readers.layouts.printed import Printed
-from disclosure.readers.layouts.totals import shown
-from disclosure.readers.structure.groupings import parse_groupings
-from disclosure.readers.text.amounts import Scale, decimal_places, room_for_decimals
-from disclosure.readers.text.columns import Column, folded
-from disclosure.tables.limits import MAX_AMOUNT
 from disclosure.tables.nodes import kept_axes, locate
 from disclosure.tables.release import sum_matrix
-from disclosure.tables.table import Integers, Table, Variable, cell_numbers
-from disclosure.tables.tiers import column_names
+from disclosure.tables.table import Integers, Mask, Table, Variable, cell_numbers
+
+# Stands for the number of contributors where a file does not give it. No threshold is so high.
+MANY = 10**9
+
+# Each has a row for each figure and a column for each contributor: their records, their amounts and their sizes.
+_Shares = Sequence[sparse.csr_array]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,38 +23,57 @@ class Tally:
 
     people: Integers  # how many contributors it has
     lone: Integers  # the contributor if there is just one, or -1
-    largest: Integers  # row n holds the sum of its n + 1 largest contributions
+    guarded: Mask  # some contributor has given no waiver
+    gross: Integers  # its contributions, added up without their signs
+    largest: Integers  # row 0: the largest contribution with no waiver. Row n adds the n largest of all the others
 
 
 @dataclass(frozen=True, eq=False)
 class Contributions:
-    """One entry a record. Amounts are in units of 10^-decimals."""
+    """One entry a record. Amounts are in units of 10^-decimals, and counts have no decimals."""
 
     cells: np.ndarray  # a column of categories for each variable
     contributors: Integers
-    amounts: Integers
-    decimals: int
+    amounts: Integers  # what the record adds to its figures, with its weight
+    decimals: int | None
+    name: str = ""  # of the column of amounts
+    sizes: Integers | None = None  # where it differs: what the contributor itself has, or 0 if that is not known
+    heads: Integers | None = None  # by contributor: how many it stands for, as the unnamed rest of a cell does
+    waived: Mask | None = None  # by contributor
 
-    def to(
-        self, variables: Sequence[Variable], nodes: Integers
-    ) -> Iterator[tuple[Integers, sparse.csr_array, sparse.csr_array]]:
-        """Yield the figures of one margin at a time, with each contributor's records and amount in each of them."""
+    def summed(self, table: Table) -> Table:
+        """Return a table like this one that holds these amounts."""
+        sums = Table.of_rows(table.variables, list(self.cells.T), self.amounts)
+        return replace(table, counts=sums.counts, cells=sums.cells)
+
+    def tally(self, variables: Sequence[Variable], nodes: Integers, most: int = 0) -> Tally:
+        """`most` is the number of largest contributions that are wanted."""
+        people, lone, gross = np.zeros((3, len(nodes)), dtype=np.int64)
+        guarded = np.zeros(len(nodes), dtype=bool)
+        tally = Tally(people, lone, guarded, gross, np.zeros((most, len(nodes)), dtype=np.int64))
+        for figures, shares in self._shares(variables, nodes):
+            for name, own in vars(self._tally(shares, most)).items():
+                getattr(tally, name)[..., figures] = own
+        return tally
+
+    def merged(self, variables: Sequence[Variable], nodes: Integers, sets: sparse.csr_array, most: int) -> Tally:
+        """Tally the sum of each set of figures, in which a contributor to several of them is one."""
+        figures = np.unique(sets.indices)
+        order, shares = zip(*self._shares(variables, nodes[figures]), strict=True)
+        sets = sets[:, figures[np.concatenate(order)]]
+        return self._tally([sets @ sparse.vstack(parts, format="csr") for parts in zip(*shares, strict=True)], most)
+
+    def _shares(self, variables: Sequence[Variable], nodes: Integers) -> Iterator[tuple[Integers, _Shares]]:
+        """Yield the figures of one margin at a time."""
         patterns, places = kept_axes(variables, nodes)
+        entries = [np.ones_like(self.amounts), self.amounts, *([] if self.sizes is None else [self.sizes])]
         for place, pattern in enumerate(patterns):
             figures, axes = np.flatnonzero(places == place), np.flatnonzero(pattern).tolist()
             sums, cells = self._sums([variables[axis] for axis in axes], nodes[figures][:, axes], axes)
             inside = cells >= 0
-            at, shape = (cells[inside], self.contributors[inside]), (sums.shape[1], int(self.contributors.max()) + 1)
-            records = sparse.csr_array((np.ones(len(at[0]), dtype=np.int64), at), shape=shape)
-            yield figures, sums @ records, sums @ sparse.csr_array((self.amounts[inside], at), shape=shape)
-
-    def tally(self, variables: Sequence[Variable], nodes: Integers, most: int = 0) -> Tally:
-        people, lone = np.zeros((2, len(nodes)), dtype=np.int64)
-        largest = np.zeros((most, len(nodes)), dtype=np.int64)
-        for figures, records, amounts in self.to(variables, nodes):
-            own = tally_of(records, amounts, most)
-            people[figures], lone[figures], largest[:, figures] = own.people, own.lone, own.largest
-        return Tally(people, lone, largest)
+            at = (cells[inside], self.contributors[inside])
+            shape = (sums.shape[1], int(self.contributors.max()) + 1)
+            yield figures, [sums @ sparse.csr_array((own[inside], at), shape=shape) for own in entries]
 
     def _sums(self, variables: list[Variable], nodes: Integers, axes: list[int]) -> tuple[sparse.csr_array, Integers]:
         """Return figures as sums of cells, and the cell of each record or -1. A few cells need not span a table."""
@@ -71,72 +84,23 @@ class Contributions:
             return sparse.csr_array(np.ones((len(nodes), 1), dtype=np.int64)), np.zeros_like(self.amounts)
         return sum_matrix(variables, nodes), cell_numbers(self.cells, axes, shape)
 
+    def _tally(self, shares: _Shares, most: int) -> Tally:
+        present, amounts, sizes = shares[0].sign(), shares[1], shares[-1]
+        everyone = np.ones(present.shape[1], dtype=np.int64)
+        people = present @ (everyone if self.heads is None else self.heads)
+        lone = np.where(people == 1, np.append(present.indices, 0)[present.indptr[:-1]], -1)
+        guarded = people > 0 if self.waived is None else present @ (everyone * ~self.waived) > 0
+        return Tally(people, lone, guarded, abs(amounts) @ everyone, _largest(abs(sizes), most, self.waived))
 
-def tally_of(records: sparse.csr_array, amounts: sparse.csr_array, most: int) -> Tally:
-    """Both have a row for each figure and a column for each contributor."""
-    people = np.diff(records.indptr)
-    lone = np.where(people == 1, np.append(records.indices, 0)[records.indptr[:-1]], -1)
-    largest = np.zeros((most, len(people)), dtype=np.int64)
-    left, filled = amounts.data.copy(), np.flatnonzero(np.diff(amounts.indptr))
-    starts, widths = amounts.indptr[filled], np.diff(amounts.indptr)[filled]
+
+def _largest(sizes: sparse.csr_array, most: int, waived: Mask | None) -> Integers:
+    """A contributor with a waiver is never the one to protect, but may still be the rival who knows its own part."""
+    largest = np.zeros((most, sizes.shape[0]), dtype=np.int64)
+    left, filled = sizes.data.copy(), np.flatnonzero(np.diff(sizes.indptr))
+    starts, widths = sizes.indptr[filled], np.diff(sizes.indptr)[filled]
     for rank in range(most if len(filled) else 0):
-        largest[rank, filled] = np.maximum.reduceat(left, starts)
-        ties = np.flatnonzero(left == np.repeat(largest[rank, filled], widths))
+        candidates = left if rank or waived is None else left * ~waived[sizes.indices]
+        largest[rank, filled] = np.maximum.reduceat(candidates, starts)
+        ties = np.flatnonzero(candidates == np.repeat(largest[rank, filled], widths))
         left[ties[np.searchsorted(ties, starts)]] = 0
-    return Tally(people, lone, np.cumsum(largest, axis=0))
-
-
-def read_contributions(
-    source: Source, table: Table, settings: Settings, amount: str, contributor: str | None
-) -> Contributions:
-    """Read the records behind `table`. With no contributor column, each row is a contributor of its own."""
-    named = [str(name) for name in (amount, contributor) if name is not None]
-    groupings = {grouping.name for grouping in parse_groupings(settings.groupings)}
-    names = [name for name in column_names(table.variables) if name not in groupings]
-    if len({*map(folded, (*names, *named))}) < len({*map(folded, names)}) + len(named):
-        both = mention("amount") + " and " + mention("contributor")
-        raise InputError(both + " each need a column of their own, which is no variable of the table.")
-    options = Options.of(settings, variables=(*names, *named))
-    printed = read_printed(source, options)
-    by_name = dict(zip(names, printed.labels, strict=False))
-    places = [categories_of(variable, by_name) for variable in table.variables]
-    who = np.arange(len(printed)) if contributor is None else _contributors(printed, printed.labels[-1].used())
-    amounts, decimals = _amounts(printed, printed.labels[len(names)].used(), settings.decimal)
-    return Contributions(np.stack(places).T, who, amounts, decimals)
-
-
-def categories_of(variable: Variable, by_name: dict[str, Column]) -> np.ndarray:
-    """Return each record's category, from those of the variable's columns that the file has."""
-    own, given = [], []
-    for column, nodes in variable.columns:
-        if column.name in by_name:
-            index, used = {label: i for i, label in enumerate(column.categories)}, by_name[column.name].used()
-            given.append(np.array([index[shown(label)] for label in used.labels])[used.codes])
-            own.append(nodes[: variable.size])
-    found = locate(np.stack(given, axis=1), np.stack(own, axis=1)) if variable.tiers else given[0]
-    return found.astype(np.min_scalar_type(-1 - variable.total))
-
-
-def _contributors(printed: Printed, column: Column) -> Integers:
-    if "" in column.labels:
-        raise InputError(
-            f"{printed.place_of(column, column.labels.index(''))}: the contributor is missing. Fill it in."
-        )
-    return column.codes.astype(np.int64)
-
-
-def _amounts(printed: Printed, column: Column, decimal: str | None) -> tuple[Integers, int]:
-    parsed, _ = printed.numbers(column, decimal, whole=False)
-    for code, number in enumerate(parsed):
-        if number is None or number < 0:
-            raise InputError(
-                f"{printed.place_of(column, code)}: {quoted(column.labels[code])} is no amount of zero or more. "
-                "Correct it, or leave the row out."
-            )
-    numbers = [number or 0 for number in parsed]
-    total = float(np.array(numbers, dtype=float)[column.codes].sum())
-    if total > MAX_AMOUNT:
-        raise InputError(f"The amounts of {printed.name} add up to more than the limit of {MAX_AMOUNT:,}.")
-    # A hundredth of the room, because bounds reach beyond the true total.
-    decimals = min(decimal_places(numbers), room_for_decimals(100 * total))
-    return Scale(decimals).nearest(numbers)[column.codes], decimals
+    return np.cumsum(largest, axis=0) * (largest[:1] > 0)

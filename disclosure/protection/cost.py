@@ -1,5 +1,6 @@
 """What a protected release gives up, in terms that are the same for every way."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,10 +41,11 @@ def cost_of_draft(draft: Draft) -> Cost:
     printed = draft.printed
     figures, hidden = int(printed.sum()), draft.hidden & printed
     if draft.base is not None:
-        changes = np.abs(draft.shown - draft.values)
-        return Cost(figures, 0, figures, mean_change=float(changes.mean()), largest_change=int(changes.max()))
-    total = int(draft.values[hidden].sum()) / 10 ** (draft.request.decimals or 0)
-    withheld, secondary = int(hidden.sum()), int((hidden & ~draft.primary).sum())
+        changes = np.abs(draft.shown - draft.values)[printed] / 10 ** (draft.request.decimals or 0)
+        return Cost(figures, 0, figures, mean_change=float(changes.mean()), largest_change=math.ceil(changes.max()))
+    total = int(np.abs(draft.values[hidden]).sum()) / 10 ** (draft.request.decimals or 0)
+    primary = np.any([one.primary for one in draft.amounts or (draft,)], axis=0)
+    withheld, secondary = int(hidden.sum()), int((hidden & ~primary).sum())
     if draft.noise is not None:
         changes = np.abs(draft.shown - draft.values)[~hidden]
         mean, largest = float(changes.sum() / max(len(changes), 1)), int(changes.max(initial=0))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
 
@@ -31,6 +31,29 @@ class Reason(IntEnum):
     DOMINANCE = 4
     P_PERCENT = 5
     CHOSEN = 6
+    STATUS = 7
+
+    @property
+    def words(self) -> str:
+        rules = ("no rule", "the threshold", "the rule for zeros", "group disclosure", "dominance", "the p% rule")
+        return (*rules, "your choice", "the file's status")[self]
+
+
+class Formerly(IntEnum):
+    """What an earlier release did with a figure."""
+
+    ABSENT = 0
+    PRINTED = 1
+    HIDDEN = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Percentages:
+    """Each figure as a share of its total over one variable."""
+
+    axis: int
+    wholes: Integers
+    hidden: Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +71,11 @@ class Draft:
     hidden: Mask
     reasons: Integers
     levels: Integers  # lower, upper and sliding: shape (3, figures)
-    base: int | None = None
+    base: int | None = None  # in the units of the values
     noise: PTable | None = None
+    formerly: Integers | None = None  # values of Formerly
+    percentages: Percentages | None = None
+    amounts: tuple["Draft", ...] = ()  # where the files have several: the draft of each, with the same figures
 
     @property
     def variables(self) -> tuple[Variable, ...]:
@@ -76,8 +102,8 @@ class Draft:
 
     def figures(self) -> Figures:
         """Return what the files are meant to tell of each figure."""
-        reach = 0 if self.base is None else self.base - 1
-        lower, upper = np.maximum(self.shown - reach, 0), self.shown + reach
+        reach = 0 if self.base is None else self.base - (self.request.decimals is None)
+        lower, upper = np.maximum(self.shown - reach, np.minimum(self.shown, 0)), self.shown + reach
         if self.noise is not None:
             lower, upper = self.noise.ranges(self.shown)
         lower = np.where(self.hidden, self.request.least_hidden, lower)
@@ -90,6 +116,18 @@ class Draft:
         gaps = np.stack(self.noise.gaps(self.shown))
         gaps = gaps[:, ~self.hidden[gaps[0]]]
         return gaps if gaps.size else None
+
+    def take(self, kept: Mask) -> "Draft":
+        """Keep these figures, which include every printed one."""
+        places, shares = np.cumsum(kept) - 1, self.percentages
+        return replace(
+            self,
+            sheets={margin: places[rows] for margin, rows in self.sheets.items()},
+            levels=self.levels[:, kept],
+            formerly=None if self.formerly is None else self.formerly[kept],
+            percentages=shares and Percentages(shares.axis, shares.wholes[kept], shares.hidden[kept]),
+            **{name: getattr(self, name)[kept] for name in ("nodes", "values", "shown", "hidden", "reasons")},
+        )
 
     def label(self, figure: int) -> str:
         return describe(self.variables, self.nodes[figure])

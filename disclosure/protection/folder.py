@@ -17,7 +17,8 @@ KEYED = "keyed-records.csv"  # keys cannot be drawn again, so no manifest lists 
 
 _MANIFEST = f"{CONFIDENTIAL}/manifest.json"
 _FORMAT = {"format": "disclosure release", "format_version": 1}
-_ALWAYS = (f"{PUBLIC}/README.txt", *(f"{CONFIDENTIAL}/{name}" for name in ("summary.txt", "figures.csv", "audit.csv")))
+_RECORD = ("summary.txt", "figures.csv", "audit.csv", "report.html", "evidence.json")
+_ALWAYS = (f"{PUBLIC}/README.txt", *(f"{CONFIDENTIAL}/{name}" for name in _RECORD))
 
 
 def check_folder(folder: str | os.PathLike[str], names: tuple[str, ...] = _ALWAYS) -> dict[str, list[str]]:

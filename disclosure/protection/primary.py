@@ -1,6 +1,9 @@
-"""The primary rules: which figures need protection for their own sake, and how much."""
+"""The primary rules: which figures need protection for their own sake, and how much.
 
-from collections.abc import Iterator, Mapping
+The formulas are those of the Handbook on Statistical Disclosure Control, chapter 4. docs/business.md states them.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -11,13 +14,14 @@ from scipy import sparse
 from disclosure.errors import CHOOSE, InputError, Remedy, mention
 from disclosure.findings.keys import find_nodes
 from disclosure.phrases import listed
-from disclosure.protection.contributions import Tally, tally_of
+from disclosure.protection.contributions import Tally
 from disclosure.protection.draft import Draft, Reason, within
 from disclosure.protection.refusals import Impossible
 from disclosure.protection.request import Request
+from disclosure.protection.stated import Stated
 from disclosure.rules import Level
-from disclosure.tables.nodes import locate
-from disclosure.tables.release import values_of
+from disclosure.tables.nodes import distinct_rows, locate
+from disclosure.tables.release import values_at, values_of
 from disclosure.tables.table import Integers, Mask, describe
 from disclosure.tables.tiers import axes_of
 
@@ -31,24 +35,37 @@ _Breach = tuple[Reason, Mask, Integers | int]
 
 def with_primary(draft: Draft) -> Draft:
     """Give each figure its reason and levels, and hide those with a reason."""
+    return primary_drafts([draft])[0]
+
+
+def primary_drafts(drafts: Sequence[Draft]) -> list[Draft]:
+    """Apply the rules to the drafts of several amounts. They come back with the same figures, as they came."""
+    unprinted = _unprinted(drafts)
+    ruled = [_ruled(_with_figures(draft, unprinted)) for draft in drafts]
+    kept = np.any([draft.hidden for draft in ruled], axis=0) | ruled[0].printed
+    return [draft.take(kept) for draft in ruled]
+
+
+def _ruled(draft: Draft) -> Draft:
     request = draft.request
-    printed = len(draft.nodes)
-    if request.contributions is not None:
-        draft = _with_inner_cells(draft)
     reasons, levels = draft.reasons.copy(), draft.levels.copy()
-    breaches = _count_rules(draft) if request.contributions is None else _amount_rules(draft)
-    for reason, breaking, distance in (*breaches, *_chosen_rules(draft, printed)):
+    for reason, breaking, distance in _breaches(draft):
         reasons[breaking & (reasons == Reason.NONE)] = reason
         levels[:2] = np.maximum(levels[:2], breaking * distance)
     levels[2] = 1  # hiding a figure that can be worked out would be pointless, even a zero or a large count
-    draft = with_levels(replace(draft, reasons=reasons, levels=levels, hidden=reasons != Reason.NONE))
-    if len(zeros := np.flatnonzero(draft.hidden & (draft.values < request.least_hidden))):
-        raise Impossible(
-            f"{draft.label(zeros[0])} is zero and must go, but x is to mean 1 or more.", Remedy("Give", marks="x=0..")
-        )
-    kept = draft.hidden | (np.arange(len(reasons)) < printed)
-    arrays = {name: getattr(draft, name)[kept] for name in ("nodes", "values", "shown", "hidden", "reasons")}
-    return replace(draft, levels=draft.levels[:, kept], **arrays)
+    hidden = reasons != Reason.NONE
+    hidden |= (draft.values < 0) & ~draft.printed  # the audit lets a cell be negative only if it is a figure
+    if request.stated is not None:
+        stated, places = _stated(draft)
+        np.maximum.at(levels.T, places, stated.levels.T)
+        hidden[places[stated.secondary & draft.printed[places]]] = True
+    draft = with_levels(replace(draft, reasons=reasons, levels=levels, hidden=hidden))
+    zeros = np.flatnonzero(draft.hidden & (draft.values < request.least_hidden))
+    if len(zeros):
+        mark = request.choices.symbol
+        cause = f"{draft.label(zeros[0])} is zero and must go, but {mark} is to mean 1 or more."
+        raise Impossible(cause, Remedy("Give", marks=f"{mark}=0.."))
+    return draft
 
 
 def with_levels(draft: Draft) -> Draft:
@@ -68,25 +85,24 @@ def small_counts(draft: Draft) -> Mask:
 def shortfalls(draft: Draft, sets: sparse.csr_array) -> Integers:
     """Return how much the sum of each set of figures lacks to pass the primary rules, with contributors merged."""
     request, values = draft.request, sets @ draft.values
+    small = (values >= 1) & (values < request.threshold) & (request.decimals is None)
+    lacking = np.where(small, request.threshold - values, 0)
     if request.contributions is None or not sets.nnz:
-        return np.where((values >= 1) & (values < request.threshold), request.threshold - values, 0)
-    figures = np.unique(sets.indices)
-    order, records, amounts = zip(*request.contributions.to(draft.variables, draft.nodes[figures]), strict=True)
-    sets = sets[:, figures[np.concatenate(order)]]
-    merged = (sets @ sparse.vstack(parts, format="csr") for parts in (records, amounts))
-    lacking = np.zeros(len(values), dtype=np.int64)
-    for reason, breaking, distance in _amount_breaches(request, values, tally_of(*merged, _most(request))):
+        return lacking
+    tally = request.contributions.merged(draft.variables, draft.nodes, sets, request.choices.ranks())
+    for reason, breaking, distance in _tally_breaches(request, tally):
         lacking = np.maximum(lacking, breaking * (1 if reason is Reason.THRESHOLD else distance))
     return lacking
 
 
 def must_stay(draft: Draft) -> Mask:
     """Mark the figures that the user insists on, and refuse those that are themselves to be hidden."""
-    stay = _named(draft, draft.request.choices.keep, "keep")
+    stay = _named(draft, draft.request.choices.keep, "keep") | _kept_by_status(draft)
     for margin in draft.request.must_publish:
         stay |= within(draft, margin)
     if len(clash := np.flatnonzero(stay & draft.hidden)):
-        rules = " or ".join(Reason(r).name.lower().replace("_", "-") for r in np.unique(draft.reasons[clash]))
+        reasons = (Reason(reason) or Reason.STATUS for reason in np.unique(draft.reasons[clash]))
+        rules = " or ".join(reason.name.lower().replace("_", "-") for reason in reasons)
         figures = listed(map(draft.label, clash.tolist()))
         raise Impossible(
             f"These figures must stay, but are also to be hidden ({rules}): {figures}.",
@@ -110,46 +126,91 @@ def lone_contributors(draft: Draft) -> Integers:
     return lone
 
 
-def _count_rules(draft: Draft) -> Iterator[_Breach]:
-    yield Reason.THRESHOLD, small_counts(draft), 0
+def _breaches(draft: Draft) -> Iterator[_Breach]:
+    """The first that a figure breaks is its reason."""
+    request = draft.request
+    if request.decimals is None:
+        yield Reason.THRESHOLD, small_counts(draft), 0
+    if request.contributions is not None:
+        tally = request.contributions.tally(draft.variables, draft.nodes, request.choices.ranks())
+        yield from _tally_breaches(request, tally)
+    if request.stated is not None:
+        yield from _stated_rules(draft)
+    if request.decimals is None:
+        yield from _group_rules(draft)
+    yield from _chosen_rules(draft)
+
+
+def _group_rules(draft: Draft) -> Iterator[_Breach]:
     for axis in draft.request.sensitive:
         variable, summed = draft.variables[axis], draft.nodes.copy()
         summed[:, axis] = variable.total
         part = np.diff(variable.members[0])[draft.nodes[:, axis]] < variable.size
-        yield Reason.GROUP, part & (draft.values > 0) & (draft.values == draft.values[locate(summed, draft.nodes)]), 0
+        places = locate(summed, draft.nodes)
+        yield Reason.GROUP, part & (places >= 0) & (draft.values > 0) & (draft.values == draft.values[places]), 0
 
 
-def _amount_rules(draft: Draft) -> Iterator[_Breach]:
-    request = draft.request
-    assert request.contributions is not None
-    return _amount_breaches(
-        request, draft.values, request.contributions.tally(draft.variables, draft.nodes, _most(request))
-    )
-
-
-def _most(request: Request) -> int:
-    """Return how many of the largest contributions the rules look at."""
-    return max([2, *(n for n, _ in request.choices.dominance_rules())])
-
-
-def _amount_breaches(request: Request, values: Integers, tally: Tally) -> Iterator[_Breach]:
+def _tally_breaches(request: Request, tally: Tally) -> Iterator[_Breach]:
     """Each level is the distance at which the figure would just pass its rule."""
-    people = tally.people
-    distance = 0 if any(request.settings.policy().levels) else _SAFETY_RANGE.distances(values, 1)
-    yield Reason.THRESHOLD, (people >= 1) & (people < request.threshold), distance
+    yield Reason.THRESHOLD, tally.guarded & (tally.people < request.threshold), _safety_range(request, tally.gross)
     for n, k in request.choices.dominance_rules():
-        distance = Level(1 / k, relative=True).distances(tally.largest[n - 1], 1) - values
+        distance = Level(1 / k, relative=True).distances(tally.largest[n - 1], 1) - tally.gross
         yield Reason.DOMINANCE, distance > 0, distance
-    if (p := request.choices.percent()) is not None:
-        distance = Level(p, relative=True).distances(tally.largest[0], 1) - (values - tally.largest[1])
-        yield Reason.P_PERCENT, distance > 0, distance
+    p = request.choices.percent()
+    if p is not None:
+        distance = Level(p, relative=True).distances(tally.largest[0], 1) - (tally.gross - tally.largest[1])
+        yield Reason.P_PERCENT, (distance > 0) & (tally.largest[0] > 0), distance
 
 
-def _chosen_rules(draft: Draft, printed: int) -> Iterator[_Breach]:
+def _safety_range(request: Request, sizes: Integers) -> Integers | int:
+    """A small count has the audit's own rule instead."""
+    if any(request.settings.policy().levels):
+        return 0
+    return _SAFETY_RANGE.distances(sizes, 1) * ((sizes >= request.threshold) | (request.decimals is not None))
+
+
+def _stated(draft: Draft) -> tuple[Stated, Integers]:
+    """Return what the input says of the draft's figures, and the place of each."""
+    stated = draft.request.stated
+    assert stated is not None
+    places = locate(stated.nodes, draft.nodes)
+    return stated[places >= 0], places[places >= 0]
+
+
+def _stated_rules(draft: Draft) -> Iterator[_Breach]:
+    """A total's own respondents and largest contributions count a firm with several cells once."""
+    request, (stated, places) = draft.request, _stated(draft)
+    sizes = np.abs(draft.values[places])
+    tally = Tally(stated.people, np.full(len(stated), -1), stated.people > 0, sizes, np.cumsum(stated.largest, axis=0))
+    breaches = [] if request.contributions is None else list(_tally_breaches(request, tally))
+    unlevelled = ~stated.levels.any(axis=0) & (request.decimals is not None)
+    breaches.append((Reason.STATUS, stated.primary, _safety_range(request, sizes) * unlevelled))
+    for reason, breaking, distance in breaches:
+        figures, distances = np.zeros(len(draft.nodes), dtype=bool), np.zeros_like(draft.values)
+        figures[places[breaking]] = True
+        np.maximum.at(distances, places, breaking * distance)
+        yield reason, figures, distances
+
+
+def _kept_by_status(draft: Draft) -> Mask:
+    kept = np.zeros(len(draft.nodes), dtype=bool)
+    if draft.request.stated is not None:
+        stated, places = _stated(draft)
+        kept[places[stated.kept & draft.printed[places]]] = True
+    clash = np.flatnonzero(kept & draft.hidden)
+    if len(clash):
+        raise Impossible(
+            f"The status of {listed(map(draft.label, clash.tolist()))} says that it must be printed, but it is primary "
+            f"by {Reason(draft.reasons[clash[0]]).words}. Change the status, or the rule."
+        )
+    return kept
+
+
+def _chosen_rules(draft: Draft) -> Iterator[_Breach]:
     request = draft.request
     if request.choices.zeros:
         unknown = ~_known_zeros(draft)
-        yield Reason.ZERO, (draft.values == 0) & unknown & (np.arange(len(unknown)) < printed), 0
+        yield Reason.ZERO, (draft.values == 0) & unknown & draft.printed, 0
     yield Reason.CHOSEN, _named(draft, request.choices.hide, "hide"), 0
 
 
@@ -168,23 +229,55 @@ def _known_zeros(draft: Draft) -> Mask:
     return zeros
 
 
-def _with_inner_cells(draft: Draft) -> Draft:
-    """Interwoven tables, and very many cells, have only the audit's rule that none can be worked out."""
-    table = draft.request.table.listed()
-    assert table.cells is not None
-    if not draft.cliques.joined or (not draft.cliques.whole and len(table.cells) > _MOST_INNER_CELLS):
+def _unprinted(drafts: Sequence[Draft]) -> Integers:
+    """Return the figures that no file prints and that may be primary: inner cells, and those with such a status.
+
+    Interwoven tables, and very many cells, have only the audit's rule that none can be worked out.
+    """
+    first, found = drafts[0], [drafts[0].nodes[:0]]
+    stated = first.request.stated
+    if first.request.contributions is None and stated is None:
+        return found[0]
+    for draft in drafts:
+        cells = draft.request.table.listed().cells
+        assert cells is not None
+        within_reach = first.cliques.joined and (first.cliques.whole or len(cells) <= _MOST_INNER_CELLS)
+        if draft.request.signed or (within_reach and draft.request.contributions is not None):
+            found.append(cells.astype(np.int64))
+    if stated is not None:
+        found.append(stated.nodes[stated.primary])
+    nodes, _ = distinct_rows(np.concatenate(found))
+    nodes = nodes[locate(nodes, first.nodes) < 0]
+    inner = (nodes < first.request.table.shape).all(axis=1)
+    beyond = ~inner & (first.cliques.homes(nodes) < 0) if first.cliques.joined else np.ones(len(nodes), dtype=bool)
+    if beyond.any() and not first.request.signed:
+        raise Impossible(
+            f"{describe(first.variables, nodes[np.argmax(beyond)])} is primary by its status, but lies across too many "
+            "of the margins to be protected unless it is in one.",
+            Remedy("Add its variables as one more of the", margins=CHOOSE),
+        )
+    return nodes
+
+
+def _with_figures(draft: Draft, nodes: Integers) -> Draft:
+    if not len(nodes):
         return draft
-    cells = table.cells.astype(np.int64)
-    unprinted = locate(cells, draft.nodes) < 0
-    cells = cells[unprinted]
-    values = np.concatenate([draft.values, table.counts[unprinted]])
-    nodes, more = np.concatenate([draft.nodes, cells]), (0, len(cells))
-    hidden, reasons, levels = (
-        np.pad(draft.hidden, more),
-        np.pad(draft.reasons, more),
-        np.pad(draft.levels, ((0, 0), more)),
+    table, more = draft.request.table, (0, len(nodes))
+    listing, inner = table.listed(), np.asarray((nodes < table.shape).all(axis=1))
+    assert listing.cells is not None
+    added = np.zeros(len(nodes), dtype=np.int64)
+    added[inner] = np.append(listing.counts, 0)[locate(nodes[inner], listing.cells)]
+    added[~inner] = values_at(table, nodes[~inner])
+    values = np.concatenate([draft.values, added])
+    return replace(
+        draft,
+        nodes=np.concatenate([draft.nodes, nodes]),
+        values=values,
+        shown=values,
+        hidden=np.pad(draft.hidden, more),
+        reasons=np.pad(draft.reasons, more),
+        levels=np.pad(draft.levels, ((0, 0), more)),
     )
-    return replace(draft, nodes=nodes, values=values, shown=values, hidden=hidden, reasons=reasons, levels=levels)
 
 
 def _named(draft: Draft, given: Any, setting: str) -> Mask:

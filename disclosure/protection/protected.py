@@ -3,6 +3,7 @@
 import html
 import io
 import os
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,18 +15,28 @@ from disclosure.errors import KEYWORDS, Face
 from disclosure.findings.keys import index_of
 from disclosure.phrases import shell_word
 from disclosure.protection.cost import Cost
-from disclosure.protection.draft import Draft, Reason
+from disclosure.protection.draft import Draft, Formerly, Reason
 from disclosure.protection.folder import CONFIDENTIAL, KEYED, PUBLIC, save_release
 from disclosure.protection.margins import Alternative, Selection
-from disclosure.protection.public_files import PTABLE, PublicFiles, column_names, csv_bytes, field, number_texts, spelt
+from disclosure.protection.public_files import (
+    PTABLE,
+    PublicFiles,
+    column_names,
+    csv_bytes,
+    field,
+    figures_heading,
+    number_texts,
+    printed_texts,
+    spelt,
+)
 from disclosure.protection.request import Request
-from disclosure.reports import csv_file, printable
+from disclosure.reports import printable
+from disclosure.reports.formats import as_bytes
 from disclosure.settings import FLAGS, Way
 from disclosure.settings.spelling import flag
-from disclosure.tables.release import INFINITY
+from disclosure.tables.release import INFINITY, Figures
 from disclosure.tables.table import Integers, in_columns, shown_nodes, shown_variables
 
-_KNOWN = "known.csv"
 _MOST_LISTED = 10
 
 
@@ -43,6 +54,7 @@ class Protected:
     files: PublicFiles
     selection: Selection | None = None
     keyed: bytes | None = None  # the records with the keys that were drawn for them
+    further: tuple["Protected", ...] = ()  # with several amounts: the same release, seen from each of the others
 
     @property
     def public(self) -> dict[str, bytes]:
@@ -60,12 +72,20 @@ class Protected:
         draft, decimals = self.draft, self.draft.request.decimals
         other = "published" if draft.base is None else "rounded"
         other = other if draft.noise is None else "noisy"
+        names = np.array([reason.name.lower() if reason else "" for reason in Reason], dtype=object)
+        reasons = names[draft.reasons]
+        for one in draft.amounts:
+            reasons = np.where(
+                (reasons == "") & one.primary, names[one.reasons] + f" in {figures_heading(one)}", reasons
+            )
         columns = {
             "value": draft.values / 10**decimals if decimals else draft.values,
-            "printed": np.where(draft.hidden, "x", number_texts(draft.shown, decimals)),
-            "status": np.where(draft.hidden, np.where(draft.primary, "primary", "secondary"), other),
-            "reason": np.array([reason.name.lower() if reason else "" for reason in Reason])[draft.reasons],
+            "printed": printed_texts(draft),
+            "status": np.where(draft.hidden, np.where(reasons != "", "primary", "secondary"), other),
+            "reason": reasons,
         }
+        if draft.formerly is not None:
+            columns["previous"] = np.array([state.name.lower() for state in Formerly])[draft.formerly]
         return pd.DataFrame(columns, index_of(draft.variables, draft.nodes))[draft.printed]
 
     @property
@@ -86,19 +106,18 @@ class Protected:
     @cached_property
     def confidential(self) -> dict[str, bytes]:
         """The files that must not be published, by name."""
-        audit = io.BytesIO()
-        csv_file.write(self.audit, audit)
-        summary = self.summary(most=None, face=FLAGS).encode(errors="replace") + b"\n"
-        files = {"summary.txt": summary, "figures.csv": self._figures_file(), "audit.csv": audit.getvalue()}
+        files = {"summary.txt": self.summary(most=None, face=FLAGS).encode(errors="replace") + b"\n"}
+        for one, tag in self._each():
+            files[f"figures{tag}.csv"] = one._figures_file()
+            files[f"audit{tag}.csv"] = as_bytes(one.audit, "csv")
+            files[f"report{tag}.html"] = as_bytes(one.audit, "html")
+            files[f"evidence{tag}.json"] = one.audit.evidence_bytes()
+            if one.draft.request.known is not None:
+                files[f"known{tag}.csv"] = one._known_file(one.draft.request.known)
         if self.draft.noise is not None:
             files[PTABLE] = self.draft.noise.data
         if self.keyed is not None:
             files[KEYED] = self.keyed
-        if (known := self.draft.request.known) is not None:
-            decimals = self.draft.request.decimals
-            upper = np.where(known.upper < INFINITY, number_texts(known.upper, decimals), "")
-            heading = [*column_names(self.draft.variables), "lower", "upper"]
-            files[_KNOWN] = csv_bytes(heading, [*self._labels(known.nodes), number_texts(known.lower, decimals), upper])
         return files
 
     def save(self, folder: str | os.PathLike[str]) -> None:
@@ -106,7 +125,16 @@ class Protected:
         save_release(folder, self.public, self.confidential)
 
     def command(self, folder: str | os.PathLike[str] = "release") -> str:
-        """Return the command that audits the saved files again, quoted for the user's shell."""
+        """Return the command that audits the saved files again, quoted for the user's shell. A line an amount."""
+        return "\n".join(one._command(folder, tag) for one, tag in self._each())
+
+    def _each(self) -> list[tuple["Protected", str]]:
+        """Return the release of each amount, with what sets the names of its confidential files apart."""
+        names = (re.sub(r"\W+", "_", figures_heading(one.draft))[:30] for one in self.further)
+        tags = [f"-{number}-{name}" for number, name in enumerate(names, 2)]
+        return [(self, ""), *zip(self.further, tags, strict=True)]
+
+    def _command(self, folder: str | os.PathLike[str], tag: str) -> str:
         root, request = os.path.join(os.path.expanduser(folder), ""), self.draft.request
         root = os.path.join(".", root) if root.startswith("-") else root
         reading = dict(self.files.reading)
@@ -116,7 +144,7 @@ class Protected:
         if self.draft.noise is not None:
             reading["ptable"] = f"{root}{CONFIDENTIAL}{os.sep}{PTABLE}"
         if request.known is not None:
-            reading["known"] = f"{root}{CONFIDENTIAL}{os.sep}{_KNOWN}"
+            reading["known"] = f"{root}{CONFIDENTIAL}{os.sep}known{tag}.csv"
         if request.decimals is None:
             reading |= {"threshold": request.settings.threshold, "only_small": request.settings.only_small}
         named = zip(column_names(self.draft.variables), in_columns(self.draft.variables), strict=True)
@@ -144,6 +172,9 @@ class Protected:
                 for margins, merged, share, allowed in self.alternatives.itertuples(index=False)
             ]
             blocks.append(_listing("Safe releases, by the share of independent figures kept:", lines, most))
+        table = self.draft.request.table
+        read = dict.fromkeys(map(face.say, (*(line.text for line in table.account), *table.notes)))
+        blocks.append(_listing("How the input was read:", [f"- {line}" for line in read], None))
         return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block)
 
     def __str__(self) -> str:
@@ -167,11 +198,26 @@ class Protected:
         texts = [np.array([field(text) for text in spelt(one)], dtype=object) for one in shown_variables(variables)]
         return [labels[column] for labels, column in zip(texts, shown_nodes(variables, nodes).T, strict=True)]
 
+    def _known_file(self, known: Figures) -> bytes:
+        decimals = self.draft.request.decimals
+        upper = np.where(known.upper < INFINITY, number_texts(known.upper, decimals), "")
+        heading = [*column_names(self.draft.variables), "lower", "upper"]
+        return csv_bytes(heading, [*self._labels(known.nodes), number_texts(known.lower, decimals), upper])
+
     def _figures_file(self) -> bytes:
         draft, frame = self.draft, self.figures
         values = number_texts(draft.values[draft.printed], draft.request.decimals)
-        columns = [*self._labels(draft.nodes[draft.printed]), values, *(frame[c].to_numpy() for c in frame.columns[1:])]
+        columns = [
+            *self._labels(draft.nodes[draft.printed]),
+            values,
+            *map(_quoted, (frame[c] for c in frame.columns[1:])),
+        ]
         return csv_bytes([*column_names(draft.variables, list(frame.columns)), *frame.columns], columns)
+
+
+def _quoted(texts: pd.Series) -> np.ndarray:
+    codes, distinct = pd.factorize(texts)
+    return np.array([field(text) for text in distinct], dtype=object)[codes]
 
 
 def _listing(title: str, lines: list[str], most: int | None) -> list[str]:

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from disclosure.protection.draft import Draft
-from disclosure.protection.request import MARK
 from disclosure.readers.grids.options import COUNT_NAMES
 from disclosure.readers.grids.sources import Upload
 from disclosure.readers.layouts.totals import may_be_total
@@ -20,6 +19,7 @@ from disclosure.readers.text.columns import as_text, folded
 from disclosure.reports.wording import headings, inert
 from disclosure.tables.margins import Margin
 from disclosure.tables.table import TOTAL, Integers, Variable, in_columns, row_numbers, shown_nodes, shown_variables
+from disclosure.tables.tiers import axes_of
 
 NOTES = "README.txt"
 PTABLE = "ptable.csv"  # among the confidential files
@@ -41,12 +41,14 @@ def public_files(draft: Draft) -> PublicFiles:
     shown, nodes = shown_variables(draft.variables), shown_nodes(draft.variables, draft.nodes)
     names, taken = column_names(draft.variables), {NOTES.casefold()}
     labels = [np.array([field(text) for text in spelt(variable)], dtype=object) for variable in shown]
-    figures = np.where(draft.hidden, MARK, number_texts(draft.shown, draft.request.decimals))
+    figures = {figures_heading(one): printed_texts(one) for one in draft.amounts} or {"count": printed_texts(draft)}
+    percentages = {} if draft.percentages is None else {_percent_heading(draft): _percent_texts(draft)}
     tables = {}
     for margin, rows in draft.sheets.items():
         places = file_columns(draft, margin)
-        columns = [*(labels[place][nodes[rows, place]] for place in places), figures[rows]]
-        heading = [*(names[place] for place in places), "count"]
+        own = figures | (percentages if has_percentages(draft, margin) else {})
+        columns = [*(labels[place][nodes[rows, place]] for place in places), *(texts[rows] for texts in own.values())]
+        heading = [*(names[place] for place in places), *own]
         tables[_file_name([names[place] for place in margin], ".csv", taken)] = csv_bytes(heading, columns)
     hierarchies = {
         _file_name([name, "hierarchy"], ".txt", taken): (name, data)
@@ -54,6 +56,43 @@ def public_files(draft: Draft) -> PublicFiles:
         for data in _hierarchy_files(draft, variable)
     }
     return PublicFiles(tables, hierarchies, _reading(draft), tuple(_notes(draft, hierarchies)))
+
+
+def figures_heading(draft: Draft) -> str:
+    """Return the heading of a draft's figures in files that have several amounts."""
+    assert draft.request.contributions is not None
+    return inert(draft.request.contributions.name)
+
+
+def printed_texts(draft: Draft) -> np.ndarray:
+    return np.where(draft.hidden, draft.request.choices.symbol, number_texts(draft.shown, draft.request.decimals))
+
+
+def has_percentages(draft: Draft, margin: Margin) -> bool:
+    return draft.percentages is not None and draft.percentages.axis in axes_of(draft.variables, margin)
+
+
+def _percent_heading(draft: Draft) -> str:
+    taken, heading = set(map(folded, column_names(draft.variables))), "percent"
+    while folded(heading) in taken:
+        heading += "_of_total"
+    return heading
+
+
+def _percent_of(draft: Draft) -> str:
+    """Return the heading of the finest column of the variable that percentages add up over."""
+    assert draft.percentages is not None
+    named = zip(column_names(draft.variables), in_columns(draft.variables), strict=True)
+    return max((column.size, name) for name, (axis, column, _) in named if axis == draft.percentages.axis)[1]
+
+
+def _percent_texts(draft: Draft) -> np.ndarray:
+    """One decimal place, with a tie rounded up. There is no share of a total of zero."""
+    shares = draft.percentages
+    assert shares is not None
+    tenths = (2000 * draft.values + shares.wholes) // np.maximum(2 * shares.wholes, 1)
+    texts = np.array([f"{tenth / 10:.1f}" for tenth in range(1001)], dtype=object)[np.clip(tenths, 0, 1000)]
+    return np.where(shares.hidden, draft.request.choices.symbol, np.where(shares.wholes > 0, texts, ""))
 
 
 def file_columns(draft: Draft, margin: Margin) -> list[int]:
@@ -95,6 +134,10 @@ def number_texts(units: Integers, decimals: int | None) -> np.ndarray:
     return np.array([text(number) for number in distinct.tolist()], dtype=object)[places]
 
 
+def in_words(draft: Draft, units: int) -> str:
+    return Scale(draft.request.decimals or 0).text(units)
+
+
 def csv_bytes(heading: Iterable[str], columns: Iterable[np.ndarray]) -> bytes:
     """Join columns of texts that are quoted already."""
     lines = map(",".join, zip(*(column.tolist() for column in columns), strict=True))
@@ -133,10 +176,15 @@ def _reading(draft: Draft) -> dict[str, Any]:
             reading["totals"].append(f"{name}={total}")
     if any(folded(name) in COUNT_NAMES for name in names):
         reading["count"] = "count"
+    if draft.amounts:
+        reading["count"] = figures_heading(draft)
+        reading["ignore"] = [name for name in map(figures_heading, draft.amounts) if name != reading["count"]]
+    if draft.percentages is not None:
+        reading["ratios"] = [f"{_percent_heading(draft)}=count/{_percent_of(draft)}"]
     if draft.hidden.any():
-        reading["marks"] = [f"{MARK}={draft.request.least_hidden}.."]
+        reading["marks"] = [f"{draft.request.choices.symbol}={in_words(draft, draft.request.least_hidden)}.."]
     if draft.base is not None:
-        reading["rounding"] = [f"random:{draft.base}"]
+        reading["rounding"] = [f"random:{in_words(draft, draft.base)}"]
     if draft.noise is not None:
         reading["ptable"] = Upload(PTABLE, draft.noise.data)
         # Noisy figures fit many sums by chance, so codes with digits could be taken for a tree.
@@ -155,18 +203,31 @@ def _prints_total(draft: Draft, axis: int) -> bool:
     return any(axis in margin and nodes[axis] == total for margin, nodes in last.items())
 
 
+def _contents(draft: Draft) -> str:
+    request = draft.request
+    weighted = "" if request.choices.weight is None else "weighted "
+    if draft.amounts:
+        return f"Its last columns hold {weighted}sums of {', '.join(map(figures_heading, draft.amounts))}."
+    name = "" if request.contributions is None or request.decimals is None else request.contributions.name
+    column = "last column" if draft.percentages is None else "column count"
+    return f"Its {column} holds {weighted}{f'sums of {name}' if name else 'counts'}."
+
+
 def _notes(draft: Draft, hierarchies: dict[str, tuple[str, bytes]]) -> Iterator[str]:
     request = draft.request
-    what = "counts" if request.decimals is None else f"sums of {request.choices.amount or 'amounts'}"
-    yield f"Each CSV file is one table. Its last column holds {what}."
-    if draft.hidden.any():
-        yield f"{MARK} stands for a hidden figure, which may be any value from {request.least_hidden} upward."
+    yield f"Each CSV file is one table. {_contents(draft)}"
+    if draft.percentages is not None:
+        yield f"The column {_percent_heading(draft)} gives each as a share of its total over {_percent_of(draft)}."
+    if draft.hidden[draft.printed].any() or (draft.percentages is not None and draft.hidden.any()):
+        signed = any(one.request.signed for one in draft.amounts or (draft,))
+        values = ", also below 0" if signed else f" from {request.least_hidden} upward"
+        yield f"{request.choices.symbol} stands for a hidden figure, which may be any value{values}."
     if draft.noise is not None:
         yield "Every figure has a little noise, by the cell-key method. So a total need not be the sum of its parts."
     if draft.base is not None:
         yield (
-            f"Every figure is rounded up or down to a multiple of {draft.base}, not always the nearest. "
-            f"It is within {draft.base - 1} of its true value."
+            f"Every figure is rounded up or down to a multiple of {in_words(draft, draft.base)}, not always the nearest. "
+            f"It is within {in_words(draft, draft.base - (request.decimals is None))} of its true value."
         )
     names = column_names(draft.variables)
     for child, parent in nestings(draft.variables):

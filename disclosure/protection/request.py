@@ -1,20 +1,23 @@
 """What the user would like to publish, and under which rules."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
-from disclosure.auditing import fingerprints, read_subject
+from disclosure.auditing import fingerprints
 from disclosure.auditing.inputs import find_sources, usual_order
 from disclosure.errors import CHOOSE, Choose, InputError, Remedy, mention
 from disclosure.findings import Input
-from disclosure.phrases import listed
-from disclosure.protection.contributions import Contributions, read_contributions
+from disclosure.phrases import counted, listed
+from disclosure.protection.contributions import Contributions
 from disclosure.protection.noise.records import Records, without_keys
+from disclosure.protection.reading.confidential import read_confidential
+from disclosure.protection.reading.earlier import Earlier, read_earlier
 from disclosure.protection.seen import View, view_of
-from disclosure.protection.trees import with_hierarchies
+from disclosure.protection.stated import Stated
 from disclosure.readers import read_known
 from disclosure.readers.conventions.marks import parse_marks
 from disclosure.readers.formats.dispatch import Source
@@ -22,12 +25,16 @@ from disclosure.readers.grids.options import Options
 from disclosure.readers.grids.sources import Upload, load
 from disclosure.readers.layouts.printed import Tree
 from disclosure.settings import Choices, Settings, Topic
+from disclosure.tables.account import Line, Role
+from disclosure.tables.limits import MAX_AMOUNT, check_shape
 from disclosure.tables.margins import Family, Margin, named_family, split_margins
-from disclosure.tables.release import Figures, Release, values_of
+from disclosure.tables.release import Figures, values_of
 from disclosure.tables.table import Integers, Table
 from disclosure.tables.tiers import axes_of, column_names, figures_of, find_axis, sides
 
 MARK = "x"
+# The settings for published tables that a confidential one with a row for each cell takes too.
+FOR_CELLS = ("status", "hidden", "protection_columns", "magnitude")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +51,9 @@ class Request:
     inputs: tuple[Input, ...] = ()
     records: Records | None = None
     saved_keys: Upload | None = None  # the keys that an earlier run drew
+    further: tuple[Contributions, ...] = ()  # to the other amounts
+    stated: Stated | None = None
+    earlier: Earlier | None = None
 
     @property
     def decimals(self) -> int | None:
@@ -61,17 +71,37 @@ class Request:
     def sensitive(self) -> list[int]:
         return sorted({find_axis(name, self.table.variables) for name in self.settings.policy().sensitive})
 
-    @property
+    @cached_property
+    def signed(self) -> bool:
+        """Some cell is negative, so an outsider cannot take any hidden figure to be at least zero."""
+        return bool(self.table.counts.min(initial=0) < 0)
+
+    @cached_property
     def least_hidden(self) -> int:
-        """The least value that the mark admits."""
-        marks = parse_marks(self.settings.marks) or {MARK: (0, None)}
-        if marks != {MARK: (0, None)} and (marks != {MARK: (1, None)} or self.decimals is not None):
+        """The least value that the mark admits. Among negative sums, that is far below any figure."""
+        mark = self.choices.symbol
+        marks = parse_marks(self.settings.marks) or {mark: (0, None)}
+        if marks != {mark: (0, None)} and (marks != {mark: (1, None)} or self.decimals is not None):
+            other = [Remedy("To print another, add", symbol=next(iter(marks)))] if mark not in marks else []
             raise InputError(
-                "A hidden figure is printed as x, and may be large.",
-                Remedy("Give", marks="x=0.."),
-                Remedy("or, where counts of zero are never hidden,", marks="x=1.."),
+                f"A hidden figure is printed as {mark}, and may be large.",
+                Remedy("Give", marks=f"{mark}=0.."),
+                Remedy("or, where counts of zero are never hidden,", marks=f"{mark}=1.."),
+                *other,
             )
-        return int(marks[MARK][0])
+        if self.signed and self.contributions is not None:
+            digits = len(str(4 * int(np.abs(self.contributions.amounts).sum())))
+            return -int(min(10 ** max(digits, self.decimals or 0), MAX_AMOUNT))
+        return int(marks[mark][0])
+
+    def each(self) -> list["Request"]:
+        """Return a request for each amount alone."""
+        stated = None if self.stated is None else self.stated.statuses_only()
+        first = replace(self, further=())
+        return [
+            first,
+            *(replace(first, table=c.summed(self.table), contributions=c, stated=stated) for c in self.further),
+        ]
 
     @property
     def must_publish(self) -> Family:
@@ -101,20 +131,34 @@ class Request:
         view = view_of(self.table.variables, self.family)
         if view is None:
             return self
-        contributions = self.contributions
-        if contributions is not None:
-            contributions = replace(contributions, cells=np.stack(view.cells(contributions.cells), axis=1))
+
+        def seen_in(contributions: Contributions) -> Contributions:
+            return replace(contributions, cells=np.stack(view.cells(contributions.cells), axis=1))
+
+        table = view.table(self.table)
+        stated = None if self.stated is None else self.stated.seen_in(view, table)
+        table = replace(table, account=(*table.account, *self._unseen(view, stated)))
         sensitive = [seen.name for axis, seen in zip(view.axes, view.variables, strict=True) if axis in self.sensitive]
         required = None if forgetting else [[self.columns[c] for c in margin] for margin in self.must_publish]
         return replace(
             self,
-            table=view.table(self.table),
+            table=table,
             family=view.family,
             settings=replace(self.settings, sensitive=tuple(sensitive) or None),
             choices=replace(self.choices, must_publish=required),
             known=self._known_in(view, forgetting),
-            contributions=contributions,
+            contributions=self.contributions and seen_in(self.contributions),
+            further=tuple(map(seen_in, self.further)),
+            stated=stated,
         )
+
+    def _unseen(self, view: View, stated: Stated | None) -> Iterator[Line]:
+        gone = tuple(name for name in self.columns if name not in column_names(view.variables))
+        text = f"No table is split by {listed(gone, 30)}, so the figures are sums over that."
+        if stated is not None and self.stated is not None:
+            lost = int(self.stated.primary.sum() - stated.primary.sum())
+            text += f" Those sums are cover enough for {counted(lost, 'row')} with a primary status." if lost else ""
+        yield Line("The table", Role.UNUSED, text, gone)
 
     def _known_in(self, view: View, forgetting: bool) -> Figures | None:
         known = self.known
@@ -136,7 +180,7 @@ class Request:
 def read_request(source: Source, settings: Settings, choices: Choices | None = None) -> Request:
     """Read a confidential table once, for any number of ways."""
     choices = choices or Choices()
-    for name in settings.given(Topic.PUBLISHED).keys() - {"hierarchies", "marks", "ptable"}:
+    for name in settings.given(Topic.PUBLISHED).keys() - {"hierarchies", "marks", "ptable", *FOR_CELLS}:
         raise InputError(
             mention(name) + " is for auditing what was published.", Remedy("Leave", "out of protect", **{name: None})
         )
@@ -150,28 +194,26 @@ def read_request(source: Source, settings: Settings, choices: Choices | None = N
     if others:
         raise InputError(f"{1 + len(others)} files were found, and protect takes one table. Name it.")
     inputs = fingerprints([source], settings)
-    if choices.amount is not None:
-        source = load(source) if isinstance(source, str | os.PathLike) else source  # a pipe can be read only once
-        if not settings.records or (settings.variables is None and settings.margins is None):
-            ways = Remedy("Add", records=True), Remedy("and name the variables with", variables=CHOOSE)
-            raise InputError(mention("amount") + " needs one row a contribution.", *ways)
+    if choices.amount is not None and isinstance(source, str | os.PathLike):
+        source = load(source)  # a pipe can be read only once
     records = Records(source)
     if choices.record_key is not None:
         records = without_keys(source, str(choices.record_key), Options.of(settings))
-    release = read_subject([records.source], replace(settings, hierarchies=None, marks=None, known=None, ptable=None))
-    assert isinstance(release, Release)
-    assert release.table is not None
-    assert release.margins is not None
-    if release.margins == ((),):
+    found = read_confidential(records.source, settings, choices)
+    table = found.table
+    if found.family == ((),):
         way = Remedy("Name a variable, or give", "or more", order=1)
         raise InputError("The grand total alone is no table to protect.", way)
-    table, contributions = release.table, None
-    if choices.amount is not None:
-        contributions = read_contributions(source, table, settings, choices.amount, choices.contributor)
-        amounts = Table.of_rows(table.variables, list(contributions.cells.T), contributions.amounts)
-        table = replace(table, counts=amounts.counts, cells=amounts.cells)
-    table, trees = with_hierarchies(table, settings.hierarchies, settings.encoding)
-    request = Request(table, release.margins, settings, choices, None, trees, contributions, inputs, records)
+    earlier = None if choices.previous is None else read_earlier(choices.previous)
+    inputs += () if earlier is None else earlier.inputs
+    contributions, further = next(iter(found.contributions), None), found.contributions[1:]
+    request = Request(table, found.family, settings, choices, None, found.trees, contributions, inputs, records)
+    request = replace(request, further=further, stated=found.stated or None, earlier=earlier)
+    if further and settings.known is not None:
+        cause = "Prior knowledge is of one amount, and " + mention("amount") + " names several."
+        raise InputError(cause, Remedy("Leave out", known=None), Remedy("or name one with", amount=CHOOSE))
+    for margin in found.family:
+        check_shape({table.names[axis]: table.shape[axis] for axis in axes_of(table.variables, margin)})
     if settings.known is None:
         return request
     known = read_known(settings.known, table.variables, decimals=request.decimals, encoding=settings.encoding)

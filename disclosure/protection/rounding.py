@@ -12,13 +12,16 @@ from disclosure.bounds.solvers import cpsat
 from disclosure.encoding import Program
 from disclosure.protection.additivity import finest_sums
 from disclosure.protection.draft import Draft, Reason, first_draft
-from disclosure.protection.primary import small_counts, with_levels
+from disclosure.protection.primary import small_counts, with_levels, with_primary
 from disclosure.protection.request import Request
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers
 
 _ATTEMPTS = 4  # roundings to one base
 _BASES = (1, 2, 4)  # multiples of the threshold, where the user names no base
+_AMOUNT_BASES = 5
+_LARGEST_BASE = 10**9
+_FINEST_GAIN = 1000  # solvers need no finer steps than a thousandth of the base
 _WORK = 2.0  # CP-SAT's deterministic seconds for one search
 _AT_ONCE = 400  # figures that one search or linear program takes on
 
@@ -33,21 +36,41 @@ class Rounded:
 def roundings(request: Request, control: Control) -> Iterator[Rounded]:
     """Yield roundings for the audit to try, the closest first."""
     draft = first_draft(request.as_seen())
-    draft = with_levels(replace(draft, reasons=small_counts(draft) * Reason.THRESHOLD))
+    if request.contributions is None and request.stated is None:
+        draft = with_levels(replace(draft, reasons=small_counts(draft) * Reason.THRESHOLD))
+    else:
+        draft = with_primary(draft)
+        draft = replace(draft, hidden=~draft.printed)
     matrix = _additivity(draft)
-    for base in [request.choices.base] if request.choices.base else [max(request.threshold, 2) * n for n in _BASES]:
+    for base in _bases(draft):
         floors, remainders = np.divmod(draft.values, base)
         program = Program(matrix, -(matrix @ floors), np.zeros_like(floors), (remainders > 0).astype(np.int64))
         for attempt in range(_ATTEMPTS):
             if control.progress is not None:
-                control.progress(f"Rounding to base {base}", 0, 0)
+                control.progress(f"Rounding to base {base // 10 ** (request.decimals or 0):,}", 0, 0)
             # What rounding up saves in distance. Later attempts shake it, to reach other roundings.
             gains = (
                 2 * remainders - base + np.random.default_rng(attempt).integers(-base, base + 1, len(floors)) * attempt
             )
+            gains //= max(1, base // _FINEST_GAIN)
             ups, impossible = _round(program, gains, remainders / base, _order(draft), control)
             broken = int((matrix @ (floors + ups) != 0).sum())
             yield Rounded(replace(draft, shown=(floors + ups) * base, base=base), broken, impossible)
+
+
+def _bases(draft: Draft) -> list[int]:
+    """For amounts, try round numbers from the largest protection level up. No smaller base leaves so much room."""
+    request, unit = draft.request, 10 ** (draft.request.decimals or 0)
+    if request.choices.base:
+        return [request.choices.base * unit]
+    if request.decimals is None:
+        return [
+            max(request.threshold, 2, int(draft.levels[:2].max()) * bool(request.contributions)) * n for n in _BASES
+        ]
+    round_numbers = (digit * 10**power * unit for power in range(10) for digit in (1, 2, 5))
+    largest = max(draft.levels[:2, draft.printed].max(), draft.levels[2].max() // 2)
+    most = _LARGEST_BASE * unit
+    return [base for base in round_numbers if min(largest, most) <= base <= most][:_AMOUNT_BASES]
 
 
 def _additivity(draft: Draft) -> sparse.csr_array:

@@ -1,6 +1,7 @@
 """Protection from start to end: read, choose, write in memory, and audit what was written."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,12 +19,14 @@ from disclosure.protection.cost import cost_of_draft, cost_of_margins
 from disclosure.protection.draft import Draft, first_draft
 from disclosure.protection.margins import by_margins
 from disclosure.protection.noise.run import by_noise
+from disclosure.protection.patterns.run import Shared, by_suppression
+from disclosure.protection.presenting import about_presentation, check_presentation, presented
 from disclosure.protection.protected import Protected
-from disclosure.protection.public_files import PublicFiles, public_files
+from disclosure.protection.public_files import PublicFiles, in_words, public_files
 from disclosure.protection.refusals import Impossible, Unfinished
 from disclosure.protection.request import Request, read_request
 from disclosure.protection.rounding import Rounded, roundings
-from disclosure.protection.suppression import Suppression, by_suppression
+from disclosure.protection.suppression import Suppression
 from disclosure.protection.trials import as_printed
 from disclosure.readers.formats.dispatch import Source
 from disclosure.settings import CHOICES, Choices, Way
@@ -75,8 +78,7 @@ def protect_request(request: Request, way: Way, control: Control | None = None) 
     Raises `Impossible` where this way cannot make the release safe, and `Unfinished` if the control stops the work.
     """
     control = control or request.settings.control()
-    if request.decimals is not None and way != Way.SUPPRESSION:
-        raise Impossible("Amounts can be protected only by suppression.")
+    _check_fit(request, way)
     if way == Way.ROUNDING and request.choices.must_publish:
         remedy = Remedy("Leave out", must_publish=None)
         raise Impossible("Rounding changes every margin, so none can be printed exactly.", remedy)
@@ -87,6 +89,18 @@ def protect_request(request: Request, way: Way, control: Control | None = None) 
         cause = "The work was interrupted" if control.cancelled else "The time ran out"
         remedies = [] if control.cancelled else [Remedy("Allow more with", time_limit=CHOOSE)]
         raise Unfinished(f"{cause} before a release had passed its audit, so there is none.", *remedies) from None
+
+
+def _check_fit(request: Request, way: Way) -> None:
+    """Refuse a way that would have to ignore a part of the input."""
+    stated = request.stated
+    if way is Way.ROUNDING and (request.further or request.signed):
+        raise Impossible("Several amounts, and negative sums, can be protected only by suppression.")
+    if way is Way.ROUNDING and stated is not None and (stated.kept | stated.secondary).any():
+        raise Impossible("The file says that some figures must be printed exactly or hidden. Only suppression can.")
+    if way in (Way.MARGINS, Way.NOISE) and (request.contributions is not None or stated is not None):
+        what = "Amounts" if request.decimals is not None else "Counts with contributors or statuses"
+        raise Impossible(f"{what} can be protected only by suppression or by rounding.")
 
 
 def _margins(request: Request, control: Control) -> Protected:
@@ -107,26 +121,39 @@ def _margins(request: Request, control: Control) -> Protected:
 
 
 def _suppression(request: Request, control: Control) -> Protected:
+    check_presentation(request)
     found = by_suppression(request, control)
+    every = [found, *found.further]
+    first, *further = (
+        _suppressed(request, draft, one, control)
+        for draft, one in zip(presented([one.draft for one in every]), every, strict=True)
+    )
+    for one in found.aside:
+        one.check()
+    notes = (*_suppression_notes(found, first.draft), *about_presentation(first.draft))
+    return replace(first, notes=notes, further=tuple(further))
+
+
+def _suppressed(request: Request, draft: Draft, found: Suppression, control: Control) -> Protected:
     try:
-        files, audit = _passed(found.draft, control, found.hints())
+        files, audit = _passed(draft, control, found.hints())
     except Stopped:  # the pattern is safe, and its moves make its audit short
-        files, audit = _passed(found.draft, control.extended(), found.hints())
+        files, audit = _passed(draft, control.extended(), found.hints())
     found.check()
-    cost, notes = cost_of_draft(found.draft), tuple(_suppression_notes(found))
-    return Protected(Way.SUPPRESSION, cost, audit, notes, found.pattern.optimal, request, found.draft, files)
+    return Protected(Way.SUPPRESSION, cost_of_draft(draft), audit, (), found.pattern.optimal, request, draft, files)
 
 
-def _suppression_notes(found: Suppression) -> Iterator[str]:
-    cost, request = cost_of_draft(found.draft), found.draft.request
+def _suppression_notes(found: Shared, shown: Draft) -> Iterator[str]:
+    cost, request = cost_of_draft(shown), found.draft.request
     yield f"Hidden: {cost.withheld - cost.secondary:,} for their own sake, and {cost.secondary:,} to protect others."
+    yield from found.notes
     if found.pattern.optimal:
         yield f"No safe pattern hides {'a smaller sum' if request.choices.cost == 'sum' else 'fewer figures'}."
     elif found.pattern.cut_short:
         yield "The search was cut short, so this release may hide more than needed."
     elif found.pattern.minimal:
         yield "Every secondary figure is needed, though another pattern may cost less."
-    else:
+    elif request.earlier is None:
         yield "The search was not exhaustive, so another pattern may cost less."
     yield outsider.in_words(found.draft)
     if found.singletons:
@@ -134,7 +161,11 @@ def _suppression_notes(found: Suppression) -> Iterator[str]:
         zeros = found.draft.primary & (found.draft.values == 0)
         exception = ", unless that is zero" if zeros.any() else ""
         yield f"No lone contributor to a hidden figure can work out another primary one{exception}."
-    yield f"An outsider is assumed to learn from x only that the figure is {request.least_hidden} or more."
+    if any(one.request.signed for one in shown.amounts or (shown,)):
+        yield "Some sums are negative, so an outsider is assumed not to know the sign of a hidden figure."
+    else:
+        mark = request.choices.symbol
+        yield f"An outsider is assumed to learn from {mark} only that the figure is {request.least_hidden} or more."
 
 
 def _rounding(request: Request, control: Control) -> Protected:
@@ -145,7 +176,7 @@ def _rounding(request: Request, control: Control) -> Protected:
             return Protected(Way.ROUNDING, cost, audit, notes, False, request, rounded.draft, files)
     nodes = np.concatenate([audit.rows.keys.nodes(np.flatnonzero(audit.rows.findings)), audit.groups.nodes])
     raise Impossible(
-        f"No rounding to base {rounded.draft.base} that was tried is safe. The last leaves "
+        f"No rounding to base {in_words(rounded.draft, rounded.draft.base or 0)} that was tried is safe. The last leaves "
         f"{counted(len(nodes), 'finding')}, such as {describe(audit.variables, nodes[0])}.",
         Remedy("Try a larger", base=CHOOSE),
         Remedy("or another way"),
@@ -153,9 +184,13 @@ def _rounding(request: Request, control: Control) -> Protected:
 
 
 def _rounding_notes(rounded: Rounded) -> Iterator[str]:
-    base = rounded.draft.base or 0
-    yield f"Every figure is a multiple of {base}, and an outsider is told that it is within {base - 1} of the truth."
-    if 2 * base <= rounded.draft.request.threshold and (rounded.draft.shown == base).any():
+    draft, counts = rounded.draft, rounded.draft.request.decimals is None
+    units = draft.base or 0
+    base, reach = in_words(draft, units), in_words(draft, units - counts)
+    yield f"Every figure is a multiple of {base}, and an outsider is told that it is within {reach} of the truth."
+    if not counts:
+        yield f"That leaves each of {counted(int(draft.primary.sum()), 'primary figure')} its protection levels."
+    if counts and 2 * units <= draft.request.threshold and (draft.shown == units).any():
         yield Note(
             f"A printed {base} shows that its count is small and not zero.",
             Remedy("A larger", "would not", base=CHOOSE),

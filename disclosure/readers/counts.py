@@ -31,21 +31,30 @@ def read_table(source: Source, settings: Settings) -> Table:
     Every combination of categories is a cell, a combination with no row is zero, and repeated rows add up. Totals
     are checked and left out. docs/input.md describes the options.
     """
+    return count_table(read_one(source, settings), settings)
+
+
+def read_one(source: Source, settings: Settings) -> Printed:
+    """Read the one table of a confidential source."""
     if settings.sheet is not None and len(several(settings.sheet)) != 1:
         once = Remedy("Give", "once", sheet=CHOOSE)
         raise InputError("A table stands on one sheet.", once, Remedy("To link sheets, add", published=True))
     options = Options.of(settings, companions=Companions.of([], settings.metadata))
     printed = read_printed(source, options)
     options.companions.check_used()
+    return printed
+
+
+def count_table(printed: Printed, settings: Settings) -> Table:
     given = Totals.of(settings.totals, settings.not_totals)
     given.check([*printed.labels, *printed.others])
     if printed.values is None:
-        return _tabulate(_check_records(printed, given), np.ones(len(printed), dtype=np.int64), settings)
+        return tabulate(_check_records(printed, given), np.ones(len(printed), dtype=np.int64), settings)
     printed = _without_groups(printed)
     assert printed.values is not None
     values = printed.values.used()
     counts, notes = _counts(printed, values, settings.decimal)
-    return _tabulate(*_without_totals(printed.noting(*notes), counts, values.rows_with([""]), given), settings)
+    return tabulate(*_without_totals(printed.noting(*notes), counts, values.rows_with([""]), given), settings)
 
 
 def _without_groups(printed: Printed) -> Printed:
@@ -173,7 +182,7 @@ def _check_totals(printed: Printed, columns: list[Column], masks: list[Mask], co
     return covered
 
 
-def _tabulate(printed: Printed, counts: Integers, settings: Settings) -> Table:
+def tabulate(printed: Printed, counts: Integers, settings: Settings) -> Table:
     columns = [column if column.declared else _in_order(column) for column in printed.labels]
     check_linked(len(columns))
     nesting = nest(printed.name, columns, counts, settings)

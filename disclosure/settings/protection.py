@@ -8,7 +8,7 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import Any
 
-from disclosure.errors import Choose, InputError, Remedy, mention
+from disclosure.errors import CHOOSE, InputError, Remedy, mention
 from disclosure.phrases import quoted
 from disclosure.settings.options import Chosen, Form, Topic, options_of, setting
 from disclosure.settings.values import Names, several
@@ -16,6 +16,7 @@ from disclosure.settings.values import Names, several
 SWITCH, INTEGER, TEXT, NAMES, SEVERAL = Form.SWITCH, Form.INTEGER, Form.TEXT, Form.NAMES, Form.SEVERAL
 RULES = Topic.RULES
 
+_SYMBOL = re.compile(r"""(?![+@'#]|-.)[^\d\s=",;|%\x00-\x1f\x7f]{1,12}""")
 _PERCENT = r"\s*([0-9]{1,3}(?:\.[0-9]{1,4})?)\s*%?\s*"
 
 
@@ -47,10 +48,28 @@ class Choices(Chosen):
     cost: str = setting(
         "--cost figures|sum", RULES, TEXT, "hide the fewest, or the least sum", "figures", choices=("figures", "sum")
     )
-    amount: str | None = setting("--amount COLUMN", RULES, TEXT, "publish sums of this column of the records")
-    contributor: str | None = setting("--contributor COLUMN", RULES, TEXT, "whose amount each row is")
+    amount: Any = setting("--amount A,B", RULES, TEXT, "publish sums of this column; several share one pattern")
+    contributor: str | None = setting("--contributor COLUMN", RULES, TEXT, "whose each row is; the rules count them")
+    weight: str | None = setting("--weight COLUMN", RULES, TEXT, "sampling weights; the threshold counts respondents")
+    waiver: str | None = setting("--waiver COLUMN", RULES, TEXT, "contributors with yes, true or 1 need no protection")
+    respondents: str | None = setting("--respondents COLUMN", RULES, TEXT, "for one row a cell: its contributors")
+    largest: Names = setting("--largest A,B", RULES, NAMES, "for one row a cell: its largest contributions")
     dominance: Any = setting("--dominance N,K", RULES, SEVERAL, "hide a sum if N contributors make over K% of it")
     p_percent: Any = setting("--p-percent P", RULES, TEXT, "hide a sum that tells the largest part to within P%")
+    previous: Any = setting("--previous PATH", RULES, SEVERAL, "an earlier release: its folder or its public files")
+    previous_is: str = setting(
+        "--previous-is revised|period",
+        RULES,
+        TEXT,
+        "the same figures, which stay known, or those of another period",
+        "auto",
+        choices=("auto", "revised", "period"),
+    )
+    percent_of: str | None = setting(
+        "--percent-of VARIABLE", RULES, TEXT, "add each figure's share of its total over it"
+    )
+    symbol: str = setting("--symbol TEXT", RULES, TEXT, "what stands for a hidden figure; by default x", "x")
+    no_totals: bool = setting("--no-totals", RULES, SWITCH, "leave the rows of totals out")
     base: int | None = setting("--base B", RULES, INTEGER, "round to multiples of B; by default the threshold", least=2)
     record_key: str | None = setting("--record-key COLUMN", RULES, TEXT, "each record's key; by default keys are drawn")
     noise: Any = setting("--noise D=3,V=2", RULES, TEXT, "make a p-table: largest noise, variance, and js or pstay")
@@ -60,15 +79,25 @@ class Choices(Chosen):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.amount is None and (self.dominance_rules() or self.percent() or self.contributor is not None):
-            rules = mention("contributor") + ", " + mention("dominance") + " and " + mention("p_percent")
-            raise InputError(rules + " are for amounts.", Remedy("Add", amount=Choose("COLUMN")))
+        self.ranks()
+        if self.previous is None and self.previous_is != "auto":
+            raise InputError(mention("previous_is") + " needs an earlier release.", Remedy("Add", previous=CHOOSE))
+        if not isinstance(self.symbol, str) or not _SYMBOL.fullmatch(self.symbol):
+            raise InputError(
+                mention("symbol") + f" cannot be {quoted(self.symbol)}, which a reader or a spreadsheet would misread.",
+                Remedy("Give up to 12 signs without digits, such as", symbol="[c]"),
+            )
+
+    def ranks(self) -> int:
+        """Return how many of the largest contributions the rules look at."""
+        return max([0 if self.percent() is None else 2, *(n for n, _ in self.dominance_rules())])
 
     def check_for(self, way: Way) -> None:
         """Refuse a choice that this way would ignore."""
         for field in fields(self):
             value = getattr(self, field.name)
-            if way not in WAYS[field.name] and value != field.default:
+            given = value is not None if field.default is None else value != field.default
+            if given and way not in WAYS[field.name]:
                 raise other_way(field.name, WAYS[field.name])
 
     def dominance_rules(self) -> list[tuple[int, Fraction]]:
@@ -107,9 +136,11 @@ def other_way(name: str, ways: tuple[Way, ...]) -> InputError:
     return InputError(cause + ".", Remedy("Leave out", **{name: None}), Remedy("or protect that way"))
 
 
+_BUSINESS = ("amount", "contributor", "weight", "waiver", "respondents", "largest", "dominance", "p_percent")
 CHOICES = options_of(Choices)
 WAYS: Mapping[str, tuple[Way, ...]] = dict.fromkeys(CHOICES, (Way.SUPPRESSION,)) | {
     "must_publish": (Way.MARGINS, Way.SUPPRESSION),
+    **dict.fromkeys(_BUSINESS, (Way.SUPPRESSION, Way.ROUNDING)),
     "merge": (Way.MARGINS,),
     "base": (Way.ROUNDING,),
     "record_key": (Way.NOISE,),

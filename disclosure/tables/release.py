@@ -12,6 +12,7 @@ from scipy import sparse
 from disclosure.tables.account import Line
 from disclosure.tables.limits import check_shape, check_terms
 from disclosure.tables.margins import Family, Margin
+from disclosure.tables.nodes import kept_axes
 from disclosure.tables.table import Integers, Table, Variable, cell_numbers, row_numbers
 from disclosure.tables.tiers import axes_of, figures_of, in_full, with_margins
 
@@ -167,6 +168,16 @@ def values_of(table: Table, nodes: Integers, axes: Margin) -> Integers:
     if (own < np.array(shape, dtype=np.int64)).all():
         return counts[cell_numbers(own, range(len(axes)), shape)]
     return np.asarray(sum_matrix(variables, own) @ counts)
+
+
+def values_at(table: Table, nodes: Integers) -> Integers:
+    """Return the values of figures of any margins."""
+    values = np.zeros(len(nodes), dtype=np.int64)
+    patterns, places = kept_axes(table.variables, nodes)
+    for place, pattern in enumerate(patterns):
+        own = places == place
+        values[own] = values_of(table, nodes[own], tuple(np.flatnonzero(pattern).tolist()) or (0,))
+    return values
 
 
 def sum_matrix(variables: Sequence[Variable], nodes: Integers) -> sparse.csr_array:

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from disclosure.errors import CHOOSE, InputError, Note, Remedy
-from disclosure.protection.contributions import categories_of
 from disclosure.protection.noise.records import Records
+from disclosure.protection.reading.labels import categories_of
 from disclosure.readers.formats.dispatch import read_printed
 from disclosure.readers.grids.options import Options
 from disclosure.readers.layouts.printed import Printed

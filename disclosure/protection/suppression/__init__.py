@@ -30,7 +30,7 @@ from disclosure.protection.suppression.equations import Equations
 from disclosure.protection.suppression.moves import NOBODY
 from disclosure.protection.suppression.obstacles import obstacle
 from disclosure.protection.suppression.problem import Needs, Pattern, Problem, Unmet
-from disclosure.protection.suppression.run import Suppression, by_suppression, suppress
+from disclosure.protection.suppression.run import Suppression, suppress
 from disclosure.protection.suppression.solving import find_pattern
 from disclosure.protection.suppression.witnesses import unmet_needs
 
@@ -42,7 +42,6 @@ __all__ = [
     "Problem",
     "Suppression",
     "Unmet",
-    "by_suppression",
     "find_pattern",
     "obstacle",
     "suppress",

@@ -77,6 +77,7 @@ def pose(draft: Draft, terms: Terms, exposure: Exposure, earlier: Cells | None =
         return by_item
 
     lower, upper = spread(np.minimum(draft.values, draft.request.least_hidden), 0), np.full(len(values), INFINITY)
+    lower[values < lower] = draft.request.least_hidden  # a negative sum that is no figure
     lower[first_combination:first_slack] = -INFINITY
     if known is not None:
         np.maximum.at(lower, named[demands.known], known.lower)

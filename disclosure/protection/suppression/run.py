@@ -1,4 +1,4 @@
-"""Protection by suppression: the primary figures, then the secondary ones that the outsider calls for."""
+"""The secondary figures that the outsider calls for in a draft."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -12,10 +12,8 @@ from disclosure.bounds.control import Stopped
 from disclosure.errors import CHOOSE, CheckError, Remedy
 from disclosure.protection import outsider
 from disclosure.protection.checking import audit_draft
-from disclosure.protection.draft import Draft, first_draft
-from disclosure.protection.primary import lone_contributors, must_stay, with_primary
+from disclosure.protection.draft import Draft
 from disclosure.protection.refusals import Impossible
-from disclosure.protection.request import Request
 from disclosure.protection.suppression.cheapest import MOST_ITEMS
 from disclosure.protection.suppression.clique_cells import CliqueCells
 from disclosure.protection.suppression.demands import Exposure
@@ -49,7 +47,7 @@ class Suppression:
         moves, changes = fitting(problem, self._hidden(), self.pattern.moves)
         if isinstance(cells, CliqueCells):
             return Hints(moves[:, : cells.cliques.size], cliques=cells.cliques.margins)
-        far = 4 * (problem.values.max() + 250)
+        far = 4 * (np.abs(problem.values).max() + 250)
         forth, back = (np.minimum(times, far)[:, None] for times in multiples(problem, changes, 0))
         return Hints(sparse.vstack([moves * forth, moves * -back], format="csr"), cells=cells.cells)
 
@@ -63,15 +61,6 @@ class Suppression:
         hidden, figures = self.model.problem.hidden.copy(), self.model.figures
         hidden[figures[figures >= 0]] = self.draft.hidden[figures >= 0]
         return hidden
-
-
-def by_suppression(request: Request, control: Control) -> Suppression:
-    draft = with_primary(first_draft(request.as_seen()))
-    stay = must_stay(draft)
-    # An empty amount is taken to be known, so hiding it would protect nothing.
-    stay |= ~draft.hidden & (draft.values == 0) & (request.least_hidden > 0 or request.decimals is not None)
-    owners = np.full(len(stay), NOBODY) if request.choices.ignore_singletons else lone_contributors(draft)
-    return suppress(draft, stay, np.where(draft.hidden, owners, NOBODY), control)
 
 
 def suppress(

@@ -1,0 +1,158 @@
+"""Beside an earlier release: its pattern is kept where it serves, and in a revision its figures stay known.
+
+In a revision the outsider is taken to know by how much each printed figure was revised, and so its new value too.
+Only that makes the old equations and the new ones one system. A figure that was printed and has become primary cannot
+withstand this outsider. It must withstand a second one, who knows the figures that did not change.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from disclosure.errors import CHOOSE, InputError, Note, Remedy
+from disclosure.phrases import counted, listed
+from disclosure.protection.draft import Draft, Formerly
+from disclosure.protection.patterns.matching import Before, figures_before
+from disclosure.protection.patterns.terms import Demand
+from disclosure.protection.refusals import Impossible
+from disclosure.protection.request import Request
+from disclosure.tables.nodes import locate
+from disclosure.tables.release import Figures, values_at
+from disclosure.tables.table import Mask
+
+# Of the figures printed before, other than zeros, the share that is the same today.
+_SURELY_REVISED, _PERHAPS_REVISED = 0.95, 0.5
+_FEWEST_TO_TELL = 3
+
+_ANOTHER_PERIOD = Remedy("If these are the figures of another period, add", previous_is="period")
+
+
+def with_previous(demands: list[Demand]) -> tuple[list[Demand], list[str]]:
+    """Return what the pattern must withstand in the place of these, one for each amount, and notes on that."""
+    requests = [demand.draft.request for demand in demands]
+    amounts = [request.contributions.name for request in requests if request.contributions is not None]
+    every = [figures_before(request, amounts) for request in requests]
+    demands = [_compared(demand, before) for demand, before in zip(demands, every, strict=True)]
+    revised, notes = _is_revision(requests, every)
+    if not revised:
+        return [replace(demand, free=demand.draft.formerly == Formerly.HIDDEN) for demand in demands], notes
+    _check_revision(requests[0], every[0])
+    pairs = zip(demands, every, strict=True)
+    found = [one for demand, before in pairs for one in _revised(demand, before, alone=len(demands) == 1)]
+    return found, [*notes, *_about_revision(found, every[0])]
+
+
+def changes(draft: Draft) -> Iterator[str]:
+    """Say how the pattern differs from the earlier one."""
+    assert draft.formerly is not None
+    hidden, was = draft.hidden & draft.printed, draft.formerly == Formerly.HIDDEN
+    yield f"Of {counted(int(was.sum()), 'figure')} hidden in the earlier release, {int((was & hidden).sum()):,} still are."
+    kinds = [
+        (hidden & ~was & draft.primary, "Newly hidden for their own sake"),
+        (hidden & ~was & ~draft.primary, "Newly hidden to protect others"),
+        (was & ~hidden, "No longer hidden, as nothing needs them"),
+    ]
+    for figures, title in kinds:
+        if figures.any():
+            yield f"{title}: {_named(draft, figures)}."
+
+
+def _named(draft: Draft, figures: Mask) -> str:
+    return listed(map(draft.label, np.flatnonzero(figures).tolist()))
+
+
+def _compared(demand: Demand, before: Before) -> Demand:
+    draft = demand.draft
+    places = locate(draft.nodes, before.nodes)
+    formerly = np.where(before.printed[places], Formerly.PRINTED, Formerly.HIDDEN) * (places >= 0)
+    table = replace(draft.request.table, account=(*draft.request.table.account, *before.account))
+    return replace(demand, draft=replace(draft, formerly=formerly, request=replace(draft.request, table=table)))
+
+
+def _is_revision(requests: Sequence[Request], every: Sequence[Before]) -> tuple[bool, list[str]]:
+    stated = requests[0].choices.previous_is
+    if stated != "auto":
+        return stated == "revised", []
+    same = compared = 0
+    for request, before in zip(requests, every, strict=True):
+        telling = before.printed & (before.values != 0)
+        same += int(_unchanged(request, before)[telling].sum())
+        compared += int(telling.sum())
+    if same < max(_FEWEST_TO_TELL, _PERHAPS_REVISED * compared):
+        return False, []
+    alike = f"Of {compared:,} figures other than zero that were printed before, {same:,} are the same today"
+    if same >= _SURELY_REVISED * compared:
+        return True, [Note(f"{alike}, so this was taken as a revision.", _ANOTHER_PERIOD)]
+    way = Remedy("If it is, add", "to audit the two together", previous_is="revised")
+    return False, [Note(f"{alike}. This looks like a revision, but was taken as another period.", way)]
+
+
+def _unchanged(request: Request, before: Before) -> Mask:
+    return np.asarray(before.values == values_at(request.table, before.nodes))
+
+
+def _check_revision(request: Request, before: Before) -> None:
+    assert request.earlier is not None
+    if before.foreign:
+        raise InputError(
+            f"The earlier release is also split by {listed(before.foreign)}, so the two cannot be audited together.",
+            Remedy("Add each to", margins=CHOOSE),
+            _ANOTHER_PERIOD,
+        )
+    if request.earlier.noisy:
+        way = Remedy("Protect it with the same keys, or give what that release tells with", known=CHOOSE)
+        raise InputError("The earlier release has noise, so its figures cannot be compared with these.", way)
+
+
+def _revised(demand: Demand, before: Before, *, alone: bool) -> Iterator[Demand]:
+    """What was hidden stays hidden: printing its new value would tell much of the old one."""
+    draft, request = demand.draft, demand.draft.request
+    assert request.earlier is not None
+    hidden = draft.hidden | (draft.formerly == Formerly.HIDDEN)
+    draft = replace(draft, hidden=hidden)
+    values = values_at(request.table, before.nodes)
+    if request.earlier.base is not None:
+        reach = request.earlier.base * 10 ** (request.decimals or 0) - (request.decimals is None)
+        lower = np.minimum(np.maximum(before.values - reach, 0), values)
+        known = Figures(before.nodes, lower, np.maximum(before.values + reach, values))
+        yield replace(demand, draft=_knowing(draft, known[before.printed]))
+        return
+    known, same = Figures(before.nodes, values, values), _unchanged(request, before)
+    printed = draft.formerly == Formerly.PRINTED
+    unchanged = locate(draft.nodes, before.nodes[same]) >= 0
+    too_late = hidden & (unchanged if alone else printed)
+    if too_late.any():
+        cause = (
+            f"These figures must be hidden, but were printed before and cannot be recalled: {_named(draft, too_late)}."
+        )
+        raise Impossible(cause, _ANOTHER_PERIOD)
+    rest = replace(draft, hidden=hidden & ~printed, reasons=draft.reasons * ~printed, levels=draft.levels * ~printed)
+    yield replace(demand, draft=_knowing(rest, known[before.printed]), stay=demand.stay | printed, known=printed)
+    if (hidden & printed).any():
+        yield replace(demand, draft=_knowing(draft, known[same]), stay=demand.stay | unchanged, known=unchanged)
+
+
+def _knowing(draft: Draft, more: Figures) -> Draft:
+    known = draft.request.known
+    known = more if known is None else Figures.join([known, more])
+    return replace(draft, request=replace(draft.request, known=known if len(known) else None))
+
+
+def _about_revision(found: list[Demand], before: Before) -> Iterator[str]:
+    draft = found[-1].draft
+    yield (
+        f"As a revision, it was audited together with the {counted(int(before.printed.sum()), 'figure')} printed "
+        "before, and hides all that was hidden then."
+    )
+    late = draft.hidden & (draft.formerly == Formerly.PRINTED)
+    if late.any():
+        yield f"Only the new values of these are protected, since the old ones are out: {_named(draft, late)}."
+    request = found[0].draft.request
+    steps = np.abs(values_at(request.table, before.nodes) - before.values)[before.printed]
+    small = int(((steps > 0) & (steps < request.threshold)).sum())
+    if small and request.decimals is None and request.earlier is not None and request.earlier.base is None:
+        yield (
+            f"The revision changes {counted(small, 'printed figure')} by less than {request.threshold}. Whoever knows "
+            "which people were added or moved can read their categories from such a difference."
+        )

@@ -1,0 +1,94 @@
+"""Suppression from a request: one pattern that meets every demand."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from disclosure.bounds import Control
+from disclosure.errors import Remedy
+from disclosure.phrases import listed
+from disclosure.protection.draft import Draft, Reason, first_draft
+from disclosure.protection.patterns.amounts import with_shared_levels
+from disclosure.protection.patterns.previous import changes, with_previous
+from disclosure.protection.patterns.terms import Demand, demand_of
+from disclosure.protection.primary import primary_drafts
+from disclosure.protection.refusals import Impossible
+from disclosure.protection.request import Request
+from disclosure.protection.suppression import NOBODY, Suppression, suppress
+from disclosure.tables.table import Mask
+
+_MOST_LISTED = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Shared(Suppression):
+    """The suppression of the first amount, with those that have the same pattern."""
+
+    further: tuple[Suppression, ...] = ()  # one for each other amount
+    aside: tuple[Suppression, ...] = ()  # against an outsider who knows more than the files hide
+    notes: tuple[str, ...] = ()
+
+
+def by_suppression(request: Request, control: Control) -> Shared:
+    amounts = request.as_seen().each()
+    drafts, notes = with_shared_levels(primary_drafts([first_draft(one) for one in amounts]))
+    demands = [demand_of(draft) for draft in drafts]
+    if request.earlier is not None:
+        demands, said = with_previous(demands)
+        notes += said
+    try:
+        found = _settled(demands, control)
+    except Impossible as impossible:
+        if not any(demand.known.any() for demand in demands):
+            raise
+        cause = "Beside the figures that were printed before, no pattern is safe. " + impossible.cause
+        way = Remedy("If these are the figures of another period, add", previous_is="period")
+        raise Impossible(cause, *impossible.remedies, way) from None
+    first, *further = found[-len(amounts) :]
+    if request.earlier is not None:
+        notes += changes(first.draft)
+    pattern = first.pattern
+    if len(found) > 1 or request.earlier is not None:  # each search was the cheapest only on its own terms
+        short = any(one.pattern.cut_short for one in found)
+        pattern = replace(pattern, optimal=False, minimal=False, cut_short=short)
+    notes = [*_about_rules([first.draft, *(one.draft for one in further)]), *notes]
+    return Shared(first.draft, first.model, pattern, tuple(further), tuple(found[: -len(amounts)]), tuple(notes))
+
+
+def _settled(demands: list[Demand], control: Control) -> list[Suppression]:
+    """Let each demand add to the pattern until none does. The pattern only grows, so this ends."""
+    hidden = np.any([demand.draft.hidden for demand in demands], axis=0)
+    found: dict[int, Suppression] = {}
+    while True:
+        met = {i for i, one in found.items() if np.array_equal(one.draft.hidden, hidden & ~demands[i].known)}
+        waiting = [i for i in range(len(demands)) if i not in met]
+        if not waiting:
+            return [found[i] for i in range(len(demands))]
+        found[waiting[0]] = _suppressed(demands[waiting[0]], hidden, demands, control)
+        hidden = hidden | found[waiting[0]].draft.hidden
+
+
+def _suppressed(demand: Demand, hidden: Mask, every: list[Demand], control: Control) -> Suppression:
+    draft = replace(demand.draft, hidden=hidden & ~demand.known)
+    costs = np.ones_like(draft.values)
+    if draft.request.choices.cost == "sum":
+        # A hidden row costs every amount in it.
+        places = draft.request.decimals or 0
+        sizes = [np.abs(d.draft.values) * 10.0 ** (places - (d.draft.request.decimals or 0)) for d in every]
+        costs = np.rint(np.sum(sizes, axis=0)).astype(np.int64)
+    owners = np.where(draft.hidden & draft.primary, demand.owners, NOBODY)
+    return suppress(draft, demand.stay & ~draft.hidden, owners, control, costs * ~demand.free)
+
+
+def _about_rules(drafts: list[Draft]) -> Iterator[str]:
+    """Say which rule made each primary figure so. With several amounts, that of the first in which it is primary."""
+    reasons = np.zeros_like(drafts[0].reasons)
+    for draft in reversed(drafts):
+        reasons = np.where(draft.primary, draft.reasons, reasons)
+    reasons = reasons * drafts[0].printed
+    for reason, count in sorted(Counter(reasons[reasons > 0].tolist()).items()):
+        labels = [drafts[0].label(figure) for figure in np.flatnonzero(reasons == reason)[:_MOST_LISTED].tolist()]
+        more = f" and {count - len(labels):,} more" if count > len(labels) else ""
+        yield f"Primary by {Reason(reason).words}: {listed(labels, _MOST_LISTED)}{more}."

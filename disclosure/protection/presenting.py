@@ -1,0 +1,71 @@
+"""What the user chooses about the look of suppressed tables: percentages beside the figures, and no totals.
+
+The pattern is found with every total printed that it can spare, since readers can often get a total elsewhere. A
+percentage is printed only where its figure and its total could both be. So it follows from figures that the pattern
+already withstands, and tells nothing more.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from disclosure.errors import CHOOSE, InputError, Remedy, mention
+from disclosure.phrases import counted, quoted
+from disclosure.protection.draft import Draft, Percentages, first_draft
+from disclosure.protection.request import Request
+from disclosure.tables.nodes import locate
+from disclosure.tables.tiers import find_axis
+
+
+def check_presentation(request: Request) -> None:
+    """Refuse before the search what cannot be shown after it."""
+    name = request.choices.percent_of
+    if name is None:
+        return
+    variable = request.table.variables[find_axis(name, request.table.variables)]
+    own = {column.name for column, _ in variable.columns}
+    if not any(request.columns[column] in own for margin in request.family for column in margin):
+        raise InputError(
+            f"No margin has {quoted(name)}.", Remedy("Name one of their variables with", percent_of=CHOOSE)
+        )
+    if request.further or request.signed or variable.composite:
+        cause = mention("percent_of") + " needs one column of figures, none negative, and a variable of its own."
+        raise InputError(cause, Remedy("Leave out", percent_of=None))
+
+
+def presented(drafts: list[Draft]) -> list[Draft]:
+    """Return the drafts of each amount as the files are to show them."""
+    choices = drafts[0].request.choices
+    if choices.percent_of is not None:
+        drafts = [_with_percentages(draft, choices.percent_of) for draft in drafts]
+    if choices.no_totals:
+        primary = np.any([draft.primary for draft in drafts], axis=0)
+        drafts = [_without_totals(draft, primary) for draft in drafts]
+    return [replace(draft, amounts=tuple(drafts)) for draft in drafts] if drafts[1:] else drafts
+
+
+def about_presentation(draft: Draft) -> Iterator[str]:
+    if draft.percentages is not None:
+        shares = draft.percentages
+        hidden = counted(int((shares.hidden & draft.printed).sum()), "percentage")
+        yield f"Hidden with their figure or its total: {hidden}. The audit read the others back as ratios."
+    if draft.request.choices.no_totals:
+        yield "Totals are left out, and the pattern holds even if readers get the unhidden ones elsewhere."
+
+
+def _with_percentages(draft: Draft, name: str) -> Draft:
+    axis = find_axis(name, draft.variables)
+    nodes = draft.nodes.copy()
+    nodes[:, axis] = draft.variables[axis].total
+    places = locate(nodes, draft.nodes)
+    hidden = draft.hidden | draft.hidden[places] | (places < 0)
+    return replace(draft, percentages=Percentages(axis, draft.values[places], hidden))
+
+
+def _without_totals(draft: Draft, primary: np.ndarray) -> Draft:
+    """A primary total stays among the figures, unprinted, so that the audit holds it to its levels."""
+    bare = first_draft(draft.request, totals=False)
+    places = locate(bare.nodes, draft.nodes)
+    draft = replace(draft, sheets={margin: places[rows] for margin, rows in bare.sheets.items()})
+    return draft.take(draft.printed | primary)
