@@ -225,9 +225,10 @@ def _notes(draft: Draft, hierarchies: dict[str, tuple[str, bytes]]) -> Iterator[
     if draft.noise is not None:
         yield "Every figure has a little noise, by the cell-key method. So a total need not be the sum of its parts."
     if draft.base is not None:
+        base, reach = in_words(draft, draft.base), in_words(draft, draft.base - (request.decimals is None))
         yield (
-            f"Every figure is rounded up or down to a multiple of {in_words(draft, draft.base)}, not always the nearest. "
-            f"It is within {in_words(draft, draft.base - (request.decimals is None))} of its true value."
+            f"Every figure is rounded up or down to a multiple of {base}, not always the nearest. "
+            f"It is within {reach} of its true value."
         )
     names = column_names(draft.variables)
     for child, parent in nestings(draft.variables):

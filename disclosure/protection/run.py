@@ -175,8 +175,9 @@ def _rounding(request: Request, control: Control) -> Protected:
             cost, notes = cost_of_draft(rounded.draft), tuple(_rounding_notes(rounded))
             return Protected(Way.ROUNDING, cost, audit, notes, False, request, rounded.draft, files)
     nodes = np.concatenate([audit.rows.keys.nodes(np.flatnonzero(audit.rows.findings)), audit.groups.nodes])
+    base = in_words(rounded.draft, rounded.draft.base or 0)
     raise Impossible(
-        f"No rounding to base {in_words(rounded.draft, rounded.draft.base or 0)} that was tried is safe. The last leaves "
+        f"No rounding to base {base} that was tried is safe. The last leaves "
         f"{counted(len(nodes), 'finding')}, such as {describe(audit.variables, nodes[0])}.",
         Remedy("Try a larger", base=CHOOSE),
         Remedy("or another way"),

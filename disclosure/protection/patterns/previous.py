@@ -47,7 +47,8 @@ def changes(draft: Draft) -> Iterator[str]:
     """Say how the pattern differs from the earlier one."""
     assert draft.formerly is not None
     hidden, was = draft.hidden & draft.printed, draft.formerly == Formerly.HIDDEN
-    yield f"Of {counted(int(was.sum()), 'figure')} hidden in the earlier release, {int((was & hidden).sum()):,} still are."
+    kept = int((was & hidden).sum())
+    yield f"Of {counted(int(was.sum()), 'figure')} hidden in the earlier release, this one hides {kept:,}."
     kinds = [
         (hidden & ~was & draft.primary, "Newly hidden for their own sake"),
         (hidden & ~was & ~draft.primary, "Newly hidden to protect others"),

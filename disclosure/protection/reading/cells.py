@@ -53,7 +53,7 @@ def inner_rows(printed: Printed, values: Integers, settings: Settings) -> tuple[
     others = [column for column in map(Column.used, printed.others) if given.may_have_total(column)]
     columns, sizes = [*printed.labels, *others], np.abs(values).astype(float)
     stated = [printed.totals.get(column.name) for column in columns]
-    found, notes = find_totals(columns, stated, given, (sizes, sizes), blank_is_total=False)
+    found, notes = find_totals(columns, stated, given, (sizes, sizes))
     masks = []
     for column, totals in zip(columns, found, strict=True):
         groups = [code for tree in printed.hierarchies.get(column.name, ()) for code, below in tree.items() if below]

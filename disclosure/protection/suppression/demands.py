@@ -100,7 +100,7 @@ def _against_insiders(draft: Draft, guarded: bool) -> Needs:
     """Zeros are not guarded: whoever is alone in a total knows that its other parts are empty."""
     informed = outsider.pinnable(draft)
     behind = np.zeros(len(informed), dtype=bool) if draft.cliques.whole else ~draft.printed
-    items = np.flatnonzero((draft.hidden & (draft.values != 0) & ~behind & guarded) | informed)
+    items = np.flatnonzero((draft.primary & (draft.values != 0) & ~behind & guarded) | informed)
     return Needs.of(items, 1, 1, informed[items], guarded)
 
 
