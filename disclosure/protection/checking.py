@@ -147,15 +147,21 @@ def _same_ratios(draft: Draft, read: Release) -> Ratios | None:
         return None
     rows = np.concatenate([rows for margin, rows in draft.sheets.items() if has_percentages(draft, margin)])
     written = rows[~shares.hidden[rows] & (shares.wholes[rows] > 0)]
-    if ratios is None and not len(written):
-        return None
-    if ratios is not None and len(shown_variables(read.variables)) == len(draft.request.columns):
+    parts = wholes = draft.nodes[:0]
+    fault = CheckError("The protected files do not read back with the percentages that were written.")
+    if ratios is not None:
+        if len(shown_variables(read.variables)) != len(draft.request.columns):
+            raise fault
         parts, wholes = (_meant_nodes(draft.variables, read.variables, own) for own in (ratios.parts, ratios.wholes))
         part, whole = (values_at(draft.request.table, own).astype(float) for own in (parts, wholes))
-        true = (ratios.lower * whole <= ratios.scale * part) & (ratios.scale * part <= ratios.upper * whole)
-        if true.all() and np.array_equal(np.unique(locate(parts, draft.nodes)), np.unique(written)):
-            return replace(ratios, parts=parts, wholes=wholes)
-    raise CheckError("The protected files do not read back with the percentages that were written.")
+        if ((ratios.lower * whole > ratios.scale * part) | (ratios.scale * part > ratios.upper * whole)).any():
+            raise fault
+    found = locate(parts, draft.nodes)
+    # Beside amounts, a reader passes over a percentage that follows from two printed figures.
+    passed_over = draft.request.decimals is not None and not draft.request.choices.no_totals
+    if not np.isin(found, written).all() or not (passed_over or np.isin(written, found).all()):
+        raise fault
+    return None if ratios is None else replace(ratios, parts=parts, wholes=wholes)
 
 
 def _meant_nodes(meant: tuple[Variable, ...], read: tuple[Variable, ...], nodes: Integers) -> Integers:

@@ -64,10 +64,10 @@ def test_the_same_figures_are_taken_as_a_revision_so_new_tables_cannot_undo_the_
     """Alone, the second release would print the first one's partner."""
     counts = [2, 20, 30, 40, 50]
     old = protect(counts, order=1, keep="a=a1")
-    assert hidden(old) == {"0", "2"}
-    assert hidden(protect(counts, order=1)) == {"0", "1"}
+    assert hidden(old) == {"a0", "a2"}
+    assert hidden(protect(counts, order=1)) == {"a0", "a1"}
     new = protect(counts, order=1, previous=old.public)
-    assert hidden(new) == {"0", "2"}
+    assert hidden(new) == {"a0", "a2"}
     assert "taken as a revision" in str(new)
     assert b"a1,20,20" in new.confidential["known.csv"]
 

@@ -44,7 +44,7 @@ def hidden(protected):
 
 def test_an_unsafe_status_has_a_range_of_a_fifth_unless_it_has_levels(tab):
     assert hidden(tab([",u", ",s", ",s", ",s"], STATUS)) == {"fish": "status", "rope": ""}
-    for above, partner in ((150, "malt"), (151, "rope"), (251, "wool")):
+    for above, partner in ((150, "malt"), (151, "rope"), (401, "wool")):
         assert set(hidden(tab([f",u,1,{above}", *[",s,0,0"] * 3], STATUS + LEVELS))) == {"fish", partner}
 
 
