@@ -16,7 +16,7 @@ from disclosure.protection.suppression.problem import Cutter, Needs
 from disclosure.protection.suppression.tiling import Tiling
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.nodes import locate
-from disclosure.tables.table import Integers, Table
+from disclosure.tables.table import Integers, Table, cell_numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +65,17 @@ class CliqueCells:
 
     def _widened(self, matrix: sparse.csr_array) -> sparse.csr_array:
         return sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), shape=(matrix.shape[0], self.size))
+
+
+def never_empty(cliques: Cliques, table: Table) -> Integers:
+    """Return the cells of the cube that hold somebody in every table with the true cliques. No other is a finding."""
+    table = table.listed()
+    assert table.cells is not None
+    least = np.zeros(len(table.cells), dtype=np.int64)
+    for sign, margins in ((1, cliques.margins), (-1, cliques.separators)):
+        for margin in margins:
+            least += sign * table.margin(margin).ravel()[cell_numbers(table.cells, margin, cliques.shape(margin))]
+    return table.cells[least > 0].astype(np.int64)
 
 
 def counts_at(table: Table, cells: np.ndarray) -> Integers:

@@ -15,7 +15,7 @@ from disclosure.protection.checking import audit_draft
 from disclosure.protection.draft import Draft
 from disclosure.protection.refusals import Impossible
 from disclosure.protection.suppression.cheapest import MOST_ITEMS
-from disclosure.protection.suppression.clique_cells import CliqueCells
+from disclosure.protection.suppression.clique_cells import CliqueCells, never_empty
 from disclosure.protection.suppression.demands import Exposure
 from disclosure.protection.suppression.moves import NOBODY
 from disclosure.protection.suppression.obstacles import obstacle
@@ -29,6 +29,7 @@ from disclosure.tables.table import Integers, Mask
 
 _MOST_ROUNDS = 30
 _FRESH_ROUNDS = 4
+_CELLS_AUDITED_FIRST = 2_500
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +74,10 @@ def suppress(
     nothing = np.zeros(0, dtype=np.int64)
     no_groups = Groups(draft.nodes[:0], nothing, nothing, nothing.astype(bool))
     exposure = Exposure(draft.nodes[:0], no_groups, sparse.csr_array((0, len(stay)), dtype=np.int64))
-    if draft.cliques.joined and (draft.request.sensitive or not _prints_every_cell(draft)):
+    if _audits_first(draft):
         exposure = _widened(exposure, draft, None, control) or exposure
+    elif draft.cliques.joined and not draft.cliques.whole:
+        exposure = replace(exposure, cells=never_empty(draft.cliques, draft.request.table))
     found = None
     for turn in range(_MOST_ROUNDS):
         # A small problem is solved afresh, which hides least. A large one would bring out something new each time.
@@ -116,15 +119,22 @@ def _solved(
 
 
 def _prints_every_cell(draft: Draft) -> bool:
-    return any(len(margin) == len(draft.request.columns) for margin in draft.sheets)
+    """Say whether the cells of the cliques are all figures."""
+    return int((draft.cliques.cells(draft.nodes[draft.printed]) >= 0).sum()) == draft.cliques.size
+
+
+def _audits_first(draft: Draft) -> bool:
+    """Knowing every need from the start hides least. In a large table it is quicker to see what the pattern leaves."""
+    small = draft.cliques.size <= _CELLS_AUDITED_FIRST
+    return draft.cliques.joined and (bool(draft.request.sensitive) or (small and not _prints_every_cell(draft)))
 
 
 def _further_exposure(exposure: Exposure, found: Suppression, control: Control) -> Exposure | None:
     """Return what the pattern itself has brought out, with all that was known, or None if that is nothing.
 
     A secondary amount may belong to the firm that it is to cover. Hiding the total of an empty group makes it one that
-    may have members. Secondary counts make new remainders. And the cells of interwoven tables are audited only now,
-    when most have room.
+    may have members. Secondary counts make new remainders. And the unprinted cells of large tables are audited only
+    now, when most have room.
     """
     draft = found.draft
     sums = outsider.telling_sums(draft)
@@ -132,7 +142,8 @@ def _further_exposure(exposure: Exposure, found: Suppression, control: Control) 
         return replace(exposure, sums=sparse.vstack([exposure.sums, sums], format="csr"))
     adding = (outsider.is_informed(draft) or draft.request.settings.small_sums) and draft.request.decimals is None
     overlaid = draft.request.settings.overlap is not None
-    if draft.request.sensitive or overlaid or not draft.cliques.joined or (adding and draft.hidden.any()):
+    unseen = not draft.cliques.joined or not (_audits_first(draft) or _prints_every_cell(draft))
+    if draft.request.sensitive or overlaid or unseen or (adding and draft.hidden.any()):
         return _widened(exposure, draft, found.hints(), control)
     return None
 

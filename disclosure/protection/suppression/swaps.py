@@ -24,7 +24,6 @@ _MEMBERS = 5  # of a figure, the largest first
 _MOST_MEMBERS = 200  # that are kept to take amounts from
 _OUTSIDERS = 200  # who might join a figure
 _PAIRS = 3
-_MOST_CELLS = 1_200  # in one part
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,24 +82,23 @@ class SwapCells:
         return sparse.csr_array((0, self.size), dtype=np.int64)
 
     def cutter(self, equations: Equations, homes: Integers, needs: Needs) -> Cutter:
-        """`homes` has the nodes at which each need's cells were chosen. Needs of one table share a part."""
-        places, tables = locate(homes, self.near), kept_axes(self.variables, homes)[1]
+        """`homes` has the nodes at which each need's cells were chosen. Needs with the same share a part.
+
+        Larger parts would have mostly fractional moves. A need that fails gets its own cells, and last only one.
+        """
+        places = locate(homes, self.near)
 
         def parts(waiting: Integers, attempt: int) -> list[Part]:
-            if attempt:  # each alone, with all its own cells, which can always rise
-                own = (equations.matrix[[item]].indices[:_MOST_CELLS] for item in needs.items[waiting].tolist())
-                pairs = zip(waiting.tolist(), own, strict=True)
-                return [Part(np.array([need]), cells) for need, cells in pairs if attempt == 1]
-            found, cells, start = [], np.zeros(0, dtype=np.int64), 0
-            order = waiting[np.lexsort((places[waiting], tables[waiting]))]
-            for end, need in enumerate(order.tolist(), 1):
-                cells = np.union1d(cells, self.chosen[places[need]])
-                following = order[end] if end < len(order) else -1
-                apart = following < 0 or tables[following] != tables[need]
-                if apart or (len(cells) > _MOST_CELLS and places[following] != places[need]):
-                    found.append(Part(order[start:end], cells))
-                    cells, start = cells[:0], end
-            return found
+            if not attempt:
+                order = waiting[np.argsort(places[waiting], kind="stable")]
+                groups = np.split(order, np.flatnonzero(np.diff(places[order])) + 1)
+                return [Part(group, self.chosen[places[group[0]]]) for group in groups]
+            if attempt > 2:
+                return []
+            own = equations.matrix[needs.items[waiting]]
+            lists = np.split(own.indices, own.indptr[1:-1])
+            most = _MOST_MEMBERS if attempt == 1 else 1
+            return [Part(waiting[row : row + 1], cells[:most]) for row, cells in enumerate(lists)]
 
         return parts
 

@@ -33,10 +33,11 @@ class Tiling:
     def parts(self, needs: Integers, attempt: int) -> list[Part]:
         every = np.arange(len(self.equations.cells))
         whole = self._entries(every)
-        if whole <= LIMITS[1]:
-            return [] if attempt else [Part(needs, every)]
-        if attempt >= len(LIMITS):
-            return []
+        widest = 0 if whole <= LIMITS[1] else len(LIMITS) - 1
+        if attempt > widest:
+            return self._single_cells(needs) if attempt == widest + 1 else []
+        if not widest:
+            return [Part(needs, every)]
         sides = self._sides(LIMITS[attempt])
         anchors, blocks = self._anchors(self.items[needs]), []
         numbers = np.zeros(anchors.shape, dtype=np.int64)
@@ -48,6 +49,12 @@ class Tiling:
         groups = np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)
         boxes = ([own[number] for own, number in zip(blocks, numbers[group[0]], strict=True)] for group in groups)
         return [Part(needs[group], self._cells(box)) for group, box in zip(groups, boxes, strict=True)]
+
+    def _single_cells(self, needs: Integers) -> list[Part]:
+        """Where rounding has found no move in whole numbers, adding people to one cell still is one."""
+        anchors = self._anchors(self.items[needs])
+        anchors[anchors >= [variable.size for variable in self.cliques.variables]] = 0
+        return [Part(needs[row : row + 1], self._cells(list(nodes[:, None]))) for row, nodes in enumerate(anchors)]
 
     def _entries(self, cells: Integers) -> int:
         touched = np.zeros(self.equations.columns.shape[1], dtype=bool)
