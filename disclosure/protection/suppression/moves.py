@@ -18,6 +18,7 @@ MOVES, SEED, DOUBTS, INSIDER, STAMP = range(5)
 # Moves keep clear of secondary figures, so that those can be printed again, and of lone contributors.
 _TIE_BREAK, _SECONDARY, _LONE = 1e-6, 2e-3, 1e-2
 _DIVES = 40
+_DIVING_WORK = 100_000_000
 _TRIES = 3
 _RECALLED = 40
 
@@ -165,9 +166,10 @@ def _find(
         status = solve(tableau, tolerance)
         if status == NO_MOVE:
             return False
+        end = tableau.work[0] + _DIVING_WORK
         for _ in range(_DIVES):
             variable = _fraction(tableau, pool, attempt) if items.whole and status == SOLVED else -1
-            if variable < 0:
+            if variable < 0 or tableau.work[0] > end:
                 break
             status = _round(tableau, variable, tolerance)
         if status == SOLVED and not (items.whole and _fraction(tableau, pool, 0) >= 0):

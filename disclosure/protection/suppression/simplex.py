@@ -1,4 +1,4 @@
-"""The cheapest move in fractions, by the dual simplex method on a dense tableau. Written for `Kernel`.
+"""A nearly cheapest move in fractions, by the dual simplex method on a dense tableau. Written for `Kernel`.
 
 Each variable has a range, and a cost for each unit that it rises or falls from zero. Each row of the tableau gives a
 basic variable in terms of the nonbasic ones. A variable is *in kilter* when its value is the best one at its price
@@ -15,9 +15,12 @@ from typing import NamedTuple
 from disclosure.bounds.compiler import Array
 
 SOLVED, NO_MOVE, GAVE_UP = 0, 1, 2
-# A cost below this only breaks ties, so a basic variable that has it is left wherever its range allows.
-NEGLIGIBLE = 1e-4
 
+# A basic variable with a smaller cost is left wherever its range allows. The second holds once a search grows long.
+_NEGLIGIBLE, _NEGLIGIBLE_IN_HASTE = 1e-4, 0.1
+_PATIENCE = 600_000
+# Prices this close count as equal, so that a pivot can be chosen which keeps the tableau whole and sparse.
+_PLAY = 0.03
 _ZERO = 1e-9
 _SMALLEST_PIVOT = 1e-6
 
@@ -33,6 +36,7 @@ class Tableau(NamedTuple):
     falling: Array
     values: Array
     prices: Array
+    norms: Array  # the sum of the squares of each row
     in_row: Array  # room for the columns in which the pivot's row is not zero
     work: Array  # one entry, which counts the numbers that were touched
 
@@ -56,11 +60,13 @@ def restart(tableau: Tableau) -> None:
 
 def solve(tableau: Tableau, tolerance: float) -> int:
     """Go on from the present values and prices, which stay valid when the range of a basic variable shrinks."""
+    patient_until = tableau.work[0] + _PATIENCE
     for _ in range(200 + 2 * len(tableau.basic)):
-        row, way = _worst_row(tableau, tolerance)
+        negligible = _NEGLIGIBLE if tableau.work[0] < patient_until else _NEGLIGIBLE_IN_HASTE
+        row, way = _leaving(tableau, tolerance, negligible)
         if row < 0:
             return SOLVED
-        if not _step(tableau, row, way, tolerance):
+        if not _step(tableau, row, way, tolerance, negligible):
             return NO_MOVE
     return GAVE_UP
 
@@ -74,28 +80,27 @@ def _best_value(price: float, lower: float, upper: float, rising: float, falling
     return min(max(0.0, lower), upper)
 
 
-def _worst_row(tableau: Tableau, tolerance: float) -> tuple[int, float]:
-    """Return the row that is furthest out of kilter, or -1, and 1 if its value is too high or -1 if too low."""
+def _leaving(tableau: Tableau, tolerance: float, negligible: float) -> tuple[int, float]:
+    """Return the shortest row that is out of kilter, or -1, and 1 if its value is too high or -1 if too low."""
     basic, values, lower, upper = tableau.basic, tableau.values, tableau.lower, tableau.upper
     rising, falling, prices = tableau.rising, tableau.falling, tableau.prices
-    worst, way, furthest = -1, 0.0, 0.0
+    found, way, shortest = -1, 0.0, math.inf
     for row in range(len(basic)):
         variable = basic[row]
         value, least, most = values[variable], lower[variable], upper[variable]
-        if value == 0 and least <= 0 <= most:
+        if (value == 0 and least <= 0 <= most) or tableau.norms[row] >= shortest:
             continue
         beyond = max(value - most, least - value)
-        if beyond <= tolerance and rising[variable] >= NEGLIGIBLE:
+        if beyond <= tolerance and rising[variable] >= negligible:
             price, up, down = prices[variable], rising[variable], falling[variable]
             least, most = (
                 _best_value(price, least, most, up, down, -1.0),
                 _best_value(price, least, most, up, down, 1.0),
             )
-        distance = max(value - most, least - value)
-        if distance > tolerance and distance > furthest:
-            worst, furthest = row, distance
+        if max(value - most, least - value) > tolerance:
+            found, shortest = row, tableau.norms[row]
             way = 1.0 if value > most else -1.0
-    return worst, way
+    return found, way
 
 
 def _own_limit(tableau: Tableau, variable: int, way: float, tolerance: float) -> float:
@@ -108,36 +113,53 @@ def _own_limit(tableau: Tableau, variable: int, way: float, tolerance: float) ->
     return float(-tableau.falling[variable] if way > 0 else tableau.rising[variable])
 
 
-def _step(tableau: Tableau, row: int, way: float, tolerance: float) -> bool:
-    """Return False if the row's price can change for ever, which proves that nothing brings it into its range."""
+def _price_limit(value: float, lower: float, upper: float, rising: float, falling: float, rate: float) -> float:
+    """Return the price at which a nonbasic variable would rather move, if its price changes at this rate."""
+    if rate > _SMALLEST_PIVOT and value < upper:
+        return -falling if value < 0 else rising
+    if rate < -_SMALLEST_PIVOT and value > lower:
+        return rising if value > 0 else -falling
+    return rate * math.inf
+
+
+def _entering(tableau: Tableau, row: int, way: float, count: int, longest: float) -> tuple[int, float, float]:
+    """Return a column that stops the row's price before `longest`, or -1, with the step and the column's new price.
+
+    Of those that stop it almost as early, the best has an entry of 1 or -1, and room to take up all that is amiss.
+    """
     entries, nonbasic, values, prices = tableau.entries, tableau.nonbasic, tableau.values, tableau.prices
-    lower, upper, rising, falling, in_row = (
-        tableau.lower,
-        tableau.upper,
-        tableau.rising,
-        tableau.falling,
-        tableau.in_row,
-    )
+    lower, upper, rising, falling = tableau.lower, tableau.upper, tableau.rising, tableau.falling
+    start, leaving = row * len(nonbasic), tableau.basic[row]
+    amiss = max(values[leaving] - upper[leaving], lower[leaving] - values[leaving])
+    amiss = amiss if amiss > 0 else abs(values[leaving])
+    step, entering, price, best = longest, -1, 0.0, -1.0
+    for choosing in range(2):
+        for place in range(count if step < longest or not choosing else 0):
+            column = tableau.in_row[place]
+            one, rate = nonbasic[column], -way * entries[start + column]
+            limit = _price_limit(values[one], lower[one], upper[one], rising[one], falling[one], rate)
+            own = max(0.0, (limit - prices[one]) / rate)
+            step = min(step, own)
+            if choosing and own <= step + _PLAY:
+                room = upper[one] - values[one] if rate > 0 else values[one] - lower[one]
+                merit = min(abs(rate), 1 / abs(rate)) * min(1.0, room * abs(rate) / amiss) - 0.1 * (own - step) / _PLAY
+                if merit > best:
+                    best, entering, price = merit, column, limit
+    return entering, step, price
+
+
+def _step(tableau: Tableau, row: int, way: float, tolerance: float, negligible: float) -> bool:
+    """Return False if the row's price can change for ever, which proves that nothing brings it into its range."""
+    entries, nonbasic, prices, in_row = tableau.entries, tableau.nonbasic, tableau.prices, tableau.in_row
     width, leaving = len(nonbasic), tableau.basic[row]
-    start, limit = row * width, _own_limit(tableau, leaving, way, tolerance)
-    step, entering, count = abs(limit - prices[leaving]), -1, 0
+    start, count = row * width, 0
     for column in range(width):
         if entries[start + column] != 0:
             in_row[count] = column
             count += 1
-    for place in range(count):
-        column = in_row[place]
-        variable, rate = nonbasic[column], -way * entries[start + column]
-        if rate > _SMALLEST_PIVOT and values[variable] < upper[variable]:
-            end = -falling[variable] if values[variable] < 0 else rising[variable]
-        elif rate < -_SMALLEST_PIVOT and values[variable] > lower[variable]:
-            end = rising[variable] if values[variable] > 0 else -falling[variable]
-        else:
-            continue
-        own = max(0.0, (end - prices[variable]) / rate)
-        if own < step:
-            step, entering, limit = own, column, end
-    tableau.work[0] += width + len(tableau.basic) + 4 * count
+    limit = _own_limit(tableau, leaving, way, tolerance)
+    entering, step, price = _entering(tableau, row, way, count, abs(limit - prices[leaving]))
+    tableau.work[0] += width + len(tableau.basic) + 8 * count
     if step == math.inf:
         return False
     for place in range(count):
@@ -146,12 +168,12 @@ def _step(tableau: Tableau, row: int, way: float, tolerance: float) -> bool:
         prices[leaving] = limit
         return True
     prices[leaving] += way * step
-    prices[nonbasic[entering]] = limit
-    least, most = lower[leaving], upper[leaving]
-    if rising[leaving] < NEGLIGIBLE:
+    prices[nonbasic[entering]] = price
+    least, most, rising = tableau.lower[leaving], tableau.upper[leaving], tableau.rising[leaving]
+    if rising < negligible and abs(limit) == math.inf:
         value = most if way > 0 else least
     else:
-        value = _best_value(prices[leaving], least, most, rising[leaving], falling[leaving], way)
+        value = _best_value(prices[leaving], least, most, rising, tableau.falling[leaving], way)
     _pivot(tableau, row, entering, count, min(max(value, least), most))
     return True
 
@@ -164,8 +186,11 @@ def _pivot(tableau: Tableau, row: int, column: int, count: int, value: float) ->
     pivot = entries[start + column]
     change = (value - values[leaving]) / pivot
     entries[start + column] = -1.0
+    norm = 0.0
     for place in range(count):
         entries[start + in_row[place]] /= -pivot
+        norm += entries[start + in_row[place]] * entries[start + in_row[place]]
+    tableau.norms[row] = norm
     touched = 0
     for other in range(len(basic)):
         at = other * width
@@ -173,9 +198,13 @@ def _pivot(tableau: Tableau, row: int, column: int, count: int, value: float) ->
         if factor != 0 and other != row:
             values[basic[other]] += factor * change
             entries[at + column] = 0.0
+            norm = tableau.norms[other] - factor * factor
             for place in range(count):
-                entry = entries[at + in_row[place]] + factor * entries[start + in_row[place]]
+                old = entries[at + in_row[place]]
+                entry = old + factor * entries[start + in_row[place]]
+                norm += entry * entry - old * old
                 entries[at + in_row[place]] = entry if abs(entry) > _ZERO else 0.0
+            tableau.norms[other] = norm
             touched += count
     values[entering] += change
     values[leaving] = value

@@ -24,9 +24,10 @@ from disclosure.tables.table import Integers
 FIRST, BETTER = "Choosing figures to hide", "Looking for fewer figures to hide"
 
 # A unit of work is a number touched, which takes about a nanosecond.
-_LEAST_WORK = 1_000_000_000
-_WORK_FOR_FIRST = 1.0  # further work for each unit that the first pattern took
-_STEPS_A_FIGURE = 100
+_LEAST_WORK = 700_000_000  # for improving, shared among the parts
+_WORK_A_NEED = 100_000  # and so much more for each need
+_PRUNING_WORK = 200_000_000  # for one part, and a million more for each of its needs
+_PATIENCE = 12  # fruitless rounds, shared among the parts
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,7 @@ class _Task:
     window: Window
     known: sparse.csr_array | None = None  # the moves of a safe pattern, which is then to be improved
     work: int = 0
+    patience: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +44,6 @@ class _Outcome:
     unmet: Integers
     insiders: Integers  # against whom each unmet need failed
     minimal: bool
-    work: int
 
 
 def find_pattern(problem: Problem, control: Control, earlier: sparse.csr_array | None = None) -> Pattern:
@@ -124,13 +125,13 @@ def _improve(problem: Problem, windows: list[Window], outcomes: list[_Outcome], 
     uses = np.zeros(len(problem.values), dtype=np.int64)
     for window, outcome in zip(windows, outcomes, strict=True):
         uses[window.items] += _used(outcome)
-    total = sum(outcome.work for outcome in outcomes)
-    factor = _WORK_FOR_FIRST + _LEAST_WORK / total
+    patience = max(2, _PATIENCE // len(windows))
+    work_a_need = _WORK_A_NEED + _LEAST_WORK // len(problem.needs)
     for batch in _batches(problem, len(windows)):
         tasks = []
         for window, outcome in ((windows[place], outcomes[place]) for place in batch):
             others = uses[window.items] - _used(outcome)
-            tasks.append(_Task(_given(window, others), outcome.moves, max(1, int(factor * outcome.work))))
+            tasks.append(_Task(_given(window, others), outcome.moves, 1 + work_a_need * len(window.needs), patience))
         for place, better in zip(
             batch, _perform(tasks, control, _reporter(control, BETTER, windows, batch)), strict=True
         ):
@@ -158,10 +159,10 @@ def _work_on(task: _Task, control: Control | None = None, report: Callable[[floa
     search.report = None if task.known is None else report
     with suppress(Stopped):
         if task.work:
-            search.improve(_STEPS_A_FIGURE * int((search.hidden & ~task.window.given).sum()), task.work)
+            search.improve(task.work, task.patience)
         search.report = None
-        minimal = search.prune()
-    return _Outcome(search.moves(), unmet, insiders, minimal, search.work)
+        minimal = search.prune(_PRUNING_WORK + 10**6 * len(task.window.needs))
+    return _Outcome(search.moves(), unmet, insiders, minimal)
 
 
 def _perform(tasks: Sequence[_Task], control: Control, report: Callable[[float], None]) -> Iterator[_Outcome]:

@@ -19,6 +19,7 @@ from disclosure.protection.suppression.simplex import Tableau
 from disclosure.tables.table import Integers, Mask, Reals
 
 _KERNEL = Kernel(search.run, also=(moves, simplex))
+_ENDLESS = 2**62
 _WORK_A_CALL = 50_000_000
 # Rounding errors and fill-in are cleared after so many times the work of writing the tableau anew.
 _REFRESH = 200
@@ -87,7 +88,8 @@ class Search:
         self.report: Callable[[float], None] | None = None  # is told what share of a task is done
         size, needs, (rows, cells) = len(window.items), window.needs, window.sums.shape
         reals = np.zeros((6, rows + cells))
-        self.tableau = Tableau(np.zeros(rows * cells), _zeros(rows), _zeros(cells), *reals, _zeros(cells), _zeros(1))
+        basis = np.zeros(rows * cells), _zeros(rows), _zeros(cells)
+        self.tableau = Tableau(*basis, *reals, np.zeros(rows), _zeros(cells), _zeros(1))
         self._refreshed = 0
         self._refresh()
         noise = 1 + np.random.default_rng(0).random(size)
@@ -130,15 +132,23 @@ class Search:
         self.items.open[:] = hidden
         return self._run(TEST, np.arange(len(self.window.needs)))
 
-    def prune(self) -> bool:
+    def prune(self, work: int = _ENDLESS) -> bool:
         """Print each secondary item again, dearest first, if it can be. Say whether all that stay are surely needed."""
-        return self._run(PRUNE, np.argsort(-self.window.prices, kind="stable"))
+        order = np.argsort(-self.window.prices, kind="stable")
+        return self._run(PRUNE, order[(self.hidden & ~self.window.given)[order]], work)
 
-    def improve(self, steps: int, work: int) -> None:
-        """Stops at whichever limit comes first. The pattern is safe even if the control stops it."""
-        self._run(IMPROVE, _zeros(steps), work)
+    def improve(self, work: int, patience: int) -> None:
+        """Go on until the work is spent, or for `patience` rounds without a gain. The pattern is safe at any stop."""
+        report, start, fruitless = self.report, self.work, 0
         self.report = None
-        self._run(POLISH, _zeros(steps // 8), 1 + work // 8)
+        steps = _zeros(10 + 2 * int((self.hidden & ~self.window.given).sum()))
+        while fruitless < patience and self.work < start + work:
+            before = self.cost
+            self._run(IMPROVE, steps, min(start + work - self.work, 1 + work // 8))
+            fruitless = 0 if self.cost < before else fruitless + 1
+            if report is not None:
+                report(min(1.0, (self.work - start) / work))
+        self._run(POLISH, steps, 1 + work // 8)
 
     def failures(self) -> tuple[Integers, Integers]:
         """Return the needs that are not met, and the lone contributor against whom each failed."""
@@ -154,7 +164,7 @@ class Search:
         entries = self.pool.amounts[: starts[-1]], self.pool.items[: starts[-1]], starts
         return sparse.csr_array(entries, shape=(len(starts) - 1, len(self.window.items)))
 
-    def _run(self, task: int, queue: Integers, work: int = 2**62) -> bool:
+    def _run(self, task: int, queue: Integers, work: int = _ENDLESS) -> bool:
         end, doubts, length = self.work + work, int(self.pool.tally[DOUBTS]), len(queue)
         while len(queue) and self.work < end:
             self.control.check()
@@ -168,7 +178,7 @@ class Search:
             queue = queue[kernel(*arguments) :]
             if self.report is not None:
                 self.report(min(1.0, max(1 - len(queue) / length, 1 - (end - self.work) / work)))
-        return doubts == int(self.pool.tally[DOUBTS])
+        return not len(queue) and doubts == int(self.pool.tally[DOUBTS])
 
     def _tidy(self) -> None:
         pool, witnesses = self.pool, self.wants.witnesses
@@ -182,6 +192,7 @@ class Search:
         tableau, (rows, cells) = self.tableau, self.window.sums.shape
         self.window.sums.astype(float).toarray(out=tableau.entries.reshape(rows, cells))
         tableau.nonbasic[:], tableau.basic[:] = np.arange(cells), cells + np.arange(rows)
+        tableau.norms[:] = self.window.sums.power(2).sum(axis=1)
         self._refreshed = self.work
 
 
