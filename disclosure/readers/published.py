@@ -77,7 +77,7 @@ def read_publication(sources: Source | Sequence[Source], settings: Settings) -> 
     check_options(tables, settings)
     meaning = interpret(tables, settings)
     log = Log([line for table in tables for line in table.account])
-    ranges = _in_units(meaning)
+    ranges = _in_units(meaning, _tolerance(settings.tolerance, meaning.whole))
     tables, found = families(tables, [files[place] for place in counts], ranges, settings, log)
     parts = [_linked(family, tables, ranges, meaning, settings, log) for family in found]
     publication = parts[0]
@@ -118,14 +118,14 @@ def _linked(
     return replace(publication, release=release, origins=replace(publication.origins, ratios=origins))
 
 
-def _in_units(meaning: Meaning) -> list[Ranges]:
-    """Amounts are scaled to their last printed place, within half of which they are taken to be true."""
+def _in_units(meaning: Meaning, tolerance: Number | None) -> list[Ranges]:
+    """Amounts are scaled to their last printed place, and may be off by half of that, or by the tolerance."""
     ranges = [one.ranges() for one in meaning.readings]
     if meaning.whole:
         return ranges
     places = [min(decimal_places(reading.value for reading in one.distinct), MAX_DECIMALS) for one in meaning.readings]
     unit = 10.0 ** max(places)
-    halves = [unit / 10**own / 2 for own in places]
+    halves = [unit * max(float(tolerance or 0), 0.5 / 10**own) for own in places]
     return [
         (np.where(lower < 0, lower * unit - half, np.maximum(lower * unit - half, 0)), upper * unit + half)
         for (lower, upper), half in zip(ranges, halves, strict=True)

@@ -88,6 +88,11 @@ def test_a_subtotal_that_nearly_adds_up_asks_for_the_rounding():
     assert bounds(text, "Cedar", rounding="nearest:5") == (1, 9)
 
 
+def test_a_tolerance_lets_amounts_nearly_add_up():
+    text = "area,n|Ash,30.4|Birch,50.0|Total East,80.0|Cedar,x|Dale,41.0|Total West,43.0"
+    assert bounds(text, "Cedar", magnitude=True, tolerance=0.5) == (1, 3)
+
+
 def test_a_ratio_that_fits_no_formula_leaves_the_decision_open_until_it_is_ignored():
     assert [warning.certain for warning in read(STRANGE).warnings] == [False]
     assert not read(STRANGE, ignore="perc*").warnings

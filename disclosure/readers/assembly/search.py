@@ -90,7 +90,7 @@ def find_formula(
         fits = formula.match.confirmed(tried if part_ is not None else 50 * tried)
         # A change from one column to the next is cue enough, if no figure speaks against it.
         neighbours = form == forms[0] and form.change and [part_, whole_] == order[:2]
-        fits = fits or (neighbours and formula.match.chance < 0 and not formula.match.missed.any())
+        fits = fits or (neighbours and not formula.match.missed.any())
         if (fits or stated is not None) and len(formula.used) and (best is None or _rank(formula) < _rank(best)):
             best = formula
         if best is not None and not best.match.missed.any() and best.match.chance < 5 * BEYOND_CHANCE:
