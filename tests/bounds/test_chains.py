@@ -72,7 +72,7 @@ def test_chains_alone_reach_and_prove_every_bound(seed):
     tables = tables_of(release)
     ledger, free = loosely_bounded(release)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(walks, "affordable", lambda _: [200, 100_000])
+        patch.setattr(walks, "affordable", lambda *_: [200, 100_000])
         walks.chains(ledger, free)
     assert_exact(release, ledger, [tables.min(axis=0), tables.max(axis=0)])
 
@@ -88,7 +88,7 @@ def test_chains_find_a_first_table_exactly_when_there_is_one(seed):
     fitting, ledger = len(tables_of(release)), Ledger(on_the_cube(release).program, Control())
     assume((ledger.proved[0] <= ledger.proved[1]).all())
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(first, "affordable", lambda _: [200, 100_000])
+        patch.setattr(first, "affordable", lambda *_: [200, 100_000])
         try:
             first.first_by_chains(ledger)
         except Infeasible:
@@ -99,6 +99,7 @@ def test_chains_find_a_first_table_exactly_when_there_is_one(seed):
 @pytest.mark.parametrize("seed", [0, 1])
 def test_neighbourhoods_alone_agree_with_chains(monkeypatch, seed):
     monkeypatch.setattr(neighbourhoods, "_SMALLEST", 12)
+    monkeypatch.setattr(neighbourhoods, "_MANY", 2)
     release = tree_publication(seed, LARGE, mean=2)
     expected, (ledger, free) = solve(release).proved, loosely_bounded(release)
     ledger.wanted[:] = np.arange(ledger.program.size) % 19 == 0

@@ -29,7 +29,7 @@ def first_by_chains(ledger: Ledger) -> None:
     state = new_state(net)
     state.owed[:] = block.program.rhs
     order = np.argsort(np.diff(net.row_starts), kind="stable")
-    for patience in affordable(len(free)):
+    for patience in affordable(len(free), lambda: int(np.count_nonzero(state.owed))):
         rows = flat(order[state.owed[order] != 0])
         while len(rows):
             ledger.pause(STAGE)

@@ -21,6 +21,7 @@ _FEW_WAYS = 4
 _LONG_ROW, _SAMPLE = 128, 12
 _FIRST_PATIENCE = 100
 _RETRIES = 6
+_ZIGZAG = 64
 _MAX_CHAINS = 20_000
 _AMPLE = 2**20
 _LAST_BIT = 2**61
@@ -286,10 +287,13 @@ def walk(net: Net, state: State, goal: int, enough: int, patience: int) -> int:
     """Repeat the push `goal`, chain by chain, `enough` times or as often as it has room. Return how that ended."""
     state.counts[RANDOM] = goal * 7_919 + patience & 0x7FFFFFFF
     spare = max(0, net.room[goal] - enough)
-    for _ in range(_MAX_CHAINS):
+    for made in range(_MAX_CHAINS):
         wanted = state.left[goal] - spare
         if wanted <= 0:
             return FOUND
+        # Large counts can zigzag, with chain after chain through the same few variables.
+        if made > _ZIGZAG + state.counts[MOVED]:
+            break
         state.trail[0] = goal
         state.counts[DEPTH] = 1
         make(net, state, goal, 1)

@@ -5,7 +5,6 @@ only the equations that lie wholly inside, it is a relaxation, and proves. With 
 outside held still, it gives tables that fit.
 """
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -26,27 +25,47 @@ from disclosure.tables.table import Integers
 STAGE = "Solving the neighbourhood of each figure"
 _SMALLEST, _WIDENING = 150, 4
 _LARGEST_SEARCHED = 3_000
+_WHOLE_GAP = 2  # whole numbers seldom stop a bound further short of the linear one
+_MANY = 0.02  # open bounds a variable
 _WORK = 1.0
 
 
 def bound_nearby(ledger: Ledger, free: Block) -> None:
     """`free` is the block of the short equations over all variables that can move."""
-    for target in open_targets(ledger, free.variables):
-        for near in _widening(free.program, np.array([target.place]), ledger.control):
-            if not ledger.is_open(target.variable, target.side):
-                break
-            held, relaxed = _blocks(free.program, near)
-            own = replace(target, place=int(np.searchsorted(near, target.place)))
-            workers = (partial(_prove, ledger, relaxed), partial(_attain, ledger, held, free.variables[near]))
-            for worker in workers:
-                work_through(ledger, [own], [worker], Method.WINDOW, STAGE)
-            if len(near) <= _LARGEST_SEARCHED and ledger.program.integral:
-                work_through(ledger, [own], [partial(_refute, ledger, relaxed)], Method.WINDOW, STAGE)
+    program, size = free.program, _SMALLEST
+    # Where many bounds are open, the smallest neighbourhoods cost more to set up than they settle.
+    if ledger.open(free.variables).sum() > _MANY * program.size:
+        size *= _WIDENING**2
+    while 2 * size < program.size:
+        waiting = ledger.open(free.variables).any(axis=0)
+        for seed in np.flatnonzero(waiting):
+            if waiting[seed] and ledger.open(free.variables[[seed]]).any():
+                core = _grown(program, np.array([seed]), size // _WIDENING, ledger.control)
+                near = _grown(program, core, size, ledger.control)
+                _settle(ledger, free, near, core[waiting[core]])
+                waiting[core] = False
+        size *= _WIDENING
+
+
+def _settle(ledger: Ledger, free: Block, near: Integers, chosen: Integers) -> None:
+    held, relaxed = _blocks(free.program, near)
+    variables, own = free.variables[near], np.isin(near, chosen)
+    for program, work in ((relaxed, _prove), (held, partial(_attain, ledger, variables))):
+        if targets := [target for target in open_targets(ledger, variables) if own[target.place]]:
+            worker = partial(work, Relaxation(program, ledger.control))
+            work_through(ledger, targets, [worker], Method.WINDOW, STAGE)
+    if len(near) <= _LARGEST_SEARCHED and ledger.program.integral:
+        close = [target for target in targets if np.ptp(distances(ledger, target)) <= _WHOLE_GAP]
+        work_through(ledger, close, [partial(_refute, ledger, relaxed)], Method.WINDOW, STAGE)
 
 
 def solve_nearby(program: Program, control: Control) -> Change | None:
     """Solve a program in which zero fits all but a few equations. Raises `Infeasible` where a relaxation does."""
-    for near in _widening(program, np.unique(program.matrix[np.flatnonzero(program.rhs)].indices), control):
+    near = np.unique(program.matrix[np.flatnonzero(program.rhs)].indices).astype(np.int64)
+    size = max(_SMALLEST, 2 * len(near))
+    while 0 < len(near) < size < program.size / 2:
+        near = _grown(program, near, size, control)
+        size = _WIDENING * len(near) if len(near) >= size else 0
         held, relaxed = _blocks(program, near)
         with suppress(Infeasible):
             if (solution := any_solution(held, control, work=_WORK)) is not None:
@@ -55,23 +74,19 @@ def solve_nearby(program: Program, control: Control) -> Change | None:
     return None
 
 
-def _widening(program: Program, seeds: Integers, control: Control) -> Iterator[Integers]:
-    """Yield sorted sets of variables around the seeds, until one is closed or too large to save much."""
-    near, size = seeds, max(_SMALLEST, 2 * len(seeds))
-    while 2 * size < program.size:
+def _grown(program: Program, near: Integers, size: int, control: Control) -> Integers:
+    """Return at least `size` sorted variables around these, or all that equations link them to."""
+    while len(near) < size:
         control.check()
         rows, inside = np.unique(program.column_entries(near)[0], return_counts=True)
-        lengths = program.matrix.indptr[rows + 1] - program.matrix.indptr[rows]
-        order = np.argsort((lengths - inside) / inside, kind="stable")
-        order = order[(lengths > inside)[order]]
+        outside = program.matrix.indptr[rows + 1] - program.matrix.indptr[rows] - inside
+        order = np.argsort(outside / inside, kind="stable")
+        order = order[outside[order] > 0]
         if not len(order):
-            yield near
-            return
-        taken = 1 + np.searchsorted(np.cumsum((lengths - inside)[order]), len(near) // 2)
+            break
+        taken = 1 + np.searchsorted(np.cumsum(outside[order]), len(near) // 2)
         near = np.union1d(near, program.matrix[rows[order[:taken]]].indices)
-        if len(near) >= size:
-            yield near
-            size = _WIDENING * len(near)
+    return near
 
 
 def _blocks(program: Program, near: Integers) -> tuple[Program, Program]:
@@ -83,22 +98,19 @@ def _blocks(program: Program, near: Integers) -> tuple[Program, Program]:
     return held, replace(held, matrix=held.matrix[whole], rhs=held.rhs[whole])
 
 
-def _prove(ledger: Ledger, relaxed: Program, target: Target) -> Finding:
-    relaxation = Relaxation(relaxed, ledger.control)
-    status = relaxation.maximize(unit_cost(relaxed.size, target.place, target.direction))
+def _prove(relaxation: Relaxation, target: Target) -> Finding:
+    status = relaxation.maximize(unit_cost(relaxation.program.size, target.place, target.direction))
     return Finding(relaxation.bound()) if status is Status.OPTIMAL else Finding()
 
 
-def _attain(ledger: Ledger, held: Program, variables: Integers, target: Target) -> Finding:
-    relaxation = Relaxation(held, ledger.control)
-    if relaxation.maximize(unit_cost(held.size, target.place, target.direction)) is not Status.OPTIMAL:
+def _attain(ledger: Ledger, variables: Integers, relaxation: Relaxation, target: Target) -> Finding:
+    if relaxation.maximize(unit_cost(len(variables), target.place, target.direction)) is not Status.OPTIMAL:
         return Finding()
     solution = improve(relaxation, target.place, target.direction, distances(ledger, target)[0])
     return Finding(change=None if solution is None else Change(variables, solution))
 
 
 def _refute(ledger: Ledger, relaxed: Program, target: Target) -> Finding:
-    """Whole numbers can stop a bound short of the linear one."""
     attained, proved = distances(ledger, target)
     further = confined(relaxed, target.place, target.direction, attained + 1, proved)
     answer = maximize(further, unit_cost(further.size, target.place, target.direction), ledger.control, _WORK)

@@ -1,5 +1,7 @@
 """The short equations over the variables that can move, in the form that the kernel reads."""
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
 from scipy import sparse
 
@@ -9,11 +11,15 @@ from disclosure.encoding import Program
 from disclosure.tables.table import Integers
 
 _PATIENCE = (200, 3_000, 30_000)
+_PUSHES_A_VARIABLE = 500
 
 
-def affordable(variables: int) -> list[int]:
-    """Return the pushes that a search may take, pass by pass. Past some number, a linear program is cheaper."""
-    return [patience for patience in _PATIENCE if patience <= max(_PATIENCE[0], 3 * variables)]
+def affordable(variables: int, waiting: Callable[[], int]) -> Iterator[int]:
+    """Yield the pushes that a search may take, pass by pass, while that costs less than linear programs would."""
+    yield _PATIENCE[0]
+    for patience in _PATIENCE[1:]:
+        if patience <= 3 * variables and 0 < waiting() * patience <= _PUSHES_A_VARIABLE * variables:
+            yield patience
 
 
 def net_of(program: Program) -> kernel.Net:

@@ -35,7 +35,7 @@ _Scratch = tuple[kernel.Check, kernel.State, kernel.Notes]
 def chains(ledger: Ledger, free: Block) -> None:
     """`free` is the block of the short equations over all variables that can move."""
     walks = _Walks(ledger, free)
-    for patience in affordable(len(walks.variables)):
+    for patience in affordable(len(free.variables), lambda: int(ledger.open(free.variables).sum())):
         if ledger.settled is not None:
             # A verdict mostly needs only a short step, and a bound can need thousands of chains.
             for side in (LOWER, UPPER):
