@@ -59,6 +59,11 @@ class Keys:
             nodes[~inner] = self.sums[rows[~inner] - self.cells, axis]
         return nodes
 
+    def cell(self, row: int) -> tuple[Hashable, ...]:
+        """Return the labels of a row, as `row` takes them."""
+        nodes = shown_nodes(self.variables, self.nodes(np.array([row])))[0]
+        return tuple(column.labels[node] for column, node in zip(shown_variables(self.variables), nodes, strict=True))
+
     def row(self, cell: Cell) -> int:
         nodes = find_nodes(self.variables, cell)
         inner = (nodes < self.shape).all()

@@ -15,7 +15,7 @@ FORMATS = {
     ".csv": "disclosure.reports.csv_file",
     ".json": "disclosure.reports.json_file",
     ".html": "disclosure.reports.html_file",
-    ".xlsx": "disclosure.reports.xlsx_file",
+    ".xlsx": "disclosure.reports.workbook.book",
     ".jj": "disclosure.reports.jj_file",
 }
 

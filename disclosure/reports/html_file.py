@@ -1,29 +1,37 @@
-"""A result as one page that needs no network: the decision, the findings, why, the figures and the record."""
+"""A result as one page that needs no network: the front to sign, the table, the findings, why, and the record."""
 
 import json
 import time
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
-from plotly.offline import get_plotlyjs
 
+from disclosure.errors import mention
 from disclosure.evidence import Explanation
 from disclosure.evidence.explaining.explanation import Argument, TwoTables
 from disclosure.evidence.statements.citations import MOST_SHOWN, number, times
 from disclosure.findings import Decision, Findings
 from disclosure.findings.rows import METHODS
-from disclosure.reports import plots
+from disclosure.reports import picture as pictures
+from disclosure.reports.account import bare
+from disclosure.reports.front import Released, front_of
+from disclosure.reports.listings import row_noun
 from disclosure.reports.pages import render
-from disclosure.reports.standings import most_telling, tally, worst_first
+from disclosure.reports.picture import Look, Picture, Reasons, Spot, Window
+from disclosure.reports.picture.excerpts import excerpts, left_out
+from disclosure.reports.standings import most_telling, worst_first
 from disclosure.reports.summary import Summary, summarize
 from disclosure.rules import Verdict
+from disclosure.settings import FLAGS
 
 # A list holds so many entries, rows times columns, which keeps the page far below 15 MB.
 _MOST_ENTRIES = 2_500
 _EXPOSED_EXPLAINED = 3  # and one of each other verdict
 _SECONDS_EACH, _SECONDS_IN_ALL = 2.0, 5.0
+_WINDOWS, _CELLS_EACH, _COLUMNS = 8, 1_000, 24
+_MOST_LIT, _SECONDS_TO_LIGHT = 100, 3.0  # cells whose figures light up
 _METHODS = {
     "none": "Nothing beyond what the release states",
     "propagation": "Adding and subtracting published figures",
@@ -41,20 +49,27 @@ _METHODS = {
 
 
 def write(result: Findings, stream: BinaryIO) -> None:
+    stream.write(report(result))
+
+
+def report(result: Findings, released: Released | None = None) -> bytes:
+    """Return the report of an audit or, with what was `released`, that of a release and its final audit."""
     summary = summarize(result, most=_MOST_ENTRIES // (len(result.variables) + 3))
-    explanations, figures = _explanations(result), _figures(result)
+    explanations = _explanations(result)
+    picture = pictures.picture_of(result, released.printing if released else None)
+    windows = excerpts(picture, _WINDOWS, _CELLS_EACH, _COLUMNS)
+    opening = picture.opening() if any(look.fails for look in picture.counts) else None
     methods = zip(METHODS, np.bincount(result.rows.methods, minlength=len(METHODS)).tolist(), strict=True)
-    page = render(
+    return render(
         "report.html",
         summary=summary,
         record=result.record,
         example=_example(result, summary, explanations),
-        noun="figure" if result.record.margins is None else "cell",
+        noun=row_noun(result),
         rows=len(result.rows),
-        tally=tally(result.rows),
-        small=len(result.small),
-        groups=len(result.groups),
-        sums=len(result.sums),
+        released=released,
+        front=front_of(result, released),
+        doubt=_doubt(result),
         findings=int(result.rows.findings.sum()),
         explanations=explanations,
         explainable=result.work is not None and not result.record.interrupted,
@@ -63,11 +78,36 @@ def write(result: Findings, stream: BinaryIO) -> None:
         changes=_changes,
         methods=[(name, _METHODS.get(name, ""), count) for name, count in methods if count],
         settings={name: json.dumps(value, ensure_ascii=False) for name, value in result.record.settings.items()},
-        figures=figures,
-        config=plots.CONFIG,
-        plotly=get_plotlyjs(),
+        picture=pictures.as_html(picture, windows, reasons=_reasons(picture, windows), selected=opening),
+        picture_style=pictures.style(),
+        picture_script=pictures.script(),
+        left_out=left_out(picture, windows),
+        explain_any=FLAGS.say(mention("explain")),
+        every_row=FLAGS.say(mention("out", "cells.csv")),
     )
-    stream.write(page)
+
+
+def _reasons(picture: Picture, windows: list[Window]) -> list[Reasons]:
+    """Explain the findings that are shown, the most serious first."""
+    order = [look for look in Look if look.fails or look in (Look.ALLOWED, Look.ALLOWED_SUM)]
+    spots: dict[str, tuple[int, Spot]] = {}
+    for window in windows:
+        for row, cells in zip(window.rows, window.cells, strict=True):
+            for column, cell in zip(window.columns, cells, strict=True):
+                if cell is not None and cell.looks and cell.looks[0] in order:
+                    spots.setdefault(cell.key, (order.index(cell.looks[0]), Spot(window.number, row, column)))
+    deadline, reasons = time.monotonic() + _SECONDS_TO_LIGHT, list[Reasons]()
+    for _, spot in sorted(spots.values())[:_MOST_LIT]:
+        if not reasons or time.monotonic() < deadline:
+            reasons.append(pictures.reasons_for(picture, spot, _SECONDS_EACH))
+    return reasons
+
+
+def _doubt(result: Findings) -> str:
+    """More time does not help where it is the file that leaves the decision open."""
+    if result.decision is not Decision.UNDECIDED or result.record.stopped or not result.record.warnings:
+        return ""
+    return "Something in the files could not be checked. Treat the release as not safe until that is settled."
 
 
 def _explanations(result: Findings) -> list[Explanation]:
@@ -84,7 +124,7 @@ def _explanations(result: Findings) -> list[Explanation]:
     deadline, explanations = time.monotonic() + _SECONDS_IN_ALL, []
     for row in chosen:
         if time.monotonic() < deadline:
-            found = result.work.explain(plots.cell_at(result, row), _SECONDS_EACH)
+            found = result.work.explain(rows.keys.cell(row), _SECONDS_EACH)
             explanations.append(replace(found, headline=found.headline + _broken_rule(result, row)))
     return explanations
 
@@ -126,15 +166,13 @@ def _changes(tables: TwoTables) -> list[tuple[str, str]]:
 
 def _example(result: Findings, summary: Summary, explanations: list[Explanation]) -> str | None:
     """One certain finding, for the reader who stops at the decision."""
-    if summary.decision is not Decision.UNSAFE:
+    warnings = sorted(result.record.warnings, key=lambda caution: not caution.certain)
+    first = next((listing for listing in summary.listings if listing.reason), None)
+    if warnings and (first is None or warnings[0].certain):
+        return FLAGS.say(bare(warnings[0].text))
+    if summary.decision is not Decision.UNSAFE or first is None:
         return None
     rows = result.rows
     if explanations and (rows.findings & ~np.isin(rows.verdicts, [Verdict.UNDECIDED, Verdict.PUBLISHED])).any():
         return explanations[0].headline
-    first = next(listing for listing in summary.listings if listing.reason)
     return f"{first.title.partition(':')[0]}: {first.sentences[0].replace(': value ', ' is ')}."
-
-
-def _figures(result: Findings) -> list[dict[str, Any]]:
-    figures = plots.heat_map(result), plots.intervals(result), plots.widths(result)
-    return [json.loads(figure.to_json()) for figure in figures]

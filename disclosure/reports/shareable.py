@@ -17,27 +17,22 @@ _FACTS = ("Table", "Margins", "Release", "Bounds", "Cross-check")
 
 def shareable_summary(result: Findings) -> bytes:
     """Return the summary as an HTML page."""
+    from disclosure.reports.front import rules
     from disclosure.reports.pages import render
-    from disclosure.reports.standings import tally
+    from disclosure.reports.picture.marks import Marks
     from disclosure.reports.summary import summarize
 
-    summary, record, groups = summarize(result, most=0), result.record, result.groups
-    findings = [(standing.name, count) for standing, count in tally(result.rows) if standing.finding]
-    findings += [
-        ("Small count in a margin", len(result.small)),
-        ("Disclosed group", int(groups.certain.sum())),
-        ("Undecided group", int((~groups.certain).sum())),
-    ]
-    if result.sums.are_findings:
-        certain = int(result.sums.certain.sum())
-        findings += [("Small sum", certain), ("Undecided sum", len(result.sums) - certain)]
+    summary, record = summarize(result, most=0), result.record
     facts = [(caption, text) for caption, text in summary.facts if caption in _FACTS]
+    said = rules(result, named=False)
+    if "known" in record.settings:
+        said.append("An outsider's prior knowledge was allowed for.")
     return render(
         "shareable.html",
         decision=summary.decision,
         warnings=summary.warnings,
-        findings=[(name, count) for name, count in findings if count],
-        facts=[*facts, ("Rules", _rules(result)), ("Version", f"disclosure {record.version}")],
+        findings=[(look.title, count) for look, count in Marks(result).counts.items() if look.fails],
+        facts=[*facts, ("Rules", " ".join(said)), ("Version", f"disclosure {record.version}")],
     )
 
 
@@ -52,19 +47,3 @@ def save_shareable(result: Findings, file: File) -> None:
     page = shareable_summary(result)
     with write_atomically(path, public=True) as stream:
         stream.write(page)
-
-
-def _rules(result: Findings) -> str:
-    settings = result.record.settings
-    rules = [] if result.rows.amounts else [f"Counts above 0 and below {result.record.threshold:,} are small."]
-    if settings.get("only_small") and not result.rows.amounts:
-        rules.append("An exposed count that is not small is no finding.")
-    if settings.get("small_sums") and not result.rows.amounts:
-        rules.append("A small sum of unprinted cells is a finding.")
-    if settings.get("sensitive"):
-        rules.append("Groups were checked for sharing one sensitive category.")
-    if "known" in settings:
-        rules.append("An outsider's prior knowledge was allowed for.")
-    if any(f"{side}_protection" in settings for side in ("lower", "upper", "sliding")):
-        rules.append("Protection levels were given.")
-    return " ".join(rules) or "The figures are amounts."

@@ -9,6 +9,7 @@ from disclosure.encoding import Route
 from disclosure.errors import Face
 from disclosure.findings import Decision, Findings
 from disclosure.phrases import counted
+from disclosure.reports.account import reading, unused
 from disclosure.reports.listings import Listing, listings, row_noun
 from disclosure.rules import Verdict
 from disclosure.settings import FLAGS
@@ -19,7 +20,7 @@ _DECISIONS = {Decision.SAFE: "Safe", Decision.UNSAFE: "Not safe", Decision.UNDEC
 
 @dataclass(frozen=True)
 class Summary:
-    """Every text is raw: whoever shows it escapes it. Only `listings`, `cautions` and `assumptions` can name a cell."""
+    """Every text is raw: whoever shows it escapes it. The headline, warnings, others and facts name no cell."""
 
     decision: Decision
     headline: str
@@ -28,8 +29,17 @@ class Summary:
     listings: tuple[Listing, ...]  # most serious first
     others: tuple[str, ...]  # the verdicts that are no findings, a line each
     facts: tuple[tuple[str, str], ...]  # a caption and its text
+    method: tuple[tuple[str, str], ...]  # the same, of how the bounds were found
+    reading: tuple[str, ...]  # what the files' rows and columns were taken for
+    unused: tuple[str, ...]  # and those that were not used
     assumptions: tuple[str, ...]
     seconds: float | None  # differs from run to run, so it belongs in no file
+
+    @property
+    def notes(self) -> tuple[tuple[str, tuple[str, ...]], ...]:
+        """Each list of sentences that has any, after its caption."""
+        every = (("Read", self.reading), ("Not used", self.unused), ("Assumed", self.assumptions))
+        return tuple((caption, notes) for caption, notes in every if notes)
 
 
 def summarize(result: Findings, most: int = 10, face: Face = FLAGS) -> Summary:
@@ -43,7 +53,10 @@ def summarize(result: Findings, most: int = 10, face: Face = FLAGS) -> Summary:
         found,
         _others(result),
         _facts(result),
-        tuple(map(face.say, (*_account(result), *result.record.assumptions))),
+        (("Route", f"{result.record.route}. {result.record.reason}"),),
+        reading(result.record.account, face),
+        unused(result.record.account, face),
+        tuple(map(face.say, result.record.assumptions)),
         None if result.work is None else result.work.seconds,
     )
 
@@ -97,7 +110,7 @@ def _extent(result: Findings) -> list[tuple[str, str]]:
     sides = [f"{variable.name} ({variable.size:,})" for variable in result.variables]
     if keys.listed is None:
         return [("Table", f"{' x '.join(sides)}: {counted(keys.cells, 'cell')}.")]
-    rows = f"Every hidden or rounded figure, and every cell of {_margins(cliques)}."
+    rows = f"Every hidden or rounded figure, and every cell of {named_margins(cliques)}."
     if result.record.route == Route.INTERWOVEN and not keys.cells:
         rest = "The cells of the cube have no row, so a combination of categories across these tables was not judged."
     elif keys.cells:
@@ -114,10 +127,10 @@ def _magnitude(number: int) -> str:
     return f"{number:,}" if number < 10**15 else f"about 10^{round(math.log10(number))}"
 
 
-def _margins(margins: tuple[tuple[str, ...], ...]) -> str:
+def named_margins(margins: tuple[tuple[str, ...], ...], most: int = _MOST_MARGINS) -> str:
     names = ["*".join(margin) or "the grand total" for margin in margins]
-    more = f" and {len(names) - _MOST_MARGINS:,} more" if len(names) > _MOST_MARGINS else ""
-    return ", ".join(names[:_MOST_MARGINS]) + more
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
 
 
 def _facts(result: Findings) -> tuple[tuple[str, str], ...]:
@@ -128,8 +141,7 @@ def _facts(result: Findings) -> tuple[tuple[str, str], ...]:
     if record.margins is None:
         facts.append(("Release", f"{counted(record.figures, 'figure')}, as an outsider sees them."))
     else:
-        facts.append(("Margins", _margins(record.margins)))
-    facts.append(("Route", f"{record.route}. {record.reason}"))
+        facts.append(("Margins", named_margins(record.margins)))
     loose = int((~rows.exact).sum())
     some = f"Exact for {len(rows) - loose:,} of {len(rows):,}. The others are proved, but may be wider than the truth."
     facts.append(("Bounds", some if loose else "All exact."))
@@ -138,17 +150,3 @@ def _facts(result: Findings) -> tuple[tuple[str, str], ...]:
         short = "" if done == asked else f" It did not reach the other {asked - done:,}."
         facts.append(("Cross-check", f"CP-SAT bounded {counted(done, 'figure')} again, with no disagreement.{short}"))
     return tuple(facts)
-
-
-def _account(result: Findings) -> list[str]:
-    """Say each line once. Among several tables, name those that it is about."""
-    tables: dict[str, dict[str, None]] = {}
-    for line in result.record.account:
-        tables.setdefault(line.text, {})[line.table] = None
-    every = {name for names in tables.values() for name in names}
-    lines = []
-    for text, names in tables.items():
-        first = next(iter(names))
-        more = f" and {len(names) - 1:,} more" if len(names) > 1 else ""
-        lines.append(text if names.keys() == every or first in text else f"{first}{more}: " + text)
-    return lines

@@ -31,17 +31,18 @@ def as_text(summary: Summary, width: int = _WIDTH) -> str:
             lines.append(f"  ... and {more:,} more ({listing.rest} has them all)")
         return [wrapped(listing.title), *lines]
 
-    facts = list(summary.facts)
+    method = list(summary.method)
     if summary.seconds is not None:
-        facts.append(("Time", f"{summary.seconds:.2f} s"))
-    column = max(len(caption) for caption, _ in facts) + 2
+        method.append(("Time", f"{summary.seconds:.2f} s"))
+    column = max(len(caption) for caption, _ in (*summary.facts, *method)) + 2
     blocks = [
         [wrapped(line) for line in (summary.headline, *summary.warnings)],
         [wrapped(line, "! ") for line in summary.cautions],
         *map(listed, summary.listings),
         [wrapped(line) for line in summary.others],
-        [wrapped(text, f"{caption}:".ljust(column)) for caption, text in facts],
-        ["Assumed:", *(wrapped(note, "  - ") for note in summary.assumptions)] if summary.assumptions else [],
+        [wrapped(text, f"{caption}:".ljust(column)) for caption, text in summary.facts],
+        *([f"{caption}:", *(wrapped(note, "  - ") for note in notes)] for caption, notes in summary.notes),
+        [wrapped(text, f"{caption}:".ljust(column)) for caption, text in method],
     ]
     return "\n\n".join("\n".join(block) for block in blocks if block)
 
@@ -57,7 +58,8 @@ def as_html(summary: Summary) -> str:
         table = f"<table><thead><tr>{_tags('th', listing.columns)}</tr></thead><tbody>{body}</tbody></table>"
         more = listing.total - len(listing.rows)
         parts += [_tags("p", [listing.title]), table, _tags("p", [f"... and {more:,} more."] if more else [])]
-    lines = [*(f"{caption}: {text}" for caption, text in summary.facts), *summary.assumptions]
+    notes = [(caption, note) for caption, own in summary.notes for note in own]
+    lines = [f"{caption}: {text}" for caption, text in (*summary.facts, *notes, *summary.method)]
     parts += [_tags("p", summary.others), f"<details><summary>Details</summary><ul>{_tags('li', lines)}</ul></details>"]
     # Without these classes Jupyter would typeset a label such as "$10 to $20" as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -1,6 +1,8 @@
+import hashlib
 import io
 import os
 import re
+from dataclasses import replace
 
 import numpy as np
 import openpyxl
@@ -11,7 +13,11 @@ from python_calamine import CalamineWorkbook
 
 import disclosure
 from disclosure.cli import main
-from disclosure.reports import FORMATS, as_bytes, shareable_summary, xlsx_file
+from disclosure.protection.reporting import released
+from disclosure.reports import FORMATS, as_bytes, shareable_summary
+from disclosure.reports.html_file import report
+from disclosure.reports.workbook import book as workbook
+from disclosure.tables.account import Caution, Line, Role
 
 IMAGE = "<img src=x onerror=document.title=1>"
 LABELS = [IMAGE, "=1+1", "</script><i>", "$a$ %{x} &lt;", "_x0041_\x07"]
@@ -45,14 +51,11 @@ def test_the_report_draws_and_prints_offline_and_labels_stay_text(browser, hosti
     assert page.locator("h1").inner_text() == "Not safe"
     assert page.locator("h1").bounding_box()["y"] < 200
     assert {IMAGE, "=1+1", "</script><i>"} <= set(page.locator(".listing td").all_text_contents())
-    heat = page.locator(".figure").first
-    assert {"=1+1", "</script><i>", "$a$ %{x} &lt;"} <= set(heat.locator(".xtick").all_text_contents())
-    heat.locator(".scatterlayer .point").first.hover(force=True)
-    assert f"<u>a</u>: {IMAGE}" in heat.locator(".hovertext").text_content()
-    assert page.locator("img, u, i, .figure a[href]").count() == 0
-    buttons = page.locator(".modebar-btn").evaluate_all("all => all.map(one => one.dataset.title)")
-    assert buttons
-    assert not re.search("share|cloud|upload", " ".join(buttons), re.IGNORECASE)
+    assert {IMAGE, "=1+1", "</script><i>", "$a$ %{x} &lt;"} <= set(page.locator(".frame th").all_text_contents())
+    page.locator("td.exposed").first.click()
+    assert IMAGE in page.inner_text(".detail")
+    assert page.locator("td[data-sign]").count()
+    assert page.locator("img, u, :not(td) > i").count() == 0
     assert page.pdf().startswith(b"%PDF")
     assert page.title().startswith("Confidential")
     assert [url for url in requests if not url.startswith("data:")] == [page.url]
@@ -93,7 +96,7 @@ def test_a_report_of_many_findings_stays_small_and_says_what_it_left_out():
     counts = np.zeros((50_000, 2), dtype=int)
     counts[:, 0] = 9
     page = as_bytes(disclosure.audit(counts, order=1), "html")
-    assert len(page) < 6_000_000
+    assert len(page) < 600_000
     assert "first 10 of 50,000. --out cells.csv has them all" in words(page)
 
 
@@ -108,7 +111,7 @@ def test_a_file_is_private_and_has_the_bytes_given_in_memory(hostile, tmp_path, 
 def test_a_workbook_keeps_labels_as_text(hostile):
     data = as_bytes(hostile, ".xlsx")
     book = openpyxl.load_workbook(io.BytesIO(data))
-    assert book.sheetnames == ["Summary", "Findings", "Small counts", "Disclosed groups", "Cells"]
+    assert book.sheetnames == ["Summary", "Findings", "Small counts", "Disclosed groups", "Cells", "Table", "Columns"]
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
     assert book["Summary"]["B1"].value.startswith("Not safe")
     assert any(str(cell.value).startswith("Confidential") for cell in book["Summary"]["B"])
@@ -119,13 +122,13 @@ def test_a_workbook_keeps_labels_as_text(hostile):
 
 def test_a_workbook_has_every_row_over_as_many_sheets_as_it_takes(monkeypatch):
     result = disclosure.audit(disclosure.datasets.path("titanic"), order=3)
-    monkeypatch.setattr(xlsx_file, "ROWS_A_SHEET", 12)
+    monkeypatch.setattr(workbook, "ROWS_A_SHEET", 12)
     book = sheets(result)
     assert [len(book[name]) for name in ("Cells", "Cells 2", "Cells 3")] == [13, 13, 9]
     rows = [row for name in ("Cells", "Cells 2", "Cells 3") for row in book[name][1:]]
     assert rows == list(result.cells.reset_index().itertuples(index=False, name=None))
     assert sum(len(rows) - 1 for name, rows in book.items() if name.startswith("Findings")) == len(result.findings)
-    monkeypatch.setattr(xlsx_file, "ROWS_A_SHEET", 10)
+    monkeypatch.setattr(workbook, "ROWS_A_SHEET", 10)
     assert ("Sheets", "The last 2 rows of Cells are left to the CSV or JSON.") in sheets(result)["Summary"]
 
 
@@ -158,3 +161,54 @@ def test_the_command_writes_a_summary_that_others_may_read(tmp_path, monkeypatch
     assert main(["audit", "--example", "titanic", "--share", "r.html", "--out", "r.html"]) == 2
     assert main(["audit", "--example", "titanic", "--share", "r.csv"]) == 2
     assert os.listdir() == ["s.html"]
+
+
+def front(page):
+    return " ".join(words(page).partition("The table\n")[0].split())
+
+
+def test_the_front_is_one_page_however_much_there_is_to_say(browser):
+    long = "a very long name of something " * 4
+    header = ",".join(f"{long}{number}" for number in range(2))
+    tables = [csv(f"{header},n|p,q,x|p,r,9|p,Total,10", f"{long}{number}.csv") for number in range(7)]
+    result = disclosure.audit_published(tables, marks="x=0..", tables="apart", small_sums=True, sliding_protection=3)
+    lines = tuple(Line(f"t{number}", Role.UNUSED, long * 5) for number in range(9))
+    warnings = tuple(Caution(f"{long}{number}", long * 9, True) for number in range(5))
+    record = replace(result.record, account=lines, warnings=warnings, stopped=True, fitted=False, unchecked=3)
+    page = browser.new_page(offline=True)
+    page.set_content(as_bytes(replace(result, record=record), "html").decode())
+    page.add_style_tag(content="main > :not(.front) { display: none }")
+    for paper in ("A4", "Letter"):
+        assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 1
+    listed = "".join(f"{line}\n" for line in page.locator(".checksum").all_text_contents())
+    assert hashlib.sha256(listed.encode()).hexdigest() in page.inner_text(".front")
+
+
+def test_the_front_says_what_was_not_covered():
+    table = csv("k,n,rate|p,x,71|q,9,13|Total,10,55")
+    said = front(as_bytes(disclosure.audit_published(table, marks="x=0..", ignore="rate", threshold=3), "html"))
+    parts = ["Not safe", "3 figures in", "The outsider", "from 1 to 2 are small", 'Not covered.*"rate"', "Name.*Date"]
+    assert re.search(".*".join(parts), said)
+    assert hashlib.sha256(table.data).hexdigest() in said
+
+
+def test_the_front_of_a_release_names_its_outsider_and_its_public_files():
+    protected = disclosure.protect(csv("a,b,n|x,p,2|x,q,20|y,p,13|y,q,40"), "a*b", by="suppression")
+    said = front(report(protected.audit, released(protected)))
+    assert re.search("Protected release.*Safe.*by suppression.*informed outsider", said)
+    assert all(hashlib.sha256(data).hexdigest() in said for data in protected.public.values())
+
+
+def test_a_workbook_shows_words_and_signs_and_stores_names_and_numbers():
+    result = disclosure.audit(csv("a,b,n|x,p,0|x,q,0|y,p,1300|y,q,40"), order=1)
+    data = as_bytes(result, "xlsx")
+    assert list(pd.read_excel(io.BytesIO(data), "Cells")) == list(result.cells.reset_index())
+    book = openpyxl.load_workbook(io.BytesIO(data))
+    assert (book["Cells"]["D1"].value, book["Cells"]["D1"].number_format.split(";")[3]) == ("lower", '"At least"')
+    exposed = book["Table"]["B5"]
+    assert (exposed.value, exposed.number_format[:9], exposed.border.left.style) == (1300, '"! "#,##0', "thick")
+
+
+def test_the_route_comes_last_in_the_summary():
+    blocks = str(disclosure.audit(np.full((2, 2), 9), order=1)).split("\n\n")
+    assert [block.startswith("Route") for block in blocks] == [False] * (len(blocks) - 1) + [True]

@@ -21,9 +21,9 @@ def show(request: Request, result: Result) -> None:
     left, right = st.columns([3, 2], gap="large")
     with left:
         display.heading("What was audited, and how")
-        display.figures([*summary.facts, ("Time", f"{summary.seconds:.2f} s")])
+        display.figures([*summary.facts, *summary.method, ("Time", f"{summary.seconds:.2f} s")])
         display.heading("What was assumed")
-        display.bullets(summary.assumptions)
+        display.bullets([*summary.reading, *summary.unused, *summary.assumptions])
     with right:
         _cross_check(request, result)
 

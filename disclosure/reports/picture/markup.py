@@ -70,7 +70,7 @@ def as_html(
 
 def statuses_in(windows: Sequence[Window]) -> list[Status]:
     """Return the statuses that a legend must explain."""
-    seen = {cell.status.name for window in windows for row in window.cells for cell in row if cell is not None}
+    seen = {cell.status.name for window in windows for cell in window.filled}
     return [status for status in _IN_LEGEND if status.name in seen]
 
 

@@ -1,6 +1,6 @@
 """The picture: its tables, a window on any of them, and the way from one finding to the next."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -40,6 +40,10 @@ class Window:
 
     def __contains__(self, spot: Spot) -> bool:
         return spot.pane == self.number and spot.row in self.rows and spot.column in self.columns
+
+    @property
+    def filled(self) -> Iterator[Cell]:
+        return (cell for row in self.cells for cell in row if cell is not None)
 
     @property
     def extent(self) -> str:
@@ -100,6 +104,11 @@ class Picture:
             found = locate(self.panes, self.result.variables, self._marks.nodes(look))
             self._spots[look] = distinct_rows(found[found[:, 0] >= 0])[0]
         return self._spots[look]
+
+    def firsts(self, look: Look) -> list[Spot]:
+        """Return the first figure with this look in each pane that has one."""
+        spots = self.spots(look)
+        return [Spot(*spot) for spot in spots[np.diff(spots[:, 0], prepend=-1) > 0].tolist()]
 
     def opening(self) -> Spot:
         """Return the first of the most serious findings, or else the start of the first table."""

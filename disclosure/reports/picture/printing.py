@@ -38,6 +38,11 @@ class Printing:
         return Status.PRIMARY if self.primary[figure] else Status.SECONDARY
 
 
+def printed_as(shown: Integers, hidden: Mask, mark: str, unit: int) -> Callable[[int], str]:
+    """Return the `text` of figures that are either a number or one mark."""
+    return lambda figure: mark if hidden[figure] else span(int(shown[figure]), int(shown[figure]), unit)
+
+
 def printing_of(subject: Subject) -> Printing:
     release = subject.release if isinstance(subject, Publication) else subject
     figures, unit = release.figures, unit_of(release)

@@ -14,7 +14,7 @@ from disclosure.reports.picture.looks import Look, Status
 from disclosure.reports.picture.model import Picture, Spot
 from disclosure.reports.wording import plain_name
 from disclosure.tables.publication import release_of
-from disclosure.tables.table import Integers, shown_nodes, shown_variables
+from disclosure.tables.table import Integers
 
 PLUS, MINUS, USED, PART = "+", "\N{MINUS SIGN}", "•", "Σ"
 _MOST_SUMS = 3  # that one cell is part of
@@ -50,13 +50,10 @@ def reasons_for(picture: Picture, spot: Spot, seconds: float = 2.0) -> Reasons:
     if cell is None:
         return Reasons("", ())
     steps = []
-    asked = cell.row is not None and cell.status is not Status.PRINTED
-    if asked and result.work is not None and not result.record.interrupted:
-        nodes = shown_nodes(result.variables, np.array([cell.nodes]))[0]
-        labels = tuple(
-            column.labels[node] for column, node in zip(shown_variables(result.variables), nodes, strict=True)
-        )
-        steps = [_step(picture, argument, spot.pane) for argument in result.work.explain(labels, seconds).arguments]
+    explainable = result.work is not None and not result.record.interrupted
+    if explainable and cell.row is not None and cell.status is not Status.PRINTED:
+        explanation = result.behind.explain(result.rows.keys.cell(cell.row), seconds)
+        steps = [_step(picture, argument, spot.pane) for argument in explanation.arguments]
     sums = _sum_steps(picture, cell, spot.pane)
     leads = bool(cell.looks) and cell.looks[0] in (Look.SMALL_SUM, Look.ALLOWED_SUM)
     return Reasons(cell.key, tuple(sums + steps if leads else steps + sums))

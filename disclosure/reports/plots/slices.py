@@ -18,7 +18,7 @@ from disclosure.reports.wording import number_text
 from disclosure.tables import tiers
 from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Variable, describe, shown_nodes, shown_variables
+from disclosure.tables.table import Integers, Variable, describe
 
 # A label for some of the variables.
 Where = Mapping[Any, Hashable] | None
@@ -76,8 +76,7 @@ class Pages:
 
 def cell_at(result: Findings, row: int) -> tuple[Hashable, ...]:
     """Return the labels of a row, as `explain` and `witness` take them."""
-    nodes = shown_nodes(result.variables, result.rows.keys.nodes(np.array([row])))[0]
-    return tuple(variable.labels[node] for variable, node in zip(shown_variables(result.variables), nodes, strict=True))
+    return result.rows.keys.cell(row)
 
 
 def find_axis(result: Findings, name: object) -> int:

@@ -14,6 +14,7 @@ from disclosure.findings.rows import COLUMNS, METHODS, VERDICTS
 from disclosure.findings.small_sums import cells_text, shown_by
 from disclosure.reports.csv_file import distinct_texts
 from disclosure.reports.standings import worst_first
+from disclosure.reports.text import printable
 from disclosure.reports.wording import headings
 from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.table import Integers, Mask, shown_nodes, shown_variables
@@ -86,6 +87,12 @@ def tables(result: Findings) -> list[Table]:
         *(other for other in others if len(other.rows)),
         table("Cells", COLUMNS, np.arange(len(data)), cells),
     ]
+
+
+def plain(text: str) -> str:
+    """Return text for XlsxWriter, which takes any that starts with <r> for XML of its own."""
+    guarded = f" {text}" if text.startswith("<r>") else text
+    return printable(guarded)[:LONGEST_TEXT]
 
 
 def _array(texts: Iterable[str]) -> pa.Array:

@@ -10,10 +10,13 @@ from typing import Any, BinaryIO
 import xlsxwriter
 
 from disclosure.findings import Decision, Findings
-from disclosure.reports.sheets import LONGEST_TEXT, SUM_HEADINGS, Table, tables
-from disclosure.reports.standings import tally
+from disclosure.reports.front import front_of
+from disclosure.reports.picture import Picture, picture_of
+from disclosure.reports.picture.excerpts import excerpts, left_out
 from disclosure.reports.summary import summarize
-from disclosure.reports.text import printable
+from disclosure.reports.workbook.drawing import draw, styles_of
+from disclosure.reports.workbook.headings import WORDS, shown_as
+from disclosure.reports.workbook.rows import SUM_HEADINGS, Table, plain, tables
 from disclosure.tables.table import Integers, shown_variables
 
 ROWS_A_SHEET = 1_048_575  # Excel's limit, less the headings
@@ -21,7 +24,8 @@ _MOST_SHEETS = 3  # for one table; Excel takes minutes to open more
 _MARK = "Confidential: this workbook shows true values and exposed cells. Do not publish or forward it."
 _COLOURS = {Decision.SAFE: "#005A8F", Decision.UNSAFE: "#A63A00", Decision.UNDECIDED: "#7D3560"}
 _LINE = 100
-_WORDS = {"verdict": 11, "method": 16, "sensitive": 12, "cells": 80, "explanation": 80}  # columns of text
+_WINDOWS, _CELLS_EACH, _COLUMNS = 12, 6_000, 60
+_WIDTHS = {"verdict": 13, "method": 18, "sensitive": 12, "cells": 80, "explanation": 80}  # columns of text
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +37,22 @@ class _Sheet:
 
 def write(result: Findings, stream: BinaryIO) -> None:
     sheets, notes = _cut(tables(result))
+    picture = picture_of(result)
+    windows = excerpts(picture, _WINDOWS, _CELLS_EACH, _COLUMNS)
+    drawn = {f"Table {number}" if len(windows) > 1 else "Table": one for number, one in enumerate(windows, 1)}
+    notes += filter(None, [left_out(picture, windows)])
     frame = io.BytesIO()
     with xlsxwriter.Workbook(frame, {"in_memory": True}) as book:
         # With a fixed date, the same audit gives the same bytes.
         book.set_properties({"title": "Disclosure audit (confidential)", "created": datetime.datetime(2000, 1, 1)})
-        _summary(book, result, notes)
+        _summary(book, picture, notes, {name: window.pane.title for name, window in drawn.items()})
         for sheet in sheets:
             _headings(book, sheet, result)
+        # These come last, as a script may know the others by their places.
+        style = styles_of(book)
+        for name, window in drawn.items():
+            draw(_sheet(book, name), style, picture, window)
+        _glossary(book, {name for sheet in sheets for name in sheet.table.headings})
     parts = {f"xl/worksheets/sheet{number}.xml": sheet for number, sheet in enumerate(sheets, 2)}
     with zipfile.ZipFile(frame) as empty, zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as full:
         for name in empty.namelist():
@@ -75,28 +88,35 @@ def _is_huge(sheet: _Sheet, result: Findings) -> bool:
     return len(sheet.rows) * (60 * len(sheet.table.headings) + 7 * longest) > 2**31 - 2**20
 
 
-def _summary(book: Any, result: Findings, notes: list[str]) -> None:
+def _summary(book: Any, picture: Picture, notes: list[str], drawn: dict[str, str]) -> None:
+    result = picture.result
+    front = front_of(result)
     summary, sheet = summarize(result, most=0), _sheet(book, "Summary")
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 22)
     sheet.set_column(1, 1, _LINE)
-    plain = {"text_wrap": True, "valign": "top"}
-    strong = {**plain, "bold": True, "font_color": _COLOURS[summary.decision]}
+    wrapped = {"text_wrap": True, "valign": "top"}
+    strong = {**wrapped, "bold": True, "font_color": _COLOURS[summary.decision]}
     blocks = [
         [("Decision", summary.headline), *(("Warning", warning) for warning in (*summary.warnings, *summary.cautions))],
         [("Marking", _MARK), *(("Sheets", note) for note in notes)],
+        list(drawn.items()),
         [("Found", listing.title) for listing in summary.listings],
-        [(standing.name, f"{count:,} in all. {standing.meaning}") for standing, count in tally(result.rows)],
-        list(summary.facts),
-        [("Assumed", note) for note in summary.assumptions],
-        [("Version", f"disclosure {result.record.version}")],
+        [(look.title, f"{count:,} in all. {look.meaning}") for look, count in picture.counts.items()],
+        [*summary.facts, ("Outsider", " ".join(front.outsider)), ("Rules", " ".join(front.rules))],
+        [("Not covered", line) for line in front.uncovered if line not in summary.unused],
+        *([(caption, note) for note in own] for caption, own in summary.notes),
+        [*summary.method, ("Version", f"disclosure {result.record.version}")],
         [("SHA-256", f"{one.sha256}  {one.name}") for one in result.record.inputs if one.sha256],
     ]
     row = 0
     for block in filter(None, blocks):
         for caption, text in block:
-            sheet.write_string(row, 0, caption, book.add_format({**plain, "bold": True}))
-            sheet.write_string(row, 1, _plain(text), book.add_format(strong if block is blocks[0] else plain))
+            if block is blocks[2]:
+                sheet.write_url(row, 0, f"internal:'{caption}'!A1", string=caption)
+            else:
+                sheet.write_string(row, 0, caption, book.add_format({**wrapped, "bold": True}))
+            sheet.write_string(row, 1, plain(text), book.add_format(strong if block is blocks[0] else wrapped))
             sheet.set_row(row, min(400, 16 * (1 + len(text) // _LINE)))  # not every program fits a row to its text
             row += 1
         row += 1
@@ -104,19 +124,32 @@ def _summary(book: Any, result: Findings, notes: list[str]) -> None:
 
 def _headings(book: Any, sheet: _Sheet, result: Findings) -> None:
     page, names = _sheet(book, sheet.name), sheet.table.headings
-    bold = book.add_format({"bold": True, "bottom": 1})
-    right = book.add_format({"bold": True, "bottom": 1, "align": "right", "indent": 2})  # clear of the filter's button
     longest = [max(len(str(label)) for label in variable.labels) for variable in shown_variables(result.variables)]
     if names is SUM_HEADINGS:
         longest = []
     for column, name in enumerate(names):
-        width = longest[column] if column < len(longest) else _WORDS.get(name, 6)
-        page.set_column(column, column, max(len(name) + 5, min(40, width + 2), _WORDS.get(name, 0)))
-        page.write_string(0, column, _plain(name), bold if column < len(longest) or name in _WORDS else right)
+        shown: dict[str, Any] = {"bold": True, "bottom": 1}
+        if column < len(longest):
+            width = max(len(name) + 5, min(40, longest[column] + 2))
+        else:
+            width = max(len(WORDS[name][0]) + 5, _WIDTHS.get(name, 0))
+            shown["num_format"] = shown_as(name)
+            shown |= {} if name in _WIDTHS else {"align": "right", "indent": 2}  # clear of the filter's button
+        page.set_column(column, column, width)
+        page.write_string(0, column, plain(name), book.add_format(shown))
     page.freeze_panes(1, 0)
     page.repeat_rows(0)
     page.autofilter(0, 0, len(sheet.rows), len(names) - 1)
     page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+
+
+def _glossary(book: Any, names: set[str]) -> None:
+    sheet, bold = _sheet(book, "Columns"), book.add_format({"bold": True, "bottom": 1})
+    sheet.set_column(0, 1, 22)
+    sheet.set_column(2, 2, 80)
+    sheet.write_row(0, 0, ("Heading", "Name for scripts", "Meaning"), bold)
+    for row, name in enumerate((name for name in WORDS if name in names), 1):
+        sheet.write_row(row, 0, (WORDS[name][0], name, WORDS[name][1]))
 
 
 def _sheet(book: Any, name: str) -> Any:
@@ -125,8 +158,3 @@ def _sheet(book: Any, name: str) -> Any:
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     return sheet
-
-
-def _plain(text: str) -> str:
-    """XlsxWriter takes text that starts with <r> for XML of its own."""
-    return (" " * text.startswith("<r>") + printable(text))[:LONGEST_TEXT]

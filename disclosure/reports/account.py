@@ -1,0 +1,39 @@
+"""The account of how the files were read, as sentences for a reader."""
+
+from collections.abc import Sequence
+
+from disclosure.errors import Face, Note
+from disclosure.tables.account import Line, Role
+
+
+def reading(account: Sequence[Line], face: Face) -> tuple[str, ...]:
+    """Say what was taken for what, with the way to overrule each line."""
+    return _sentences(account, [(line, face.say(line.text)) for line in account if line.role is not Role.UNUSED])
+
+
+def unused(account: Sequence[Line], face: Face, *, remedies: bool = True) -> tuple[str, ...]:
+    lines = [line for line in account if line.role is Role.UNUSED]
+    return _sentences(account, [(line, face.say(line.text if remedies else bare(line.text))) for line in lines])
+
+
+def bare(text: str) -> str:
+    """Return a note without its remedies."""
+    return text.sentence if isinstance(text, Note) else text
+
+
+def _sentences(account: Sequence[Line], said: Sequence[tuple[Line, str]]) -> tuple[str, ...]:
+    """What holds for several tables is said once. A table is named only where the others differ from it."""
+    every = {line.table for line in account}
+    tables: dict[str, dict[str, None]] = {}
+    for line, text in said:
+        tables.setdefault(text.removeprefix(f"{line.table}: "), {})[line.table] = None
+    sentences = []
+    for text, own in tables.items():
+        if any(name in text for name in own):
+            sentences.append(text)
+        elif len(own) == len(every):
+            sentences.append(text[:1].upper() + text[1:])
+        else:
+            more = f" and {len(own) - 1:,} more" if len(own) > 1 else ""
+            sentences.append(f"{next(iter(own))}{more}: {text}")
+    return tuple(sentences)

@@ -1,0 +1,37 @@
+"""The windows that a file shows: each table whole if it is small, and otherwise the parts with the worst findings."""
+
+from disclosure.reports.picture.model import Picture, Spot, Window
+
+
+def excerpts(picture: Picture, most: int, cells: int, columns: int) -> list[Window]:
+    """Return up to `most` windows of about so many `cells` each, and more if a kind of finding would go unseen."""
+    windows: list[Window] = []
+
+    def add(spot: Spot) -> None:
+        width = min(columns, picture.panes[spot.pane].shape[1])
+        # A narrow table is not run to thousands of rows.
+        windows.append(picture.around(spot, cells // max(width, columns // 3), columns))
+
+    for look in picture.counts:
+        spots = picture.spots(look) if look.fails else ()
+        if len(spots) and not any(look in cell.looks for window in windows for cell in window.filled):
+            add(Spot(*spots[0].tolist()))
+    firsts: dict[int, Spot] = {}
+    for look in (look for look in picture.counts if look.fails):
+        for spot in picture.firsts(look):
+            firsts.setdefault(spot.pane, spot)
+    for pane in range(len(picture.panes)):
+        firsts.setdefault(pane, Spot(pane, 0, 0))
+    for pane, spot in firsts.items():
+        if len(windows) < most and all(window.number != pane for window in windows):
+            add(spot)
+    return sorted(windows, key=lambda window: (window.number, window.rows.start, window.columns.start))
+
+
+def left_out(picture: Picture, windows: list[Window]) -> str:
+    """Say what the windows do not show, if anything."""
+    tables = len(picture.panes) - len({window.number for window in windows})
+    said = ["Only parts of the larger tables are shown."] if any(window.extent for window in windows) else []
+    if tables:
+        said.append(f"{tables:,} of the {len(picture.panes):,} tables {'is' if tables == 1 else 'are'} not shown.")
+    return " ".join([*said, "The legend counts every finding, and the app shows them all."]) if said else ""
