@@ -23,17 +23,25 @@ def bare(text: str) -> str:
 
 def _sentences(account: Sequence[Line], said: Sequence[tuple[Line, str]]) -> tuple[str, ...]:
     """What holds for several tables is said once. A table is named only where the others differ from it."""
-    every = {line.table for line in account}
+    names = {line.table for line in account}
+    # A workbook has lines of its own, and its name begins those of its tables.
+    books = {name.partition(", sheet ")[0] for name in names if ", sheet " in name}
+    book = f"{next(iter(books))}, " if len(books) == 1 else ""
+    every = names - books
     tables: dict[str, dict[str, None]] = {}
     for line, text in said:
         tables.setdefault(text.removeprefix(f"{line.table}: "), {})[line.table] = None
     sentences = []
     for text, own in tables.items():
-        if any(name in text for name in own):
-            sentences.append(text)
-        elif len(own) == len(every):
-            sentences.append(text[:1].upper() + text[1:])
-        else:
+        if own.keys() != every and not any(name in text for name in own):
             more = f" and {len(own) - 1:,} more" if len(own) > 1 else ""
-            sentences.append(f"{next(iter(own))}{more}: {text}")
+            first = next(iter(own))
+            name = _capital(first.removeprefix(book)) if book and first.startswith(book) else first
+            sentences.append(f"{name}{more}: {text}")
+        else:
+            sentences.append(text if text.startswith(tuple(own)) else _capital(text))
     return tuple(sentences)
+
+
+def _capital(text: str) -> str:
+    return text[:1].upper() + text[1:]

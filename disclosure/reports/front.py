@@ -13,7 +13,7 @@ from disclosure.settings import FLAGS
 from disclosure.settings.values import several
 
 # So much fits on one sheet of A4 or Letter. The pages behind have the rest.
-_MOST_FILES = 4
+_MOST_FILES = 6
 _MOST_UNUSED = 3
 _LEVELS = ("lower", "upper", "sliding")
 
@@ -74,7 +74,7 @@ def rules(result: Findings, *, named: bool = True) -> list[str]:
         if settings.get("only_small") or settings.get("ptable"):
             said.append("No small count may be printed or worked out. A larger one may.")
         else:
-            said.append("No count may be known to be small, and none but zero may be worked out unless it is printed.")
+            said.append("No small count may be printed or deduced, and no unprinted count above zero be worked out.")
         if result.sums.are_findings:
             said.append("Nor may a sum of unprinted cells be known to be small.")
     if settings.get("sensitive"):
@@ -100,7 +100,7 @@ def _checked(result: Findings, released: Released | None) -> Iterator[str]:
         yield f"These margins of {sources}, as if published exactly: {named_margins(record.margins, 6)}."
     sides = [f"{variable.name} ({variable.size:,})" for variable in result.variables]
     more = f" and {len(sides) - 6:,} more" if len(sides) > 6 else ""
-    yield f"{counted(len(result.rows), 'figure')} judged, by {', '.join(sides[:6])}{more}."
+    yield f"Variables, with their number of categories: {', '.join(sides[:6])}{more}."
 
 
 def _outsider(result: Findings, released: Released | None) -> Iterator[str]:

@@ -26,8 +26,10 @@ DRAFT = (
     "Table 1: Cases by ward||Ward,Young,Middle,Old,Total|Alder,*,20,11,33|Birch,9,*,*,21|Cedar,14,*,*,40"
     "|All wards,25,50,19,94||Source: a register"
 )
-BY_SEX = "ward,sex,n|Alder,f,*|Alder,m,9|Alder,Total,10|Birch,f,8|Birch,m,9|Birch,Total,17|Cedar,f,6|Cedar,m,6|Cedar,Total,12"
-BY_AGE = "ward,age,n|Alder,y,4|Alder,o,6|Alder,Total,10|Birch,y,8|Birch,o,9|Birch,Total,17|Cedar,y,5|Cedar,o,7|Cedar,Total,12"
+BY_SEX = "ward,sex,n|Alder,f,*|Alder,m,9|Alder,Total,10|Birch,f,8|Birch,m,9|Birch,Total,17"
+BY_SEX += "|Cedar,f,6|Cedar,m,6|Cedar,Total,12"
+BY_AGE = "ward,age,n|Alder,y,4|Alder,o,6|Alder,Total,10|Birch,y,8|Birch,o,9|Birch,Total,17"
+BY_AGE += "|Cedar,y,5|Cedar,o,7|Cedar,Total,12"
 SCHOOLS = "district,school,sex,n|N,a,f,1|N,a,m,9|N,b,f,7|N,b,m,0|S,c,f,12|S,c,m,2|S,d,f,8|S,d,m,30"
 TREES = "k,n|alder,15|birch,x|cedar,x|Total,18"
 
@@ -47,11 +49,11 @@ def many_variables():
 AUDITS = {
     "draft": lambda: published(DRAFT),
     "linked": lambda: published(BY_SEX, BY_AGE),
-    "unrelated": lambda: published(BY_SEX, TREES, tables="apart"),
+    "unrelated": lambda: published(BY_SEX, TREES, link="none"),
     "sums": lambda: published(TREES, small_sums=True),
     "margins": lambda: disclosure.audit(disclosure.datasets.load("titanic"), order=3, sensitive="survived"),
     "whole": lambda: disclosure.audit(np.array([[1, 20], [2, 0]]), order=2),
-    "nested": lambda: disclosure.audit(csv(SCHOOLS), "district*sex,school", nested="school=district"),
+    "nested": lambda: disclosure.audit(csv(SCHOOLS), "district*sex,school", threshold=9, nested="school=district"),
     "stopped": lambda: disclosure.audit(np.arange(10, 26).reshape(2, 2, 2, 2), order=2, time_limit=0),
     "past the limit": many_variables,
 }

@@ -1,4 +1,5 @@
 import hashlib
+import html
 import io
 import os
 import re
@@ -15,8 +16,10 @@ import disclosure
 from disclosure.cli import main
 from disclosure.protection.reporting import released
 from disclosure.reports import FORMATS, as_bytes, shareable_summary
+from disclosure.reports.account import reading
 from disclosure.reports.html_file import report
 from disclosure.reports.workbook import book as workbook
+from disclosure.settings import FLAGS
 from disclosure.tables.account import Caution, Line, Role
 
 IMAGE = "<img src=x onerror=document.title=1>"
@@ -164,14 +167,14 @@ def test_the_command_writes_a_summary_that_others_may_read(tmp_path, monkeypatch
 
 
 def front(page):
-    return " ".join(words(page).partition("The table\n")[0].split())
+    return " ".join(html.unescape(words(page)).partition("The table\n")[0].split())
 
 
 def test_the_front_is_one_page_however_much_there_is_to_say(browser):
     long = "a very long name of something " * 4
     header = ",".join(f"{long}{number}" for number in range(2))
     tables = [csv(f"{header},n|p,q,x|p,r,9|p,Total,10", f"{long}{number}.csv") for number in range(7)]
-    result = disclosure.audit_published(tables, marks="x=0..", tables="apart", small_sums=True, sliding_protection=3)
+    result = disclosure.audit_published(tables, marks="x=0..", link="none", small_sums=True, sliding_protection=3)
     lines = tuple(Line(f"t{number}", Role.UNUSED, long * 5) for number in range(9))
     warnings = tuple(Caution(f"{long}{number}", long * 9, True) for number in range(5))
     record = replace(result.record, account=lines, warnings=warnings, stopped=True, fitted=False, unchecked=3)
@@ -202,7 +205,7 @@ def test_the_front_of_a_release_names_its_outsider_and_its_public_files():
 def test_a_workbook_shows_words_and_signs_and_stores_names_and_numbers():
     result = disclosure.audit(csv("a,b,n|x,p,0|x,q,0|y,p,1300|y,q,40"), order=1)
     data = as_bytes(result, "xlsx")
-    assert list(pd.read_excel(io.BytesIO(data), "Cells")) == list(result.cells.reset_index())
+    assert list(pd.read_excel(io.BytesIO(data), "Cells", engine="openpyxl")) == list(result.cells.reset_index())
     book = openpyxl.load_workbook(io.BytesIO(data))
     assert (book["Cells"]["D1"].value, book["Cells"]["D1"].number_format.split(";")[3]) == ("lower", '"At least"')
     exposed = book["Table"]["B5"]
@@ -212,3 +215,11 @@ def test_a_workbook_shows_words_and_signs_and_stores_names_and_numbers():
 def test_the_route_comes_last_in_the_summary():
     blocks = str(disclosure.audit(np.full((2, 2), 9), order=1)).split("\n\n")
     assert [block.startswith("Route") for block in blocks] == [False] * (len(blocks) - 1) + [True]
+
+
+def test_the_account_names_a_sheet_only_where_sheets_differ():
+    one, two = (f't.xlsx, sheet "{name}"' for name in "AB")
+    lines = [Line("t.xlsx", Role.TEXT, "t.xlsx: a cover."), Line(one, Role.TEXT, f"{one}: title in row 1.")]
+    assert reading(lines, FLAGS) == ("t.xlsx: a cover.", "Title in row 1.")
+    lines += [Line(table, Role.FIGURES, "The figures are in n.") for table in (one, two)]
+    assert reading(lines, FLAGS)[1:] == ('Sheet "A": title in row 1.', "The figures are in n.")

@@ -2,6 +2,7 @@ import csv as standard_csv
 import hashlib
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from printed_files import csv
 import disclosure
 from disclosure import InputError, datasets
 from disclosure.reports import write_atomically
+from disclosure.settings import FLAGS
 
 SAMPLE = Path(__file__).parents[1] / "released" / "0.1.0" / "result-1.json"
 HIDDEN = "area,ill,n|p,yes,*|p,no,0|p,Total,*|q,yes,x|q,no,3|q,Total,x|Total,yes,x|Total,no,3|Total,Total,x"
@@ -37,7 +39,9 @@ def test_json_loads_back_and_csv_holds_the_same_rows(name, tmp_path, monkeypatch
     loaded = disclosure.load(tmp_path / "r.json")
     for frame in ("cells", "findings", "small_counts", "disclosed_groups"):
         pd.testing.assert_frame_equal(getattr(loaded, frame), getattr(result, frame))
-    assert (loaded.record, loaded.decision) == (result.record, result.decision)
+    # A file spells the remedies in the account as flags.
+    account = tuple(replace(line, text=FLAGS.say(line.text)) for line in result.record.account)
+    assert (loaded.record, loaded.decision) == (replace(result.record, account=account), result.decision)
 
     loaded.save(tmp_path / "r.csv")
     written, cells = pd.read_csv(tmp_path / "r.csv"), result.cells.reset_index()

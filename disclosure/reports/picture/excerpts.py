@@ -4,13 +4,17 @@ from disclosure.reports.picture.model import Picture, Spot, Window
 
 
 def excerpts(picture: Picture, most: int, cells: int, columns: int) -> list[Window]:
-    """Return up to `most` windows of about so many `cells` each, and more if a kind of finding would go unseen."""
+    """Return up to `most` windows of so many `cells`, or twice that for a whole table, and more to show each kind of finding.
+
+    Each is at most so many `columns` wide.
+    """
     windows: list[Window] = []
 
     def add(spot: Spot) -> None:
-        width = min(columns, picture.panes[spot.pane].shape[1])
+        height, width = picture.panes[spot.pane].shape
         # A narrow table is not run to thousands of rows.
-        windows.append(picture.around(spot, cells // max(width, columns // 3), columns))
+        rows = cells // max(min(width, columns), columns // 4)
+        windows.append(picture.around(spot, height if height <= 2 * rows else rows, columns))
 
     for look in picture.counts:
         spots = picture.spots(look) if look.fails else ()

@@ -23,7 +23,7 @@ class Look(_Mark, Enum):
     GROUP = "◆", "Group disclosed", "Everyone in the group has this category of the sensitive variable.", True
     SMALL_SUM = "Σ", "Small sum", "Together with other unprinted cells it is known to hold a few people.", True
     UNDECIDED = "?", "Undecided", "The audit stopped before it knew. Treat it as not safe.", True
-    ALLOWED_SUM = "+", "Small sum, allowed", "It is part of a small sum of unprinted cells, which these rules allow."
+    ALLOWED_SUM = "Σ", "Small sum, allowed", "It is part of a small sum of unprinted cells, which these rules allow."
     ALLOWED = "=", "Exposed, allowed", "Can be worked out, which the rules allow at this size."
     ZERO = "°", "Known to be zero", "An outsider can tell that it is zero, which is no finding."
 

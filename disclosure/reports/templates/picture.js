@@ -156,6 +156,8 @@ function mountPicture(root, report) {
   });
 
   all("table").forEach(table => table.querySelector("td[data-at]")?.setAttribute("tabindex", 0));
+  // Paper cannot scroll.
+  all("table").forEach(table => table.style.setProperty("--fit", Math.min(1, 860 / table.offsetWidth)));
   const first = cellAt(state.selected), seen = cellAt(state.seen) || first;
   if (first) select(first);
   else if (state.about) describe(state.about.name, state.about.sentence, state.reasons[state.about.key] ?? []);

@@ -11,8 +11,9 @@ import xlsxwriter
 
 from disclosure.findings import Decision, Findings
 from disclosure.reports.front import front_of
-from disclosure.reports.picture import Picture, picture_of
+from disclosure.reports.picture import Look, Picture, picture_of
 from disclosure.reports.picture.excerpts import excerpts, left_out
+from disclosure.reports.standings import tally
 from disclosure.reports.summary import summarize
 from disclosure.reports.workbook.drawing import draw, styles_of
 from disclosure.reports.workbook.headings import WORDS, shown_as
@@ -23,6 +24,7 @@ ROWS_A_SHEET = 1_048_575  # Excel's limit, less the headings
 _MOST_SHEETS = 3  # for one table; Excel takes minutes to open more
 _MARK = "Confidential: this workbook shows true values and exposed cells. Do not publish or forward it."
 _COLOURS = {Decision.SAFE: "#005A8F", Decision.UNSAFE: "#A63A00", Decision.UNDECIDED: "#7D3560"}
+_NO_ROWS = (Look.SMALL_TOTAL, Look.GROUP, Look.SMALL_SUM, Look.ALLOWED_SUM)
 _LINE = 100
 _WINDOWS, _CELLS_EACH, _COLUMNS = 12, 6_000, 60
 _WIDTHS = {"verdict": 13, "method": 18, "sensitive": 12, "cells": 80, "explanation": 80}  # columns of text
@@ -102,9 +104,14 @@ def _summary(book: Any, picture: Picture, notes: list[str], drawn: dict[str, str
         [("Marking", _MARK), *(("Sheets", note) for note in notes)],
         list(drawn.items()),
         [("Found", listing.title) for listing in summary.listings],
-        [(look.title, f"{count:,} in all. {look.meaning}") for look, count in picture.counts.items()],
+        [(standing.name, f"{count:,} in all. {standing.meaning}") for standing, count in tally(result.rows)],
+        [
+            (look.title, f"{count:,} in all. {look.meaning}")
+            for look, count in picture.counts.items()
+            if look in _NO_ROWS
+        ],
         [*summary.facts, ("Outsider", " ".join(front.outsider)), ("Rules", " ".join(front.rules))],
-        [("Not covered", line) for line in front.uncovered if line not in summary.unused],
+        [("Not covered", line) for line in front.uncovered],
         *([(caption, note) for note in own] for caption, own in summary.notes),
         [*summary.method, ("Version", f"disclosure {result.record.version}")],
         [("SHA-256", f"{one.sha256}  {one.name}") for one in result.record.inputs if one.sha256],

@@ -63,6 +63,9 @@ def draw(sheet: Any, style: Style, picture: Picture, window: Window) -> None:
     for column, head in enumerate(window.heads):
         longest = max((len(word) for label in head[-1:] for word in label.text.split()), default=0)
         widths[1][column] = max(widths[1][column], longest)
+    for row, own in enumerate(headings(window), 2 + len(pane.captions)):  # merged cells are never fitted to their text
+        lines = (len(one.label.text) // sum(widths[1][one.first : one.first + one.span]) for one in own)
+        sheet.set_row(row, 16 * min(6, 1 + max(lines)))
     for column, width in enumerate((*widths[0], *widths[1])):
         sheet.set_column(column, column, min(44, width + 3))
     below = first + len(window.rows) + 1
