@@ -6,7 +6,7 @@ import platform
 from importlib import import_module
 from pathlib import Path
 
-from benchmarks import audits, linked, maps, noise, processes, structure, trees
+from benchmarks import audits, linked, maps, noise, pictures, processes, structure, trees
 
 ROWS = {
     function.__name__: function
@@ -28,6 +28,7 @@ ROWS = {
         linked.linked_tables,
         noise.cell_keys,
         maps.two_maps,
+        pictures.pictures,
     )
 }
 PARTS = [*ROWS, "scaling", "protection", "library"]

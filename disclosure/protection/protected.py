@@ -29,6 +29,7 @@ from disclosure.protection.public_files import (
     printed_texts,
     spelt,
 )
+from disclosure.protection.reporting import release_report
 from disclosure.protection.request import Request
 from disclosure.reports import printable
 from disclosure.reports.formats import as_bytes
@@ -110,7 +111,7 @@ class Protected:
         for one, tag in self._each():
             files[f"figures{tag}.csv"] = one._figures_file()
             files[f"audit{tag}.csv"] = as_bytes(one.audit, "csv")
-            files[f"report{tag}.html"] = as_bytes(one.audit, "html")
+            files[f"report{tag}.html"] = release_report(one)
             files[f"evidence{tag}.json"] = one.audit.evidence_bytes()
             if one.draft.request.known is not None:
                 files[f"known{tag}.csv"] = one._known_file(one.draft.request.known)

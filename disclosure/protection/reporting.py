@@ -8,7 +8,6 @@ import numpy as np
 from disclosure.protection import outsider
 from disclosure.protection.draft import Draft
 from disclosure.protection.folder import PUBLIC
-from disclosure.protection.request import MARK
 from disclosure.reports.front import Released
 from disclosure.reports.picture.printing import Printing, printed_as
 from disclosure.settings import FLAGS, Way
@@ -17,6 +16,13 @@ from disclosure.tables.publication import Kind
 
 if TYPE_CHECKING:
     from disclosure.protection.protected import Protected
+
+
+def release_report(protected: "Protected") -> bytes:
+    """Return the HTML report of the final audit, with the front of a release."""
+    from disclosure.reports.html_file import report
+
+    return report(protected.audit, released(protected))
 
 
 def released(protected: "Protected") -> Released:
@@ -37,15 +43,18 @@ def printing_of(draft: Draft) -> Printing:
     kept = draft.printed
     places = np.cumsum(kept) - 1
     tables = {draft.request.name(margin).replace("*", " by "): places[rows] for margin, rows in draft.sheets.items()}
-    text = printed_as(draft.shown[kept], draft.hidden[kept], MARK, unit)
-    return Printing(tables, draft.nodes[kept], kinds[kept], draft.values[kept], draft.primary[kept], text, unit)
+    text = printed_as(draft.shown[kept], draft.hidden[kept], draft.request.choices.symbol, unit)
+    primary = np.any([one.primary for one in (draft, *draft.amounts)], axis=0)
+    return Printing(tables, draft.nodes[kept], kinds[kept], draft.values[kept], primary[kept], text, unit)
 
 
 def _rules(draft: Draft) -> Iterator[str]:
     request = draft.request
     choices = request.choices
-    if request.decimals is not None:
-        yield f"An amount from fewer than {request.threshold:,} contributors is hidden."
+    if choices.weight is not None:
+        yield f"A figure from fewer than {request.threshold:,} respondents is protected."
+    elif request.contributions is not None:
+        yield f"A figure from fewer than {request.threshold:,} contributors is protected."
     if choices.dominance:
         yield f"Dominance rule: {', '.join(map(str, several(choices.dominance)))}."
     if choices.p_percent is not None:

@@ -130,7 +130,7 @@ def _uncovered(result: Findings, released: Released | None) -> Iterator[str]:
         yield "Whether a few contributors dominate an amount."
     if not result.rows.amounts and not record.settings.get("sensitive"):
         yield "Whether a whole group shares one category, as no variable was named as sensitive."
-    yield "Other publications, earlier releases, and anything else that an outsider knows or can guess."
+    yield "Publications that were not among these files, and anything else that an outsider knows or can guess."
 
 
 def _pairs(given: object) -> str:

@@ -14,10 +14,8 @@ from python_calamine import CalamineWorkbook
 
 import disclosure
 from disclosure.cli import main
-from disclosure.protection.reporting import released
 from disclosure.reports import FORMATS, as_bytes, shareable_summary
 from disclosure.reports.account import reading
-from disclosure.reports.html_file import report
 from disclosure.reports.workbook import book as workbook
 from disclosure.settings import FLAGS
 from disclosure.tables.account import Caution, Line, Role
@@ -197,7 +195,7 @@ def test_the_front_says_what_was_not_covered():
 
 def test_the_front_of_a_release_names_its_outsider_and_its_public_files():
     protected = disclosure.protect(csv("a,b,n|x,p,2|x,q,20|y,p,13|y,q,40"), "a*b", by="suppression")
-    said = front(report(protected.audit, released(protected)))
+    said = front(protected.confidential["report.html"])
     assert re.search("Protected release.*Safe.*by suppression.*informed outsider", said)
     assert all(hashlib.sha256(data).hexdigest() in said for data in protected.public.values())
 

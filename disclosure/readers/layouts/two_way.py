@@ -61,7 +61,9 @@ def as_two_way(sheet: Sheet, header: list[list[str]], options: Options) -> Sheet
     ]
     headings = [" ".join(dict.fromkeys(filter(None, cells))) for cells in zip(*header, strict=True)]
     figures = [replace(column, name=name) for column, name in zip(columns[stub:], headings[stub:], strict=True)]
-    notes = [f"Left out as holding no counts: the column {listed(sheet.names[i] for i in extra)}."] if extra else []
+    notes = []
+    if extra and not options.published:  # there they may be read as ratios, and the account says which were not
+        notes.append(f"Left out as holding no counts: the column {listed(sheet.names[i] for i in extra)}.")
     aside = tuple(sheet.columns[i] for i in extra)
     return replace(sheet, columns=(*down, *figures), across=tuple(across), aside=aside, notes=(*sheet.notes, *notes))
 

@@ -4,9 +4,9 @@ from disclosure.reports.picture.model import Picture, Spot, Window
 
 
 def excerpts(picture: Picture, most: int, cells: int, columns: int) -> list[Window]:
-    """Return up to `most` windows of so many `cells`, or twice that for a whole table, and more to show each kind of finding.
+    """Return up to `most` windows, and more if a kind of finding would go unseen.
 
-    Each is at most so many `columns` wide.
+    Each has so many `cells` and `columns`, or twice the cells if that gives a table all its rows.
     """
     windows: list[Window] = []
 
