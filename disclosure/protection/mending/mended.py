@@ -1,0 +1,128 @@
+"""A mended draft that has passed its audit."""
+
+import html
+import io
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from disclosure.auditing import Result
+from disclosure.errors import KEYWORDS, Face
+from disclosure.findings.keys import index_of
+from disclosure.phrases import shell_word
+from disclosure.protection.cost import Cost
+from disclosure.protection.folder import CONFIDENTIAL, LAYOUT, PUBLIC, save_release
+from disclosure.protection.mending.files import Tidy
+from disclosure.protection.mending.given import Cover, Given
+from disclosure.protection.public_files import NOTES
+from disclosure.reports import printable
+from disclosure.reports.formats import as_bytes
+from disclosure.reports.wording import inert
+from disclosure.settings import FLAGS, Topic, Way
+from disclosure.settings.spelling import flag
+from disclosure.settings.values import several
+from disclosure.tables.publication import UNKNOWN, Kind
+from disclosure.tables.table import Mask
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Mended:
+    """Has the face of `Protected`. Only `public`, `tables` and `layout` may be published."""
+
+    cost: Cost
+    audit: Result  # of the pattern that was read back from the public bytes; its decision is always safe
+    notes: tuple[str, ...]
+    optimal: bool
+    given: Given
+    cover: Cover
+    own: Mask  # the further figures that are hidden for their own sake
+    tidy: Tidy
+    layout: Mapping[str, bytes] = field(default_factory=dict)  # the draft's own files again, by name
+    problem: Mapping[str, bytes] = field(default_factory=dict)  # its JJ file again, which holds true values
+    way: Way = Way.SUPPRESSION
+    selection: None = None
+
+    @property
+    def public(self) -> dict[str, bytes]:
+        """The tables with one row a figure, and the notes on them, by name."""
+        notes = ["Each CSV file is one table. Its last column holds the figures."]
+        used = set(self.tidy.texts.tolist())
+        notes += [f"{mark} stands for a hidden figure: {said}." for mark, said in self.tidy.marks.items() if mark in used]
+        if (self.given.publication.kinds == Kind.ROUNDED).any():
+            notes.append("Figures are rounded.")
+        return {**self.tidy.tables, NOTES: "".join(f"{note}\n" for note in notes).encode(errors="replace")}
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Each public table as text, by the name of its file."""
+        return {n: pd.read_csv(io.BytesIO(t), dtype=str, keep_default_na=False) for n, t in self.tidy.tables.items()}
+
+    @property
+    def figures(self) -> pd.DataFrame:
+        """Each figure's `value` where the draft gives it, how it is `printed`, its `status`, and the `reason`."""
+        given, publication = self.given, self.given.publication
+        release, unknown = publication.release, publication.values == UNKNOWN
+        values = pd.arrays.IntegerArray(np.where(unknown, 0, publication.values), unknown)
+        printed = np.where(publication.kinds == Kind.ROUNDED, "rounded", "published")
+        columns = {
+            "value": values / 10**release.decimals if release.decimals else values,
+            "printed": self.tidy.texts,
+            "status": np.select([given.marked, self.own, self.cover.figures], ["marked", "primary", "secondary"], printed),
+            "reason": np.select([self.own & given.small, self.own], ["threshold", "chosen"], ""),
+        }
+        return pd.DataFrame(columns, index_of(release.variables, release.figures.nodes))[given.marked | given.printed]
+
+    @cached_property
+    def confidential(self) -> dict[str, bytes]:
+        """The files that must not be published, by name."""
+        figures = self.figures.rename(index=inert).to_csv(lineterminator="\n").encode(errors="replace")
+        summary = self.summary(face=FLAGS).encode(errors="replace") + b"\n"
+        reports = {"audit.csv": as_bytes(self.audit, "csv"), "report.html": as_bytes(self.audit, "html")}
+        reports["evidence.json"] = self.audit.evidence_bytes()
+        return {"summary.txt": summary, "figures.csv": figures, **reports, **self.problem}
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write `public/` and `confidential/` in the folder, in place of an earlier run's files and of no others."""
+        layout = {f"{LAYOUT}/{name}": data for name, data in self.layout.items()}
+        save_release(folder, self.public | layout, self.confidential)
+
+    def command(self, folder: str | os.PathLike[str] = "release") -> str:
+        """Return the command that audits the saved files again, quoted for the user's shell."""
+        given, root = self.given, os.path.expanduser(folder)
+        root = os.path.join(".", root) if root.startswith("-") else root
+        settings = given.settings.given(Topic.PUBLISHED, Topic.READING, Topic.RULES)
+        settings |= {"small_sums": given.rules().small_sums}
+        if self.problem:
+            path = os.path.join(root, CONFIDENTIAL, *self.problem)
+            settings["threshold"] = given.threshold if given.counts else None
+        elif self.layout:
+            path = os.path.join(root, PUBLIC, LAYOUT)
+            settings |= {"marks": given.marks(), "sheet": None}
+        else:
+            path = os.path.join(root, PUBLIC)
+            kept = ("published", "rounding", "hierarchies", "threshold", "only_small", "small_sums", "sensitive")
+            settings = {name: value for name, value in settings.items() if name in kept}
+            ranges = {mark: said.replace(" or more", "..").replace(" to ", "..") for mark, said in self.tidy.marks.items()}
+            settings |= {"marks": [f"{mark}={said}" for mark, said in ranges.items()], "magnitude": not given.counts}
+        words = ["disclosure audit", shell_word(path)]
+        for name, value in settings.items():
+            values = [f"{key}={one}" for key, one in value.items()] if isinstance(value, Mapping) else value
+            words += [flag(name, one) for one in several(values)] if values else []
+        return " ".join([*words, flag("verdicts_only"), flag("check")])
+
+    def summary(self, most: int | None = None, face: Face = KEYWORDS) -> str:
+        blocks = [[f"Safe by {self.way}: the audit of the public files has no finding.", str(self.cost)], self.notes]
+        return "\n\n".join("\n".join(printable(face.say(line)) for line in block) for block in blocks)
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def __repr__(self) -> str:
+        return f"<Mended by {self.way}. {self.cost}>"
+
+    def _repr_html_(self) -> str:
+        return f'<pre class="tex2jax_ignore mathjax_ignore">{html.escape(self.summary())}</pre>'
