@@ -4,42 +4,34 @@ import argparse
 import os
 from dataclasses import replace
 
-from disclosure.auditing import OPTIONS
 from disclosure.cli.audit import executor_for
 from disclosure.cli.console import Status, say
 from disclosure.cli.flags import Once, add_flag, add_settings, read_flags, read_settings
 from disclosure.cli.progress import progress_bar
 from disclosure.phrases import counted
-from disclosure.protection import CHOICES, Choices, Way, read_request
+from disclosure.protection import CHOICES, Choices, Request, Way
 from disclosure.protection.folder import CONFIDENTIAL, PUBLIC, check_folder, saved_keys
-from disclosure.protection.request import FOR_CELLS
-from disclosure.protection.run import find_way, protect_interruptibly
+from disclosure.protection.run import find_way, protect_interruptibly, read_input
 from disclosure.reports import printable
-from disclosure.settings import FLAGS, Topic
+from disclosure.settings import FLAGS
 from disclosure.settings.protection import WAYS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s TABLE (--margins 'A*B,B*C' | --order H) --by WAY --out-dir FOLDER [options]"
+    parser.usage = "%(prog)s TABLE (--margins 'A*B,B*C' | --order H | --published) --by WAY --out-dir FOLDER [options]"
     parser.epilog = "Exit status: 0 written, 2 input refused or no safe release, 3 internal fault, 130 interrupted."
-    parser.add_argument("file", metavar="TABLE", help="the confidential table")
+    parser.add_argument("files", nargs="+", metavar="TABLE", help="the confidential table, drafts, or a JJ file")
     parser.add_argument("--by", action=Once, required=True, metavar="|".join(Way), help="how to make it safe")
     parser.add_argument(
         "--out-dir", action=Once, required=True, metavar="FOLDER", help=f"gets {PUBLIC}/ and {CONFIDENTIAL}/"
     )
-    for name in ("hierarchies", *FOR_CELLS):
-        add_flag(parser, OPTIONS[name])
     groups = {way: parser.add_argument_group(f"by {way}") for way in Way}
     for name, option in CHOICES.items():
         add_flag(parser if WAYS[name][1:] else groups[WAYS[name][0]], option)
     groups[Way.SUPPRESSION].add_argument(
-        "--mark", dest="marks", action="append", metavar="'x=0..'", help="what x tells an outsider: 'x=0..' or 'x=1..'"
-    )
-    groups[Way.SUPPRESSION].add_argument(
         "--scheduler", action=Once, metavar="ADDRESS", help="protect families of areas on this Dask cluster"
     )
-    add_flag(groups[Way.NOISE], OPTIONS["ptable"])
-    add_settings(parser, [topic for topic in Topic if topic is not Topic.PUBLISHED])
+    add_settings(parser)
 
 
 def run(arguments: argparse.Namespace) -> Status:
@@ -50,13 +42,14 @@ def run(arguments: argparse.Namespace) -> Status:
     check_folder(folder)
     with executor_for(arguments.scheduler) as executor, progress_bar("Reading") as progress:
         control = settings.control(progress, executor)
-        request = read_request(arguments.file, settings, choices)
-        if way is Way.NOISE and choices.record_key is None:
+        request = read_input(arguments.files, settings, choices)
+        if isinstance(request, Request) and way is Way.NOISE and choices.record_key is None:
             request = replace(request, saved_keys=saved_keys(folder))
         protected = protect_interruptibly(request, way, control)
         protected.save(folder)
     public, confidential = (printable(os.path.join(folder, part)) for part in (PUBLIC, CONFIDENTIAL))
+    tables = sum(name.endswith(".csv") for name in protected.public)
     say(protected.summary(face=FLAGS))
-    say(f"\nWrote {counted(len(protected.files.tables), 'table')} to {public}, which may be published.")
+    say(f"\nWrote {counted(tables, 'table')} to {public}, which may be published.")
     say(f"Keep {confidential} and this output to yourself. To audit the tables again:\n\n{protected.command(folder)}")
     return Status.INTERRUPTED if control.cancelled else Status.DONE

@@ -31,7 +31,8 @@ class Cost:
         if self.noisy:
             parts = [f"{self.noisy:,} have noise, of {self.mean_change:.1f} on average"]
         if self.rounded:
-            parts.append(f"{self.rounded:,} are rounded, by {self.mean_change:.1f} on average")
+            change = f", by {self.mean_change:.1f} on average" if not self.withheld else ""
+            parts.append(f"{self.rounded:,} are rounded{change}")
         if self.withheld:
             parts.append(f"{self.withheld:,} are withheld ({self.withheld / self.figures:.1%})")
         return f"Of {counted(self.figures, 'figure')}, totals included, {' and '.join(parts)}."

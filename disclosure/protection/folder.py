@@ -5,6 +5,7 @@ import json
 import os
 import tempfile
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from disclosure.errors import CHOOSE, InputError, Remedy
@@ -13,9 +14,11 @@ from disclosure.readers.grids.sources import Upload, load
 from disclosure.reports.files import DRAFT, write_atomically
 
 PUBLIC, CONFIDENTIAL = "public", "confidential"
+LAYOUT = "layout"  # within the public folder
 KEYED = "keyed-records.csv"  # keys cannot be drawn again, so no manifest lists this file and no run replaces it
 
 _MANIFEST = f"{CONFIDENTIAL}/manifest.json"
+_LAYOUT = f"{PUBLIC}/{LAYOUT}"
 _FORMAT = {"format": "disclosure release", "format_version": 1}
 _RECORD = ("summary.txt", "figures.csv", "audit.csv", "report.html", "evidence.json")
 _ALWAYS = (f"{PUBLIC}/README.txt", *(f"{CONFIDENTIAL}/{name}" for name in _RECORD))
@@ -35,13 +38,17 @@ def check_folder(folder: str | os.PathLike[str], names: tuple[str, ...] = _ALWAY
             f"{root / CONFIDENTIAL} leads into {root / PUBLIC}.", Remedy("Choose another folder with", out_dir=CHOOSE)
         )
     recorded = _read_manifest(root)
-    present = [f"{p}/{file}" for p in (PUBLIC, CONFIDENTIAL) if (root / p).is_dir() for file in os.listdir(root / p)]
+    folders = [name for name in (PUBLIC, CONFIDENTIAL, _LAYOUT) if (root / name).is_dir()]
+    present = [f"{name}/{file}" for name in folders for file in os.listdir(root / name)]
     own = {name: recorded[name] for name in present if name in recorded and _checksum(root / name) in recorded[name]}
     wanted = {name.casefold() for name in names}
     others = sorted(name for name in present if name not in own)
-    if foreign := [
-        n for n in others if n.casefold() in wanted or (n.startswith(PUBLIC) and n.lower().endswith(".csv"))
-    ]:
+    if not (root / _LAYOUT).is_dir() and any(name.startswith(f"{_LAYOUT}/") for name in names):
+        wanted.add(_LAYOUT)
+    tables = [n for n in others if n.startswith(PUBLIC) and n.lower().endswith(".csv")]
+    tables += [name for name in others if name.startswith(f"{_LAYOUT}/") and name.lower().endswith(".xlsx")]
+    foreign = [name for name in others if name.casefold() in wanted or name in tables]
+    if foreign:
         raise InputError(
             f"{root} holds {listed(foreign)}, which protect did not write, or which changed since. It would be "
             "lost, or published without an audit.",
@@ -73,8 +80,10 @@ def save_release(
             _write_manifest(root, {name: old.get(name, []) + new.get(name, []) for name in old | new})
             for name in old:
                 (root / name).unlink()
-            for leftover in (root / PUBLIC).glob(DRAFT):  # of a run that was killed
+            for leftover in (*(root / PUBLIC).glob(DRAFT), *(root / _LAYOUT).glob(DRAFT)):  # of a run that was killed
                 leftover.unlink()
+            with suppress(OSError):
+                (root / _LAYOUT).rmdir()
             for name, draft in drafts.items():
                 if name.startswith(PUBLIC):
                     _publish(draft, root / name)
@@ -105,6 +114,7 @@ def _check_keys(path: Path, data: bytes) -> None:
 def _publish(draft: Path, path: Path) -> None:
     """Make the file anew. On Windows a temporary folder is its owner's alone, and so is any file moved out of it."""
     data = draft.read_bytes()
+    path.parent.mkdir(exist_ok=True)
     draft.unlink()  # it has shown that there is room
     with write_atomically(path, public=True) as stream:
         stream.write(data)

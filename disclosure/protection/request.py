@@ -182,7 +182,9 @@ def read_request(source: Source, settings: Settings, choices: Choices | None = N
     choices = choices or Choices()
     for name in settings.given(Topic.PUBLISHED).keys() - {"hierarchies", "marks", "ptable", *FOR_CELLS}:
         raise InputError(
-            mention(name) + " is for auditing what was published.", Remedy("Leave", "out of protect", **{name: None})
+            mention(name) + " is for auditing what was published.",
+            Remedy("Leave", "out of protect", **{name: None}),
+            Remedy("or, to mend a draft, add", published=True),
         )
     if settings.margins is None and settings.order is None:
         raise InputError(

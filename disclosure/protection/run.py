@@ -1,6 +1,7 @@
 """Protection from start to end: read, choose, write in memory, and audit what was written."""
 
-from collections.abc import Iterator
+import os
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +19,9 @@ from disclosure.protection.checking import audit_files
 from disclosure.protection.cost import cost_of_draft, cost_of_margins
 from disclosure.protection.draft import Draft, first_draft
 from disclosure.protection.margins import by_margins
+from disclosure.protection.mending.given import Given, read_draft
+from disclosure.protection.mending.mended import Mended
+from disclosure.protection.mending.run import mend_draft
 from disclosure.protection.noise.run import by_noise
 from disclosure.protection.patterns.run import Shared, by_suppression
 from disclosure.protection.presenting import about_presentation, check_presentation, presented
@@ -28,30 +32,48 @@ from disclosure.protection.request import Request, read_request
 from disclosure.protection.rounding import Rounded, roundings
 from disclosure.protection.suppression import Suppression
 from disclosure.protection.trials import as_printed
+from disclosure.readers import Upload
 from disclosure.readers.formats.dispatch import Source
 from disclosure.settings import CHOICES, Choices, Way
 from disclosure.settings.protection import other_way
 from disclosure.tables.table import describe
 
 
-def protect(table: Source, margins: Any = None, *, by: str, **options: Any) -> Protected:
+def protect(table: Source | Sequence[Source], margins: Any = None, *, by: str, **options: Any) -> Protected | Mended:
     """Return a release of a confidential table whose audit has no finding. Nothing is written until `save`.
 
     `by` is "margins", "suppression", "rounding" or "noise". The table, `margins`, `order` and the rules are as for
     `audit`, and every other option of the command is a keyword; docs/protect.md lists them.
+    With `published=True`, or a JJ file, `table` is a draft or a list of them, which is mended: see docs/draft.md.
 
     Raises `InputError` for bad input, where this way cannot make the release safe, and when `time_limit` runs out.
     """
     choices = Choices(**{name: value for name, value in options.items() if name in CHOICES})
     settings = Settings.of({"margins": margins, **{n: value for n, value in options.items() if n not in CHOICES}})
     way, control = find_way(by, settings, choices), settings.control()
-    return protect_interruptibly(read_request(table, settings, choices), way, control)
+    sources = list(table) if isinstance(table, list | tuple) else [table]
+    return protect_interruptibly(read_input(sources, settings, choices), way, control)
 
 
-def protect_interruptibly(request: Request, way: Way, control: Control) -> Protected:
+def read_input(sources: Sequence[Source], settings: Settings, choices: Choices | None = None) -> Request | Given:
+    """Read a draft, or else the one confidential table. A JJ file is a draft, as it says what is hidden."""
+    named = (str(source).lower() for source in sources if isinstance(source, str | os.PathLike | Upload))
+    if settings.published or any(name.endswith((".jj", ".jj.gz")) for name in named):
+        return read_draft(sources, settings, choices)
+    if len(sources) != 1:
+        way = Remedy("Name one table, or add", "to mend drafts", published=True)
+        raise InputError(f"{len(sources)} files were given.", way)
+    return read_request(sources[0], settings, choices)
+
+
+def protect_interruptibly(request: Request | Given, way: Way, control: Control) -> Protected | Mended:
     """Let Ctrl-C end the search with the best release so far. Before there is one, it interrupts as usual."""
+    if isinstance(request, Given) and way is not Way.SUPPRESSION:
+        raise InputError("A draft can be mended only by hiding more.", Remedy("Give", by="suppression"))
     try:
         with control.cancelling_on_interrupt():
+            if isinstance(request, Given):
+                return mend_draft(request, control)
             return protect_request(request, way, control)
     except Unfinished:
         if control.cancelled:
@@ -65,7 +87,7 @@ def find_way(name: str, settings: Settings, choices: Choices) -> Way:
         raise InputError(mention("by") + f" cannot be {quoted(name)}. Give margins, suppression, rounding or noise.")
     way = Way(name)
     choices.check_for(way)
-    if settings.marks is not None and way is not Way.SUPPRESSION:
+    if settings.marks is not None and way is not Way.SUPPRESSION and not settings.published:
         raise other_way("marks", (Way.SUPPRESSION,))
     if settings.ptable is not None and way is not Way.NOISE:
         raise other_way("ptable", (Way.NOISE,))

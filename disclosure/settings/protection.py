@@ -73,6 +73,7 @@ class Choices(Chosen):
     base: int | None = setting("--base B", RULES, INTEGER, "round to multiples of B; by default the threshold", least=2)
     record_key: str | None = setting("--record-key COLUMN", RULES, TEXT, "each record's key; by default keys are drawn")
     noise: Any = setting("--noise D=3,V=2", RULES, TEXT, "make a p-table: largest noise, variance, and js or pstay")
+    vouch: Any = setting("--vouch CELL", RULES, SEVERAL, "keep this cell of the layout, though no audit covers it")
     exact_bounds: bool = setting(
         "--exact-bounds", RULES, SWITCH, "let the final audit go on until every bound is exact"
     )
@@ -145,5 +146,6 @@ WAYS: Mapping[str, tuple[Way, ...]] = dict.fromkeys(CHOICES, (Way.SUPPRESSION,))
     "base": (Way.ROUNDING,),
     "record_key": (Way.NOISE,),
     "noise": (Way.NOISE,),
+    "vouch": tuple(Way),
     "exact_bounds": tuple(Way),
 }

@@ -102,7 +102,8 @@ def _prepare(
     comma = options.decimal == "," or any(re.fullmatch(r"\d+,\d\d? ?%?", str(before.get(at))) for at in page.figures)
     for cell in page.figures:
         figure, ratio = (
-            own.get(at.get(cell, -1)) for own, at in ((changes.figures, placed.figures), (changes.ratios, placed.ratios))
+            own.get(at.get(cell, -1))
+            for own, at in ((changes.figures, placed.figures), (changes.ratios, placed.ratios))
         )
         old = before.get(cell, "")
         if cell in placed.figures and _only_flagged(old, placed.figures[cell], publication, options):
@@ -184,7 +185,9 @@ def _read_back(
         strange = [at for at, words in found.items() if words and words != meant.get(at) and words not in notes]
         lost = [at for at in page.figures if found.get(at, []) != meant.get(at, [])]
         if strange or lost:
-            raise CheckError(f"{file.name} does not read back as it was written, at {page.place([*strange, *lost][0])}.")
+            raise CheckError(
+                f"{file.name} does not read back as it was written, at {page.place([*strange, *lost][0])}."
+            )
         own = placed.get(page.name, Placed())
         layouts.figures.update(figure for at, figure in own.figures.items() if as_text(read.cells.get(at)) != mark)
         for at, ratio in own.ratios.items():

@@ -36,7 +36,8 @@ class Delimited:
         ]
         text, end = "".join(map(str.__add__, lines, self.ends)), self.ends[0] or "\n"
         if notes:
-            padding = self.separator * (len(self.rows[0]) - 1)
+            width = len(self.rows[0])
+            padding = self.separator * (width - 1) if width == max(map(len, self.rows)) else ""
             text = text.rstrip("\r\n") + end + "".join(self._field("", note) + padding + end for note in ("", *notes))
         return (self.start + text).encode(self.encoding, errors="replace")
 

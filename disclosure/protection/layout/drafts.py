@@ -30,11 +30,13 @@ def only_masked(sources: Sequence[Any], publication: Publication) -> Mask:
     return masked
 
 
-def lay_out_draft(
-    sources: Sequence[Any], publication: Publication, settings: Settings, changes: Changes
-) -> Layouts:
+def lay_out_draft(sources: Sequence[Any], publication: Publication, settings: Settings, changes: Changes) -> Layouts:
     """A file with statuses is a working file, which says why each figure is hidden. It has no public layout."""
     hidden = publication.kinds == Kind.HIDDEN
-    if settings.status is not None or publication.protection is not None or (publication.values[hidden] != UNKNOWN).any():
+    if (
+        settings.status is not None
+        or publication.protection is not None
+        or (publication.values[hidden] != UNKNOWN).any()
+    ):
         return Layouts(notes=["The draft holds true values or statuses, so its own layout is not published."])
     return lay_out([one for one in sources if isinstance(one, Upload)], publication, settings, changes)

@@ -79,7 +79,7 @@ def examine(page: Page, placed: Placed, publication: Publication, secrets: Secre
         if place.casefold() in secrets.vouched or not (unseen or any(map(str.isdigit, text)) or _IN_WORDS.search(text)):
             continue
         kind = kind_of(text)
-        in_table = cell[0] in shown_rows or cell[1] in shown_columns
+        in_table = cell[0] in shown_rows or (cell[1] in shown_columns and cell[0] > min(shown_rows))
         if unseen or kind == NUMBER or (kind == YEAR and in_table) or (type(value) in (int, float) and kind != YEAR):
             del page.cells[cell]
             found.emptied.append(place)
@@ -136,16 +136,22 @@ def _labels(page: Page, placed: Placed, publication: Publication, ignore: tuple[
         rows = layout.rows.tolist()
         numeric = {column for row in rows for column in columns_of[row]}
         unused = _unused(publication, name)
-        naming = {s.position for s in layout.strips if s.labelling and s.position not in numeric and s.name not in unused}
+        naming = {
+            s.position for s in layout.strips if s.labelling and s.position not in numeric and s.name not in unused
+        }
         kept = naming | {strip.position for strip in layout.strips if _ignored([strip.name, *strip.path], ignore)}
         for row in rows:
             whole = bool(ignore) and _ignored((as_text(page.cells.get((row, c), "")) for c in naming), ignore)
             labels.update(cell for cell in by_row[row] if whole or cell[1] in kept)
         labels.update(cell for row, _, _ in layout.headings for cell in by_row[row] if cell[1] not in numeric)
         body = set(rows)
-        labels.update(c for row, own in by_row.items() if row not in body and _is_header(page, own, layout) for c in own)
+        labels.update(
+            c for row, own in by_row.items() if row not in body and _is_header(page, own, layout) for c in own
+        )
     for row in {row for row, _ in placed.ratios} - {row for row, _ in placed.figures}:
-        labels.update(cell for cell in by_row[row] if cell[1] < min(columns_of[row]) and _is_label(page, cell, publication))
+        labels.update(
+            cell for cell in by_row[row] if cell[1] < min(columns_of[row]) and _is_label(page, cell, publication)
+        )
     return labels
 
 

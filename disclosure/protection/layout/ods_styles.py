@@ -24,7 +24,9 @@ def read_ods_styles(archive: ZipFile) -> Any:
     from openpyxl import Workbook
 
     content = fromstring(archive.read("content.xml"))
-    parts = {name: fromstring(archive.read(name)) for name in ("styles.xml", "settings.xml") if name in archive.namelist()}
+    parts = {
+        name: fromstring(archive.read(name)) for name in ("styles.xml", "settings.xml") if name in archive.namelist()
+    }
     styles = _styles([*([parts["styles.xml"]] if "styles.xml" in parts else []), content])
     book = Workbook()
     book.remove(book.active)
@@ -53,7 +55,9 @@ def _styles(roots: list[Element]) -> dict[str, Properties]:
     styles: dict[str, Properties] = {}
     for one in (one for root in roots for one in root.iterfind(".//{*}style")):
         own = _plain(one)
-        found = styles.get(own.get("parent-style-name", ""), {}) | {k: v for part in one for k, v in _plain(part).items()}
+        found = styles.get(own.get("parent-style-name", ""), {}) | {
+            k: v for part in one for k, v in _plain(part).items()
+        }
         if own.get("data-style-name") in formats:
             found["format"] = formats[own["data-style-name"]]
         styles[own.get("name", "")] = found

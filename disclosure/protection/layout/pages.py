@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
+from disclosure.protection.layout.delimited import Delimited, split_file
 from disclosure.readers.grids.backing import Backing, Cell, address
 from disclosure.readers.grids.options import Options
 from disclosure.readers.grids.sources import Upload
 from disclosure.readers.grids.workbooks import is_workbook, read_worksheets
-from disclosure.protection.layout.delimited import Delimited, split_file
 
 # Past this many cells in a file, it is not built again.
 MOST_CELLS = 2_000_000

@@ -31,7 +31,9 @@ def placed_in(file: Upload, files: Sequence[Upload], publication: Publication) -
         every = np.count_nonzero((origins.file == table) & (publication.kinds != Kind.ABSENT))
         if layout is None or (columns < 1).any() or len(figures) < every:
             return None
-        pages[sheet].figures.update(zip(zip(rows.tolist(), columns.tolist(), strict=True), figures.tolist(), strict=True))
+        pages[sheet].figures.update(
+            zip(zip(rows.tolist(), columns.tolist(), strict=True), figures.tolist(), strict=True)
+        )
         pages[sheet].tables[origins.files[table]] = layout
     for table, sheet in () if origins.ratios is None else _tables(file, files, origins.ratios):
         assert origins.ratios is not None

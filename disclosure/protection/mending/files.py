@@ -67,7 +67,7 @@ def _texts(given: Given, shown: Publication) -> tuple[np.ndarray, dict[str, str]
     exact = shown.kinds == Kind.EXACT
     distinct, places = np.unique(shown.values[exact], return_inverse=True)
     texts[exact] = np.array([scale.text(value) for value in distinct.tolist()], dtype=object)[places]
-    symbol = getattr(given.choices, "symbol", "x")
+    symbol = given.choices.symbol
     if given.problem is not None:
         texts[hidden] = symbol
         return texts, {symbol: "within the limits that outsiders know"}

@@ -203,7 +203,7 @@ def _mark_for_more(publication: Publication, settings: Settings, choices: Choice
     """Take the draft's commonest mark for any value, so that nobody can tell the further figures from its own."""
     figures, origins = publication.release.figures, publication.origins
     meanings = {**find_preset(settings.preset).marks, **parse_marks(settings.marks)}
-    symbol = getattr(choices, "symbol", "x")
+    symbol = choices.symbol
     endless = (publication.kinds == Kind.HIDDEN) & (figures.upper >= INFINITY)
     used = Counter(origins.texts[text] for text in origins.text[endless].tolist())
     own = sorted((mark for mark in meanings if mark), key=lambda mark: (mark != "[c]" or not used[mark], -used[mark]))

@@ -30,7 +30,7 @@ from disclosure.phrases import quoted
 from disclosure.protection import outsider
 from disclosure.protection.checking import audit_draft
 from disclosure.protection.draft import Draft, first_draft
-from disclosure.protection.mending.given import Given, read_draft
+from disclosure.protection.mending.given import Given
 from disclosure.protection.mending.mended import Mended
 from disclosure.protection.mending.model import Model, model_of
 from disclosure.protection.mending.run import mend_draft
@@ -38,8 +38,8 @@ from disclosure.protection.mending.search import failing
 from disclosure.protection.mending.zeros import pinned_in
 from disclosure.protection.primary import with_primary
 from disclosure.protection.protected import Protected
-from disclosure.protection.request import Request, read_request
-from disclosure.protection.run import is_draft, one_table, protect_request
+from disclosure.protection.request import Request
+from disclosure.protection.run import protect_request, read_input
 from disclosure.readers.formats.dispatch import Source
 from disclosure.readers.text.columns import as_text
 from disclosure.settings import Choices, Settings, Way
@@ -53,7 +53,7 @@ Figures = Collection[int]
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """A quick audit. `decision` is `audit`'s, or unsafe where only the primary rules or the informed outsider object."""
+    """A quick audit. `decision` is `audit`'s, unless the primary rules or the informed outsider object."""
 
     decision: Decision
     hidden: Mask
@@ -72,7 +72,9 @@ class Board(ABC):
     def check(self, hide: Figures = (), keep: Figures = (), control: Control | None = None) -> Trial: ...
 
     @abstractmethod
-    def complete(self, hide: Figures = (), keep: Figures = (), control: Control | None = None) -> Protected | Mended: ...
+    def complete(
+        self, hide: Figures = (), keep: Figures = (), control: Control | None = None
+    ) -> Protected | Mended: ...
 
     def figures_at(self, nodes: Integers) -> Integers:
         """Return the figure with each of these nodes, or -1."""
@@ -183,6 +185,5 @@ class TableBoard(Board):
 
 
 def open_board(sources: Sequence[Source], settings: Settings, choices: Choices | None = None) -> Board:
-    if is_draft(sources, settings):
-        return DraftBoard(read_draft(sources, settings, choices))
-    return TableBoard(read_request(one_table(sources), settings, choices))
+    read = read_input(sources, settings, choices)
+    return DraftBoard(read) if isinstance(read, Given) else TableBoard(read)

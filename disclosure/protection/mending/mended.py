@@ -51,7 +51,9 @@ class Mended:
         """The tables with one row a figure, and the notes on them, by name."""
         notes = ["Each CSV file is one table. Its last column holds the figures."]
         used = set(self.tidy.texts.tolist())
-        notes += [f"{mark} stands for a hidden figure: {said}." for mark, said in self.tidy.marks.items() if mark in used]
+        notes += [
+            f"{mark} stands for a hidden figure: {said}." for mark, said in self.tidy.marks.items() if mark in used
+        ]
         if (self.given.publication.kinds == Kind.ROUNDED).any():
             notes.append("Figures are rounded.")
         return {**self.tidy.tables, NOTES: "".join(f"{note}\n" for note in notes).encode(errors="replace")}
@@ -71,7 +73,9 @@ class Mended:
         columns = {
             "value": values / 10**release.decimals if release.decimals else values,
             "printed": self.tidy.texts,
-            "status": np.select([given.marked, self.own, self.cover.figures], ["marked", "primary", "secondary"], printed),
+            "status": np.select(
+                [given.marked, self.own, self.cover.figures], ["marked", "primary", "secondary"], printed
+            ),
             "reason": np.select([self.own & given.small, self.own], ["threshold", "chosen"], ""),
         }
         return pd.DataFrame(columns, index_of(release.variables, release.figures.nodes))[given.marked | given.printed]
@@ -106,7 +110,9 @@ class Mended:
             path = os.path.join(root, PUBLIC)
             kept = ("published", "rounding", "hierarchies", "threshold", "only_small", "small_sums", "sensitive")
             settings = {name: value for name, value in settings.items() if name in kept}
-            ranges = {mark: said.replace(" or more", "..").replace(" to ", "..") for mark, said in self.tidy.marks.items()}
+            ranges = {
+                mark: said.replace(" or more", "..").replace(" to ", "..") for mark, said in self.tidy.marks.items()
+            }
             settings |= {"marks": [f"{mark}={said}" for mark, said in ranges.items()], "magnitude": not given.counts}
         words = ["disclosure audit", shell_word(path)]
         for name, value in settings.items():

@@ -117,7 +117,17 @@ class Model:
         cells = CliqueCells(self.encoding.cliques, self.sums[:0])
         cutter = cells.cutter(equations, values, needs) if given.problem is None else None
         return Problem(
-            equations, values, lower, upper, prices, free, staying, needs, given.counts, informed=informed, cutter=cutter
+            equations,
+            values,
+            lower,
+            upper,
+            prices,
+            free,
+            staying,
+            needs,
+            given.counts,
+            informed=informed,
+            cutter=cutter,
         )
 
     def _limits(self, size: int, may_go: Mask, values: Integers) -> tuple[Integers, Integers]:

@@ -59,7 +59,9 @@ def _written(given: Given, found: Mending, control: Control) -> Mended:
     layouts.notes += _check_reading(given, layouts)
     audit = _passed(given, read, found, control)
     notes = (*_notes(given, found), *layouts.notes, *_problem_notes(given, found, problem))
-    return Mended(_cost(given, found), audit, notes, found.optimal, given, cover, found.own, tidy, layouts.files, problem)
+    return Mended(
+        _cost(given, found), audit, notes, found.optimal, given, cover, found.own, tidy, layouts.files, problem
+    )
 
 
 def _changes(given: Given, found: Mending) -> Changes:
@@ -115,7 +117,9 @@ def _notes(given: Given, found: Mending) -> Iterator[str]:
         yield f"{marked}, and was safe as it stood."
     else:
         own, ratios = int(found.own.sum()), int(cover.ratios.sum())
-        more = f"{marked}. Hidden besides: {own:,} for their own sake, and {cover.figures.sum() - own:,} to protect others"
+        more = (
+            f"{marked}. Hidden besides: {own:,} for their own sake, and {cover.figures.sum() - own:,} to protect others"
+        )
         yield more + (f", with {counted(ratios, 'percentage')}." if ratios else ".")
         figures = np.flatnonzero(cover.figures).tolist()
         if figures:
@@ -140,8 +144,9 @@ def _outsider_notes(given: Given, found: Mending) -> Iterator[str]:
     if not given.informed:
         yield "The release withstands the basic outsider, who neither adds up hidden figures nor knows which are zero."
         return
-    ways = Remedy("If no mark hides a zero, say so, as in", marks=[f"{given.mark}=1.."]), Remedy(
-        "or give the true values, with", status=CHOOSE, hidden=CHOOSE
+    ways = (
+        Remedy("If no mark hides a zero, say so, as in", marks=[f"{given.mark}=1.."]),
+        Remedy("or give the true values, with", status=CHOOSE, hidden=CHOOSE),
     )
     if found.unproved:
         yield Note(
@@ -166,4 +171,6 @@ def _problem_notes(given: Given, found: Mending, problem: dict[str, bytes]) -> I
     yield f"By the file's own costs, the further cells cost {np.format_float_positional(cost, 4, trim='-')}."
     yield f"{listed(problem)} is written again with their statuses. It holds true values, so it is confidential."
     if given.counts and given.settings.threshold is None:
-        yield Note("The file's statuses say what is primary.", Remedy("To hide small counts too, give", threshold=CHOOSE))
+        yield Note(
+            "The file's statuses say what is primary.", Remedy("To hide small counts too, give", threshold=CHOOSE)
+        )
