@@ -37,7 +37,7 @@ def bound_nearby(ledger: Ledger, free: Block) -> None:
     if ledger.open(free.variables).sum() > _MANY * program.size:
         size *= _WIDENING**2
     while 2 * size < program.size:
-        waiting = ledger.open(free.variables).any(axis=0)
+        waiting = np.logical_or(*ledger.open(free.variables))
         for seed in np.flatnonzero(waiting):
             if waiting[seed] and ledger.open(free.variables[[seed]]).any():
                 core = _grown(program, np.array([seed]), size // _WIDENING, ledger.control)

@@ -149,7 +149,7 @@ def walk(terrain: Terrain, scratch: Scratch, entry: int, direction: int) -> bool
     key = 2 * position + (1 if direction > 0 else 0)
     goal = terrain.upper[entry] if direction > 0 else terrain.lower[entry]
     blocked = False
-    for _ in range(MAX_PASSES):
+    for done in range(MAX_PASSES):
         before = scratch.change[entry]
         for place in range(terrain.pushing_starts[key], terrain.pushing_starts[key + 1]):
             move, left = terrain.pushing[place], abs(goal - scratch.change[entry])
@@ -159,6 +159,9 @@ def walk(terrain: Terrain, scratch: Scratch, entry: int, direction: int) -> bool
                 return True
         if scratch.change[entry] == before and (blocked or not terrain.side_steps):
             return True
+        # Side steps are dear, and at this pace the passes that are left would not get there.
+        if blocked and abs(scratch.change[entry] - before) * (MAX_PASSES - done) < abs(goal - scratch.change[entry]):
+            return False
         blocked = scratch.change[entry] == before
         if blocked:
             for stuck in range(len(scratch.stuck)):
