@@ -45,7 +45,9 @@ class Cell:
     def deduced(self) -> str:
         """What a mark fails to hide, where the cell does not show it already."""
         leaks = Look.EXPOSED in self.looks or Look.NARROW in self.looks
-        return self.bounds if leaks and self.bounds != self.text else ""
+        if not leaks or self.bounds == self.text:
+            return ""
+        return f"({self.bounds})" if self.text == self.value else f"is {self.bounds}"
 
     @property
     def sentence(self) -> str:

@@ -179,15 +179,17 @@ def gathered(
     columns = []
     for axis, variable in enumerate(variables):
         # Tables that stand side by side are one variable, whose tiers are the columns that the user knows.
-        parts = [(column, own[nodes[:, axis]]) for column, own in variable.columns] if variable.composite else None
-        columns += parts or [(variable, nodes[:, axis])]
+        if variable.composite and not flat:
+            columns += [(column, own[nodes[:, axis]]) for column, own in variable.columns]
+        else:
+            columns.append((variable, nodes[:, axis]))
     every = [(Way.of(variable, np.flatnonzero(np.bincount(own))), own) for variable, own in columns]
     varying = [(way, own) for way, own in every if len(way) > 1] or every[:1]
     fixed = [way for way, _ in every if len(way) == 1 and way is not varying[0][0]]
     down, across = (list(range(len(varying))), []) if flat else split_ways([way for way, _ in varying])
     (side, rows), (top, places) = (_side([varying[way] for way in some], len(nodes)) for some in (down, across))
     spots = cell_numbers(np.stack([rows, places], axis=1), (0, 1), (side.size, top.size))
-    order = np.argsort(spots, kind="stable")
+    spots, order = np.unique(spots, return_index=True)
     said = "; ".join(f"{way.names[0]}: {way.label(0).text}" for way in fixed if way.nodes[0] != way.variable.total)
     return Gathered(
         title=title,
@@ -195,7 +197,7 @@ def gathered(
         captions=(said,) if said else (),
         down=side,
         across=top,
-        spots=spots[order],
+        spots=spots,
         nodes=nodes[order],
         figures=figures[order],
         totals=totals_of(variables),

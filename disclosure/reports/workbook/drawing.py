@@ -98,7 +98,7 @@ def _write(sheet: Any, style: Style, row: int, column: int, cell: Cell, bold: bo
     signs, number = cell.signs + cell.status.sign, _NUMBER.fullmatch(cell.text)
     shown = _properties(cell.looks[0] if cell.looks else None, cell.status)
     shown = {"align": "right", "bold": bold, **shown}
-    text = " ".join(filter(None, (signs, cell.text, cell.deduced and f"is {cell.deduced}")))
+    text = " ".join(filter(None, (signs, cell.text, cell.deduced)))
     if number is None or cell.deduced or not cell.nodes:
         sheet.write_string(row, column, plain(text), style(**shown))
         return len(text)
