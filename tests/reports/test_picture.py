@@ -123,6 +123,18 @@ def test_a_confidential_table_keeps_its_orientation_and_order_also_when_loaded(t
         assert [cell.status for cell in picture.window(0).cells[0]] == [Status.UNPUBLISHED] * 3 + [Status.PRINTED]
 
 
+def test_ages_that_end_in_an_open_class_are_sorted():
+    table = csv("area,age,n|A,0,9|A,2,8|A,3+,7|B,1,6|C,0,5|D,0,5|E,0,5")
+    assert drawn(picture_of(disclosure.audit(table, order=1)))[:2] == ["0,1,2,3+,Total", "A,9,0,8,7,24"]
+
+
+def test_of_many_columns_of_labels_the_constant_ones_become_a_caption():
+    rows = [f"2024,Wales,W0{i},{name},{i + 5},{20 - i},25" for i, name in enumerate(["Ash", "Elm", "Fir", "Oak"])]
+    (pane,) = picture_of(published("|".join(["year,country,code,ward,f,m,Total", *rows]), wide="sex=f,m,Total")).panes
+    assert pane.corner[0] == ("code", "ward")
+    assert pane.captions == ("year: 2024; country: Wales",)
+
+
 def test_nested_columns_are_indented_and_only_released_sums_are_published():
     picture = picture_of(AUDITS["nested"]())
     whole = len(picture.panes) - 1

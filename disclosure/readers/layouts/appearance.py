@@ -1,6 +1,6 @@
 """What a report needs to show a table as its file does."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -69,7 +69,7 @@ def with_row_names(variables: Sequence[Variable], table: Printed) -> tuple[Varia
     varying = [column for column in columns if len(column.labels) > 1]
     naming = sorted(varying, key=_share_of_words, reverse=True)[:_MOST_NAMING]
     naming = [column for column in varying if column in naming]
-    names = {}
+    names: dict[Hashable, str] = {}
     for entry, row in enumerate(rows.tolist()):
         said = ", ".join(filter(None, (column.at(entry) for column in naming)))
         names[str(row)] = f"{said} (row {row})" if said else f"row {row}"

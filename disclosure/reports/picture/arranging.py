@@ -12,7 +12,6 @@ from disclosure.reports.picture.marks import Marks
 from disclosure.reports.picture.model import Picture, locate, margin_sides
 from disclosure.reports.picture.panes import Pane, crossed, gathered
 from disclosure.reports.picture.printing import Printing, printing_of
-from disclosure.tables.account import Role
 from disclosure.tables.nodes import distinct_rows
 from disclosure.tables.table import Integers, Variable
 
@@ -39,9 +38,8 @@ def _is_one_view(result: Findings) -> bool:
 
 def _printed(result: Findings, printing: Printing) -> list[Pane]:
     variables, origins, panes = result.variables, printing.origins, list[Pane]()
-    repeating = {name for line in result.record.account if line.role is Role.NAME for name in line.columns}
     for file, (name, figures) in enumerate(printing.tables.items()):
-        own = None if origins is None else laid_out(variables, printing.nodes, origins, file, repeating)
+        own = None if origins is None else laid_out(variables, printing.nodes, origins, file)
         if own is not None:
             panes.append(own)
         elif len(figures):

@@ -17,9 +17,8 @@ def excerpts(picture: Picture, most: int, cells: int, columns: int) -> list[Wind
         windows.append(picture.around(spot, height if height <= 2 * rows else rows, columns))
 
     for look in picture.counts:
-        spots = picture.spots(look) if look.fails else ()
-        if len(spots) and not any(look in cell.looks for window in windows for cell in window.filled):
-            add(Spot(*spots[0].tolist()))
+        if look.fails and not any(look in cell.looks for window in windows for cell in window.filled):
+            add(picture.firsts(look)[0])
     firsts: dict[int, Spot] = {}
     for look in (look for look in picture.counts if look.fails):
         for spot in picture.firsts(look):

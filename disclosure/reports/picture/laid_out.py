@@ -11,6 +11,7 @@ from disclosure.reports.picture.sides import Label
 from disclosure.tables.layout import Layout, Strip
 from disclosure.tables.publication import Origins
 from disclosure.tables.table import Integers, Variable
+from disclosure.tables.tiers import column_names
 
 _MOST_STUBS = 3  # more would push the figures off a screen
 
@@ -67,10 +68,8 @@ class LaidOut(Placed):
         return tuple(labels) or (Label(""),)
 
 
-def laid_out(
-    variables: Sequence[Variable], nodes: Integers, origins: Origins, file: int, repeating: Collection[str]
-) -> LaidOut | None:
-    """Return nothing for a tidy list, which reads better as a two-way view. `repeating` columns may be left out."""
+def laid_out(variables: Sequence[Variable], nodes: Integers, origins: Origins, file: int) -> LaidOut | None:
+    """Return nothing for a tidy list, which reads better as a two-way view."""
     layout = origins.layouts[file] if origins.layouts else None
     figures, rows, positions = origins.printed_in(file)
     if layout is None or not len(figures):
@@ -96,7 +95,7 @@ def laid_out(
     line = np.searchsorted(lines, rows)
     spots = line * len(body) + np.searchsorted(places, positions)
     spots, first = np.unique(spots, return_index=True)
-    side, constants = _side([strip for strip in layout.strips if strip not in body], entries, repeating)
+    side, constants = _side([strip for strip in layout.strips if strip not in body], entries, column_names(variables))
     indents = np.zeros(len(entries), dtype=np.int64) if layout.indents is None else layout.indents[entries]
     indents = np.concatenate([indents, np.array([layout.headings[one][2] for one in headings], dtype=np.int64)])
     inner = ((own < [v.size for v in variables]) | (own == own[0]).all(axis=0)).all(axis=1)
@@ -129,7 +128,7 @@ def _ways(variable: Variable, nodes: Integers) -> int:
     return sum(bool((column != column[0]).any()) for column in columns)
 
 
-def _side(strips: list[Strip], entries: Integers, repeating: Collection[str]) -> tuple[tuple[Strip, ...], list[str]]:
+def _side(strips: list[Strip], entries: Integers, needed: Collection[str]) -> tuple[tuple[Strip, ...], list[str]]:
     """Return the columns of labels. Of too many, those that never change become a caption, and codes are left out."""
     if len(strips) <= _MOST_STUBS:
         return tuple(strips), []
@@ -137,7 +136,7 @@ def _side(strips: list[Strip], entries: Integers, repeating: Collection[str]) ->
     fixed = [(strip.name, _text(strip, int(entries[0]))) for strip in strips if strip not in varying]
     said = "; ".join(f"{name}: {text}" for name, text in fixed if text)
     if len(varying) > _MOST_STUBS:
-        varying = [strip for strip in varying if strip.name not in repeating] or varying
+        varying = [strip for strip in varying if strip.name in needed] or varying
     return tuple(varying), [said] if said else []
 
 

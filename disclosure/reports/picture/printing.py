@@ -72,7 +72,7 @@ def _by_margin(variables: Sequence[Variable], nodes: Integers) -> dict[str, Inte
     patterns, places = kept_axes(variables, nodes)
     tables = {}
     for margin in maximal(np.flatnonzero(pattern).tolist() for pattern in patterns):
-        inside = ~np.delete(patterns, margin, axis=1).any(axis=1)
+        inside = np.delete(patterns, margin, axis=1).sum(axis=1) == 0
         name = " by ".join(variables[axis].name for axis in margin) or "The grand total"
         tables[name] = np.flatnonzero(inside[places])
     return tables

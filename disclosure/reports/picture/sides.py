@@ -1,7 +1,8 @@
 """The two sides of a two-way view: which variables run down and across, and the order of their labels."""
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,6 +11,7 @@ import numpy as np
 from disclosure.tables.table import Integers, Variable
 
 _WIDEST = 16  # columns that fit a screen
+_WHOLE = re.compile("[0-9]{1,4}")
 
 
 @dataclass(frozen=True)
@@ -107,10 +109,18 @@ def split_ways(ways: Sequence[Way]) -> tuple[list[int], list[int]]:
 
 
 def _in_order(variable: Variable, used: Integers) -> Integers:
-    places = {label: place for place, label in enumerate(variable.appearance.order)}
+    places = {label: place for place, label in enumerate(variable.appearance.order or _by_number(variable))}
     if not places:
         return used
     return used[np.argsort([places.get(variable.labels[node], len(places)) for node in used.tolist()], kind="stable")]
+
+
+def _by_number(variable: Variable) -> list[Hashable]:
+    """Sort ages and the like that end in one open class, as 90+. A list without zeros meets them in any order."""
+    whole = [label for label in variable.categories if isinstance(label, str) and _WHOLE.fullmatch(label)]
+    if variable.appearance.across or len(whole) != variable.size - 1 or str(variable.categories[0]) not in whole:
+        return []
+    return [*sorted(whole, key=int), *(set(variable.categories) - set(whole))]
 
 
 def _as_tree(variable: Variable, used: Integers) -> list[tuple[int, int]]:
