@@ -20,6 +20,7 @@ from disclosure.reports.picture import (
     script,
     style,
 )
+from disclosure.reports.picture.excerpts import excerpts
 from disclosure.reports.picture.reasons import MINUS, PART, PLUS
 
 DRAFT = (
@@ -232,3 +233,14 @@ def test_the_component_lights_figures_and_reports_clicks_and_keys(browser):
         {"kind": "select", "spot": [0, 1, 1]},
         {"kind": "next", "look": "EXPOSED"},
     ]
+
+
+def test_a_file_shows_the_findings_first_however_far_down_they_are():
+    counts = np.full((3_000, 2, 3), 9)
+    counts[2_500, :, 0] = 1
+    picture = picture_of(disclosure.audit(counts, order=2, verdicts_only=True))
+    windows = excerpts(picture, 8, 1_000, 24)
+    shown = {look for window in windows for cell in window.filled for look in cell.looks}
+    assert Look.SMALL_TOTAL in shown
+    assert any(cell.looks for cell in windows[0].filled)
+    assert len(windows) == len(picture.panes)

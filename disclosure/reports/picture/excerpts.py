@@ -4,17 +4,21 @@ from disclosure.reports.picture.model import Picture, Spot, Window
 
 
 def excerpts(picture: Picture, most: int, cells: int, columns: int) -> list[Window]:
-    """Return up to `most` windows, and more if a kind of finding would go unseen.
+    """Return up to `most` windows, worst first, and more if a kind of finding would go unseen.
 
     Each has so many `cells` and `columns`, or twice the cells if that gives a table all its rows.
     """
     windows: list[Window] = []
 
-    def add(spot: Spot) -> None:
+    def add(spot: Spot, found: bool = True) -> None:
         height, width = picture.panes[spot.pane].shape
         # A narrow table is not run to thousands of rows.
         rows = cells // max(min(width, columns), columns // 4)
-        windows.append(picture.around(spot, height if height <= 2 * rows else rows, columns))
+        if height <= 2 * rows:
+            rows = height
+        elif not found:
+            rows //= 8  # enough to see how it was read
+        windows.append(picture.around(spot, rows, columns))
 
     for look in picture.counts:
         if look.fails and not any(look in cell.looks for window in windows for cell in window.filled):
@@ -23,12 +27,10 @@ def excerpts(picture: Picture, most: int, cells: int, columns: int) -> list[Wind
     for look in (look for look in picture.counts if look.fails):
         for spot in picture.firsts(look):
             firsts.setdefault(spot.pane, spot)
-    for pane in range(len(picture.panes)):
-        firsts.setdefault(pane, Spot(pane, 0, 0))
-    for pane, spot in firsts.items():
+    for pane in dict.fromkeys([*firsts, *range(len(picture.panes))]):
         if len(windows) < most and all(window.number != pane for window in windows):
-            add(spot)
-    return sorted(windows, key=lambda window: (window.number, window.rows.start, window.columns.start))
+            add(firsts.get(pane, Spot(pane, 0, 0)), pane in firsts)
+    return windows
 
 
 def left_out(picture: Picture, windows: list[Window]) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from disclosure.errors import InputError
 from disclosure.findings import Findings
-from disclosure.phrases import quoted
+from disclosure.phrases import counted, quoted
 from disclosure.reports.plots import slices
 from disclosure.reports.plots.figure import Figure, compose, tinted
 from disclosure.reports.plots.slices import Pages, Where
@@ -41,6 +41,8 @@ def heat_map(
     rest = [v.name for axis, v in enumerate(variables) if axis not in (across, down, *fixed)]
     notes = [f"Only {slices.place(result, fixed)}."] if fixed else []
     notes += [f"Each square shows the worst verdict over {', '.join(rest)}."] if rest else []
+    if len(result.small):
+        notes.append(f"Not drawn, and not safe: {counted(len(result.small), 'small count')} in the margins.")
     return compose(
         _traces(result, *np.divmod(worst, len(keys)), columns.labels(i), lines.labels(j)),
         f"Verdicts by {' and '.join(variables[axis].name for axis in (across, down) if axis is not None)}",
