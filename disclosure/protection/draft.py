@@ -73,6 +73,7 @@ class Draft:
     levels: Integers  # lower, upper and sliding: shape (3, figures)
     base: int | None = None  # in the units of the values
     noise: PTable | None = None
+    step: int | None = None  # the printed amounts of a pattern went to the nearest multiple of this even number
     formerly: Integers | None = None  # values of Formerly
     percentages: Percentages | None = None
     amounts: tuple["Draft", ...] = ()  # where the files have several: the draft of each, with the same figures
@@ -103,6 +104,7 @@ class Draft:
     def figures(self) -> Figures:
         """Return what the files are meant to tell of each figure."""
         reach = 0 if self.base is None else self.base - (self.request.decimals is None)
+        reach = reach if self.step is None else self.step // 2
         lower, upper = np.maximum(self.shown - reach, np.minimum(self.shown, 0)), self.shown + reach
         if self.noise is not None:
             lower, upper = self.noise.ranges(self.shown)

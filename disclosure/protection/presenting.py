@@ -1,8 +1,8 @@
-"""What the user chooses about the look of suppressed tables: percentages beside the figures, and no totals.
+"""What the user chooses about the look of suppressed tables: percentages, rounded amounts, and no totals.
 
 The pattern is found with every total printed that it can spare, since readers can often get a total elsewhere. A
 percentage is printed only where its figure and its total could both be. So it follows from figures that the pattern
-already withstands, and tells nothing more.
+already withstands, and tells nothing more. Nor does a rounded amount tell more than the exact one.
 """
 
 from collections.abc import Iterator
@@ -10,16 +10,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from disclosure.errors import CHOOSE, InputError, Remedy, mention
+from disclosure.errors import CHOOSE, InputError, Note, Remedy, mention
 from disclosure.phrases import counted, quoted
 from disclosure.protection.draft import Draft, Percentages, first_draft
+from disclosure.protection.public_files import in_words
 from disclosure.protection.request import Request
 from disclosure.tables.nodes import locate
 from disclosure.tables.tiers import find_axis
 
+_FEW_DECIMALS = 2
+
 
 def check_presentation(request: Request) -> None:
     """Refuse before the search what cannot be shown after it."""
+    if request.choices.round_to is not None and (request.decimals is None or any(r.signed for r in request.each())):
+        cause = mention("round_to") + " is for amounts and weighted counts, with no negative sum."
+        raise InputError(cause, Remedy("Leave out", round_to=None))
     name = request.choices.percent_of
     if name is None:
         return
@@ -39,6 +45,7 @@ def presented(drafts: list[Draft]) -> list[Draft]:
     choices = drafts[0].request.choices
     if choices.percent_of is not None:
         drafts = [_with_percentages(draft, choices.percent_of) for draft in drafts]
+    drafts = [_rounded(draft) for draft in drafts]
     if choices.no_totals:
         primary = np.any([draft.primary for draft in drafts], axis=0)
         drafts = [_without_totals(draft, primary) for draft in drafts]
@@ -50,8 +57,17 @@ def about_presentation(draft: Draft) -> Iterator[str]:
         shares = draft.percentages
         hidden = counted(int((shares.hidden & draft.printed).sum()), "percentage")
         yield f"Hidden with their figure or its total: {hidden}. The audit read the others back as ratios."
+    if draft.step is not None:
+        yield f"Amounts are rounded to the nearest {in_words(draft, draft.step)}. The pattern holds for exact ones too."
+    elif draft.request.choices.weight is not None and (draft.request.decimals or 0) > _FEW_DECIMALS:
+        yield Note("So many decimals may tell which weights a figure is made of.", Remedy("Add", round_to=1))
     if draft.request.choices.no_totals:
         yield "Totals are left out, and the pattern holds even if readers get the unhidden ones elsewhere."
+
+
+def _rounded(draft: Draft) -> Draft:
+    step = draft.request.step
+    return draft if step == 1 else replace(draft, shown=(draft.values + step // 2) // step * step, step=step)
 
 
 def _with_percentages(draft: Draft, name: str) -> Draft:

@@ -71,7 +71,7 @@ class Protected:
     def figures(self) -> pd.DataFrame:
         """Each figure's true `value`, how it is `printed`, its `status`, and the `reason` of a primary one."""
         draft, decimals = self.draft, self.draft.request.decimals
-        other = "published" if draft.base is None else "rounded"
+        other = "published" if draft.base is None and draft.step is None else "rounded"
         other = other if draft.noise is None else "noisy"
         names = np.array([reason.name.lower() if reason else "" for reason in Reason], dtype=object)
         reasons = names[draft.reasons]

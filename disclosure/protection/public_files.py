@@ -185,6 +185,8 @@ def _reading(draft: Draft) -> dict[str, Any]:
         reading["marks"] = [f"{draft.request.choices.symbol}={in_words(draft, draft.request.least_hidden)}.."]
     if draft.base is not None:
         reading["rounding"] = [f"random:{in_words(draft, draft.base)}"]
+    if draft.step is not None:
+        reading["rounding"] = [f"nearest:{in_words(draft, draft.step)}"]
     if draft.noise is not None:
         reading["ptable"] = Upload(PTABLE, draft.noise.data)
         # Noisy figures fit many sums by chance, so codes with digits could be taken for a tree.
@@ -224,6 +226,8 @@ def _notes(draft: Draft, hierarchies: dict[str, tuple[str, bytes]]) -> Iterator[
         yield f"{request.choices.symbol} stands for a hidden figure, which may be any value{values}."
     if draft.noise is not None:
         yield "Every figure has a little noise, by the cell-key method. So a total need not be the sum of its parts."
+    for one in [one for one in draft.amounts or (draft,) if one.step is not None][:1]:
+        yield f"Figures are rounded to the nearest {in_words(one, one.step or 1)}, so a total may differ from its parts."
     if draft.base is not None:
         base, reach = in_words(draft, draft.base), in_words(draft, draft.base - (request.decimals is None))
         yield (

@@ -71,6 +71,12 @@ class Request:
     def sensitive(self) -> list[int]:
         return sorted({find_axis(name, self.table.variables) for name in self.settings.policy().sensitive})
 
+    @property
+    def step(self) -> int:
+        """The units that printed amounts are rounded to."""
+        places = self.choices.places()
+        return 1 if places is None else int(10 ** max((self.decimals or 0) - places, 0))
+
     @cached_property
     def signed(self) -> bool:
         """Some cell is negative, so an outsider cannot take any hidden figure to be at least zero."""

@@ -240,6 +240,9 @@ def _passed(draft: Draft, control: Control, hints: Hints | None = None) -> tuple
     files, audit = _audited(draft, control, hints)
     if audit.decision is Decision.UNDECIDED:
         raise Impossible("The audit of the protected files left figures undecided, so there is no release.")
+    if audit.decision is not Decision.SAFE and draft.step is not None:
+        cause = "A hidden amount would be known as closely as a rounded one."
+        raise Impossible(cause, Remedy("Give a smaller", round_to=CHOOSE), Remedy("or", sliding_protection=CHOOSE))
     if audit.decision is not Decision.SAFE:
         raise CheckError("The protected files failed their audit.")
     return files, audit

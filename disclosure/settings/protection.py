@@ -69,6 +69,7 @@ class Choices(Chosen):
         "--percent-of VARIABLE", RULES, TEXT, "add each figure's share of its total over it"
     )
     symbol: str = setting("--symbol TEXT", RULES, TEXT, "what stands for a hidden figure; by default x", "x")
+    round_to: Any = setting("--round-to 1000", RULES, TEXT, "round printed amounts to the nearest 0.1, 1, 10...")
     no_totals: bool = setting("--no-totals", RULES, SWITCH, "leave the rows of totals out")
     base: int | None = setting("--base B", RULES, INTEGER, "round to multiples of B; by default the threshold", least=2)
     record_key: str | None = setting("--record-key COLUMN", RULES, TEXT, "each record's key; by default keys are drawn")
@@ -81,6 +82,7 @@ class Choices(Chosen):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.ranks()
+        self.places()
         if self.previous is None and self.previous_is != "auto":
             raise InputError(mention("previous_is") + " needs an earlier release.", Remedy("Add", previous=CHOOSE))
         if not isinstance(self.symbol, str) or not _SYMBOL.fullmatch(self.symbol):
@@ -88,6 +90,18 @@ class Choices(Chosen):
                 mention("symbol") + f" cannot be {quoted(self.symbol)}, which a reader or a spreadsheet would misread.",
                 Remedy("Give up to 12 signs without digits, such as", symbol="[c]"),
             )
+
+    def places(self) -> int | None:
+        """Return the decimal places that amounts are printed to, which are -3 for thousands."""
+        if self.round_to is None:
+            return None
+        text = str(self.round_to).strip()
+        found = re.fullmatch(r"1(0{0,9})(?:\.0)?|0?\.(0{0,5})1", text)
+        if not found:
+            raise InputError(
+                mention("round_to") + f" cannot be {quoted(text)}.", Remedy("Give a power of ten, such as", round_to=1)
+            )
+        return -len(found[1]) if found[2] is None else len(found[2]) + 1
 
     def ranks(self) -> int:
         """Return how many of the largest contributions the rules look at."""

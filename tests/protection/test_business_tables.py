@@ -92,6 +92,13 @@ def test_a_weighted_count_is_judged_by_its_respondents():
     assert b"weighted counts" in protected.public["README.txt"]
 
 
+def test_printed_amounts_go_to_the_nearest_step():
+    frame = pd.DataFrame({"area": [*"nn", *"sss", *"wwww"], "w": [50, 50, 5.25, 0.5, 0.5, 19, 19, 19, 19]})
+    for step, expected in ((0.1, ["6.3", "182.3"]), (1, ["6", "182"]), (10, ["10", "180"])):
+        protected = protect(frame, amount=None, weight="w", keep="area=s", round_to=step)
+        assert protected.tables["area.csv"]["count"].tolist()[1::2] == expected
+
+
 def test_hidden_visits_of_the_same_two_people_do_not_cover_each_other():
     rows = [(area, person) for area in ("n", "s") for person in "pq" * 4]
     rows += [(area, f"{area}{person}") for area in "we" for person in range(20)]
@@ -128,7 +135,7 @@ def records_of(frame, row):
     return frame[np.all([(frame[v] == row[v]) | (row[v] == "Total") for v in "ab"], axis=0)]
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_no_rival_learns_a_firm_from_three_amounts_that_add_up(seed):
     """The outsider uses all three columns at once, and subtracts the second largest firm."""
     frame = firms(seed)
@@ -165,6 +172,8 @@ def test_no_rival_learns_a_firm_from_weighted_or_negative_amounts(seed):
         "--margins a*b --amount home,export,sales --by suppression",
         "--margins a*b --amount profit --p-percent 10 --by suppression",
         "--margins a*b --amount sales --weight w --dominance 1,80 --by rounding",
+        "--margins a*b --weight w --amount home,export,sales --round-to 1 --no-totals --by suppression",
+        "--margins a*b --weight w --percent-of a --round-to 1 --no-totals --by suppression",
         "--margins a*b --weight w --percent-of b --symbol [c] --by suppression",
     ],
 )

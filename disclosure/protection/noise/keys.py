@@ -7,7 +7,7 @@ import numpy as np
 
 from disclosure.errors import CHOOSE, InputError, Note, Remedy
 from disclosure.protection.noise.records import Records
-from disclosure.protection.reading.labels import categories_of
+from disclosure.protection.reading.labels import categories_of, unspecified
 from disclosure.readers.formats.dispatch import read_printed
 from disclosure.readers.grids.options import Options
 from disclosure.readers.layouts.printed import Printed
@@ -77,6 +77,7 @@ def _inner(printed: Printed, columns: Sequence[Variable], settings: Settings) ->
 def _respelt(column: Column, variable: Variable) -> Column:
     """A label that is no category becomes None."""
     own, spellings = set(variable.categories), {as_text(label): label for label in variable.categories}
+    own |= {label for label in column.labels if unspecified(label) in own and as_text(label) in variable.groups}
     return column.relabel(lambda label: label if shown(label) in own else spellings.get(as_text(shown(label))))
 
 

@@ -90,7 +90,7 @@ def _is_revision(requests: Sequence[Request], every: Sequence[Before]) -> tuple[
 
 
 def _unchanged(request: Request, before: Before) -> Mask:
-    return np.asarray(before.values == values_at(request.table, before.nodes))
+    return np.asarray(np.abs(before.values - values_at(request.table, before.nodes)) <= request.step // 2)
 
 
 def _check_revision(request: Request, before: Before) -> None:
