@@ -30,6 +30,8 @@ class Cost:
         parts = [f"{self.exact:,} stay exact"]
         if self.noisy:
             parts = [f"{self.noisy:,} have noise, of {self.mean_change:.1f} on average"]
+        if self.rounded and self.withheld:
+            parts = []
         if self.rounded:
             change = f", by {self.mean_change:.1f} on average" if not self.withheld else ""
             parts.append(f"{self.rounded:,} are rounded{change}")

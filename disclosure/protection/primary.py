@@ -19,15 +19,15 @@ from disclosure.protection.draft import Draft, Reason, within
 from disclosure.protection.refusals import Impossible
 from disclosure.protection.request import Request
 from disclosure.protection.stated import Stated
+from disclosure.protection.unprinted import unprinted_figures, with_figures
 from disclosure.rules import Level
-from disclosure.tables.nodes import distinct_rows, locate
-from disclosure.tables.release import values_at, values_of
+from disclosure.tables.nodes import locate
+from disclosure.tables.release import values_of
 from disclosure.tables.table import Integers, Mask, describe
 from disclosure.tables.tiers import axes_of
 
 # How far the bounds of an amount with too few contributors must reach on each side, unless the user gives levels.
 _SAFETY_RANGE = Level(Fraction(1, 10), relative=True)
-_MOST_INNER_CELLS = 200_000
 
 # A rule's reason, the figures that break it, and how far below and above their values their bounds must reach.
 _Breach = tuple[Reason, Mask, Integers | int]
@@ -40,8 +40,8 @@ def with_primary(draft: Draft) -> Draft:
 
 def primary_drafts(drafts: Sequence[Draft]) -> list[Draft]:
     """Apply the rules to the drafts of several amounts. They come back with the same figures, as they came."""
-    unprinted = _unprinted(drafts)
-    ruled = [_ruled(_with_figures(draft, unprinted)) for draft in drafts]
+    unprinted = unprinted_figures(drafts)
+    ruled = [_ruled(with_figures(draft, unprinted)) for draft in drafts]
     kept = np.any([draft.hidden for draft in ruled], axis=0) | ruled[0].printed
     return [draft.take(kept) for draft in ruled]
 
@@ -227,57 +227,6 @@ def _known_zeros(draft: Draft) -> Mask:
     figures, homes = cliques.every_home(draft.nodes[printed])
     zeros[printed[figures[cliques.sum_matrix(draft.nodes[printed[figures]], homes) @ unknown == 0]]] = True
     return zeros
-
-
-def _unprinted(drafts: Sequence[Draft]) -> Integers:
-    """Return the figures that no file prints and that may be primary: inner cells, and those with such a status.
-
-    Interwoven tables, and very many cells, have only the audit's rule that none can be worked out.
-    """
-    first, found = drafts[0], [drafts[0].nodes[:0]]
-    stated = first.request.stated
-    if first.request.contributions is None and stated is None:
-        return found[0]
-    for draft in drafts:
-        cells = draft.request.table.listed().cells
-        assert cells is not None
-        within_reach = first.cliques.joined and (first.cliques.whole or len(cells) <= _MOST_INNER_CELLS)
-        if draft.request.signed or (within_reach and draft.request.contributions is not None):
-            found.append(cells.astype(np.int64))
-    if stated is not None:
-        found.append(stated.nodes[stated.primary])
-    nodes, _ = distinct_rows(np.concatenate(found))
-    nodes = nodes[locate(nodes, first.nodes) < 0]
-    inner = (nodes < first.request.table.shape).all(axis=1)
-    beyond = ~inner & (first.cliques.homes(nodes) < 0) if first.cliques.joined else np.ones(len(nodes), dtype=bool)
-    if beyond.any() and not first.request.signed:
-        raise Impossible(
-            f"{describe(first.variables, nodes[np.argmax(beyond)])} is primary by its status, but lies across too many "
-            "of the margins to be protected unless it is in one.",
-            Remedy("Add its variables as one more of the", margins=CHOOSE),
-        )
-    return nodes
-
-
-def _with_figures(draft: Draft, nodes: Integers) -> Draft:
-    if not len(nodes):
-        return draft
-    table, more = draft.request.table, (0, len(nodes))
-    listing, inner = table.listed(), np.asarray((nodes < table.shape).all(axis=1))
-    assert listing.cells is not None
-    added = np.zeros(len(nodes), dtype=np.int64)
-    added[inner] = np.append(listing.counts, 0)[locate(nodes[inner], listing.cells)]
-    added[~inner] = values_at(table, nodes[~inner])
-    values = np.concatenate([draft.values, added])
-    return replace(
-        draft,
-        nodes=np.concatenate([draft.nodes, nodes]),
-        values=values,
-        shown=values,
-        hidden=np.pad(draft.hidden, more),
-        reasons=np.pad(draft.reasons, more),
-        levels=np.pad(draft.levels, ((0, 0), more)),
-    )
 
 
 def _named(draft: Draft, given: Any, setting: str) -> Mask:

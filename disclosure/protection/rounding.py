@@ -20,6 +20,7 @@ from disclosure.tables.table import Integers
 _ATTEMPTS = 4  # roundings to one base
 _BASES = (1, 2, 4)  # multiples of the threshold, where the user names no base
 _AMOUNT_BASES = 5
+_LEAST_BASE = 10  # in an amount's last place; a base of 1 would print it as it is
 _LARGEST_BASE = 10**9
 _FINEST_GAIN = 1000  # solvers need no finer steps than a thousandth of the base
 _WORK = 2.0  # CP-SAT's deterministic seconds for one search
@@ -68,7 +69,7 @@ def _bases(draft: Draft) -> list[int]:
             max(request.threshold, 2, int(draft.levels[:2].max()) * bool(request.contributions)) * n for n in _BASES
         ]
     round_numbers = (digit * 10**power * unit for power in range(10) for digit in (1, 2, 5))
-    largest = max(draft.levels[:2, draft.printed].max(), draft.levels[2].max() // 2)
+    largest = max(draft.levels[:2, draft.printed].max(), draft.levels[2].max() // 2, _LEAST_BASE)
     most = _LARGEST_BASE * unit
     return [base for base in round_numbers if min(largest, most) <= base <= most][:_AMOUNT_BASES]
 

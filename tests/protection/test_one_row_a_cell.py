@@ -70,7 +70,7 @@ def test_the_largest_contributions_are_used_or_named(tab):
     protected = tab(ends, LARGEST)
     assert 'Not used: the largest contributions in "top1", "top2"' in str(protected)
     assert b"Not used: the largest contributions" in protected.confidential["report.html"]
-    with pytest.raises(disclosure.InputError, match="need the 3 largest"):
+    with pytest.raises(disclosure.InputError, match="the rules need 3"):
         tab(ends, LARGEST, dominance=(3, 90))
 
 

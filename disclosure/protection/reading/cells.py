@@ -10,7 +10,7 @@ from disclosure.protection.contributions import MANY, Contributions
 from disclosure.protection.reading.columns import Columns, in_units, numbers_in
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.totals import Totals, find_totals
-from disclosure.readers.text.amounts import Scale, decimal_places
+from disclosure.readers.text.amounts import Scale
 from disclosure.readers.text.columns import Column, row_keys
 from disclosure.settings import Choices, Settings
 from disclosure.tables.release import values_at
@@ -24,7 +24,7 @@ class Cells:
     name: str
     values: Integers
     decimals: int | None
-    step: int  # the last place that the values are written to, in units
+    step: int  # the last place that most values are written to, in units
     people: Integers  # or MANY
     largest: Integers  # a row for each rank, of which none is blank where the figure has so many contributors
 
@@ -37,8 +37,8 @@ def read_cells(columns: Columns, settings: Settings, choices: Choices, *, amount
         raise InputError(cause, Remedy("Name one with", amount=CHOOSE), Remedy("or give one row a contribution"))
     if choices.ranks() > len(printed.largest):
         raise InputError(
-            f"The rules need the {counted(choices.ranks(), 'largest contribution')} to each cell, and {printed.name} "
-            f"gives {len(printed.largest)}.",
+            f"Of the largest contributions to each cell, the rules need {choices.ranks()}, and {printed.name} gives "
+            f"{len(printed.largest) or 'none'}.",
             Remedy("Name their columns with", largest=Choose("A,B")),
             Remedy("or, if each row is one contribution, add", records=True),
         )
@@ -150,7 +150,9 @@ def _cells(printed: Printed, column: Column, people: Integers, settings: Setting
     if decimals and not amounts:
         raise InputError(f"{quoted(column.name)} has decimals.", Remedy("For amounts, add", amount=column.name))
     ranked = -np.sort(-np.abs(np.array(largest, dtype=np.int64).reshape(-1, len(values))), axis=0)
-    step = 10 ** max(decimals - decimal_places(numbers), 0)
+    filled = values[values != 0]
+    steps = (10**places for places in range(decimals, -1, -1))
+    step = next(step for step in steps if 2 * (filled % step == 0).sum() >= len(filled))
     return Cells(column.name, values, decimals if amounts else None, step, people, ranked)
 
 
