@@ -184,7 +184,7 @@ def _stated_rules(draft: Draft) -> Iterator[_Breach]:
     tally = Tally(stated.people, np.full(len(stated), -1), stated.people > 0, sizes, np.cumsum(stated.largest, axis=0))
     breaches = [] if request.contributions is None else list(_tally_breaches(request, tally))
     unlevelled = ~stated.levels.any(axis=0) & (request.decimals is not None)
-    breaches.append((Reason.STATUS, stated.primary, _safety_range(request, sizes) * unlevelled))
+    breaches.append((Reason.STATUS, stated.primary, np.where(unlevelled, _safety_range(request, sizes), 0)))
     for reason, breaking, distance in breaches:
         figures, distances = np.zeros(len(draft.nodes), dtype=bool), np.zeros_like(draft.values)
         figures[places[breaking]] = True

@@ -195,6 +195,8 @@ def _reading(draft: Draft) -> dict[str, Any]:
         reading["flat"] = [
             name for v, name in zip(shown_variables(draft.variables), names, strict=True) if v.name in coded
         ]
+    if draft.request.choices.no_totals:  # beside hidden figures, a reader could take a category for the total
+        reading["flat"] = names
     reading["magnitude"] = draft.request.decimals is not None
     return {name: value for name, value in reading.items() if value}
 
@@ -227,7 +229,7 @@ def _notes(draft: Draft, hierarchies: dict[str, tuple[str, bytes]]) -> Iterator[
     if draft.noise is not None:
         yield "Every figure has a little noise, by the cell-key method. So a total need not be the sum of its parts."
     for one in [one for one in draft.amounts or (draft,) if one.step is not None][:1]:
-        yield f"Figures are rounded to the nearest {in_words(one, one.step or 1)}, so a total may differ from its parts."
+        yield f"Figures are rounded to the nearest {in_words(one, one.step or 1)}, so totals may not add up."
     if draft.base is not None:
         base, reach = in_words(draft, draft.base), in_words(draft, draft.base - (request.decimals is None))
         yield (

@@ -36,7 +36,7 @@ def with_previous(demands: list[Demand]) -> tuple[list[Demand], list[str]]:
     demands = [_compared(demand, before) for demand, before in zip(demands, every, strict=True)]
     revised, notes = _is_revision(requests, every)
     if not revised:
-        return [replace(demand, free=demand.draft.formerly == Formerly.HIDDEN) for demand in demands], notes
+        return [replace(demand, free=_was(demand.draft, Formerly.HIDDEN)) for demand in demands], notes
     _check_revision(requests[0], every[0])
     pairs = zip(demands, every, strict=True)
     found = [one for demand, before in pairs for one in _revised(demand, before, alone=len(demands) == 1)]
@@ -45,8 +45,7 @@ def with_previous(demands: list[Demand]) -> tuple[list[Demand], list[str]]:
 
 def changes(draft: Draft) -> Iterator[str]:
     """Say how the pattern differs from the earlier one."""
-    assert draft.formerly is not None
-    hidden, was = draft.hidden & draft.printed, draft.formerly == Formerly.HIDDEN
+    hidden, was = draft.hidden & draft.printed, _was(draft, Formerly.HIDDEN)
     kept = int((was & hidden).sum())
     yield f"Of {counted(int(was.sum()), 'figure')} hidden in the earlier release, this one hides {kept:,}."
     kinds = [
@@ -57,6 +56,10 @@ def changes(draft: Draft) -> Iterator[str]:
     for figures, title in kinds:
         if figures.any():
             yield f"{title}: {_named(draft, figures)}."
+
+
+def _was(draft: Draft, state: Formerly) -> Mask:
+    return np.asarray(draft.formerly == state)
 
 
 def _named(draft: Draft, figures: Mask) -> str:
@@ -110,7 +113,7 @@ def _revised(demand: Demand, before: Before, *, alone: bool) -> Iterator[Demand]
     """What was hidden stays hidden: printing its new value would tell much of the old one."""
     draft, request = demand.draft, demand.draft.request
     assert request.earlier is not None
-    hidden = draft.hidden | (draft.formerly == Formerly.HIDDEN)
+    hidden = draft.hidden | _was(draft, Formerly.HIDDEN)
     draft = replace(draft, hidden=hidden)
     values = values_at(request.table, before.nodes)
     if request.earlier.base is not None:
@@ -120,7 +123,7 @@ def _revised(demand: Demand, before: Before, *, alone: bool) -> Iterator[Demand]
         yield replace(demand, draft=_knowing(draft, known[before.printed]))
         return
     known, same = Figures(before.nodes, values, values), _unchanged(request, before)
-    printed = draft.formerly == Formerly.PRINTED
+    printed = _was(draft, Formerly.PRINTED)
     unchanged = locate(draft.nodes, before.nodes[same]) >= 0
     too_late = hidden & (unchanged if alone else printed)
     if too_late.any():
@@ -146,7 +149,7 @@ def _about_revision(found: list[Demand], before: Before) -> Iterator[str]:
         f"As a revision, it was audited together with the {counted(int(before.printed.sum()), 'figure')} printed "
         "before, and hides all that was hidden then."
     )
-    late = draft.hidden & (draft.formerly == Formerly.PRINTED)
+    late = draft.hidden & _was(draft, Formerly.PRINTED)
     if late.any():
         yield f"Only the new values of these are protected, since the old ones are out: {_named(draft, late)}."
     request = found[0].draft.request

@@ -82,7 +82,7 @@ def read_stated(printed: Printed, cells: Cells, nodes: Integers, inner: Mask, se
         numbers = numbers_in(printed, column, settings.decimal, "protection level", blank=True, signed=False)
         levels[side] = scale.ceiling(min(number, MAX_AMOUNT // 10**scale.decimals) for number in numbers)[column.codes]
     if printed.status is None:  # levels alone say that a figure needs protection
-        primary = levels.any(axis=0)
+        primary = np.asarray(levels.any(axis=0))
     counted_apart = ~inner & (printed.frequencies is not None or bool(printed.largest))
     people, largest = cells.people * counted_apart, cells.largest * counted_apart
     stated = Stated(nodes, cells.values, primary, secondary, kept, levels * primary, people, largest)
