@@ -45,6 +45,10 @@ def desk(tmp_path, monkeypatch):
     Path("by_area.csv").write_text("area,count\nn1,*\nn2,8\ns1,5\nTotal,15\n")
     Path("area.hrc").write_text("north\n@n1\n@n2\nsouth\n@s1\n")
     pd.DataFrame({"age": ["young", "old", "Total"], "count": [9, 6, 15]}).to_excel("by_age.xlsx", index=False)
+    draft = {"area": ["a", "b", "Total"], "p": ["*", 19, 21], "q": [21, 25, 46], "Total": [23, 44, 67]}
+    pd.DataFrame(draft).to_excel("draft.xlsx", index=False)
+    cells = "0 2 1 u 0 99 1 1 0\n1 21 1 s 0 99 0 0 0\n2 23 9 s 0 99 0 0 0\n"
+    Path("problem.jj").write_text(f"0\n3\n{cells}1\n0 3 : 0 (1) 1 (1) 2 (-1)\n")
     printed = re.search(r"^    ward,result,count\n(    .*\n)+", TEXTS["first-steps.md"], flags=re.MULTILINE)
     Path("printed.csv").write_text(printed[0].replace(" ", ""))
 

@@ -8,9 +8,9 @@ from disclosure.cli.audit import executor_for
 from disclosure.cli.console import Status, say
 from disclosure.cli.flags import Once, add_flag, add_settings, read_flags, read_settings
 from disclosure.cli.progress import progress_bar
-from disclosure.phrases import counted
+from disclosure.phrases import counted, listed
 from disclosure.protection import CHOICES, Choices, Request, Way
-from disclosure.protection.folder import CONFIDENTIAL, PUBLIC, check_folder, saved_keys
+from disclosure.protection.folder import CONFIDENTIAL, LAYOUT, PUBLIC, check_folder, saved_keys
 from disclosure.protection.run import find_way, protect_interruptibly, read_input
 from disclosure.reports import printable
 from disclosure.settings import FLAGS
@@ -51,5 +51,7 @@ def run(arguments: argparse.Namespace) -> Status:
     tables = sum(name.endswith(".csv") for name in protected.public)
     say(protected.summary(face=FLAGS))
     say(f"\nWrote {counted(tables, 'table')} to {public}, which may be published.")
+    if protected.layout:
+        say(f"So may {listed(protected.layout)}, in {os.path.join(public, LAYOUT)}.")
     say(f"Keep {confidential} and this output to yourself. To audit the tables again:\n\n{protected.command(folder)}")
     return Status.INTERRUPTED if control.cancelled else Status.DONE

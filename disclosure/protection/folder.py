@@ -58,12 +58,16 @@ def check_folder(folder: str | os.PathLike[str], names: tuple[str, ...] = _ALWAY
 
 
 def save_release(
-    folder: str | os.PathLike[str], public: Mapping[str, bytes], confidential: Mapping[str, bytes]
+    folder: str | os.PathLike[str],
+    public: Mapping[str, bytes],
+    confidential: Mapping[str, bytes],
+    layout: Mapping[str, bytes] | None = None,
 ) -> None:
     """Write every file aside first, and remove the old ones before any new one appears. Two runs' files would leak."""
     root = _root(folder)
     files = {f"{CONFIDENTIAL}/{name}": data for name, data in confidential.items()}
     files |= {f"{PUBLIC}/{name}": data for name, data in public.items()}
+    files |= {f"{_LAYOUT}/{name}": data for name, data in (layout or {}).items()}
     kept = f"{CONFIDENTIAL}/{KEYED}"
     if kept in files and os.path.lexists(root / kept):
         _check_keys(root / kept, files.pop(kept))

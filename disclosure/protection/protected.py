@@ -1,9 +1,11 @@
 """A release that has passed its audit, with what it cost."""
 
+import dataclasses
 import html
 import io
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -43,7 +45,7 @@ _MOST_LISTED = 10
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Protected:
-    """Only `public` and `tables` may be published. `print(protected)` gives the summary."""
+    """Only `public`, `tables` and `layout` may be published. `print(protected)` gives the summary."""
 
     way: Way
     cost: Cost
@@ -56,6 +58,7 @@ class Protected:
     selection: Selection | None = None
     keyed: bytes | None = None  # the records with the keys that were drawn for them
     further: tuple["Protected", ...] = ()  # with several amounts: the same release, seen from each of the others
+    layout: Mapping[str, bytes] = dataclasses.field(default_factory=dict)  # the user's own file, or one workbook
 
     @property
     def public(self) -> dict[str, bytes]:
@@ -123,7 +126,7 @@ class Protected:
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write `public/` and `confidential/` in the folder, in place of an earlier run's files and of no others."""
-        save_release(folder, self.public, self.confidential)
+        save_release(folder, self.public, self.confidential, self.layout)
 
     def command(self, folder: str | os.PathLike[str] = "release") -> str:
         """Return the command that audits the saved files again, quoted for the user's shell. A line an amount."""

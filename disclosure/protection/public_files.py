@@ -31,6 +31,7 @@ class PublicFiles:
     hierarchies: dict[str, tuple[str, bytes]]  # by file: its variable's heading, and its bytes
     reading: dict[str, Any]  # the settings under which an audit reads the tables, but for hierarchies
     notes: tuple[str, ...]  # what an outsider is told; they depend on no hidden figure
+    widths: tuple[int, ...] = ()  # of each table: how many of its last columns hold figures
 
     def contents(self) -> dict[str, bytes]:
         notes = "".join(f"{note}\n" for note in self.notes).encode(errors="replace")
@@ -43,19 +44,20 @@ def public_files(draft: Draft) -> PublicFiles:
     labels = [np.array([field(text) for text in spelt(variable)], dtype=object) for variable in shown]
     figures = {figures_heading(one): printed_texts(one) for one in draft.amounts} or {"count": printed_texts(draft)}
     percentages = {} if draft.percentages is None else {_percent_heading(draft): _percent_texts(draft)}
-    tables = {}
+    tables, widths = {}, []
     for margin, rows in draft.sheets.items():
         places = file_columns(draft, margin)
         own = figures | (percentages if has_percentages(draft, margin) else {})
         columns = [*(labels[place][nodes[rows, place]] for place in places), *(texts[rows] for texts in own.values())]
         heading = [*(names[place] for place in places), *own]
         tables[_file_name([names[place] for place in margin], ".csv", taken)] = csv_bytes(heading, columns)
+        widths.append(len(own))
     hierarchies = {
         _file_name([name, "hierarchy"], ".txt", taken): (name, data)
         for variable, name in zip(shown, names, strict=True)
         for data in _hierarchy_files(draft, variable)
     }
-    return PublicFiles(tables, hierarchies, _reading(draft), tuple(_notes(draft, hierarchies)))
+    return PublicFiles(tables, hierarchies, _reading(draft), tuple(_notes(draft, hierarchies)), tuple(widths))
 
 
 def figures_heading(draft: Draft) -> str:

@@ -1,6 +1,5 @@
 """Protection from start to end: read, choose, write in memory, and audit what was written."""
 
-import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -18,6 +17,7 @@ from disclosure.protection import outsider
 from disclosure.protection.checking import audit_files
 from disclosure.protection.cost import cost_of_draft, cost_of_margins
 from disclosure.protection.draft import Draft, first_draft
+from disclosure.protection.layout.releases import lay_out_release
 from disclosure.protection.margins import by_margins
 from disclosure.protection.mending.given import Given, read_draft
 from disclosure.protection.mending.mended import Mended
@@ -32,7 +32,7 @@ from disclosure.protection.request import Request, read_request
 from disclosure.protection.rounding import Rounded, roundings
 from disclosure.protection.suppression import Suppression
 from disclosure.protection.trials import as_printed
-from disclosure.readers import Upload
+from disclosure.readers import described_format
 from disclosure.readers.formats.dispatch import Source
 from disclosure.settings import CHOICES, Choices, Way
 from disclosure.settings.protection import other_way
@@ -57,8 +57,7 @@ def protect(table: Source | Sequence[Source], margins: Any = None, *, by: str, *
 
 def read_input(sources: Sequence[Source], settings: Settings, choices: Choices | None = None) -> Request | Given:
     """Read a draft, or else the one confidential table. A JJ file is a draft, as it says what is hidden."""
-    named = (str(source).lower() for source in sources if isinstance(source, str | os.PathLike | Upload))
-    if settings.published or any(name.endswith((".jj", ".jj.gz")) for name in named):
+    if settings.published or "JJ" in map(described_format, sources):
         return read_draft(sources, settings, choices)
     if len(sources) != 1:
         way = Remedy("Name one table, or add", "to mend drafts", published=True)
@@ -106,11 +105,16 @@ def protect_request(request: Request, way: Way, control: Control | None = None) 
         raise Impossible("Rounding changes every margin, so none can be printed exactly.", remedy)
     ways = {Way.MARGINS: _margins, Way.SUPPRESSION: _suppression, Way.ROUNDING: _rounding, Way.NOISE: by_noise}
     try:
-        return ways[way](request, control)
+        return _with_layout(ways[way](request, control), request)
     except Stopped:
         cause = "The work was interrupted" if control.cancelled else "The time ran out"
         remedies = [] if control.cancelled else [Remedy("Allow more with", time_limit=CHOOSE)]
         raise Unfinished(f"{cause} before a release had passed its audit, so there is none.", *remedies) from None
+
+
+def _with_layout(protected: Protected, request: Request) -> Protected:
+    layouts = lay_out_release(request, protected.draft, protected.files, by_margins=protected.way is Way.MARGINS)
+    return replace(protected, layout=layouts.files, notes=(*protected.notes, *layouts.notes))
 
 
 def _check_fit(request: Request, way: Way) -> None:

@@ -30,9 +30,12 @@ class Delimited:
         return [[_unquoted(field) for field in row] for row in self.rows]
 
     def written(self, cells: Mapping[Cell, Any], notes: Sequence[str]) -> bytes:
+        rows = [list(row) for row in self.rows]
+        for row, column in cells:  # a row may have stopped short of an empty cell
+            rows[row - 1] += [""] * (column - len(rows[row - 1]))
         lines = [
             self.separator.join(self._field(field, cells.get((r, c), "")) for c, field in enumerate(row, 1))
-            for r, row in enumerate(self.rows, 1)
+            for r, row in enumerate(rows, 1)
         ]
         text, end = "".join(map(str.__add__, lines, self.ends)), self.ends[0] or "\n"
         if notes:

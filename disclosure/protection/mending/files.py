@@ -11,7 +11,7 @@ from disclosure.errors import CheckError
 from disclosure.protection.mending.given import Cover, Given
 from disclosure.protection.public_files import column_names, csv_bytes, field, spelt
 from disclosure.readers.text.amounts import Scale
-from disclosure.tables.publication import Kind, Publication
+from disclosure.tables.publication import Kind, Origins, Publication
 from disclosure.tables.release import INFINITY
 from disclosure.tables.table import Integers, Mask, row_numbers, shown_nodes, shown_variables
 
@@ -35,6 +35,7 @@ def tidy_files(given: Given, cover: Cover) -> Tidy:
     tables, rows = {}, {}
     for file, name in enumerate(origins.files):
         own = np.flatnonzero((origins.file == file) & (shown.kinds != Kind.ABSENT))
+        own = _with_repeats(origins, file, own)
         if not len(own):
             continue
         places = [place for place, one in enumerate(variables) if (nodes[own, place] != one.total).any()] or [0]
@@ -44,6 +45,13 @@ def tidy_files(given: Given, cover: Cover) -> Tidy:
         tables[name] = csv_bytes([*(names[place] for place in places), "count"], [*columns, figures])
         rows[name] = own
     return Tidy(tables, rows, texts, marks)
+
+
+def _with_repeats(origins: Origins, file: int, own: Integers) -> Integers:
+    """Add the figures that an earlier table prints too, in this one's order."""
+    figures, rows, columns = origins.printed_in(file)
+    ordered = np.concatenate([figures[np.lexsort([columns, rows])], own])
+    return ordered[np.sort(np.unique(ordered, return_index=True)[1])]
 
 
 def hidden_in(given: Given, tidy: Tidy) -> Mask:

@@ -21,6 +21,7 @@ from disclosure.protection.mending.given import Cover, Given
 from disclosure.protection.public_files import NOTES
 from disclosure.reports import printable
 from disclosure.reports.formats import as_bytes
+from disclosure.reports.front import Released
 from disclosure.reports.wording import inert
 from disclosure.settings import FLAGS, Topic, Way
 from disclosure.settings.spelling import flag
@@ -85,14 +86,25 @@ class Mended:
         """The files that must not be published, by name."""
         figures = self.figures.rename(index=inert).to_csv(lineterminator="\n").encode(errors="replace")
         summary = self.summary(face=FLAGS).encode(errors="replace") + b"\n"
-        reports = {"audit.csv": as_bytes(self.audit, "csv"), "report.html": as_bytes(self.audit, "html")}
+        reports = {"audit.csv": as_bytes(self.audit, "csv"), "report.html": self._report()}
         reports["evidence.json"] = self.audit.evidence_bytes()
         return {"summary.txt": summary, "figures.csv": figures, **reports, **self.problem}
 
+    def released(self) -> Released:
+        """Return what the front of a report says of this release."""
+        files = {f"{PUBLIC}/{name}": data for name, data in self.public.items()}
+        files |= {f"{PUBLIC}/{LAYOUT}/{name}": data for name, data in self.layout.items()}
+        stronger = next(FLAGS.say(note) for note in self.notes if note.startswith("The release withstands"))
+        return Released(str(self.way), str(self.cost), tuple(map(FLAGS.say, self.notes)), (), stronger, files, None)
+
+    def _report(self) -> bytes:
+        from disclosure.reports.html_file import report
+
+        return report(self.audit, self.released())
+
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write `public/` and `confidential/` in the folder, in place of an earlier run's files and of no others."""
-        layout = {f"{LAYOUT}/{name}": data for name, data in self.layout.items()}
-        save_release(folder, self.public | layout, self.confidential)
+        save_release(folder, self.public, self.confidential, self.layout)
 
     def command(self, folder: str | os.PathLike[str] = "release") -> str:
         """Return the command that audits the saved files again, quoted for the user's shell."""
