@@ -32,7 +32,6 @@ from disclosure.tables.release import Figures, values_of
 from disclosure.tables.table import Integers, Table
 from disclosure.tables.tiers import axes_of, column_names, figures_of, find_axis, sides
 
-MARK = "x"
 # The settings for published tables that a confidential one with a row for each cell takes too.
 FOR_CELLS = ("status", "hidden", "protection_columns", "magnitude")
 

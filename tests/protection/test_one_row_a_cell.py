@@ -120,6 +120,11 @@ def test_two_dominated_cells_are_judged_by_the_largest_of_both():
     assert set(hidden(cells([("a", 1020, 3, 1000, 10), ("b", 600, 2, 300, 300), *LARGE]))) == {"a", "b"}
 
 
+def test_a_zero_with_respondents_is_hidden_where_nothing_else_serves():
+    """The lone firm would otherwise know the total, in which others have nothing."""
+    assert set(hidden(cells([("a", 5, 1, 5, 0), ("b", 0, 5, 0, 0), ("c", 0, 0, 0, 0)]))) == {"a", "b", "Total"}
+
+
 def test_a_total_may_miss_its_cells_by_their_rounding_and_no_more():
     assert cells([*LARGE, ("Total", 12_001, 120, 200, 200)]).figures.loc["Total", "value"] == 12_000
     with pytest.raises(disclosure.InputError, match="is 12002, but its cells add up to 12000"):

@@ -79,7 +79,14 @@ def _suppressed(demand: Demand, hidden: Mask, every: list[Demand], control: Cont
         sizes = [np.abs(d.draft.values) * 10.0 ** (places - (d.draft.request.decimals or 0)) for d in every]
         costs = np.rint(np.sum(sizes, axis=0)).astype(np.int64)
     owners = np.where(draft.hidden & draft.primary, demand.owners, NOBODY)
-    return suppress(draft, demand.stay & ~draft.hidden, owners, control, costs * ~demand.free)
+    stay, spare = demand.stay & ~draft.hidden, demand.spare & ~demand.known
+    try:
+        return suppress(draft, stay, owners, control, costs * ~demand.free)
+    except Impossible:
+        if not (stay & spare).any():
+            raise
+    # A zero is weak cover, since outsiders may guess it. So it costs more than any other figure.
+    return suppress(draft, stay & ~spare, owners, control, np.where(spare, costs.max() + 1, costs * ~demand.free))
 
 
 def _about_rules(drafts: list[Draft]) -> Iterator[str]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from disclosure.protection.contributions import MANY
 from disclosure.protection.draft import Draft
 from disclosure.protection.primary import lone_contributors, must_stay
 from disclosure.protection.suppression import NOBODY
@@ -19,12 +20,17 @@ class Demand:
     owners: Integers  # its lone contributor, or NOBODY
     known: Mask  # this outsider has its value whether or not it is hidden
     free: Mask  # hiding it costs nothing
+    spare: Mask  # zeros with contributors, which stay unless nothing else serves
 
 
 def demand_of(draft: Draft) -> Demand:
     request, none = draft.request, np.zeros(len(draft.nodes), dtype=bool)
     stay = must_stay(draft)
     # An empty amount is taken to be known, so hiding it would protect nothing.
-    stay |= ~draft.hidden & (draft.values == 0) & (request.least_hidden > 0 or request.decimals is not None)
+    zeros = ~draft.hidden & (draft.values == 0) & (request.least_hidden > 0 or request.decimals is not None)
+    spare = zeros & ~stay & (request.contributions is not None)
+    if spare.any() and request.contributions is not None:
+        people = request.contributions.tally(draft.variables, draft.nodes[spare]).people
+        spare[spare] = (people > 0) & (people < MANY)
     owners = np.full(len(stay), NOBODY) if request.choices.ignore_singletons else lone_contributors(draft)
-    return Demand(draft, stay, owners, none, none)
+    return Demand(draft, stay | zeros, owners, none, none, spare)
