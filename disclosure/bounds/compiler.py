@@ -1,10 +1,12 @@
 """Inner loops are written once. Python runs them until that would cost more than their machine code does."""
 
+import platform
 import sys
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from functools import cached_property
 from types import ModuleType
 from typing import Any
@@ -21,6 +23,8 @@ Array = Any
 # Compiling takes a few seconds, but only once. After that, loading takes less than the second figure.
 WORTH_COMPILING_SECONDS = 1.0
 WORTH_LOADING_SECONDS = 0.04
+# Elsewhere it is untried, and a symbol that LLVM cannot find ends the process.
+_LINKS_MACHINE_CODE = sys.platform == "linux" and platform.machine() == "x86_64"
 
 
 class Kernel:
@@ -57,12 +61,19 @@ class Kernel:
         with self._lock:
             if self._compiling is None:
                 thread = ThreadPoolExecutor(1)
-                self._compiling = thread.submit(self._code.load, arguments)
+                self._compiling = thread.submit(self._load, arguments)
                 thread.shutdown(wait=False)
         while not self._compiling.done():
             control.check()
             wait([self._compiling], POLL_SECONDS)
         return self._compiling.result()
+
+    def _load(self, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+        """Machine code rests on numba's inner workings and on the system's linker, so numba itself stands by."""
+        if _LINKS_MACHINE_CODE:
+            with suppress(Exception):
+                return self._code.load(arguments)
+        return self._code.through_numba(arguments)
 
 
 def flat(array: Any) -> Integers:

@@ -51,6 +51,28 @@ class MachineCode:
             code = self._read(purpose) or self._compile(entry, machine, purpose)
             return _Loaded(code, machine, _kinds(arguments))
 
+    def through_numba(self, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+        """Return the same function as numba compiles and keeps it. A new installation renews its cache."""
+        import numba
+
+        self._register()
+        signature = tuple(map(numba.typeof, arguments))
+        compiled: Callable[..., Any]
+        try:
+            compiled = numba.njit(signature, nogil=True, _nrt=False, cache=True)(self._function)
+        except (RuntimeError, OSError):  # no folder to keep the cache in
+            compiled = numba.njit(signature, nogil=True, _nrt=False)(self._function)
+        return compiled
+
+    def _register(self) -> None:
+        """Kernels allocate nothing, and counting references to their arrays would take most of their time."""
+        from numba.extending import register_jitable
+
+        for module in self._modules:
+            for _, other in inspect.getmembers(module, inspect.isfunction):
+                if other.__module__ == module.__name__:
+                    register_jitable(_nrt=False, forceinline=len(self._modules) == 1)(other)
+
     @cached_property
     def _paths(self) -> list[Path]:
         """Where the code may be kept. Its name changes with its source, and with the compiler."""
@@ -86,13 +108,9 @@ class MachineCode:
     def _compile(self, entry: "_Entry", machine: Any, purpose: bytes) -> bytes:
         import numba
         from llvmlite import binding
-        from numba.extending import intrinsic, register_jitable
+        from numba.extending import intrinsic
 
-        # Kernels allocate nothing, and counting references to their arrays would take most of their time.
-        for module in self._modules:
-            for _, other in inspect.getmembers(module, inspect.isfunction):
-                if other.__module__ == module.__name__:
-                    register_jitable(_nrt=False, forceinline=len(self._modules) == 1)(other)
+        self._register()
         names = {"function": self._function, "array": intrinsic(_array), "np": np, "__name__": __name__, **entry.tuples}
         answering = inspect.signature(self._function).return_annotation is not None
         exec(entry.source + ("    return answer\n" if answering else "    return 0\n"), names)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
+from disclosure.bounds import Control, compiler
 from disclosure.bounds.machine_code import MachineCode
 from disclosure.errors import CheckError
 
@@ -25,6 +26,7 @@ def code():
     return MachineCode(_divide, [sys.modules[__name__]])
 
 
+@pytest.mark.skipif(not compiler._LINKS_MACHINE_CODE, reason="numba loads the kernels here")
 def test_kept_code_is_used_again_unless_it_is_damaged(monkeypatch, tmp_path):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     arguments = (Pair(np.array([7, -7]), np.zeros(2)), 2, 0.5, True)
@@ -47,3 +49,10 @@ def test_kept_code_is_used_again_unless_it_is_damaged(monkeypatch, tmp_path):
     kept.write_bytes(kept.read_bytes()[:-1])
     with pytest.raises(ZeroDivisionError):
         code().load(arguments)
+
+
+def test_numba_stands_in_where_machine_code_cannot_be_made(monkeypatch):
+    monkeypatch.setattr(MachineCode, "load", lambda *_: 1 / 0)
+    arguments = (Pair(np.array([7, -7]), np.zeros(2)), 2, 0.5, False)
+    assert compiler.Kernel(_divide).compiled(arguments, Control())(*arguments) == 2
+    assert arguments[0].shares.tolist() == [1.5, -2]

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -62,6 +62,11 @@ class Totals:
             if not any(_matches([(name, label)], column) for column in columns):
                 given = mention("totals", f"{name}={label}" if name else label)
                 raise InputError(given + " matches no label. Check the variable and the label's spelling.")
+
+
+def hinting(texts: Collection[str]) -> Collection[str]:
+    """Return these texts, or none if one look at them all shows that none can be a total."""
+    return texts if _FRAGMENTS.search(" ".join(texts).lower()) else ()
 
 
 def _word(label: object) -> str:

@@ -8,12 +8,13 @@ from weakref import WeakKeyDictionary
 from disclosure.errors import CHOOSE, Choose, InputError, Note, Remedy
 from disclosure.phrases import listed, quoted
 from disclosure.readers.layouts.printed import Printed
-from disclosure.readers.layouts.totals import is_total_word, shown
+from disclosure.readers.layouts.totals import hinting, is_total_word, shown
 from disclosure.readers.structure.categories import plain_spelling
 from disclosure.readers.structure.log import Log
 from disclosure.readers.text.columns import Column, as_text, folded
 
 _TEXTS: WeakKeyDictionary[Column, list[str]] = WeakKeyDictionary()
+_CATEGORIES: WeakKeyDictionary[Column, frozenset[str]] = WeakKeyDictionary()
 
 
 def texts_of(column: Column) -> list[str]:
@@ -23,12 +24,11 @@ def texts_of(column: Column) -> list[str]:
     return _TEXTS[column]
 
 
-def categories_of(column: Column) -> set[str]:
-    return {
-        text
-        for text, label in zip(texts_of(column), column.labels, strict=True)
-        if label != "" and not is_total_word(text)
-    }
+def categories_of(column: Column) -> frozenset[str]:
+    if column not in _CATEGORIES:
+        texts = {text for text, label in zip(texts_of(column), column.labels, strict=True) if label != ""}
+        _CATEGORIES[column] = frozenset(texts - set(filter(is_total_word, hinting(texts))))
+    return _CATEGORIES[column]
 
 
 def with_one_name(tables: Sequence[Printed], log: Log) -> list[Printed]:
