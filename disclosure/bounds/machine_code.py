@@ -71,7 +71,7 @@ class MachineCode:
         for module in self._modules:
             for _, other in inspect.getmembers(module, inspect.isfunction):
                 if other.__module__ == module.__name__:
-                    register_jitable(_nrt=False, forceinline=len(self._modules) == 1)(other)
+                    register_jitable(_nrt=False, no_cfunc_wrapper=True, forceinline=len(self._modules) == 1)(other)
 
     @cached_property
     def _paths(self) -> list[Path]:

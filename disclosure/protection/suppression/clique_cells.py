@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from disclosure.protection.suppression.equations import Equations, without_empty_rows
-from disclosure.protection.suppression.problem import Cutter, Needs
+from disclosure.protection.suppression.equations import without_empty_rows
+from disclosure.protection.suppression.problem import Cutter
 from disclosure.protection.suppression.tiling import Tiling
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.nodes import locate
@@ -55,8 +55,8 @@ class CliqueCells:
         shared = [self._shadows(margin) for margin in self.cliques.separators]
         return sparse.vstack([*(one - own for one in holding), own - sum(holding) + sum(shared)], format="csr")
 
-    def cutter(self, equations: Equations, values: Integers, needs: Needs) -> Cutter:
-        return Tiling(self.cliques, self.behind, equations, values, needs.items).parts
+    def cutter(self) -> Cutter:
+        return lambda problem, needs, attempt: Tiling(self.cliques, self.behind, problem).parts(needs, attempt)
 
     def _shadows(self, margin: tuple[int, ...]) -> sparse.csr_array:
         nodes = np.tile([variable.total for variable in self.cliques.variables], (len(self.behind), 1))

@@ -43,6 +43,22 @@ class Equations:
         """A row for each cell, with its share in each item and then in each tie."""
         return sparse.csr_array(sparse.vstack([self.matrix, self.ties], format="csr").T)
 
+    def entries(self, cells: Integers) -> int:
+        """Return the size of the tableau of a part with these cells."""
+        touched = np.zeros(self.columns.shape[1], dtype=bool)
+        touched[self.columns[cells].indices] = True
+        return len(cells) * (int(touched.sum()) - len(cells))
+
+    def largest_cells(self, items: Integers, values: Integers) -> Integers:
+        """Return the largest cell of each item, or the first cell of all for an item that has none."""
+        members, found = self.matrix[items], np.zeros(len(items), dtype=np.int64)
+        sizes, filled = values[self.cells[members.indices]], np.flatnonzero(np.diff(members.indptr))
+        if len(filled):
+            starts, widths = members.indptr[filled], np.diff(members.indptr)[filled]
+            largest = np.flatnonzero(sizes == np.repeat(np.maximum.reduceat(sizes, starts), widths))
+            found[filled] = members.indices[largest[np.searchsorted(largest, starts)]]
+        return found
+
     @cached_property
     def crossings(self) -> sparse.csr_array:
         """A row for each item, with its lines."""

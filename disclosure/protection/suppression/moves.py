@@ -123,6 +123,7 @@ def _recalled(items: Items, wants: Wants, pool: Pool, need: int, insider: int) -
                 rise, fall = 0.0, 0.0
                 break
             size, along = abs(amounts[other]), amounts[other] * own > 0
+            size *= 1.0 if size == math.floor(size) else 1 - 1e-9
             rise = min(rise, (up[view + item] if along else down[view + item]) / size)
             fall = min(fall, (down[view + item] if along else up[view + item]) / size)
         if wants.rises[need] and rise >= math.ceil(wants.rises[need] / abs(own)):
@@ -156,7 +157,7 @@ def _find(
     tableau: Tableau, items: Items, pool: Pool, item: int, distance: float, view: int, insider: int, may_hide: bool
 ) -> bool:
     """Leave a move in the tableau's values. Where they are fractions, round one at a time away from zero."""
-    size, tolerance = len(items.open), 1e-7 + 1e-11 * abs(distance)
+    size, tolerance = len(items.open), _tolerance(distance)
     if abs(distance) > (items.up if distance > 0 else items.down)[view * size + item]:
         return False
     for attempt in range(_TRIES if may_hide else 1):
@@ -176,6 +177,11 @@ def _find(
             return True
     pool.tally[DOUBTS] += 1
     return False
+
+
+def _tolerance(distance: float) -> float:
+    """It stays below one unit, so that a partner who is one short is not taken."""
+    return min(0.25, 1e-7 + 1e-8 * abs(distance))
 
 
 def _pose(tableau: Tableau, items: Items, distance: float, view: int, insider: int, may_hide: bool) -> None:
@@ -229,7 +235,7 @@ def _keep(tableau: Tableau, items: Items, pool: Pool, distance: float) -> int:
     if move + 2 >= len(pool.starts) or start + len(items.open) > len(pool.items):
         pool.tally[DOUBTS] += 1
         return -1
-    divisor, whole, least = 0, True, 1e-5 if items.whole else 1e-7 + 1e-11 * distance
+    divisor, whole, least = 0, True, 1e-5 if items.whole else _tolerance(distance)
     for item in range(len(items.open)):
         if abs(values[item]) > least:
             nearest = math.floor(values[item] + 0.5)

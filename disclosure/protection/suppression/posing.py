@@ -84,7 +84,6 @@ def pose(draft: Draft, terms: Terms, exposure: Exposure, earlier: Cells | None =
         np.minimum.at(upper, named[demands.known], known.upper)
     needs, informed = replace(demands.needs, items=numbers[demands.needs.items]), outsider.limits(draft)
     equations = Equations(np.arange(cells.size), matrix, cells.ties(), _lines(draft, figures, len(values)))
-    places = values if isinstance(cells, CliqueCells) else demands.homes()
     problem = Problem(
         equations,
         values,
@@ -97,7 +96,7 @@ def pose(draft: Draft, terms: Terms, exposure: Exposure, earlier: Cells | None =
         whole=draft.request.decimals is None,
         owners=_owners(draft, cells, spread(terms.owners, NOBODY)),
         informed=(spread(informed[0], -INFINITY), spread(informed[1], INFINITY)),
-        cutter=cells.cutter(equations, places, needs),
+        cutter=cells.cutter() if isinstance(cells, CliqueCells) else cells.cutter(demands.homes()),
         partial=isinstance(cells, SwapCells),
     )
     return Model(problem, cells, figures, demands, named, first_combination)

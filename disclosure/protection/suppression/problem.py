@@ -87,7 +87,7 @@ class Part:
 
 
 # Given some needs and how often they have failed, returns their parts, or none once there is no wider part to try.
-Cutter = Callable[[Integers, int], list[Part]]
+Cutter = Callable[["Problem", Integers, int], list[Part]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,16 +105,17 @@ class Problem:
     whole: bool = True  # counts, which move only by whole numbers
     owners: Integers | None = None  # the lone contributor to each item, or NOBODY
     informed: tuple[Integers, Integers] | None = None  # narrower limits, which hold for the needs that say so
-    cutter: Cutter | None = None  # without one, the problem is solved whole
-    partial: bool = False  # the cells are only a choice; parts then share many items, and are solved one after another
+    cutter: Cutter | None = None  # without one, a large problem is cut into `neighbourhoods`
+    partial: bool = False  # the cells are only some of the table's, so no search is exhaustive
 
     def only(self, needs: Integers) -> "Problem":
         """Return the problem of some needs alone, which are in order."""
         cutter = self.cutter
 
-        def parts(waiting: Integers, attempt: int) -> list[Part]:
+        def parts(problem: Problem, waiting: Integers, attempt: int) -> list[Part]:
             assert cutter is not None
-            return [Part(np.searchsorted(needs, part.needs), part.cells) for part in cutter(needs[waiting], attempt)]
+            found = cutter(replace(problem, needs=self.needs), needs[waiting], attempt)
+            return [Part(np.searchsorted(needs, part.needs), part.cells) for part in found]
 
         return replace(self, needs=self.needs[needs], cutter=None if cutter is None else parts)
 
@@ -126,6 +127,17 @@ class Problem:
         upper = np.stack([self.upper, np.minimum(self.upper, narrower[1])])
         down = np.where(lower > -INFINITY, self.values - lower, np.inf)
         return down, np.where(upper < INFINITY, upper - self.values, np.inf)
+
+    @cached_property
+    def movable(self) -> Mask:
+        """Mark the cells that may be of use: not those that must stay, or that make up a zero that must."""
+        matrix, cells = self.equations.matrix, self.equations.cells
+        fixed = (self.stay & ~self.hidden) | (self.lower == self.upper)
+        sums = matrix[np.flatnonzero(fixed)]
+        can_fall = abs(sums) @ (self.values > self.lower)[cells] + (sums < 0) @ np.ones(len(cells), dtype=np.int64)
+        movable = ~fixed[cells]
+        movable[sums[np.flatnonzero(can_fall == 0)].indices] = False
+        return movable
 
     @cached_property
     def insiders(self) -> Integers:

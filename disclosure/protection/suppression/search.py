@@ -14,6 +14,7 @@ from disclosure.protection.suppression.simplex import Tableau
 GROW, TEST, PRUNE, IMPROVE, POLISH = range(5)
 MET = -2
 
+_LONGEST_TRY = 150_000_000  # work, for anything that a safe pattern can do without
 _MOST_REMOVED = 4
 _LONGEST_LINE = 400
 
@@ -56,6 +57,7 @@ def run(
         if done and (crowded or tableau.work[0] > end):
             return done
         one = queue[done]
+        tableau.work[1] = tableau.work[0] + (_LONGEST_TRY if task != GROW else 2**60)
         if task == PRUNE:
             _print_again(tableau, items, wants, pool, lines, desk, one)
         elif task in (IMPROVE, POLISH):

@@ -12,6 +12,8 @@ needs only a box of eight corners takes about as many steps. Nothing here is tru
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from disclosure.bounds.compiler import Array
 
 SOLVED, NO_MOVE, GAVE_UP = 0, 1, 2
@@ -19,10 +21,10 @@ SOLVED, NO_MOVE, GAVE_UP = 0, 1, 2
 # A basic variable with a smaller cost is left wherever its range allows. The second holds once a search grows long.
 _NEGLIGIBLE, _NEGLIGIBLE_IN_HASTE = 1e-4, 0.1
 _PATIENCE = 600_000
-# Prices this close count as equal, so that a pivot can be chosen which keeps the tableau whole and sparse.
+# Prices within this share count as equal, so that a pivot can be chosen which keeps the tableau whole and sparse.
 _PLAY = 0.03
-_ZERO = 1e-9
-_SMALLEST_PIVOT = 1e-6
+_NOISE = 1e-8
+_SMALLEST_PIVOT = 1e-5
 
 
 class Tableau(NamedTuple):
@@ -38,7 +40,8 @@ class Tableau(NamedTuple):
     prices: Array
     norms: Array  # the sum of the squares of each row
     in_row: Array  # room for the columns in which the pivot's row is not zero
-    work: Array  # one entry, which counts the numbers that were touched
+    work: Array  # the count of numbers that were touched, and the count at which to give up
+    first_tie: int  # variables from here on are zero for good
 
 
 def restart(tableau: Tableau) -> None:
@@ -66,6 +69,8 @@ def solve(tableau: Tableau, tolerance: float) -> int:
         row, way = _leaving(tableau, tolerance, negligible)
         if row < 0:
             return SOLVED
+        if tableau.work[0] > tableau.work[1]:
+            break
         if not _step(tableau, row, way, tolerance, negligible):
             return NO_MOVE
     return GAVE_UP
@@ -140,9 +145,10 @@ def _entering(tableau: Tableau, row: int, way: float, count: int, longest: float
             limit = _price_limit(values[one], lower[one], upper[one], rising[one], falling[one], rate)
             own = max(0.0, (limit - prices[one]) / rate)
             step = min(step, own)
-            if choosing and own <= step + _PLAY:
+            play = _PLAY * max(1.0, step + abs(prices[leaving]))
+            if choosing and own <= step + play:
                 room = upper[one] - values[one] if rate > 0 else values[one] - lower[one]
-                merit = min(abs(rate), 1 / abs(rate)) * min(1.0, room * abs(rate) / amiss) - 0.1 * (own - step) / _PLAY
+                merit = min(abs(rate), 1 / abs(rate)) * min(1.0, room * abs(rate) / amiss) - 0.1 * (own - step) / play
                 if merit > best:
                     best, entering, price = merit, column, limit
     return entering, step, price
@@ -185,7 +191,7 @@ def _pivot(tableau: Tableau, row: int, column: int, count: int, value: float) ->
     start = row * width
     pivot = entries[start + column]
     change = (value - values[leaving]) / pivot
-    entries[start + column] = -1.0
+    entries[start + column] = -1.0 if leaving < tableau.first_tie else 0.0
     norm = 0.0
     for place in range(count):
         entries[start + in_row[place]] /= -pivot
@@ -203,7 +209,8 @@ def _pivot(tableau: Tableau, row: int, column: int, count: int, value: float) ->
                 old = entries[at + in_row[place]]
                 entry = old + factor * entries[start + in_row[place]]
                 norm += entry * entry - old * old
-                entries[at + in_row[place]] = entry if abs(entry) > _ZERO else 0.0
+                nearest = np.rint(entry)
+                entries[at + in_row[place]] = entry if abs(entry - nearest) > _NOISE else nearest
             tableau.norms[other] = norm
             touched += count
     values[entering] += change

@@ -16,7 +16,8 @@ from scipy import sparse
 from disclosure.bounds import Control
 from disclosure.bounds.control import POLL_SECONDS, Stopped
 from disclosure.protection.suppression import cheapest
-from disclosure.protection.suppression.problem import Part, Pattern, Problem, Unmet
+from disclosure.protection.suppression.neighbourhoods import neighbourhoods
+from disclosure.protection.suppression.problem import Pattern, Problem, Unmet
 from disclosure.protection.suppression.window import Search, Window
 from disclosure.protection.suppression.witnesses import fitting, unmet_needs
 from disclosure.tables.table import Integers
@@ -59,7 +60,7 @@ def find_pattern(problem: Problem, control: Control, earlier: sparse.csr_array |
     pattern = _pattern(problem, windows, outcomes)
     if not (pattern.hidden & ~problem.hidden).any():
         return replace(pattern, optimal=True, minimal=True)
-    whole = len(windows) == 1 and windows[0].sums.shape[1] == len(problem.equations.cells) and not problem.partial
+    whole = len(windows) == 1 and windows[0].sums.shape[1] == problem.movable.sum() and not problem.partial
     optimal = False
     if control.prolonged:
         return replace(pattern, cut_short=True)
@@ -102,7 +103,7 @@ def _first_pattern(problem: Problem, control: Control) -> tuple[list[Window], li
     for attempt in itertools.count():
         if not len(waiting):
             break
-        parts = _parts(problem, waiting, attempt)
+        parts = (problem.cutter or neighbourhoods)(problem, waiting, attempt)
         if not parts:
             raise Unmet(int(waiting[0]), insider)
         fresh, failed = [Window.of(problem, part) for part in parts], []
@@ -155,13 +156,14 @@ def _work_on(task: _Task, control: Control | None = None, report: Callable[[floa
     search, minimal = Search(task.window, control or Control(), task.known), False
     search.report = report if task.known is None else None
     search.grow()
-    unmet, insiders = search.failures()
-    search.report = None if task.known is None else report
+    search.report = None
+    search.mend()
     with suppress(Stopped):
         if task.work:
-            search.improve(task.work, task.patience)
-        search.report = None
+            search.improve(task.work, task.patience, report)
         minimal = search.prune(_PRUNING_WORK + 10**6 * len(task.window.needs))
+    search.mend()
+    unmet, insiders = search.failures()
     return _Outcome(search.moves(), unmet, insiders, minimal)
 
 
@@ -197,14 +199,10 @@ def _reporter(control: Control, stage: str, windows: list[Window], batch: range)
     return report
 
 
-def _parts(problem: Problem, needs: Integers, attempt: int) -> list[Part]:
-    if problem.cutter is not None:
-        return problem.cutter(needs, attempt)
-    return [] if attempt else [Part(needs, np.arange(len(problem.equations.cells)))]
-
-
 def _batches(problem: Problem, count: int) -> list[range]:
-    return [range(place, place + 1) for place in range(count)] if problem.partial else [range(count)]
+    """Parts that overlap much go one by one, so that each sees what those before it hid."""
+    overlapping = problem.partial or problem.cutter is None
+    return [range(place, place + 1) for place in range(count)] if overlapping else [range(count)]
 
 
 def _given(window: Window, uses: Integers) -> Window:

@@ -12,8 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from disclosure.protection.suppression.clique_cells import counts_at
-from disclosure.protection.suppression.equations import Equations
-from disclosure.protection.suppression.problem import Cutter, Needs, Part
+from disclosure.protection.suppression.problem import Cutter, Part, Problem
 from disclosure.tables.margins import Family
 from disclosure.tables.nodes import distinct_rows, kept_axes, locate
 from disclosure.tables.release import sum_matrix
@@ -81,21 +80,21 @@ class SwapCells:
     def slacks(self) -> sparse.csr_array:
         return sparse.csr_array((0, self.size), dtype=np.int64)
 
-    def cutter(self, equations: Equations, homes: Integers, needs: Needs) -> Cutter:
+    def cutter(self, homes: Integers) -> Cutter:
         """`homes` has the nodes at which each need's cells were chosen. Needs with the same share a part.
 
         Larger parts would have mostly fractional moves. A need that fails gets its own cells, and last only one.
         """
         places = locate(homes, self.near)
 
-        def parts(waiting: Integers, attempt: int) -> list[Part]:
+        def parts(problem: Problem, waiting: Integers, attempt: int) -> list[Part]:
             if not attempt:
                 order = waiting[np.argsort(places[waiting], kind="stable")]
                 groups = np.split(order, np.flatnonzero(np.diff(places[order])) + 1)
                 return [Part(group, self.chosen[places[group[0]]]) for group in groups]
             if attempt > 2:
                 return []
-            own = equations.matrix[needs.items[waiting]]
+            own = problem.equations.matrix[problem.needs.items[waiting]]
             lists = np.split(own.indices, own.indptr[1:-1])
             most = _MOST_MEMBERS if attempt == 1 else 1
             return [Part(waiting[row : row + 1], cells[:most]) for row, cells in enumerate(lists)]

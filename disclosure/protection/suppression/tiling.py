@@ -11,8 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from disclosure.protection.suppression.equations import Equations
-from disclosure.protection.suppression.problem import Part
+from disclosure.protection.suppression.problem import Part, Problem
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.table import Integers, Variable, row_numbers
 
@@ -20,26 +19,25 @@ from disclosure.tables.table import Integers, Variable, row_numbers
 LIMITS = (400_000, 4_000_000, 40_000_000)
 _HELPERS = 2
 _NARROWEST = 4
+_LAYERS = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Tiling:
     cliques: Cliques
     behind: Integers
-    equations: Equations
-    values: Integers
-    items: Integers  # of each need
+    problem: Problem
 
     def parts(self, needs: Integers, attempt: int) -> list[Part]:
-        every = np.arange(len(self.equations.cells))
-        whole = self._entries(every)
+        every = np.flatnonzero(self.problem.movable)
+        whole = self.problem.equations.entries(every)
         widest = 0 if whole <= LIMITS[1] else len(LIMITS) - 1
         if attempt > widest:
             return self._single_cells(needs) if attempt == widest + 1 else []
         if not widest:
             return [Part(needs, every)]
         sides = self._sides(LIMITS[attempt])
-        anchors, blocks = self._anchors(self.items[needs]), []
+        anchors, blocks = self._anchors(needs), []
         numbers = np.zeros(anchors.shape, dtype=np.int64)
         for axis, side in enumerate(sides):
             own, numbers[:, axis] = self._blocks(axis, side, anchors[:, axis], filled=attempt > 0)
@@ -52,23 +50,27 @@ class Tiling:
 
     def _single_cells(self, needs: Integers) -> list[Part]:
         """Where rounding has found no move in whole numbers, adding people to one cell still is one."""
-        anchors = self._anchors(self.items[needs])
+        anchors = self._anchors(needs)
         anchors[anchors >= [variable.size for variable in self.cliques.variables]] = 0
         return [Part(needs[row : row + 1], self._cells(list(nodes[:, None]))) for row, nodes in enumerate(anchors)]
 
-    def _entries(self, cells: Integers) -> int:
-        touched = np.zeros(self.equations.columns.shape[1], dtype=bool)
-        touched[self.equations.columns[cells].indices] = True
-        return len(cells) * (int(touched.sum()) - len(cells))
-
     def _sides(self, limit: int) -> list[int]:
-        """Shorten the longest variable until a part is small enough. That stops short where it has too few layers."""
+        """Shorten the longest variable until a part is small enough."""
         sides = [variable.size for variable in self.cliques.variables]
         while max(sides) > _NARROWEST:
             cells = sum(math.prod(sides[axis] for axis in margin) for margin in self.cliques.margins)
-            if cells < limit // 10 and self._entries(self._cells([np.arange(side) for side in sides])) <= limit:
+            box = [np.arange(side) for side in sides]
+            if cells < limit // 10 and self.problem.equations.entries(self._cells(box)) <= limit:
                 break
-            longest = sides.index(max(sides))
+            # Moves run along every variable, so one that is cut already is cut further before another is.
+            longest = int(
+                np.argmax(
+                    [
+                        side * (1 + (_LAYERS < side < v.size) * 10**6)
+                        for side, v in zip(sides, self.cliques.variables, strict=True)
+                    ]
+                )
+            )
             sides[longest] = max(_NARROWEST, sides[longest] * 7 // 8)
         return sides
 
@@ -78,14 +80,12 @@ class Tiling:
             places = np.ix_(*(box[axis] for axis in margin))
             cells.append(start + np.ravel(np.ravel_multi_index(places, self.cliques.shape(margin))))
         inside = np.all([np.isin(column, own) for column, own in zip(self.behind.T, box, strict=True)], axis=0)
-        return np.concatenate([*cells, self.cliques.size + np.flatnonzero(inside)])
+        every = np.concatenate([*cells, self.cliques.size + np.flatnonzero(inside)])
+        return every[self.problem.movable[every]]
 
-    def _anchors(self, items: Integers) -> Integers:
-        """Return the nodes of each item's largest cell."""
-        members, counts = self.equations.matrix[items], self.values[self.equations.cells]
-        sizes, starts = counts[members.indices], members.indptr[:-1]
-        largest = np.flatnonzero(sizes == np.repeat(np.maximum.reduceat(sizes, starts), np.diff(members.indptr)))
-        cells = members.indices[largest[np.searchsorted(largest, starts)]].astype(np.int64)
+    def _anchors(self, needs: Integers) -> Integers:
+        """Return the nodes of the largest cell of each need's item."""
+        cells = self.problem.equations.largest_cells(self.problem.needs.items[needs], self.problem.values)
         nodes, behind = np.empty((len(cells), len(self.cliques.variables)), np.int64), cells >= self.cliques.size
         nodes[~behind], nodes[behind] = (
             self.cliques.nodes(cells[~behind]),
@@ -96,7 +96,7 @@ class Tiling:
     @cached_property
     def _totals(self) -> list[Integers]:
         """The size of each category of each variable."""
-        cliques, counts = self.cliques, self.values[self.equations.cells]
+        cliques, counts = self.cliques, self.problem.values
         totals = [np.zeros(variable.size, dtype=np.int64) for variable in cliques.variables]
         for margin, (start, end) in zip(cliques.margins, itertools.pairwise(cliques.starts), strict=True):
             table = counts[start:end].reshape(cliques.shape(margin))

@@ -16,6 +16,7 @@ from disclosure.protection.suppression.moves import DOUBTS, MOVES, SLOTS, Items,
 from disclosure.protection.suppression.problem import Needs, Part, Problem
 from disclosure.protection.suppression.search import GROW, IMPROVE, MET, POLISH, PRUNE, TEST, Desk, Lines
 from disclosure.protection.suppression.simplex import Tableau
+from disclosure.protection.suppression.witnesses import without_noise
 from disclosure.tables.table import Integers, Mask, Reals
 
 _KERNEL = Kernel(search.run, also=(moves, simplex))
@@ -89,8 +90,9 @@ class Search:
         size, needs, (rows, cells) = len(window.items), window.needs, window.sums.shape
         reals = np.zeros((6, rows + cells))
         basis = np.zeros(rows * cells), _zeros(rows), _zeros(cells)
-        self.tableau = Tableau(*basis, *reals, np.zeros(rows), _zeros(cells), _zeros(1))
+        self.tableau = Tableau(*basis, *reals, np.zeros(rows), _zeros(cells), _zeros(2), size)
         self._refreshed = 0
+        self._careful = False
         self._refresh()
         noise = 1 + np.random.default_rng(0).random(size)
         rooms = window.down.ravel(), window.up.ravel(), np.maximum(window.costs, 1e-3), np.zeros(size)
@@ -137,10 +139,9 @@ class Search:
         order = np.argsort(-self.window.prices, kind="stable")
         return self._run(PRUNE, order[(self.hidden & ~self.window.given)[order]], work)
 
-    def improve(self, work: int, patience: int) -> None:
+    def improve(self, work: int, patience: int, report: Callable[[float], None] | None) -> None:
         """Go on until the work is spent, or for `patience` rounds without a gain. The pattern is safe at any stop."""
-        report, start, fruitless = self.report, self.work, 0
-        self.report = None
+        start, fruitless = self.work, 0
         steps = _zeros(10 + 2 * int((self.hidden & ~self.window.given).sum()))
         while fruitless < patience and self.work < start + work:
             before = self.cost
@@ -149,6 +150,20 @@ class Search:
             if report is not None:
                 report(min(1.0, (self.work - start) / work))
         self._run(POLISH, steps, 1 + work // 8)
+
+    def mend(self) -> None:
+        """Drop the moves that rounding errors have spoilt, and meet all unmet needs again on a fresh tableau."""
+        moves, cells = self.moves(), self.window.sums.shape[1]
+        meant = sparse.csr_array(moves[:, cells:])
+        meant.resize(moves.shape[0], self.window.sums.shape[0])
+        sound = np.diff(without_noise(moves, moves[:, :cells] @ self.window.sums.T - meant).indptr) == 0
+        if sound.all() and (self.window.whole or not len(self.failures()[0])):
+            return
+        self.pool = _pool(moves[np.flatnonzero(sound)], self.pool.tally)
+        self.wants.witnesses[:] = -1
+        self._careful = True
+        self.grow()
+        self._careful = False
 
     def failures(self) -> tuple[Integers, Integers]:
         """Return the needs that are not met, and the lone contributor against whom each failed."""
@@ -170,7 +185,7 @@ class Search:
             self.control.check()
             self._tidy()
             state = self.tableau, self.items, self.wants, self.pool, self.lines, self.desk
-            arguments = *state, task, flat(queue), min(_WORK_A_CALL, end - self.work)
+            arguments = *state, task, flat(queue), min(1 if self._careful else _WORK_A_CALL, end - self.work)
             ahead = 30 * len(self.window.items) * len(queue) / _INTERPRETED_A_SECOND
             kernel = (
                 _KERNEL.compiled(arguments, self.control) if _KERNEL.worth_compiling(ahead) else _KERNEL.interpreted
@@ -185,7 +200,7 @@ class Search:
         if 2 * pool.starts[pool.tally[MOVES]] > len(pool.items) or 2 * pool.tally[MOVES] > len(pool.starts):
             self.pool = _pool(self.moves(), pool.tally)
             witnesses[witnesses >= 0] = np.unique(witnesses[witnesses >= 0], return_inverse=True)[1]
-        if self.work - self._refreshed > _REFRESH * len(self.tableau.entries):
+        if self.work - self._refreshed > (0 if self._careful else _REFRESH * len(self.tableau.entries)):
             self._refresh()
 
     def _refresh(self) -> None:

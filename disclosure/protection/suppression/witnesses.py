@@ -2,7 +2,7 @@
 
 A move is a change to the cells. It counts only if it keeps every tie and changes no printed item, and only its whole
 multiples that leave every item within its limits are used. Each such multiple is a table that an outsider cannot tell
-from the true one. Whole numbers are checked exactly; the fractions that amounts may have, to nine digits.
+from the true one. Whole numbers are checked exactly; the fractions that amounts may have, to seven digits.
 """
 
 import numpy as np
@@ -12,7 +12,7 @@ from disclosure.protection.suppression.moves import NOBODY
 from disclosure.protection.suppression.problem import Problem
 from disclosure.tables.table import Mask, Reals
 
-_PRECISION = 1e-9
+_PRECISION = 1e-7
 _FURTHEST = 2.0**40
 
 
@@ -39,13 +39,9 @@ def unmet_needs(problem: Problem, hidden: Mask, moves: sparse.csr_array) -> Mask
 
 def fitting(problem: Problem, hidden: Mask, moves: sparse.csr_array) -> tuple[sparse.csr_array, sparse.csr_array]:
     """Return the moves that keep the ties and the printed items, and what each does to every item."""
-    size, sizes = len(hidden), abs(moves) @ np.ones(moves.shape[1])
-    fractional = sparse.csr_array((moves.data % 1 != 0, moves.indices, moves.indptr), moves.shape).sum(axis=1) > 0
-    changes = sparse.csr_array(moves @ problem.equations.columns)
-    changes.data[np.abs(changes.data) <= np.repeat(_PRECISION * sizes * fractional, np.diff(changes.indptr))] = 0
-    changes.eliminate_zeros()
+    size, changes = len(hidden), without_noise(moves, moves @ problem.equations.columns)
     fixed = np.concatenate([~hidden, np.ones(changes.shape[1] - size, dtype=bool)])
-    fits = (abs(changes) @ fixed == 0) & (np.diff(changes.indptr) > 0) & ~(fractional & problem.whole)
+    fits = (abs(changes) @ fixed == 0) & (np.diff(changes.indptr) > 0) & ~((_noise(moves) > 0) & problem.whole)
     return moves[np.flatnonzero(fits)], changes[np.flatnonzero(fits)][:, :size]
 
 
@@ -54,10 +50,26 @@ def multiples(problem: Problem, changes: sparse.csr_array, view: int) -> tuple[R
     if not changes.nnz:
         return np.zeros(0), np.zeros(0)
     down, up = (room[view, changes.indices] for room in problem.rooms)
-    size = np.abs(changes.data) * (1 - _PRECISION * (changes.data % 1 != 0))
+    size = np.abs(changes.data) - np.repeat(_noise(changes), np.diff(changes.indptr))
+    size = np.maximum(size, _PRECISION)
     ends = (np.where(changes.data > 0, *rooms) / size for rooms in ((up, down), (down, up)))
     forth, back = (np.floor(np.minimum.reduceat(np.minimum(end, _FURTHEST), changes.indptr[:-1])) for end in ends)
     return forth, back
+
+
+def without_noise(moves: sparse.csr_array, changes: sparse.csr_array) -> sparse.csr_array:
+    """Return what these moves change, less the rounding errors of those that have fractions."""
+    changes = sparse.csr_array(changes)
+    changes.data[np.abs(changes.data) <= np.repeat(_noise(moves), np.diff(changes.indptr))] = 0
+    changes.eliminate_zeros()
+    return changes
+
+
+def _noise(moves: sparse.csr_array) -> Reals:
+    rows = np.repeat(np.arange(moves.shape[0]), np.diff(moves.indptr))
+    largest = np.zeros(moves.shape[0])
+    np.maximum.at(largest, rows, np.abs(moves.data))
+    return _PRECISION * largest * (np.bincount(rows, moves.data % 1, moves.shape[0]) > 0)
 
 
 def _known_to_an_insider(problem: Problem, serving: sparse.csr_array, changes: sparse.csr_array) -> Mask:
