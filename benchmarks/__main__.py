@@ -6,7 +6,7 @@ import platform
 from importlib import import_module
 from pathlib import Path
 
-from benchmarks import audits, linked, maps, noise, pictures, processes, structure, trees
+from benchmarks import audits, linked, maps, noise, pictures, processes, structure, suppression, trees
 
 ROWS = {
     function.__name__: function
@@ -26,6 +26,11 @@ ROWS = {
         trees.hierarchies,
         trees.larger_hierarchies,
         linked.linked_tables,
+        suppression.linked_suppression,
+        suppression.beside_modular,
+        suppression.informed_outsider,
+        suppression.whole_countries,
+        suppression.castro,
         noise.cell_keys,
         maps.two_maps,
         pictures.pictures,

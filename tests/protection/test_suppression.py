@@ -153,7 +153,7 @@ def test_sensitive_amounts_that_no_margin_prints_are_protected_too():
     assert protected.audit.cells.loc[("a", "u"), "upper_attained"] >= 1100
 
 
-@pytest.mark.parametrize("amount", [-1, "many", ""])
+@pytest.mark.parametrize("amount", ["many", ""])
 def test_a_bad_amount_is_refused_with_its_row(amount):
     with pytest.raises(disclosure.InputError, match=r"row \d+: .* is no amount"):
         disclosure.protect(

@@ -1,0 +1,87 @@
+"""Protection of tables whose cube cannot be held, and of nested columns."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from protection_oracles import audit_again
+
+import disclosure
+
+SCHOOLS = pd.DataFrame(
+    {
+        "district": ["north"] * 3 + ["south"] * 3,
+        "school": ["n1", "n2", "n3", "s1", "s2", "s3"],
+        "count": [2, 30, 25, 3, 40, 35],
+    }
+)
+
+
+@pytest.fixture(scope="module")
+def people():
+    """Twelve variables of six categories, the last of which is rare: a cube of two billion cells."""
+    random, shares = np.random.default_rng(0), [0.3, 0.25, 0.2, 0.15, 0.09, 0.01]
+    frame = pd.DataFrame({f"v{axis}": random.choice(list("pqrstu"), 3_000, p=shares) for axis in range(12)})
+    return frame.assign(firm=random.integers(0, 900, 3_000), sales=random.integers(1, 99, 3_000))
+
+
+CHAIN = ",".join(f"v{axis}*v{axis + 1}" for axis in range(11))
+
+
+@pytest.mark.parametrize("way", ["suppression", "rounding"])
+def test_every_figure_is_that_of_the_records(way, people):
+    protected = disclosure.protect(people, CHAIN, records=True, by=way)
+    assert protected.request.table.cells is not None
+    table, truth = (
+        protected.tables["v3-v4.csv"],
+        pd.crosstab(people["v3"], people["v4"], margins=True, margins_name="Total"),
+    )
+    true = np.array([truth.loc[row, column] for row, column in zip(table["v3"], table["v4"], strict=True)])
+    shown = pd.to_numeric(table["count"], errors="coerce")
+    assert (shown - true).abs().max() <= (4 if way == "rounding" else 0)
+    assert not shown.between(1, 4).any()
+    reading = {"marks": "x=0.."} if way == "suppression" else {"rounding": "random:5"}
+    assert audit_again(protected, **reading).decision == "safe"
+
+
+def test_margins_with_small_counts_give_way(people):
+    protected = disclosure.protect(people, CHAIN, records=True, by="margins")
+    assert set(protected.tables) == {f"v{axis}.csv" for axis in range(12)}
+
+
+def test_amounts_count_contributors_in_each_table(people):
+    options = {"records": True, "amount": "sales", "contributor": "firm", "threshold": 3}
+    table = disclosure.protect(people, CHAIN, by="suppression", **options).tables["v0-v1.csv"].set_index(["v0", "v1"])
+    groups = people.groupby(["v0", "v1"]).agg(firms=("firm", "nunique"), sales=("sales", "sum")).join(table)
+    assert (groups.query("firms < 3")["count"] == "x").all()
+    assert (groups["firms"] < 3).any()
+    printed = groups.query("count != 'x'")
+    assert (printed["count"].astype(int) == printed["sales"]).all()
+
+
+@pytest.mark.parametrize("margins", ["district*school", "district,school"])
+def test_a_school_is_covered_within_its_own_district(margins):
+    protected = disclosure.protect(SCHOOLS, margins, by="suppression", outsider="basic", nested="school=district")
+    table = next(table for table in protected.tables.values() if "school" in table)
+    assert table.query("count == 'x'")["district"].tolist() == ["north", "north", "south", "south"]
+    assert audit_again(protected, marks="x=0..").decision == "safe"
+
+
+def test_a_finer_column_that_no_table_has_is_not_judged():
+    """The one school of the east is as large as its district, which is printed."""
+    frame = pd.concat([SCHOOLS, pd.DataFrame({"district": ["east"], "school": ["e1"], "count": [50]})])
+    protected = disclosure.protect(frame, "district", by="suppression", nested="school=district")
+    assert protected.tables["district.csv"]["count"].tolist() == ["57", "78", "50", "185"]
+
+
+@pytest.mark.parametrize("way", ["suppression", "rounding"])
+def test_single_years_are_protected_together_with_their_bands(way):
+    counts = np.random.default_rng(1).integers(6, 30, 12)
+    frame = pd.DataFrame({"age": np.repeat(range(6), 2), "sex": ["f", "m"] * 6, "count": [1, 1, *counts[2:]]})
+    protected = disclosure.protect(frame, "age,band*sex", groupings="band=age:0..2,3..", by=way)
+    years = protected.tables["age.csv"]
+    assert list(years) == ["age", "band", "count"]
+    if way == "suppression":
+        assert years.query("count == 'x'")["band"].tolist() == [years["band"][0]] * 2
+    else:
+        bands = protected.tables["sex-band.csv"].query("sex == 'Total'").set_index("band")["count"].astype(int)
+        assert years["count"].astype(int).groupby(years["band"]).sum().to_dict() == bands.to_dict()
