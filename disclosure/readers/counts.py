@@ -17,6 +17,7 @@ from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.totals import Totals, find_totals, is_total_word, shown
 from disclosure.readers.structure.categories import lookalike_notes, natural_order
 from disclosure.readers.structure.nesting import nest
+from disclosure.readers.structure.subtotals import without_subtotals
 from disclosure.readers.text.columns import BLANK, Column, as_text, row_keys
 from disclosure.readers.text.numerals import Number
 from disclosure.settings import Settings
@@ -54,7 +55,9 @@ def count_table(printed: Printed, settings: Settings) -> Table:
     assert printed.values is not None
     values = printed.values.used()
     counts, notes = _counts(printed, values, settings.decimal)
-    return tabulate(*_without_totals(printed.noting(*notes), counts, values.rows_with([""]), given), settings)
+    printed, counts = without_subtotals(printed.noting(*notes), counts, given)
+    assert printed.values is not None
+    return tabulate(*_without_totals(printed, counts, printed.values.rows_with([""]), given), settings)
 
 
 def _without_groups(printed: Printed) -> Printed:

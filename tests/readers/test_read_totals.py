@@ -120,7 +120,7 @@ def test_footnote_signs_units_and_keys_leave_a_two_way_table_as_it_is(text):
 
 def test_a_total_under_another_name_is_pointed_out_where_the_figures_cannot_tell():
     publication = read_publication(csv("Area,f,m|North,3,x|South,x,9|England,7,12", "t.csv"), marks={"x": (0, None)})
-    assert any('totals=["Area=England"]' in note for note in publication.release.notes)
+    assert any('totals=["Area=England"]' in caution.text for caution in publication.warnings)
 
 
 def test_a_total_under_another_name_is_taken_where_chance_cannot_explain_it():

@@ -53,7 +53,9 @@ def _shown(table: Printed, printed: PrintedRatios, decimal: str | None) -> Shown
     numbers, _ = parse_numbers(texts, lambda _: table.name, decimal=decimal, usual=usual, whole=False)
     places = max((0, *(-int(n.as_tuple().exponent) for n in numbers if isinstance(n, Decimal))))
     ends = [(n, n) if n is not None else spelt_out(text, whole=False) for text, n in zip(texts, numbers, strict=True)]
-    ends = [(end[0], 100) if end and end[1] is None and printed.percent and 90 <= end[0] < 100 else end for end in ends]
+    full = 100 if printed.percent or all(n is None or n <= 100 for n in numbers) else 1000
+    # A mark such as >95, or >950 per 1,000, is for a share that is nearly all.
+    ends = [(end[0], full) if end and end[1] is None and 0.9 * full <= end[0] < full else end for end in ends]
     both = np.array([(np.nan, np.nan) if end is None or end[1] is None else end for end in ends], dtype=float)
     # So many digits come from a float, whose last one cannot be trusted.
     unit = 10.0**-places if places < 6 else 10.0 ** -min(places - 1, 6)

@@ -1,7 +1,9 @@
 """The percentages and rates of linked tables, as ratios between their nodes."""
 
 import copy
+import functools
 import itertools
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -28,6 +30,9 @@ from disclosure.tables.table import Integers, Mask, Variable
 
 _FINEST_SCALE = 2 * 10**8
 _MOST_FAILURES = 3
+_PLAIN_NUMBER = re.compile(
+    r"(?P<whole>[+\u2212-]?\d+)((?P<point>\.|,(?!\d{3}))(?P<decimals>\d+))?(?P<unit>%.*| per .*|)"
+)
 _COUNTED = ("counted", "not counted")
 
 
@@ -41,6 +46,7 @@ class _Found:
     quotients: Ends
     scale: int
     unit: str
+    places: Integers  # the decimals to which each was rounded
 
 
 def find_ratios(
@@ -63,6 +69,10 @@ def find_ratios(
         for printed in table.ratios:
             cells, shown, beside = lined_up(table, printed, ranges[file], settings.decimal)
             if not len(cells):
+                continue
+            if printed.percent and folded(printed.name) not in stated and (shown.lower == 100).all():
+                text = f"{quoted(_own_name(printed), 200)} is 100 throughout, as a total is of itself."
+                log.say(table.name, Role.RATIO, text, *_where(printed))
                 continue
             # A workbook may repeat one ratio on dozens of sheets.
             if failures[printed.name] >= _MOST_FAILURES and all(one.printed.name != printed.name for one in found):
@@ -181,6 +191,7 @@ def _adopt(
         quotients,
         scale,
         unit,
+        np.round(-np.log10(shown.unit[used])).astype(np.int64),
     )
 
 
@@ -188,6 +199,20 @@ def _place(table: Printed, printed: PrintedRatios, cell: int) -> str:
     if printed.table is not None:
         return printed.table.place(cell)
     return f"{table.name}, row {printed.rows[cell]}" + (f", column {printed.name}" if printed.key is None else "")
+
+
+def _texts(found: _Found) -> list[str]:
+    values = found.printed.values.take(found.cells).used()
+    distinct = [as_text(label).rstrip("% ") + found.unit for label in values.labels]
+    return [distinct[code] for code in values.codes.tolist()]
+
+
+def _padded(text: str, places: int) -> str:
+    """Put back the trailing zeros that a file dropped: 120 is 60% of 199 too, but 60.00% only of 200."""
+    number = _PLAIN_NUMBER.fullmatch(text)
+    if number is None or len(number["decimals"] or "") >= places:
+        return text
+    return f"{number['whole']}{number['point'] or '.'}{(number['decimals'] or '').ljust(places, '0')}{number['unit']}"
 
 
 def _joined(found: list[_Found], tables: Sequence[Printed], linked: Linked) -> tuple[Linked, Ratios, Origins]:
@@ -202,8 +227,8 @@ def _joined(found: list[_Found], tables: Sequence[Printed], linked: Linked) -> t
     for one, nodes in zip(found, parts, strict=True):
         if one.parts is None:
             nodes[:, len(linked.variables) + list(names).index(one.printed.name)] = 0
-    cells = [(one, cell) for one in found for cell in one.cells.tolist()]
-    texts = tuple(as_text(one.printed.values.at(cell)).rstrip("% ") + one.unit for one, cell in cells)
+    texts = tuple(text for one in found for text in _texts(one))
+    places = np.concatenate([one.places for one in found]).tolist()
     ratios = Ratios(
         np.concatenate(parts),
         np.concatenate([wider(one.wholes) for one in found]),
@@ -211,8 +236,8 @@ def _joined(found: list[_Found], tables: Sequence[Printed], linked: Linked) -> t
         np.concatenate([np.floor(one.quotients[0] * one.scale * (1 + 1e-13)) for one in found]).astype(np.int64),
         np.concatenate([np.ceil(one.quotients[1] * one.scale * (1 - 1e-13)) for one in found]).astype(np.int64),
         np.concatenate([np.full(len(one.cells), one.scale) for one in found]),
-        texts,
-        tuple(_place(tables[one.file], one.printed, cell) for one, cell in cells),
+        tuple(map(functools.cache(_padded), texts, places)),
+        tuple(_place(tables[one.file], one.printed, cell) for one in found for cell in one.cells.tolist()),
     )
     homes = [one.printed.table or tables[one.file] for one in found]
     distinct = list(dict.fromkeys(homes))

@@ -93,14 +93,14 @@ def find_formula(
         fits = fits or (neighbours and not formula.match.missed.any())
         if (fits or stated is not None) and len(formula.used) and (best is None or _rank(formula) < _rank(best)):
             best = formula
-        if best is not None and not best.match.missed.any() and best.match.chance < 5 * BEYOND_CHANCE:
+        if best is not None and _rank(best)[:2] == (0, False) and best.match.chance < 5 * BEYOND_CHANCE:
             break
     return best
 
 
-def _rank(formula: Formula) -> tuple[int, int]:
-    """A later formula must be clearly better."""
-    return int(formula.match.missed.sum()), round(formula.match.chance / 2)
+def _rank(formula: Formula) -> tuple[int, bool, int]:
+    """A later formula must be clearly better. Cutting off is rare, and lets a smaller whole pass for the true one."""
+    return int(formula.match.missed.sum()), formula.form.truncated, round(formula.match.chance / 2)
 
 
 def _by_nearness(ratios: PrintedRatios, names: Sequence[str]) -> list[int]:

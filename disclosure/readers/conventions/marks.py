@@ -18,6 +18,12 @@ Range = tuple[Number, Number | None]
 _BELOW = re.compile(r"\[?(<=?|≤)\s*(\S+?)\]?")
 _ABOVE = re.compile(r"\[?(>=?|≥)\s*(\S+?)\]?")
 _BETWEEN = re.compile(r"\[?([0-9]+)\s*(?:-|\u2013|\.\.|to)\s*([0-9]+)\]?")
+_IN_WORDS = (
+    (re.compile(r"(\d+) (?:or|and) (?:less|fewer|under|below)", re.IGNORECASE), "<="),
+    (re.compile(r"(?:less than|fewer than|under|below) (\d+)", re.IGNORECASE), "<"),
+    (re.compile(r"(\d+) (?:or|and) (?:more|over|above)", re.IGNORECASE), ">="),
+    (re.compile(r"(?:more than|over|above) (\d+)", re.IGNORECASE), ">"),
+)
 
 
 class UnknownMarkError(InputError):
@@ -81,7 +87,10 @@ def as_setting(mark: str, meaning: Range) -> str:
 
 
 def spelt_out(text: str, *, whole: bool) -> Range | None:
-    """Return the range of a mark that states it, such as `<6` or `1-4`."""
+    """Return the range of a mark that states it, such as `<6`, `1-4` or `20 or less`."""
+    for words, sign in _IN_WORDS:
+        worded = words.fullmatch(text[:60])
+        text = sign + worded[1] if worded else text
     if between := _BETWEEN.fullmatch(text[:60]):
         lower, upper = map(int, between.groups())
         # A leading zero, or ends in the wrong order, is what a spreadsheet leaves after turning a range into a date.

@@ -123,6 +123,13 @@ def says_label(column: Column) -> bool:
     return bool(_LABEL.fullmatch(words)) and (" " not in words or dates)
 
 
+def holds_years(column: Column) -> bool:
+    """Tell whether both the heading and the numbers of a column are those of years."""
+    numbers = [text for text in sample_of(column) if is_numeral(text)]
+    years = all(re.fullmatch(r"(19|20)\d\d", text) for text in numbers)
+    return bool(numbers) and years and bool(_LABEL.fullmatch(words_of(column.name)))
+
+
 def says_flag(name: str) -> bool:
     return bool(_FLAG.search(words_of(name)))
 

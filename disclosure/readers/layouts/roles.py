@@ -9,6 +9,7 @@ from disclosure.errors import CHOOSE, Choose, InputError, Remedy
 from disclosure.phrases import listed
 from disclosure.readers.grids.options import Options, find, position
 from disclosure.readers.layouts import kinds
+from disclosure.readers.layouts.quotients import quotients_among
 from disclosure.readers.layouts.sheet import Sheet, head_of
 from disclosure.readers.layouts.tidy import count_columns, split_headings, wide_columns
 from disclosure.readers.layouts.totals import fill_down
@@ -53,6 +54,8 @@ def assign_roles(sheet: Sheet, options: Options) -> Roles:
     ratios = [column for column in numeric if _is_ratio(column, fractions_tell, in_table=column in across)]
     if not chosen and len(ratios) == len(numeric):
         ratios = []
+    counts = [column for column in columns if column in (*chosen, *numeric) and column not in ratios]
+    ratios += [column for column in quotients_among(counts) if column not in chosen]
     measures = [column for column in numeric if column not in ratios]
     if chosen:
         labels, measures = _beside_chosen(columns, labels, measures, chosen, bool(ratios or stated), options, roles)

@@ -1,5 +1,6 @@
 """Tables with one variable down the side and another across the top."""
 
+import itertools
 import re
 from collections.abc import Collection
 from dataclasses import replace
@@ -8,12 +9,14 @@ import numpy as np
 
 from disclosure.phrases import listed
 from disclosure.readers.grids.options import COUNT_NAMES, Options
+from disclosure.readers.layouts.kinds import holds_years
 from disclosure.readers.layouts.sheet import Sheet, head_of
 from disclosure.readers.layouts.totals import fill_down, is_total_word, may_be_total
 from disclosure.readers.text.columns import Column, all_distinct, folded
 from disclosure.readers.text.numerals import is_number
 from disclosure.tables.table import TOTAL
 
+_MOST_WORDS = 3  # among figures, as marks that nobody has explained
 _PERCENT = re.compile(r"\D*(%|(\b|_)per ?cent(age)?\b)\D*", re.IGNORECASE)
 _CORNER = re.compile(r"[^\\]+\\[^\\]+")
 _ROW_NUMBER = re.compile(r"0|[1-9][0-9]{0,8}")
@@ -98,10 +101,13 @@ def numbers_rows(column: Column) -> bool:
 def holds_figures(column: Column, marks: Collection[str] = ()) -> bool:
     """Tell whether a column could be one of numbers with some marks among them."""
     labels = column.used().labels
-    words = [label for label in labels if not _PLAIN.fullmatch(str(label))]
-    words = [label for label in words if not is_number(label) and not _MARK.fullmatch(str(label))]
-    words = [word for word in words if word not in marks and not _FLAGGED.fullmatch(str(word))]
-    return not words or (len(words) <= 3 and any(map(is_number, labels)) and not any(map(is_total_word, words)))
+    found = (label for label in labels if not _PLAIN.fullmatch(str(label)))
+    found = (label for label in found if not is_number(label) and not _MARK.fullmatch(str(label)))
+    found = (word for word in found if word not in marks and not _FLAGGED.fullmatch(str(word)))
+    words = list(itertools.islice(found, _MOST_WORDS + 1))
+    return not words or (
+        len(words) <= _MOST_WORDS and any(map(is_number, labels)) and not any(map(is_total_word, words))
+    )
 
 
 def _stub_width(columns: list[Column], header: list[list[str]], options: Options) -> int:
@@ -115,6 +121,8 @@ def _stub_width(columns: list[Column], header: list[list[str]], options: Options
     while stub > 1 and holds_figures(columns[stub - 1], marks) and folded(header[-1][stub - 1]) not in asked:
         stub -= 1
     while stub < len(columns) and not header[0][stub] and not header[0][0]:
+        stub += 1
+    while stub < len(columns) - 1 and holds_years(columns[stub]):
         stub += 1
     for wider in range(stub, min(stub + 3, len(columns) - 1)):
         if all_distinct(fill_down(columns[:wider])):

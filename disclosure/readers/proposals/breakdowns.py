@@ -10,6 +10,7 @@ from disclosure.readers.proposals.lines import BEYOND_CHANCE, Fit, Lines
 
 _MOST_BREAKDOWNS, _MOST_OUTSIDE = 40, 50
 _MOST_ENDS, _MOST_STARTS = 6, 120
+_NEARLY = 0.95
 
 _Runs = tuple[tuple[int, int], ...]
 
@@ -100,9 +101,12 @@ def by_blocks(forest: Forest, blocks: Sequence[int], total: int | None, *, named
     equal = [block for block, fit in fits.items() if fit.instances and (fit.holds or fit.confirmed())]
     short = [block for block in fits if block not in equal and fits[block].instances and fits[block].within]
     fit = sum((fits[block] for block in equal), Fit())
-    if not equal or len(equal) + len(short) < len(fits) or len(single) == len(blocks):
+    if len(equal) + len(short) < len(fits) or len(single) == len(blocks):
         return False
-    if not (named or total is not None or fit.confirmed(BEYOND_CHANCE) or (fit.confirmed() and not short)):
+    nearly = (whole in single or total is not None) and sum(_is_nearly(lines, block, whole) for block in fits) > 1
+    if not (equal or nearly):
+        return False
+    if not (named or nearly or total is not None or fit.confirmed(BEYOND_CHANCE) or (fit.confirmed() and not short)):
         return False
     alone = [block for block in single if block not in short and lines.lower[block].any()]
     if total is None and alone:
@@ -113,3 +117,9 @@ def by_blocks(forest: Forest, blocks: Sequence[int], total: int | None, *, named
         parts = forest.below.get(block, [block])
         forest.split(TOP if total is None else total, parts, Cue.BLOCKS, rest=block in short, block=block)
     return True
+
+
+def _is_nearly(lines: Lines, block: int, whole: int) -> bool:
+    """Tell whether a block lacks only a few of the whole, as those of unknown sex, in several lines."""
+    both = lines.present[block] & lines.present[whole] & (lines.lower[whole] > 0) & np.isfinite(lines.upper[block])
+    return both.sum() > 1 and bool((lines.upper[block, both] >= _NEARLY * lines.lower[whole, both]).all())

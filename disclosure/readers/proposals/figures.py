@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from disclosure.readers.proposals.forest import Cue, Forest
+from disclosure.readers.proposals.forest import Cue, Doubt, Forest
 from disclosure.readers.proposals.lines import BEYOND_CHANCE, WITH_CUE, Fit, Lines, log_chances
 from disclosure.tables.table import Integers
 
@@ -38,8 +38,9 @@ def _largest(forest: Forest, owner: int) -> bool:
         forest.adopt(owner, [(parent, parts)], Cue.FIGURES)
         return True
     printed = lines.present[parent] & np.isfinite(lines.upper[parent]) & (lines.lower[parent] > 0)
-    if at_end and fit.holds and (printed.sum() > 1 or over_sums):
-        forest.doubts.append((parent, Cue.FIGURES))
+    throughout = 2 * fit.instances > lines.add(parts)[2].sum()
+    if at_end and fit.holds and throughout and (printed.sum() > 1 or over_sums):
+        forest.doubts.append(Doubt(parent, Cue.FIGURES, tuple(parts), fits=True))
     return False
 
 

@@ -34,6 +34,16 @@ class Sum:
     block: int | None = None  # the label over a breakdown's parts
 
 
+@dataclass(frozen=True)
+class Doubt:
+    """A label that may be a sum, and was not taken as one."""
+
+    label: int
+    cue: Cue
+    parts: tuple[int, ...] = ()  # if its cue says which
+    fits: bool = False  # the figures allow it, and do not confirm it
+
+
 @dataclass(eq=False)
 class Forest:
     """`below[TOP]` lists the labels that are no part of another, in their printed order."""
@@ -45,7 +55,7 @@ class Forest:
     denied: frozenset[int] = frozenset()  # the user says that these are no sums
     sums: list[Sum] = field(default_factory=list)
     breakdowns: list[Sum] = field(default_factory=list)  # further ways to split a sum
-    doubts: list[tuple[int, Cue]] = field(default_factory=list)  # a cue says sum, and the figures do not
+    doubts: list[Doubt] = field(default_factory=list)
 
     def is_free(self, label: int) -> bool:
         """Tell whether a label can still be given parts."""

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from disclosure.readers.proposals.forest import Cue, Forest
+from disclosure.readers.proposals.forest import Cue, Doubt, Forest
 from disclosure.readers.proposals.lines import BEYOND_CHANCE, WITH_CUE, Fit
 
 Families = dict[int, list[int]]
@@ -71,7 +71,7 @@ def _by_depth(forest: Forest, owner: int, cue: Cue) -> None:
             if parent in whole or parent in partial:
                 forest.adopt(owner, [(parent, families[parent])], cue, rest=parent in partial)
             elif cue == Cue.INDENT:
-                forest.doubts.append((parent, cue))
+                forest.doubts.append(Doubt(parent, cue, tuple(families[parent])))
 
 
 def by_of_which(forest: Forest, owner: int) -> None:
@@ -87,7 +87,8 @@ def by_of_which(forest: Forest, owner: int) -> None:
 def by_codes(forest: Forest, owner: int) -> None:
     """A code is the sum of the codes that begin with it, once padding is dropped.
 
-    Ages 10 and 11 look like parts of age 1, so digits that continue digits need figures that confirm them.
+    Ages 10 and 11 look like parts of age 1, and c1 and c2 like parts of c0, so digits that continue digits, or that
+    replace a zero, need figures that confirm them.
     """
     labels = forest.below[owner]
     for names in forest.names:
@@ -99,7 +100,8 @@ def by_codes(forest: Forest, owner: int) -> None:
         best: tuple[float, Families] | None = None
         for stems in _stems({label: names[label] for label in labels if _CODE.fullmatch(names[label])}):
             for families in _by_beginning(stems):
-                adopted = _tested(forest, {p: parts for p, parts in families.items() if forest.is_free(p)}, stems)
+                free = {parent: parts for parent, parts in families.items() if forest.is_free(parent)}
+                adopted = _tested(forest, free, stems, names)
                 if adopted is not None and (best is None or adopted[0] < best[0]):
                     best = adopted
         if best is not None:
@@ -107,7 +109,9 @@ def by_codes(forest: Forest, owner: int) -> None:
             return
 
 
-def _tested(forest: Forest, families: Families, stems: dict[int, str]) -> tuple[float, Families] | None:
+def _tested(
+    forest: Forest, families: Families, stems: dict[int, str], codes: list[str]
+) -> tuple[float, Families] | None:
     """Judge the cue as a whole, and return its chance and the families that the figures allow."""
     sample = dict(list(families.items())[:12])
     if sum(not (fit.holds or fit.confirmed()) for fit in _fits(forest, sample).values()) * 2 > len(sample):
@@ -122,8 +126,13 @@ def _tested(forest: Forest, families: Families, stems: dict[int, str]) -> tuple[
     digits = any(
         stems[p][-1:].isdigit() and stems[parts[0]][len(stems[p]) :][:1].isdigit() for p, parts in good.items()
     )
+    zeros = {parent: codes[parent][len(stems[parent]) :].count("0") for parent in good}
     if len(good) == len(families) and fit.holds:
-        adopted = bool(good) and (not digits or fit.chance < WITH_CUE)
+        counts_from_zero = list(zeros.values()) == [1] and not digits
+        needed = BEYOND_CHANCE if counts_from_zero else WITH_CUE
+        adopted = bool(good) and (not (digits or any(zeros.values())) or fit.chance < needed)
+        if not adopted:
+            forest.doubts += [Doubt(p, Cue.CODES, tuple(good[p]), fits=True) for p in good if zeros[p] > 1]
     else:
         adopted = fit.confirmed(BEYOND_CHANCE) and 2 * len(good) >= len(families)
     return (fit.chance - len(good), good) if adopted else None

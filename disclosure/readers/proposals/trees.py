@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from disclosure.readers.proposals.breakdowns import by_blocks, by_runs
 from disclosure.readers.proposals.figures import by_figures
-from disclosure.readers.proposals.forest import TOP, Cue, Forest
+from disclosure.readers.proposals.forest import TOP, Cue, Doubt, Forest
 from disclosure.readers.proposals.lines import BEYOND_CHANCE
 from disclosure.readers.proposals.outlines import by_codes, by_indent, by_level, by_of_which
 from disclosure.readers.proposals.ranges import by_ranges
@@ -92,6 +92,6 @@ def _find_total(forest: Forest) -> int | None:
     if tops and len(forest.below[TOP]) > 2:
         parent = max(tops, key=lambda label: forest.lines.lower[label].sum())
         by_runs(forest, parent, Cue.WORDS if found[parent].cue == Cue.WORDS and len(tops) == 1 else Cue.FIGURES)
-    forest.doubts += [(label, Cue.WORDS) for label in sorted(cued(forest, forest.below[TOP]))]
+    forest.doubts += [Doubt(label, Cue.WORDS) for label in sorted(cued(forest, forest.below[TOP]))]
     tops = forest.below[TOP]
     return tops[0] if len(tops) == 1 and tops[0] in found else None

@@ -17,14 +17,12 @@ Proposal = tuple[int, list[int], Fit]
 
 def cued(forest: Forest, labels: Sequence[int]) -> set[int]:
     """Return the labels whose name, or another name beside it, suggests a sum."""
-    found = {
-        label for names in forest.names for label in labels if may_be_total(names[label]) or _has_word(names[label])
-    }
+    found = {label for names in forest.names for label in labels if suggests_sum(names[label])}
     return set(filter(forest.is_free, found))
 
 
-def _has_word(name: str) -> bool:
-    return "total" in name.lower() and bool(_INSIDE.search(name))
+def suggests_sum(name: object) -> bool:
+    return may_be_total(name) or (isinstance(name, str) and "total" in name.lower() and bool(_INSIDE.search(name)))
 
 
 def by_words(forest: Forest, owner: int) -> None:
@@ -56,7 +54,7 @@ def _over_all(forest: Forest, owner: int, cues: set[int], *, confirmed: bool) ->
 
 def _allowed(forest: Forest, parent: int, parts: Sequence[int], fit: Fit) -> bool:
     """Two categories may be equal by chance, so a single printed part bears out only a plain word."""
-    if _is_strong(forest, parent):
+    if is_strong(forest, parent):
         return fit.holds or (fit.misses == fit.slight and fit.chance < 0)
     if not fit.holds:
         return False
@@ -65,7 +63,7 @@ def _allowed(forest: Forest, parent: int, parts: Sequence[int], fit: Fit) -> boo
     return several and fit.instances > 0 and bool(lines.lower[parent].any())
 
 
-def _is_strong(forest: Forest, label: int) -> bool:
+def is_strong(forest: Forest, label: int) -> bool:
     """The word must not be lost in the middle of a sentence."""
     words = (names[label].split() for names in forest.names)
     return any(_STRONG.search(" ".join([*own[:2], *own[-1:]])) for own in words)
@@ -105,6 +103,6 @@ def _choose(forest: Forest, label: int, stack: list[int], closed: list[int], *, 
         if fits[start].holds or not any(fits[other].holds for other in natural):
             return start, fits[start]
     allowed = [start for start in natural if _allowed(forest, label, stack[start:], fits[start])]
-    if allowed and (_is_strong(forest, label) or closed or last):
+    if allowed and (is_strong(forest, label) or closed or last):
         return allowed[0], fits[allowed[0]]
     return None

@@ -12,6 +12,7 @@ from disclosure.readers.layouts.totals import Totals, is_total_word, shown
 from disclosure.readers.proposals.forest import TOP, Cue, Forest, Sum
 from disclosure.readers.proposals.trees import grow
 from disclosure.readers.structure.coded import SUMMED, Coded
+from disclosure.readers.structure.doubts import describe_doubts
 from disclosure.readers.structure.evidence import gather
 from disclosure.readers.structure.levels import ABOUT, Levels
 from disclosure.readers.structure.log import Log
@@ -87,6 +88,7 @@ def _propose(
             summed.aside[file] |= (coded.codes[file][name] == one.parent) & (line >= 0) & one.missed[line]
     rows = {code: coded.tables[files[0]].rows[coded.codes[files[0]][name] == code] for code in _shown(forest)}
     describe_sums(forest, totals, name, tables[0].name, rows, log)
+    describe_doubts(forest, totals, name, log)
     for file in files:
         own = tuple(
             text for code in sorted(totals) for text in (coded.totals[file][name] if code == SUMMED else [labels[code]])

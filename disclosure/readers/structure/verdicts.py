@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from disclosure.errors import CHOOSE, Choose, InputError, Note, Remedy
+from disclosure.errors import CHOOSE, InputError, Note, Remedy
 from disclosure.phrases import counted, listed, quoted
 from disclosure.readers.proposals.forest import TOP, Cue, Forest, Sum
 from disclosure.readers.proposals.lines import Fit
@@ -92,10 +92,3 @@ def describe_sums(
             log.say(
                 table, role, Note(f"In {quoted(name)}, {text}", *([] if cue == Cue.STATED else [way])), name, rows=own
             )
-    doubts = {label: cue for label, cue in forest.doubts if label not in forest.below and label not in totals}
-    for label, cue in list(doubts.items())[:8]:
-        cause = "could be the sum of the others, but" if cue == Cue.FIGURES else "does not add up as a total, and"
-        ways = [Remedy("If it is the total, add", totals=[f"{name}={labels[label]}"])]
-        if cue != Cue.FIGURES:
-            ways.append(Remedy("or name its parts with", parts=Choose(f"{labels[label]}=A+B")))
-        log.notes.append(Note(f"{quoted(labels[label])} in {quoted(name)} {cause} was read as a category.", *ways))
