@@ -173,3 +173,9 @@ def test_records_come_as_one_workbook_that_the_next_run_replaces(tmp_path):
     (tmp_path / "public/layout/old.xlsx").write_bytes(b"mine")
     with pytest.raises(InputError, match="did not write"):
         other.save(tmp_path)
+
+
+def test_a_draft_with_flags_gets_further_flags():
+    draft = Upload("t.csv", b"area,count,countQF\na,,c\nb,19,\nc,16,\nTotal,37,\n")
+    release = disclosure.protect(draft, published=True, marks="c=0..", by="suppression")
+    assert release.layout["t.csv"] == draft.data.replace(b"c,16,", b"c,,c")

@@ -11,6 +11,7 @@ from typing import Any
 from disclosure.errors import CheckError, Choose, InputError, Note, Remedy
 from disclosure.phrases import counted, listed
 from disclosure.protection.layout.examining import Examined, Secrets, examine, is_text
+from disclosure.protection.layout.flags import move_marks_to_flags
 from disclosure.protection.layout.pages import MOST_CELLS, Page, open_pages, written_like
 from disclosure.protection.layout.placing import Placed, placed_in
 from disclosure.protection.layout.workbook import build_workbook
@@ -118,6 +119,7 @@ def _prepare(
             page.cells[cell] = _value(old, figure or ratio or "", comma, percent)
         if page.cells[cell] == changes.mark:
             page.replaced.add(cell)
+    move_marks_to_flags(page, before, changes.mark)
     page.replaced.update(at for at, figure in placed.figures.items() if publication.kinds[figure] == Kind.HIDDEN)
     # A footer would break the scripts that read a plain list of figures.
     plain = page.name is None and all(not one.above and not one.below for one in placed.tables.values())
@@ -189,11 +191,17 @@ def _read_back(
                 f"{file.name} does not read back as it was written, at {page.place([*strange, *lost][0])}."
             )
         own = placed.get(page.name, Placed())
-        layouts.figures.update(figure for at, figure in own.figures.items() if as_text(read.cells.get(at)) != mark)
+        read.figures = page.figures
+        layouts.figures.update(figure for at, figure in own.figures.items() if not _hides(read, at, mark))
         for at, ratio in own.ratios.items():
             text = as_text(read.cells.get(at))
-            if text != mark and (at not in own.figures or count_and_ratio(text)):
+            if not _hides(read, at, mark) and (at not in own.figures or count_and_ratio(text)):
                 layouts.ratios.add(ratio)
+
+
+def _hides(page: Page, cell: Cell, mark: str) -> bool:
+    text, flag = as_text(page.cells.get(cell)), (cell[0], cell[1] + 1)
+    return text == mark or (text in ("", "0") and page.cells.get(flag) == mark and flag not in page.figures)
 
 
 def _notes(file: Upload, name: str, found: Examined) -> Iterator[str]:

@@ -16,7 +16,7 @@ from disclosure.tables.table import Mask
 
 
 def mark_note(mark: str, least: int) -> str:
-    return f"{mark} stands for a figure that is hidden to protect confidentiality. It may be any value from {least} up."
+    return f"{mark} stands for a confidential figure: any value from {least} up."
 
 
 def only_masked(sources: Sequence[Any], publication: Publication) -> Mask:

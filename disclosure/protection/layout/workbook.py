@@ -106,7 +106,7 @@ def _copy_cells(source: Any, sheet: Any, page: Page, styles: dict[tuple[Any, ...
             if type(value) is str:
                 cell.data_type = "s"  # whatever it begins with
         if old.has_style or at in page.replaced:
-            key = (old.style_id, at in page.replaced, cell.is_date)
+            key = (old.style_id, at in page.replaced, cell.number_format)
             if key not in styles:
                 _copy_style(old, cell, marked=at in page.replaced)
                 styles[key] = copy(cell._style)
@@ -124,7 +124,7 @@ def _copy_style(old: Any, cell: Any, *, marked: bool) -> None:
     for name in _STYLES:
         setattr(cell, name, copy(getattr(old, name)))
     code = old.number_format
-    if not (marked or may_hide(code) or _LITERAL_DIGITS.search(code) or (cell.is_date and code == "General")):
+    if not (marked or may_hide(code) or _LITERAL_DIGITS.search(code) or code == "General"):
         cell.number_format = code
     if marked and old.alignment.horizontal in (None, "general"):
         alignment = copy(old.alignment)

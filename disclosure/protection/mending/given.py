@@ -1,6 +1,7 @@
 """A draft as it was given, and what it would show with more of it hidden."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
@@ -31,6 +32,7 @@ from disclosure.tables.table import Mask, describe
 
 # The choices that mean something for a draft.
 _CHOICES = ("keep", "hide", "outsider", "cost", "exact_bounds", "symbol", "vouch")
+_NOT_CONFIDENTIAL = re.compile(r"|not a.*|n[./]?a\.?|\[[xz]\]|missing|unreliable", re.IGNORECASE)
 _SPARE_MARKS = ("x", "[c]", "[hidden]")
 
 
@@ -99,19 +101,19 @@ class Given:
         return Cover(np.zeros_like(self.marked), np.zeros(0 if ratios is None else len(ratios), dtype=bool))
 
     def covering(self, figures: Mask) -> Cover:
-        """Hide these figures, with the percentages of which they are the part."""
-        release, figures = self.publication.release, figures & self.printed
-        if release.ratios is None:
-            return Cover(figures, self.nothing().ratios)
-        return self.closed(Cover(figures, locate(release.ratios.parts, release.figures.nodes[figures]) >= 0))
+        return self.closed(Cover(figures & self.printed, self.nothing().ratios))
 
     def closed(self, cover: Cover) -> Cover:
-        """A percentage that shares its cell with a hidden count goes with it."""
-        origins = self.publication.origins
-        if origins.ratios is None or origins.column is None:
+        """A percentage goes with its count, and with one whose cell it shares. Printed, it would nearly restore it."""
+        release, origins = self.publication.release, self.publication.origins
+        if release.ratios is None:
             return cover
-        shared = locate(_places(origins.ratios), _places(origins)[cover.figures & (origins.column > 0)]) >= 0
-        return Cover(cover.figures, cover.ratios | shared)
+        ratios = cover.ratios | (locate(release.ratios.parts, release.figures.nodes[cover.figures]) >= 0)
+        if origins.ratios is not None:
+            ratios |= (
+                locate(_places(origins.ratios, origins.files), _places(origins, origins.files)[cover.figures]) >= 0
+            )
+        return Cover(cover.figures, ratios)
 
     def named(self, setting: str) -> Mask:
         """Mark the figures that `hide` or `keep` names."""
@@ -206,7 +208,10 @@ def _mark_for_more(publication: Publication, settings: Settings, choices: Choice
     symbol = choices.symbol
     endless = (publication.kinds == Kind.HIDDEN) & (figures.upper >= INFINITY)
     used = Counter(origins.texts[text] for text in origins.text[endless].tolist())
-    own = sorted((mark for mark in meanings if mark), key=lambda mark: (mark != "[c]" or not used[mark], -used[mark]))
+    own = sorted(
+        (mark for mark in meanings if not _NOT_CONFIDENTIAL.fullmatch(mark)),
+        key=lambda mark: (mark != "[c]" or not used[mark], -used[mark]),
+    )
     most = 1 if publication.release.decimals is None else 0
     for mark in own if symbol == "x" else [symbol]:
         lower, upper = meaning_of(mark, meanings) or (0, None)
@@ -218,8 +223,10 @@ def _mark_for_more(publication: Publication, settings: Settings, choices: Choice
     return next((mark for mark in _SPARE_MARKS if meaning_of(mark, meanings) is None), "[withheld]"), 0
 
 
-def _places(origins: Origins) -> np.ndarray:
-    return np.stack([origins.file, origins.row, 0 * origins.row if origins.column is None else origins.column], axis=1)
+def _places(origins: Origins, files: Sequence[str]) -> np.ndarray:
+    numbers = np.array([files.index(name) if name in files else len(files) for name in origins.files])
+    columns = 0 * origins.row if origins.column is None else origins.column
+    return np.stack([numbers[origins.file], origins.row, columns], axis=1)
 
 
 def _some(ratios: Ratios, kept: np.ndarray) -> Ratios:

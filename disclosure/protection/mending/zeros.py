@@ -27,7 +27,8 @@ from disclosure.tables.table import Integers, Mask
 _BUDGET = 150_000
 _A_PROGRAM = 60
 _LARGEST_BLOCK = 400
-_MOST_WORK = 0.5  # CP-SAT's deterministic seconds, for one program
+_MOST_WORK = 0.05  # CP-SAT's deterministic seconds, for one program
+_A_SECOND = 100_000
 _FAR = 10**7
 
 
@@ -144,11 +145,17 @@ class _Game:
         box = self.public.copy()
         box[0, self.veiled & (table > 0)] = np.maximum(box[0], 1)[self.veiled & (table > 0)]
         box[:, self.veiled & (table == 0)] = 0
+        near = np.stack([np.maximum(box[0], table - 1), np.minimum(box[1], table + 1)])
+        step = self._move_within(near, target, table)
+        return self._move_within(box, target, table) if step is None else step
+
+    def _move_within(self, box: Integers, target: int, table: Integers) -> Integers | None:
         model, cells = self._program(box, table)
         model.add(cells[target] != int(table[target]))
-        distances = [model.new_int_var(0, 2 * _FAR, "") for _ in cells]
+        distances = [model.new_int_var(0, min(high - low, 2 * _FAR), "") for low, high in box.T.tolist()]
         for distance, cell, value in zip(distances, cells, table.tolist(), strict=True):
-            model.add_abs_equality(distance, cell - value)
+            model.add(distance >= cell - value)
+            model.add(distance >= value - cell)
         model.minimize(sum(distances))
         other = self._solve(model, cells)
         return None if other is None else other - table
@@ -179,10 +186,10 @@ class _Game:
         solver.parameters.linearization_level = 2
         solver.parameters.max_deterministic_time = _MOST_WORK
         status = solver.solve(model)
+        self.adversary.budget -= int(_A_SECOND * solver.deterministic_time)
         if status == cp_model.INFEASIBLE:
             return None
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            self.adversary.budget -= _BUDGET // 10
             raise _Undecided
         table = np.array([solver.value(cell) for cell in cells], dtype=np.int64)
         if (self.block.program.matrix @ (table - self.base)).any():
