@@ -115,7 +115,7 @@ class Model:
         free = ~np.isin(np.arange(size), holding)
         equations = self._equations(extras)
         cells = CliqueCells(self.encoding.cliques, self.sums[:0])
-        cutter = cells.cutter(equations, values, needs) if given.problem is None else None
+        cutter = cells.cutter() if given.problem is None else None
         return Problem(
             equations,
             values,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +35,7 @@ def mend_draft(given: Given, control: Control | None = None) -> Mended:
     control = control or given.settings.control()
     try:
         found = mend(given, control)
-        return _written(given, found, control.extended() if control.stopped else control)
+        return _written(given, found, control)
     except Stopped:
         cause = "The work was interrupted" if control.cancelled else "The time ran out"
         remedies = [] if control.cancelled else [Remedy("Allow more with", time_limit=CHOOSE)]
@@ -87,8 +88,12 @@ def _check_reading(given: Given, layouts: Layouts) -> Iterator[str]:
 
 def _passed(given: Given, read: Cover, found: Mending, control: Control) -> Result:
     settings = given.settings
-    work = {"engine": settings.engine, "layer": settings.layer, "cross_check": settings.cross_check}
-    audit = given.audit(read, control, found.hints, verdicts_only=not given.choices.exact_bounds, **work)
+    work: dict[str, Any] = {"engine": settings.engine, "layer": settings.layer, "cross_check": settings.cross_check}
+    work["verdicts_only"] = not given.choices.exact_bounds
+    try:
+        audit = given.audit(read, control, found.hints, **work)
+    except Stopped:  # the pattern has passed this audit once
+        audit = given.audit(read, control.extended(), found.hints, **work)
     if audit.decision is Decision.UNDECIDED:
         raise Impossible("The audit of the protected files left figures undecided, so there is no release.")
     if audit.decision is not Decision.SAFE or len(read) != len(found.cover):

@@ -71,9 +71,13 @@ def mend(given: Given, control: Control) -> Mending:
             stuck = True
         if stuck:
             break
-        if found.cut_short and not control.prolonged:
+        try:
+            audit = given.audit(found.cover, control, found.hints)
+        except Stopped:  # there is a pattern by now, and its moves make its audit short
+            if control.prolonged:
+                raise
             control = adversary.control = control.extended()
-        audit = given.audit(found.cover, control, found.hints)
+            audit = given.audit(found.cover, control, found.hints)
     raise Impossible(f"No safe pattern was found for {_left(audit)}.", Remedy("Hide more by hand, with", hide=CHOOSE))
 
 
