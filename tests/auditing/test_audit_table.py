@@ -156,7 +156,7 @@ def test_ctrl_c_leaves_a_partial_result(adult):
 def test_the_cross_check_takes_exposed_cells_first(monkeypatch):
     asked = []
     monkeypatch.setattr(
-        "disclosure.auditing.second_opinions.cross_check", lambda _, cells, __: asked.extend(cells) or 3
+        "disclosure.auditing.second_opinions.cross_check", lambda _, cells, *__: asked.extend(cells) or 3
     )
     result = disclosure.audit(datasets.load("adult"), order=3, cross_check=3)
     assert result.cells.verdict.iloc[asked].tolist() == ["exposed"] * 3

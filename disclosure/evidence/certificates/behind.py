@@ -66,7 +66,7 @@ def choose_cells(audited: Audited, goals: Goals, base: Integers | None, tolerant
     if found.listed is None:
         if goals.every_bound or tolerant or policy.sensitive or _are_few(own, base):
             return own
-    elif goals.every_bound and found.count:
+    elif goals.every_bound and found.truth is not None:
         return own
     cells = np.zeros((0, len(system.shape)), dtype=np.int64) if base is None else occupied_cells(system, base)
     chosen = JoinedCells(audited.encoding, audited.ledger.under(control), cells)
