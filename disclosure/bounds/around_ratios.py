@@ -102,13 +102,13 @@ def bounds_around_ratios(ledger: Ledger, find_bounds: FindBounds) -> None:
         return
     terms = program.matrix[len(untied.rhs) :].indices
     terms = terms[terms < untied.size]
-    lower, upper, wanted = untied.lower.copy(), untied.upper.copy(), ledger.open().any(axis=0)[: untied.size]
+    lower, upper, wanted = untied.lower.copy(), untied.upper.copy(), np.logical_or(*ledger.open())[: untied.size]
     lower[terms] = upper[terms] = base[terms]
     held = replace(untied, lower=lower, upper=upper, solution=base[: untied.size])
     inner = find_bounds(held, ledger.control, wanted=wanted, settled=ledger.settled)
     _adopt(ledger, inner, np.arange(untied.size), np.zeros(untied.size, dtype=np.int64))
     pieces = _Pieces(ledger)
-    for batch in pieces.batches(ledger.open().any(axis=0)):
+    for batch in pieces.batches(np.logical_or(*ledger.open())):
         own = pieces.variables(batch)
         block = restrict(program, own, ledger.proved, base)
         alone = self_contained(ledger, block)

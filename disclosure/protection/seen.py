@@ -41,7 +41,7 @@ def view_of(variables: Sequence[Variable], family: Family) -> View | None:
     columns = column_names(seen)
     family = maximal([columns.index(names[column]) for column in margin] for margin in family)
     seen = with_margins(seen, family)
-    nodes = [_same_nodes(variables[axis], *parts) for axis, *parts in zip(axes, seen, categories, strict=True)]
+    nodes = list(map(_same_nodes, (variables[axis] for axis in axes), seen, categories))
     return View(seen, family, axes, list(categories), nodes)
 
 
@@ -57,7 +57,8 @@ def _coarsened(variable: Variable, used: list[str]) -> tuple[Variable, Integers]
     if len(first) > len(np.unique(finest[1])):
         rows = zip(*([str(tier.labels[code]) for code in tier.codes] for tier in tiers), strict=True)
         name = " / ".join(tier.name for tier in tiers)
-        return Variable(name, tuple(map(" / ".join, rows)), tiers=tuple(tiers)), categories
+        maps = variable.maps if set(variable.maps) <= set(used) else ()
+        return Variable(name, tuple(map(" / ".join, rows)), tiers=tuple(tiers), composite=True, maps=maps), categories
     labels = tuple(finest[0].categories[code] for code in finest[1][first].tolist())
     groups = _hierarchy(variable, used)
     none = (-1,) * len(groups)

@@ -37,12 +37,11 @@ class SmallSums:
     @staticmethod
     def join(parts: Sequence["SmallSums"]) -> "SmallSums":
         """List each set of cells once, as the first part that has it does. The least sums come first."""
-        distinct = {
-            tuple(sorted(map(tuple, part.cells_of(index).tolist()))): (part, index)
-            for part in reversed(parts)
-            for index in reversed(range(len(part)))
-        }
-        chosen = sorted(reversed(distinct.values()), key=lambda at: (not at[0].certain[at[1]], at[0].proved[1, at[1]]))
+        distinct: dict[frozenset[tuple[int, ...]], tuple[SmallSums, int]] = {}
+        for part in parts:
+            for index in range(len(part)):
+                distinct.setdefault(frozenset(map(tuple, part.cells_of(index).tolist())), (part, index))
+        chosen = sorted(distinct.values(), key=lambda at: (not at[0].certain[at[1]], at[0].proved[1, at[1]]))
         if not chosen:
             return parts[0]
         cells = [part.cells_of(index) for part, index in chosen]

@@ -95,7 +95,8 @@ class RatioStatements:
         """Such as `120 is 60.00% only of 200`, and where those numbers come from unless they are printed."""
         ratio, term = int(self.steps.ratios[step]), int(self.steps.terms[step])
         before, after, text = self.steps.before[..., step], self.steps.after[..., step], self.ratios.texts[ratio]
-        given, left = ([span(*ends, unit_of(self.release)) for ends in box.T.tolist()] for box in (before, after))
+        unit = unit_of(self.release)
+        given, left = ([span(low, high, unit) for low, high in box.T.tolist()] for box in (before, after))
         premises = [one for one in (PART, WHOLE) if before[:, one].tolist() != _UNKNOWN[one]]
         alone = before.copy()
         alone[:, term] = _UNKNOWN[term]

@@ -32,7 +32,8 @@ def tidy_files(given: Given, cover: Cover) -> Tidy:
     variables, nodes = shown_variables(release.variables), shown_nodes(release.variables, release.figures.nodes)
     names = column_names(release.variables)
     labels = [np.array([field(text) for text in spelt(variable)], dtype=object) for variable in variables]
-    tables, rows = {}, {}
+    tables: dict[str, bytes] = {}
+    rows = {}
     for file, name in enumerate(origins.files):
         own = np.flatnonzero((origins.file == file) & (shown.kinds != Kind.ABSENT))
         own = _with_repeats(origins, file, own)

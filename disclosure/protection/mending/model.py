@@ -93,7 +93,7 @@ class Model:
 
     def opening(self, items: Mask) -> Cover:
         """Hide whatever holds these items still."""
-        return self.given.closed(Cover(items[self.figures] & self.given.printed, items[self.terms].any(axis=0)))
+        return self.given.closed(Cover(items[self.figures] & self.given.printed, np.logical_or(*items[self.terms])))
 
     def problem(
         self, cover: Cover, needs: Needs, extras: sparse.csr_array, stay: Mask, costs: Integers, table: Integers

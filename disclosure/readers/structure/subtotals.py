@@ -48,7 +48,9 @@ def _subtotals(column: Column, others: Sequence[Column], counts: Integers, given
     order = column.codes[np.sort(np.unique(column.codes, return_index=True)[1])].tolist()
     labels = [code for code in order if names[code] and not is_total_word(names[code])]
     denied = frozenset(given.called(column.name, names, totals=False))
-    forest = Forest([names], Lines(figures, figures.copy(), present, step=0), {TOP: labels}, denied=denied)
+    forest = Forest(
+        [names], Lines(figures.astype(float), figures.astype(float), present, step=0), {TOP: labels}, denied=denied
+    )
     by_words(forest, TOP)
     # The sum of all others is a total, which is checked as one.
     sums = [one for one in forest.sums if len(forest.under([one.parent])) < len(labels) and _is_sure(forest, one)]
