@@ -23,7 +23,7 @@ def workbook(first=2, leaky=True):
         sheet = book.add_worksheet("Cases")
         head = book.add_format({"bold": True, "bg_color": "#DDEEFF", "bottom": 1})
         count, share = (book.add_format({"num_format": code}) for code in ("#,##0", "0.0%"))
-        sheet.merge_range("A1:E1", "Table 1: Cases by area, 2024", book.add_format({"font_size": 14}))
+        sheet.merge_range("A1:E1", "Table 1: Cases by area(1)(2), 2024", book.add_format({"font_size": 14}))
         sheet.write_row("A3", ["Area", "Yes", "No", "Total", "% yes"], head)
         for row, (area, yes, no, total) in enumerate(ROWS, 3):
             sheet.write(row, 0, area)
@@ -79,7 +79,7 @@ def test_no_part_of_the_workbook_holds_a_hidden_value(suppressed):
 
 def test_the_workbook_keeps_its_looks(suppressed):
     sheet = sheet_of(suppressed)
-    assert (sheet["A1"].value, sheet["A1"].font.sz) == ("Table 1: Cases by area, 2024", 14)
+    assert (sheet["A1"].value, sheet["A1"].font.sz) == ("Table 1: Cases by area(1)(2), 2024", 14)
     assert (sheet["B3"].font.b, sheet["B3"].fill.fgColor.rgb, sheet["B3"].border.bottom.style) == (
         True,
         "FFDDEEFF",
@@ -179,3 +179,10 @@ def test_a_draft_with_flags_gets_further_flags():
     draft = Upload("t.csv", b"area,count,countQF\na,,c\nb,19,\nc,16,\nTotal,37,\n")
     release = disclosure.protect(draft, published=True, marks="c=0..", by="suppression")
     assert release.layout["t.csv"] == draft.data.replace(b"c,16,", b"c,,c")
+
+
+def test_the_spelling_of_a_cell_tells_nothing_of_its_true_value():
+    table = Upload("t.csv", b'Area,p,q,Total\na,"1,002",3,"1,005"\nb,998,,998\nc,16,28,44\nTotal,"2,016",31,"2,047"\n')
+    assert b"\na,x,x," in disclosure.protect(table, order=2, by="suppression").layout["t.csv"]
+    rounded = disclosure.protect(table, order=2, by="rounding", base=100).layout["t.csv"]
+    assert b'\nb,"1,000",0,' in rounded

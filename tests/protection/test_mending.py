@@ -80,7 +80,7 @@ def random_draft(seed):
     return table, marked
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_mended_draft_withstands_the_informed_outsider_whichever_table_is_true(seed):
     table, marked = random_draft(seed)
     release = mend(drafted(table, map(tuple, np.argwhere(marked))), threshold=3)

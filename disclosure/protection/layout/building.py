@@ -12,7 +12,7 @@ from disclosure.errors import CheckError, Choose, InputError, Note, Remedy
 from disclosure.phrases import counted, listed
 from disclosure.protection.layout.examining import Examined, Secrets, examine, is_text
 from disclosure.protection.layout.flags import move_marks_to_flags
-from disclosure.protection.layout.pages import MOST_CELLS, Page, open_pages, written_like
+from disclosure.protection.layout.pages import MOST_CELLS, Page, Spelling, open_pages
 from disclosure.protection.layout.placing import Placed, placed_in
 from disclosure.protection.layout.workbook import build_workbook
 from disclosure.readers import Upload, read_publication
@@ -100,7 +100,7 @@ def _prepare(
     secrets = Secrets(changes.mark, changes.threshold, changes.secrets, vouched, options.ignore, harmless)
     examine(page, placed, publication, secrets, found)
     page.figures = {*placed.figures, *placed.ratios}
-    comma = options.decimal == "," or any(re.fullmatch(r"\d+,\d\d? ?%?", str(before.get(at))) for at in page.figures)
+    spelling = Spelling.of(page, options.decimal)
     for cell in page.figures:
         figure, ratio = (
             own.get(at.get(cell, -1))
@@ -113,10 +113,10 @@ def _prepare(
         if figure is None and ratio is None and not unread:
             continue
         if cell in placed.figures and isinstance(old, str) and count_and_ratio(as_text(old)):
-            page.cells[cell] = _both(as_text(old), figure, ratio, comma, cell in placed.ratios)
+            page.cells[cell] = _both(as_text(old), figure, ratio, spelling, cell in placed.ratios)
         else:
             percent = "%" in getattr(page.backing.styles.get(cell), "number_format", "")
-            page.cells[cell] = _value(old, figure or ratio or "", comma, percent)
+            page.cells[cell] = _value(old, figure or ratio or "", spelling, percent)
         if page.cells[cell] == changes.mark:
             page.replaced.add(cell)
     move_marks_to_flags(page, before, changes.mark)
@@ -142,23 +142,25 @@ def _has_share(text: str, options: Options) -> bool:
     return both is not None and any(map(str.isdigit, both[1])) and not any("(%)" in name for name in options.ignore)
 
 
-def _value(old: Any, new: str | Number, comma: bool, percent: bool) -> Any:
+def _value(old: Any, new: str | Number, spelling: Spelling, percent: bool) -> Any:
     if isinstance(new, str):
         return new
-    if isinstance(old, str) and old:
-        return written_like(old, new.value, new.places, comma)
+    if isinstance(old, str) and (old or not spelling.typed):
+        return spelling.written(old, new.value, new.places)
     return float(new.value / (100 if percent else 1))
 
 
-def _both(old: str, figure: str | Number | None, ratio: str | Number | None, comma: bool, has_ratio: bool) -> str:
+def _both(
+    old: str, figure: str | Number | None, ratio: str | Number | None, spelling: Spelling, has_ratio: bool
+) -> str:
     """Change a cell such as `120 (60.0%)`. A percentage that is hidden, or was not audited, is left out."""
     count, share = count_and_ratio(old) or (old, "")
     if isinstance(figure, str):
         return figure
-    count_text = count if figure is None else _value(count, figure, comma, False)
+    count_text = count if figure is None else _value(count, figure, spelling, False)
     if isinstance(ratio, str) or not has_ratio:
         return str(count_text)
-    share_text = share if ratio is None else _value(share, ratio, comma, False)
+    share_text = share if ratio is None else _value(share, ratio, spelling, False)
     return f"{count_text} ({share_text})" if old.startswith(count) else f"{share_text} ({count_text})"
 
 

@@ -4,6 +4,7 @@ import codecs
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from disclosure.errors import InputError
@@ -47,8 +48,16 @@ class Delimited:
     def _field(self, old: str, value: str) -> str:
         if value == _unquoted(old):
             return old
-        needed = any(sign in value for sign in (self.separator, '"', "\n", "\r"))
-        return '"' + value.replace('"', '""') + '"' if needed or old.lstrip().startswith('"') else value
+        # Quotation marks that only the old value needed would show that it was in the thousands.
+        habit = old.lstrip().startswith('"') and (self._quotes_numbers or not self._needs_quotes(_unquoted(old)))
+        return '"' + value.replace('"', '""') + '"' if habit or self._needs_quotes(value) else value
+
+    def _needs_quotes(self, value: str) -> bool:
+        return any(sign in value for sign in (self.separator, '"', "\n", "\r"))
+
+    @cached_property
+    def _quotes_numbers(self) -> bool:
+        return not any(field.strip().isdecimal() for row in self.rows for field in row[1:])
 
 
 def split_file(file: Upload, options: Options) -> Delimited:

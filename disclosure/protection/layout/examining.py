@@ -14,7 +14,7 @@ from disclosure.protection.layout.placing import Placed
 from disclosure.readers.grids.backing import Cell
 from disclosure.readers.grids.workbooks import FRONT_MATTER
 from disclosure.readers.layouts import kinds
-from disclosure.readers.pages.page import NUMBER, YEAR, kind_of
+from disclosure.readers.pages.page import NUMBER, WORD, YEAR, kind_of
 from disclosure.readers.text.columns import as_text
 from disclosure.tables.account import Role
 from disclosure.tables.layout import Layout, Strip
@@ -30,10 +30,11 @@ _NUMBERS = re.compile(
     r"|stage|part|rev|multiples? of|within)\.? ?\d[\d.,]*|(?:\b(?:below|under|over|than|from)|[<>≤≥]=?) ?\d[\d.,]*"
     r"|\b\d+ ?(?:to|-|\u2013) ?\d+|\bbetween \d+ and \d+|\b\d+(?:\+| (?:or|and) (?:fewer|less|more|over|under)\b)"
     r"|\b\d+[ -](?:year|month|week|day|hour|digit|decimal)|^\W?\d\d?[.):\]]\s|\[\d\d?\]|\(0{3}s?\)|[a-z]-?\d+|\d+[a-z]"
-    r"|(?P<figure>\d+(?:[.,]\d+)*)",
+    r"|(?<=[\w)])\(\d\d?\)|(?P<figure>\d+(?:[.,]\d+)*)",
     re.IGNORECASE,
 )
 _IN_WORDS = re.compile(r"\b(?:only|just|includes?|including|of which) (?:one|two|three|four)\b", re.IGNORECASE)
+_TELEPHONE = re.compile(r"(\+\d{1,3}|0\d+)[ -][\d ()-]{7,}")
 _LIST_WIDTH = 3
 
 
@@ -78,7 +79,7 @@ def examine(page: Page, placed: Placed, publication: Publication, secrets: Secre
         unseen = page.out_of_sight(cell) and not (cell[0] in shown_rows and cell[1] in shown_columns)
         if place.casefold() in secrets.vouched or not (unseen or any(map(str.isdigit, text)) or _IN_WORDS.search(text)):
             continue
-        kind = kind_of(text)
+        kind = WORD if _TELEPHONE.match(text) else kind_of(text)
         in_table = cell[0] in shown_rows or (cell[1] in shown_columns and cell[0] > min(shown_rows))
         if unseen or kind == NUMBER or (kind == YEAR and in_table) or (type(value) in (int, float) and kind != YEAR):
             del page.cells[cell]

@@ -50,10 +50,25 @@ def _filled(rows: list[list[Any]]) -> dict[Cell, Any]:
     return {(r, c): value for r, row in enumerate(rows, 1) for c, value in enumerate(row, 1) if value != ""}
 
 
-def written_like(old: str, number: Decimal, places: int, comma: bool) -> str:
-    """Put a number in place of the first in a text, with its thousands set apart as they were."""
-    found = _NUMERAL.search(old)
-    point = "," if comma else "."
-    grouped = _GROUPED.fullmatch(found[0].partition(point)[0] if places else found[0]) if found else None
-    text = f"{number:,.{places}f}".translate({ord(","): grouped[1] if grouped else "", ord("."): point})
-    return old[: found.start()].rstrip("+-\u2212") + text + old[found.end() :] if found else text
+@dataclass(frozen=True)
+class Spelling:
+    """How a page writes numbers as text. It is the whole page's, as a cell's own would tell of its true value."""
+
+    point: str
+    thousands: str
+    typed: bool  # a workbook, whose cells hold numbers as such
+
+    @staticmethod
+    def of(page: Page, decimal: str | None) -> "Spelling":
+        texts = (page.cells.get(cell) for cell in sorted(page.figures))
+        numerals = [one for text in texts if isinstance(text, str) for one in _NUMERAL.findall(text)]
+        comma = decimal == "," or any(re.fullmatch(r"\d+,\d\d?", numeral) for numeral in numerals)
+        point = "," if comma else "."
+        signs = (found[1] for found in map(_GROUPED.fullmatch, numerals) if found)
+        return Spelling(point, next((sign for sign in signs if sign != point), ""), page.name is not None)
+
+    def written(self, old: str, number: Decimal, places: int) -> str:
+        """Put a number in place of the first in a text."""
+        found = _NUMERAL.search(old)
+        text = f"{number:,.{places}f}".translate({ord(","): self.thousands, ord("."): self.point})
+        return old[: found.start()].strip().rstrip("+-\u2212") + text + old[found.end() :] if found else text

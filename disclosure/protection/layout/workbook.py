@@ -94,6 +94,7 @@ def _copy_shape(source: Any, sheet: Any, page: Page) -> None:
 def _copy_cells(source: Any, sheet: Any, page: Page, styles: dict[tuple[Any, ...], Any]) -> None:
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, MergedCell
     from openpyxl.cell.rich_text import CellRichText
+    from openpyxl.styles import Font
 
     height, width = (max((cell[side] for cell in page.cells), default=0) for side in (0, 1))
     styled = {cell for cell in source._cells if cell[0] <= height + _MARGIN and cell[1] <= width + _MARGIN}
@@ -111,12 +112,14 @@ def _copy_cells(source: Any, sheet: Any, page: Page, styles: dict[tuple[Any, ...
                 _copy_style(old, cell, marked=at in page.replaced)
                 styles[key] = copy(cell._style)
             cell._style = copy(styles[key])
+    last = source.cell(*max(page.cells, default=(1, 1))).font
     for row, note in enumerate(page.notes, height + 2):
         while isinstance(sheet.cell(row, 1), MergedCell) or sheet.cell(row, 1).value is not None:
             row += 1
         cell = sheet.cell(row, min(column for _, column in page.cells), note)
         cell.data_type = "s"
         cell.style = "Normal"
+        cell.font = Font(name=last.name, size=last.sz)
         sheet.row_dimensions[row].height = None
 
 

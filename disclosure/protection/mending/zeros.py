@@ -24,8 +24,9 @@ from disclosure.tables.release import INFINITY, Figures
 from disclosure.tables.table import Integers, Mask
 
 # The budget counts the variables of all programs and not seconds, so that a run can be repeated.
-_BUDGET = 150_000
+_BUDGET = 100_000
 _A_PROGRAM = 60
+_MOST_TURNS = 30
 _LARGEST_BLOCK = 400
 _MOST_WORK = 0.05  # CP-SAT's deterministic seconds, for one program
 _A_SECOND = 100_000
@@ -112,15 +113,15 @@ class _Game:
     def weak_table(self, target: int, drafted: Integers) -> Integers | None:
         box = drafted.copy()
         box[:, target] = max(box[0, target], 1), min(box[1, target], self.adversary.model.given.threshold - 1)
-        while box[0, target] <= box[1, target]:
-            table = self._unserved(target, box)
+        for _ in range(_MOST_TURNS):
+            table = self._unserved(target, box) if box[0, target] <= box[1, target] else None
             if table is None:
-                break
+                return None
             move = self._move(target, table)
             if move is None:
                 return table
             self.moves += [move, -move]
-        return None
+        raise _Undecided
 
     def _unserved(self, target: int, box: Integers) -> Integers | None:
         """A move serves where it starts and ends within the limits, and no hidden count that it changes is zero."""
