@@ -59,6 +59,7 @@ class Trial:
     hidden: Mask
     failing: Mask  # figures that are printed and must not be, or that are hidden and given away, alone or in a sum
     audit: Result  # its bounds go no further than its verdicts need
+    unproved: int = 0  # figures of a draft that are not proved safe for every way in which its marks may be zeros
 
 
 class Board(ABC):
@@ -119,13 +120,11 @@ class Board(ABC):
         """Two tables may print one figure."""
         return locate(self.nodes, self.nodes[sorted(set(hide) - set(keep))]) >= 0
 
-    def _trial(self, hidden: Mask, audit: Result, failed: Mask, doubtful: bool = False) -> Trial:
+    def _trial(self, hidden: Mask, audit: Result, failed: Mask, unproved: int = 0) -> Trial:
         found = [audit.rows.keys.nodes(np.flatnonzero(audit.rows.findings)), audit.small.nodes, audit.groups.nodes]
         found += [audit.sums.cells] if audit.sums.are_findings else []
         decision = Decision.UNSAFE if failed.any() else audit.decision
-        if doubtful and decision is Decision.SAFE:
-            decision = Decision.UNDECIDED
-        return Trial(decision, hidden, failed | (locate(self.nodes, np.concatenate(found)) >= 0), audit)
+        return Trial(decision, hidden, failed | (locate(self.nodes, np.concatenate(found)) >= 0), audit, unproved)
 
 
 class DraftBoard(Board):
@@ -147,7 +146,7 @@ class DraftBoard(Board):
         audit, failed, unproved = given.audit(cover, control), np.zeros_like(self.marked), 0
         if audit.decision is Decision.SAFE and given.informed:
             failed, unproved = failing(self._model, cover, control)
-        return self._trial(self.marked | cover.figures, audit, failed, bool(unproved))
+        return self._trial(self.marked | cover.figures, audit, failed, unproved)
 
     def complete(self, hide: Figures = (), keep: Figures = (), control: Control | None = None) -> Mended:
         return mend_draft(replace(self.given, choices=self.choices(hide, keep)), control)

@@ -79,9 +79,14 @@ def _check_reading(given: Given, layouts: Layouts) -> Iterator[str]:
     if layouts.files:
         others = [one for one in given.sources if not any(one is built for built in layouts.sources)]
         try:
-            warnings = read_again(layouts, others, replace(given.settings, marks=given.marks())).warnings
+            again = read_again(layouts, others, replace(given.settings, marks=given.marks())).warnings
         except InputError as error:
             yield "The layout was read back cell by cell. Another audit of it would need help: " + error.message
+        else:
+            # With more hidden, fewer figures rule out another reading. Those of the draft have done so.
+            reasons = {warning.reason for warning in warnings}
+            warnings = tuple(one for one in again if one.certain or one.reason in reasons)
+            yield from ("Another audit of the layout will ask: " + one.text for one in again if one not in warnings)
     if warnings:
         raise Impossible("The mended tables cannot be called safe. " + warnings[0].text)
 
