@@ -129,3 +129,12 @@ def test_a_subtotal_can_be_called_a_category():
 def test_a_parish_that_equals_two_others_by_chance_stays():
     table = read_table(csv("area,n|Ash,30|Birch,12|All Saints,42|Cedar,9|Dale,70"), Settings())
     assert table.counts.sum() == 163
+
+
+def test_a_label_keeps_its_line_break_and_still_links():
+    first = csv('area,n|"North\nEast",x|South,30|Total,32', "first.csv")
+    second = csv("area,sex,n|North East,f,x|North East,m,0|South,f,12|South,m,18", "second.csv")
+    tree = {"North\nEast": "Country", "South": "Country"}
+    alone = read_publication(first, marks="x=0..", hierarchies={"area": tree})
+    assert alone.release.variables[0].categories == ("North\nEast", "South")
+    assert read_publication([first, second], marks="x=0..").release.shape == (2, 2)

@@ -85,9 +85,11 @@ def plain_labels(columns: Sequence[Column], signs: Signs, led: int | None) -> li
     """Clean each column of labels, unless rows that differed would then look alike. `led` is the indented column."""
     columns = list(columns)
     for i, column in enumerate(columns):
-        if i != led and not any(label[-1:] in _ENDS or "\n" in label for label in column.labels if label):
+        if i != led and not any(label[-1:] in _ENDS for label in column.labels if label):
             continue
         changes = plain_texts(column.used().labels, signs, led=i == led)
+        # Hierarchies and prior knowledge name a label as it is, line breaks included.
+        changes = {text: form for text, form in changes.items() if form != " ".join(text.split())}
         cleaned = column.relabel(lambda label, changes=changes: changes.get(label, label))  # type: ignore[misc]
         after = [*columns[:i], cleaned, *columns[i + 1 :]]
         if i == led or len(cleaned.labels) == len(column.labels) or _distinct(after) == _distinct(columns):
