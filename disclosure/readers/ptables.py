@@ -22,6 +22,7 @@ from disclosure.tables.table import Integers, Mask
 _ONS = ("pcv", "ckey", "pvalue")
 _ARGUS = ("i", "j", "p", "v", "p_int_ub")
 _ONS_LOOP, _ONS_LAST = 501, 750
+_MOST_TITLES = 100
 _MOST_KEYS = 2**14
 # How far a probability may be from the step between two limits, when all three were rounded to two decimals.
 _ROUNDING = 15 * KEY_PARTS // 1_000
@@ -75,9 +76,15 @@ def _number(text: str) -> Number | None:
     return parse_number(text.replace(",", "."))
 
 
+def _form(header: Sequence[str]) -> Sequence[str] | None:
+    return next((form for form in (_ONS, _ARGUS) if set(map(folded, form)) <= set(map(folded, header))), None)
+
+
 def _lines(grid: Grid) -> _Lines:
+    titles = next((row for row in range(min(len(grid.rows), _MOST_TITLES)) if _form(grid.row(row))), 0)
+    grid = grid.take(slice(titles, None))
     header = [folded(cell) for cell in grid.row(0)]
-    named = next((form for form in (_ONS, _ARGUS) if set(map(folded, form)) <= set(header)), None)
+    named = _form(header)
     if named is None and len(header) != len(_ARGUS):
         raise InputError(
             f"{grid.name} is no p-table: its first row is {listed(grid.row(0))}. It needs the columns "

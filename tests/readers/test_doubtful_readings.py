@@ -138,3 +138,19 @@ def test_a_label_keeps_its_line_break_and_still_links():
     alone = read_publication(first, marks="x=0..", hierarchies={"area": tree})
     assert alone.release.variables[0].categories == ("North\nEast", "South")
     assert read_publication([first, second], marks="x=0..").release.shape == (2, 2)
+
+
+@pytest.mark.parametrize(
+    "header", ["area,Yes,No,Clear,Answered,Blank,Eligible", ",Clear,,,Eligible,,|,Yes,No,Total,Clear,Blank,Total"]
+)
+def test_a_figure_that_is_printed_twice_and_hidden_once_is_exposed(header):
+    rows = (
+        "a,x,1736,x,1739,1076,2815|b,2145,1161,3306,3306,755,4061|c,1487,961,2448,2448,702,3150|"
+        "d,592,356,948,948,245,1193|e,801,455,1256,1256,351,1607|f,191,109,300,300,79,379|g,48,31,79,79,59,138"
+    )
+    assert 3 in audited(f"{header}|{rows}").exposed["lower"].tolist()
+
+
+def test_a_stray_space_does_not_put_a_row_within_its_neighbour():
+    text = "area,n| Ash,200|Birch,1610|Cedar,1430|Total East,3240|Dale,870|Elm,x|Total West,873"
+    assert read(text).release.variables[0].groups == {"Total East": (0, 1, 2), "Total West": (3, 4)}

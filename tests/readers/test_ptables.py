@@ -24,6 +24,11 @@ def ons_frame(seed=0):
     return frame.assign(pvalue=np.maximum(noise, -frame["pcv"])).iloc[5:]
 
 
+def test_titles_above_the_header_are_skipped():
+    titled = read(f"Noise for counts\n# D=2\n\n{ARGUS}")
+    assert titled.perturb(np.array([1, 2]), np.array([0, KEY_PARTS - 1])).tolist() == [0, 4]
+
+
 def test_a_key_takes_the_first_line_whose_limit_is_above_it():
     half = KEY_PARTS // 2
     counts, keys = np.array([0, 1, 1, 2, 2, 90, 90]), np.array([half, half - 1, half, 0, half, half, KEY_PARTS - 1])

@@ -1,11 +1,12 @@
 """Sums that only the figures reveal. With no cue, it takes enough instances to rule out chance."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from disclosure.readers.proposals.forest import Cue, Doubt, Forest
+from disclosure.readers.proposals.forest import TOP, Cue, Doubt, Forest
 from disclosure.readers.proposals.lines import BEYOND_CHANCE, WITH_CUE, Fit, Lines, log_chances
 from disclosure.tables.table import Integers
 
@@ -21,6 +22,24 @@ def by_figures(forest: Forest, owner: int) -> None:
             return
         if not (_neighbours(forest, owner) or _any_labels(forest, owner)):
             return
+
+
+def by_repeats(forest: Forest) -> None:
+    """One figure may be printed twice, as a total and again as a part of a larger one, and be hidden only once."""
+    labels, lines = forest.under(forest.below[TOP]), forest.lines
+    if len(labels) > _MOST_REGRESSED:
+        return
+    screened = lines.fullest(labels, 5 * _SCREENED_LINES)
+    lower, upper = lines.lower[:, screened], lines.upper[:, screened]
+    exact = np.where((lower == upper) & (lower > 0), lower, np.nan)
+    for first, again in itertools.product(list(forest.below[TOP]), labels):
+        same = np.unique(exact[first, exact[first] == exact[again]])
+        chance = 2 * math.log(len(labels)) - np.log(2 * np.sqrt(same)).sum()
+        if len(same) < 3 or chance >= BEYOND_CHANCE or not forest.is_free(again) or again in forest.under([first]):
+            continue
+        tells = (lines.upper[first] != lines.upper[again]).any()
+        if tells and first in forest.below[TOP] and lines.test(again, [first]).holds:
+            forest.adopt(TOP, [(again, [first])], Cue.FIGURES)
 
 
 def _largest(forest: Forest, owner: int) -> bool:

@@ -1,10 +1,12 @@
 """Trees that an outline suggests: indentation, a column that gives each row's level, or codes that nest."""
 
+import copy
 import re
 from collections.abc import Iterator, Sequence
 
 from disclosure.readers.proposals.forest import Cue, Doubt, Forest
 from disclosure.readers.proposals.lines import BEYOND_CHANCE, WITH_CUE, Fit
+from disclosure.readers.proposals.words import by_words, cued
 
 Families = dict[int, list[int]]
 
@@ -63,6 +65,10 @@ def _by_depth(forest: Forest, owner: int, cue: Cue) -> None:
         some = {p for p, parts in whole.items() if _OF_WHICH.match(forest.names[0][parts[0]])}
         whole = {p: parts for p, parts in whole.items() if p not in some or fits[p].confirmed()}
         partial = {p for p in families.keys() - whole.keys() if fits[p].within and cue == Cue.INDENT}
+        stray = _parts_of_named_sums(forest, owner) if partial else []
+        families = {
+            p: parts for p, parts in families.items() if p not in partial or not any({p, *parts} <= s for s in stray)
+        }
         childless = {depths[label] for label in labels if label not in families} & {depths[p] for p in families}
         if cue == Cue.LEVEL and (len(whole) < 0.8 * len(families) or (childless and len(families) < 4)):
             # The rows do not stand in the order of their tree.
@@ -72,6 +78,15 @@ def _by_depth(forest: Forest, owner: int, cue: Cue) -> None:
                 forest.adopt(owner, [(parent, families[parent])], cue, rest=parent in partial)
             elif cue == Cue.INDENT:
                 forest.doubts.append(Doubt(parent, cue, tuple(families[parent])))
+
+
+def _parts_of_named_sums(forest: Forest, owner: int) -> list[set[int]]:
+    """Rows that add up side by side to a subtotal do not lie within one another: a stray space indents them."""
+    if not cued(forest, forest.below[owner]):
+        return []
+    trial = copy.deepcopy(forest)
+    by_words(trial, owner)
+    return [set(one.parts) for one in trial.sums[len(forest.sums) :] if one.fit.holds and one.fit.confirmed()]
 
 
 def by_of_which(forest: Forest, owner: int) -> None:

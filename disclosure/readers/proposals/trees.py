@@ -4,7 +4,7 @@ import copy
 from collections.abc import Sequence
 
 from disclosure.readers.proposals.breakdowns import by_blocks, by_runs
-from disclosure.readers.proposals.figures import by_figures
+from disclosure.readers.proposals.figures import by_figures, by_repeats
 from disclosure.readers.proposals.forest import TOP, Cue, Doubt, Forest
 from disclosure.readers.proposals.lines import BEYOND_CHANCE
 from disclosure.readers.proposals.outlines import by_codes, by_indent, by_level, by_of_which
@@ -36,6 +36,7 @@ def grow(forest: Forest, total: int | None, blocks: Sequence[int], *, named_bloc
         if total is None or not _is_flat(forest, total):
             proposer(forest, TOP)
     if total is None:
+        by_repeats(forest)
         return forest, _find_total(forest)
     if _holds(forest, total):
         return forest, total
