@@ -26,7 +26,9 @@ FIRST, BETTER = "Choosing figures to hide", "Looking for fewer figures to hide"
 
 # A unit of work is a number touched, which takes about a nanosecond.
 _LEAST_WORK = 700_000_000  # for improving, shared among the parts
-_WORK_A_NEED = 100_000  # and so much more for each need
+_WORK_A_NEED = 50_000  # and so much more for each need
+_MOST_WORK = 5_000_000_000
+_WORTH_IMPROVING = 10_000  # for each need; less would only load its moves again
 _PRUNING_WORK = 200_000_000  # for one part, and a million more for each of its needs
 _PATIENCE = 12  # fruitless rounds, shared among the parts
 
@@ -52,8 +54,10 @@ def find_pattern(problem: Problem, control: Control, earlier: sparse.csr_array |
 
     Raises `Unmet` if there is none, and `Stopped` if the control stops the work before there is one.
     """
-    if earlier is not None:
-        return _extended(problem, control, earlier)
+    return _found(problem, control, _LEAST_WORK) if earlier is None else _extended(problem, control, earlier)
+
+
+def _found(problem: Problem, control: Control, work: int) -> Pattern:
     if control.progress is not None:
         control.progress(FIRST, 0, len(problem.needs))
     windows, outcomes = _first_pattern(problem, control)
@@ -65,7 +69,7 @@ def find_pattern(problem: Problem, control: Control, earlier: sparse.csr_array |
     if control.prolonged:
         return replace(pattern, cut_short=True)
     with suppress(Stopped):
-        _improve(problem, windows, outcomes, control)
+        _improve(problem, windows, outcomes, control, work)
         if whole and len(problem.values) <= cheapest.MOST_ITEMS:
             optimal = _make_cheapest(windows[0], outcomes, control)
     minimal = optimal or (whole and outcomes[0].minimal)
@@ -79,7 +83,7 @@ def _extended(problem: Problem, control: Control, earlier: sparse.csr_array) -> 
     hidden[changes.indices] = True
     unmet = np.flatnonzero(unmet_needs(problem, hidden, earlier))
     try:
-        more = find_pattern(replace(problem.only(unmet), hidden=hidden), control)
+        more = _found(replace(problem.only(unmet), hidden=hidden), control, _LEAST_WORK // 20)
     except Unmet as failure:
         raise Unmet(int(unmet[failure.need]), failure.insider) from None
     return Pattern(more.hidden, sparse.vstack([earlier, more.moves], format="csr"), cut_short=more.cut_short)
@@ -121,13 +125,15 @@ def _first_pattern(problem: Problem, control: Control) -> tuple[list[Window], li
     return windows, outcomes
 
 
-def _improve(problem: Problem, windows: list[Window], outcomes: list[_Outcome], control: Control) -> None:
+def _improve(problem: Problem, windows: list[Window], outcomes: list[_Outcome], control: Control, work: int) -> None:
     """Replace each outcome by a better one. To a part, what the others have hidden is free."""
     uses = np.zeros(len(problem.values), dtype=np.int64)
     for window, outcome in zip(windows, outcomes, strict=True):
         uses[window.items] += _used(outcome)
     patience = max(2, _PATIENCE // len(windows))
-    work_a_need = _WORK_A_NEED + _LEAST_WORK // len(problem.needs)
+    work_a_need = min(_WORK_A_NEED + work // len(problem.needs), _MOST_WORK // len(problem.needs))
+    if work_a_need < _WORTH_IMPROVING:
+        return
     for batch in _batches(problem, len(windows)):
         tasks = []
         for window, outcome in ((windows[place], outcomes[place]) for place in batch):
