@@ -11,10 +11,11 @@ from disclosure.bounds.compiler import Array
 from disclosure.protection.suppression.moves import INSIDER, MOVES, SLOTS, STAMP, Items, Pool, Wants, draw, meet
 from disclosure.protection.suppression.simplex import Tableau
 
-GROW, TEST, PRUNE, IMPROVE, POLISH = range(5)
+GROW, RESCUE, TEST, PRUNE, IMPROVE, POLISH = range(6)
 MET = -2
 
-_LONGEST_TRY = 150_000_000  # work, for anything that a safe pattern can do without
+# The work after which a task gives up on one need or item. To `RESCUE` is to take any move at all.
+_LONGEST_TRY, _LONGEST_GROWTH, _LONGEST_RESCUE = 150_000_000, 1_000_000_000, 20_000_000_000
 _MOST_REMOVED = 4
 _LONGEST_LINE = 400
 
@@ -57,15 +58,19 @@ def run(
         if done and (crowded or tableau.work[0] > end):
             return done
         one = queue[done]
-        tableau.work[1] = tableau.work[0] + (_LONGEST_TRY if task != GROW else 2**60)
+        longest = _LONGEST_RESCUE if task == RESCUE else _LONGEST_GROWTH if task == GROW else _LONGEST_TRY
+        tableau.work[1] = tableau.work[0] + longest
         if task == PRUNE:
             _print_again(tableau, items, wants, pool, lines, desk, one)
         elif task in (IMPROVE, POLISH):
             _exchange(tableau, items, wants, pool, lines, desk, task == POLISH)
         else:
-            met = meet(tableau, items, wants, pool, one, False)
+            met = task != RESCUE and meet(tableau, items, wants, pool, one, False)
             if not met and task == GROW:
                 _discount(tableau, items, pool, lines, desk, 0)
+            for item in range(len(items.weights) if task == RESCUE else 0):
+                items.weights[item] = math.inf if desk.prices[item] == math.inf else 1e-8
+            if not met and task != TEST:
                 met = meet(tableau, items, wants, pool, one, True)
             desk.failures[one] = MET if met else pool.tally[INSIDER]
     return len(queue)

@@ -168,7 +168,8 @@ def _work_on(task: _Task, control: Control | None = None, report: Callable[[floa
         if task.work:
             search.improve(task.work, task.patience, report)
         minimal = search.prune(_PRUNING_WORK + 10**6 * len(task.window.needs))
-    search.mend()
+    if not search.is_sound():
+        search.mend()
     unmet, insiders = search.failures()
     return _Outcome(search.moves(), unmet, insiders, minimal)
 

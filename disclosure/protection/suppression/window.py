@@ -12,15 +12,16 @@ from scipy import sparse
 from disclosure.bounds import Control
 from disclosure.bounds.compiler import Kernel, flat
 from disclosure.protection.suppression import moves, search, simplex
-from disclosure.protection.suppression.moves import DOUBTS, MOVES, SLOTS, Items, Pool, Wants
+from disclosure.protection.suppression.moves import DOUBTS, MOVES, NOBODY, SLOTS, Items, Pool, Wants
 from disclosure.protection.suppression.problem import Needs, Part, Problem
-from disclosure.protection.suppression.search import GROW, IMPROVE, MET, POLISH, PRUNE, TEST, Desk, Lines
+from disclosure.protection.suppression.search import GROW, IMPROVE, MET, POLISH, PRUNE, RESCUE, TEST, Desk, Lines
 from disclosure.protection.suppression.simplex import Tableau
 from disclosure.protection.suppression.witnesses import without_noise
 from disclosure.tables.table import Integers, Mask, Reals
 
 _KERNEL = Kernel(search.run, also=(moves, simplex))
 _ENDLESS = 2**62
+_GROWING_WORK, _GROWING_WORK_A_NEED = 4_000_000_000, 2_000_000
 _WORK_A_CALL = 50_000_000
 # Rounding errors and fill-in are cleared after so many times the work of writing the tableau anew.
 _REFRESH = 200
@@ -125,9 +126,8 @@ class Search:
 
     def grow(self) -> None:
         """Hide what each need's cheapest moves change. Long distances go first, as their moves serve short ones too."""
-        needs = self.window.needs
-        shortest = np.minimum(*(np.where(one > 0, one, np.inf) for one in (needs.falls, needs.rises)))
-        self._run(GROW, np.lexsort((needs.items, -shortest, ~needs.informed)))
+        self.desk.failures[:] = NOBODY
+        self._run(GROW, self._in_order(), _GROWING_WORK + _GROWING_WORK_A_NEED * len(self.window.needs))
 
     def test(self, hidden: Mask) -> bool:
         """Take this pattern and meet the needs that it can. Say whether every failure is certain."""
@@ -152,18 +152,20 @@ class Search:
         self._run(POLISH, steps, 1 + work // 8)
 
     def mend(self) -> None:
-        """Drop the moves that rounding errors have spoilt, and meet all unmet needs again on a fresh tableau."""
-        moves, cells = self.moves(), self.window.sums.shape[1]
-        meant = sparse.csr_array(moves[:, cells:])
-        meant.resize(moves.shape[0], self.window.sums.shape[0])
-        sound = np.diff(without_noise(moves, moves[:, :cells] @ self.window.sums.T - meant).indptr) == 0
-        if sound.all() and (self.window.whole or not len(self.failures()[0])):
-            return
-        self.pool = _pool(moves[np.flatnonzero(sound)], self.pool.tally)
-        self.wants.witnesses[:] = -1
+        """Drop the moves that rounding errors have spoilt, and give each unmet need any move from a fresh tableau."""
+        sound = self._sound()
+        queue = self._in_order()
+        if sound.all():
+            queue = queue[self.desk.failures[queue] != MET]
+        else:
+            self.pool = _pool(self.moves()[np.flatnonzero(sound)], self.pool.tally)
+            self.wants.witnesses[:] = -1
         self._careful = True
-        self.grow()
+        self._run(RESCUE, queue)
         self._careful = False
+
+    def is_sound(self) -> bool:
+        return bool(self._sound().all())
 
     def failures(self) -> tuple[Integers, Integers]:
         """Return the needs that are not met, and the lone contributor against whom each failed."""
@@ -173,6 +175,18 @@ class Search:
     def moves(self) -> sparse.csr_array:
         """Return the moves that needs rest on, as changes to the window's items."""
         return self._pooled()[np.unique(self.wants.witnesses[self.wants.witnesses >= 0])]
+
+    def _sound(self) -> Mask:
+        """Mark the `moves` whose sums are those of their cells."""
+        moves, cells = self.moves(), self.window.sums.shape[1]
+        meant = sparse.csr_array(moves[:, cells:])
+        meant.resize(moves.shape[0], self.window.sums.shape[0])
+        return np.diff(without_noise(moves, moves[:, :cells] @ self.window.sums.T - meant).indptr) == 0
+
+    def _in_order(self) -> Integers:
+        needs = self.window.needs
+        shortest = np.minimum(*(np.where(one > 0, one, np.inf) for one in (needs.falls, needs.rises)))
+        return np.lexsort((needs.items, -shortest, ~needs.informed))
 
     def _pooled(self) -> sparse.csr_array:
         starts = self.pool.starts[: self.pool.tally[MOVES] + 1]
