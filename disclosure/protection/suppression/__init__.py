@@ -23,7 +23,7 @@ final audit takes its `hints()`, and its `check()` plays the rest of the outside
 The modules, from the bottom up: `simplex`, `moves` and `search` are the compiled search, which `window` runs on one
 part of a `problem`. `solving` runs the parts, `cheapest` and `cuts` prove the least cost of small problems, and
 `witnesses` checks the result. `demands` and `posing` make a problem of a draft, on `clique_cells` cut by `tiling`, or
-on `swaps`.
+on `swaps`. A problem without labels is cut into `neighbourhoods`.
 """
 
 from disclosure.protection.suppression.equations import Equations

@@ -16,6 +16,7 @@ from scipy import sparse
 from disclosure.bounds import Control
 from disclosure.bounds.control import POLL_SECONDS, Stopped
 from disclosure.protection.suppression import cheapest
+from disclosure.protection.suppression.moves import NOBODY
 from disclosure.protection.suppression.neighbourhoods import neighbourhoods
 from disclosure.protection.suppression.problem import Pattern, Problem, Unmet
 from disclosure.protection.suppression.window import Search, Window
@@ -102,14 +103,15 @@ def _first_pattern(problem: Problem, control: Control) -> tuple[list[Window], li
     """A need that its part cannot meet is tried again in a wider one."""
     windows: list[Window] = []
     outcomes: list[_Outcome] = []
-    waiting, insider = np.arange(len(problem.needs)), 0
+    waiting = np.arange(len(problem.needs))
+    insiders: dict[int, int] = {}  # against whom each need first failed
     uses = np.zeros(len(problem.values), dtype=np.int64)
     for attempt in itertools.count():
         if not len(waiting):
             break
         parts = (problem.cutter or neighbourhoods)(problem, waiting, attempt)
         if not parts:
-            raise Unmet(int(waiting[0]), insider)
+            raise Unmet(int(waiting[0]), insiders.get(int(waiting[0]), NOBODY))
         fresh, failed = [Window.of(problem, part) for part in parts], []
         for batch in _batches(problem, len(parts)):
             tasks = [_Task(_given(fresh[place], uses[fresh[place].items])) for place in batch]
@@ -121,7 +123,7 @@ def _first_pattern(problem: Problem, control: Control) -> tuple[list[Window], li
                 windows.append(replace(window, needs=window.needs[met]))
                 outcomes.append(outcome)
                 failed += zip(parts[place].needs[outcome.unmet].tolist(), outcome.insiders.tolist(), strict=True)
-        waiting, insider = np.array([need for need, _ in failed], dtype=np.int64), failed[0][1] if failed else 0
+        waiting, insiders = np.array([need for need, _ in failed], dtype=np.int64), dict(failed) | insiders
     return windows, outcomes
 
 
