@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import disclosure
-from disclosure.app.widgets.names import CONTROLS
+from disclosure.app.widgets.wording import CONTROLS
 from disclosure.auditing import audit_sources
 from disclosure.cli import main
 from disclosure.errors import CHOOSE, KEYWORDS, InputError, Note, Remedy, mention
@@ -70,7 +70,7 @@ def test_the_help_names_every_preset():
         (FLAGS, "add --published --mark '[c]=0..'."),
         (KEYWORDS, 'add published=True, marks=["[c]=0.."].'),
         (KEYS, 'add published = true and marks = ["[c]=0.."].'),
-        (CONTROLS, "use \u201cTables as they are published\u201d and \u201cMeanings of marks\u201d [c]=0..."),
+        (CONTROLS, 'choose \u201cRead it as a table to publish\u201d and \u201c"[c]" means any value\u201d.'),
     ],
 )
 def test_each_face_spells_the_same_refusal(face, advice):

@@ -1,6 +1,5 @@
-"""Questions that follow an audit: other margins, what they change, and a second opinion."""
+"""Questions that follow an audit: what other margins change, and a second opinion."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,16 +8,9 @@ from disclosure.auditing.result import Result
 from disclosure.auditing.second_opinions import check_again
 from disclosure.auditing.targets import find_targets
 from disclosure.bounds import Control
-from disclosure.encoding.encode import route_for
-from disclosure.encoding.route import Route
 from disclosure.errors import InputError
 from disclosure.rules import Verdict
-from disclosure.settings import Settings
-from disclosure.tables.margins import named_family
-from disclosure.tables.publication import Subject, release_of
-from disclosure.tables.release import Release, release_margins
 from disclosure.tables.table import Integers
-from disclosure.tables.tiers import column_names
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,19 +20,6 @@ class Shift:
     cleared: Integers  # were certain findings, and are none
     raised: Integers  # were no certain findings, and are
     undecided: Integers  # have no verdict in the second audit
-
-
-def with_margins(release: Release, margins: Iterable[Iterable[str]]) -> Release:
-    """Return the release of other margins of the same table, with the same prior knowledge."""
-    table = release.table
-    if table is None:
-        raise InputError("Other margins need the confidential table. Audit it, and not what was published.")
-    return release_margins(table, named_family(margins, column_names(table.variables)), release.known)
-
-
-def route_of(subject: Subject, settings: Settings) -> tuple[Route, str]:
-    """Return the route that an audit would take, and why, without setting up its equations."""
-    return route_for(release_of(subject), settings.engine, settings.layer)
 
 
 def shift(before: Result, after: Result) -> Shift:

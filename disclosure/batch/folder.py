@@ -16,6 +16,7 @@ from disclosure.batch.plans import Audit, Plan
 from disclosure.batch.tasks import Outcome, State, named
 from disclosure.errors import CHOOSE, InputError, Remedy
 from disclosure.phrases import counted, quoted
+from disclosure.protection.folder import PUBLIC
 from disclosure.reports import check_output, write_atomically
 from disclosure.reports.pages import render
 
@@ -42,7 +43,7 @@ class Folder:
     def __init__(self, path: str | os.PathLike[str], plan: Plan) -> None:
         """Refuse, before any work, a file that would replace an input or another output."""
         self.path, self._plan = Path(os.path.expanduser(path)), plan
-        self._endings = {audit.name: audit.outputs.endings for audit in plan.audits}
+        self._endings = {audit.name: audit.endings for audit in plan.audits}
         paths = [plan.path, *(path for audit in plan.audits for path in _inputs(audit))]
         self._inputs = {_identity(path) for path in paths}
         names = self._names()
@@ -87,7 +88,7 @@ class Folder:
         try:
             for kind, data in contents.items():
                 name = outcome.name + self._endings[outcome.name][kind]
-                self._write(name, data, public=kind == SHAREABLE)
+                self._write(name, data, public=kind in (SHAREABLE, PUBLIC))
                 files[kind] = named(name, data)
         except InputError as error:
             return Outcome(outcome.name, State.FAILED, str(error), files=files)
@@ -125,7 +126,7 @@ class Folder:
         taken = {SUMMARY: SUMMARY, INDEX: INDEX}
         for audit in self._plan.audits:
             # The slash keeps the name of an audit that writes nothing apart from those of files.
-            for name in (f"{audit.name}/", *(audit.name + ending for ending in audit.outputs.endings.values())):
+            for name in (f"{audit.name}/", *(audit.name + ending for ending in audit.endings.values())):
                 if name.casefold() in taken:
                     raise InputError(
                         f"{self._plan.path.name}: the name {quoted(audit.name)} is taken, by another audit or by the "

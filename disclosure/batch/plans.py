@@ -14,8 +14,11 @@ import tomli_w
 from disclosure import datasets
 from disclosure.auditing import OPTIONS, Settings
 from disclosure.batch.outputs import Outputs
+from disclosure.batch.project_files import is_project, read_project
+from disclosure.batch.projects import Project
 from disclosure.errors import InputError
 from disclosure.phrases import quoted
+from disclosure.protection.folder import CONFIDENTIAL, PUBLIC
 from disclosure.readers import Upload
 from disclosure.readers.grids import sources
 from disclosure.settings import KEYS, Form, Topic
@@ -46,6 +49,14 @@ class Audit:
     files: tuple[Any, ...]
     settings: Settings
     outputs: Outputs
+    project: Project | None = None  # if it comes from one, which then does the work
+
+    @property
+    def endings(self) -> dict[str, str]:
+        protects = self.project is not None and self.project.way is not None
+        return self.outputs.endings | (
+            {PUBLIC: f".{PUBLIC}.zip", CONFIDENTIAL: f".{CONFIDENTIAL}.zip"} if protects else {}
+        )
 
     def with_files(self, convert: Callable[[Any], Any]) -> "Audit":
         return replace(self, files=tuple(map(convert, self.files)), settings=_with_files(self.settings, convert))
@@ -58,8 +69,20 @@ class Plan:
 
 
 def read_plan(path: str | os.PathLike[str]) -> Plan:
-    """Read a plan, and refuse it whole for any fault of its own. Its tables are not opened."""
+    """Read a plan, and refuse it whole for any fault of its own. Its tables are not opened.
+
+    A project is a plan of one audit.
+    """
     file, full = sources.load(path), Path(os.path.expanduser(path)).absolute()
+    if not is_project(file):
+        return Plan(full, audits_in(file, full.parent))
+    project = read_project(file)
+    audit = Audit(_fit(_stem(file.name)), project.files, project.settings, Outputs(("html", "csv")), project)
+    return Plan(full, (audit,))
+
+
+def audits_in(file: Upload, folder: Path) -> tuple[Audit, ...]:
+    """Return the audits of a plan that lies in this folder."""
     try:
         content = tomllib.loads(sources.decode(file)[0])
     except InputError:  # its advice is `encoding`, which a plan does not have
@@ -84,10 +107,10 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
             raise InputError(f"Each audit has its own {key}. Move it under an [[audit]].")
         for number, entry in enumerate(entries, 1):
             place = f"audit {number}" + (f" ({quoted(entry['name'])})" if "name" in entry else "")
-            audits.append(_audit(_inherited(shared, _named(entry)), full.parent))
+            audits.append(_audit(_inherited(shared, _named(entry)), folder))
     except InputError as error:
         raise InputError(KEYS.say(error.message), place=f"{file.name}, {place}") from None
-    return Plan(full, tuple(audits))
+    return tuple(audits)
 
 
 def plan_text(tables: Sequence[sources.File], settings: Settings, name: str | None = None) -> str:

@@ -14,12 +14,15 @@ from pathlib import Path
 import numpy as np
 
 from disclosure import __version__
-from disclosure.auditing import audit_sources
+from disclosure.auditing import Result, audit_sources
 from disclosure.auditing.inputs import files_read, find_sources
 from disclosure.batch.plans import Audit
+from disclosure.batch.project_files import project_bytes, zipped
+from disclosure.batch.projects import public_files
 from disclosure.bounds import Control
 from disclosure.errors import CHOOSE, CheckError, InputError, Note, Remedy
 from disclosure.findings.rows import VERDICTS
+from disclosure.protection.folder import CONFIDENTIAL, PUBLIC
 from disclosure.readers import Upload
 from disclosure.readers.grids import sources
 from disclosure.readers.grids.companions import is_companion
@@ -67,6 +70,8 @@ class Task:
         files = [*self.uploads, *(file for some in self.beside.values() for file in some)]
         settings = replace(self.audit.settings, jobs=None).plain()
         parts = [__version__, settings, asdict(self.audit.outputs), [named(file.name, file.data) for file in files]]
+        if self.audit.project is not None:
+            parts.append(named("project", project_bytes(self.audit.project)))
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
 
@@ -84,6 +89,8 @@ def failure(name: str, message: str, *, fault: bool = False) -> Product:
 
 def load_task(audit: Audit) -> Task:
     """Read an audit's files, so that what is checksummed is what is audited, on whatever machine."""
+    if audit.project is not None:
+        return Task(audit, {})
     audit = replace(audit, files=tuple(find_sources(audit.files, audit.settings)))
     loaded = audit.with_files(lambda path: sources.from_disk(str(path)))
     files = files_read(loaded.files, loaded.settings)
@@ -98,8 +105,8 @@ def perform(task: Task) -> Product:
         with _unpacked(task) as audit:
             # One core unless the plan says otherwise: tables run side by side, and alike on every machine.
             control = Control(audit.settings.time_limit, audit.settings.jobs or 1)
-            result = audit_sources(audit.files, audit.settings, control)
-        contents = audit.outputs.contents(result, control)
+            result, release = _work(audit, control)
+        contents = audit.outputs.contents(result, control) | release
         verdicts = dict(zip(VERDICTS, np.bincount(result.rows.verdicts, minlength=len(VERDICTS)).tolist(), strict=True))
         summary = summarize(result, most=0)
     except InputError as error:
@@ -118,6 +125,17 @@ def perform(task: Task) -> Product:
     return Outcome(
         task.name, State(result.decision), message, False, verdicts, inputs, {}, task.fingerprint()
     ), contents
+
+
+def _work(audit: Audit, control: Control) -> tuple[Result, dict[str, bytes]]:
+    """A project that protects gives its release, and the audit of that."""
+    project = audit.project
+    if project is None:
+        return audit_sources(audit.files, audit.settings, control), {}
+    if project.way is None:
+        return project.audit(control), {}
+    protected = project.protect(project.way, control)
+    return protected.audit, {PUBLIC: zipped(public_files(protected)), CONFIDENTIAL: zipped(protected.confidential)}
 
 
 def _companions(folder: Path) -> Iterator[Upload]:

@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "Exit status: 0 done, 1 a finding under --check, 2 the plan or a table was refused, 3 an internal fault or a "
         "process that died, 130 interrupted. Run the same command again to go on from where it stopped."
     )
-    parser.add_argument("plan", metavar="PLAN", help="a TOML file; docs/batch.md describes it")
+    parser.add_argument("plan", metavar="PLAN", help="a TOML file, or a project that the app saved; see docs/batch.md")
     parser.add_argument("--out-dir", action=Once, metavar="FOLDER", help="by default, reports beside the plan")
     parser.add_argument("--check", action="store_true", help="exit with 1 unless every audit is safe")
     parser.add_argument("--again", action="store_true", help="also repeat the audits that are up to date")

@@ -4,29 +4,30 @@ import csv
 import io
 import itertools
 import os
+import re
 import signal
 import socket
 import subprocess
 import sys
 import time
-import zipfile
 from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
+import openpyxl
 import pytest
-from playwright.sync_api import Error, expect
+from app_user import titled
+from playwright.sync_api import expect
 
-import disclosure
-from disclosure.cli import main
+from disclosure.batch.project_files import project_bytes
+from disclosure.batch.projects import Project
 from disclosure.readers import Upload
 
 PATIENCE = 120_000
 expect.set_options(timeout=PATIENCE)
 
 SECRET = "Zanzibar"
-TABLE = f"area,sex,count\n{SECRET},f,1\n{SECRET},m,0\nsouth,f,7\nsouth,m,12\nwest,f,9\nwest,m,8\n"
 
 
 @pytest.fixture(scope="module")
@@ -90,45 +91,25 @@ def shown(page, text, exact=False):
 
 
 def button(page, name):
-    return page.get_by_role("button", name=name).locator("visible=true").first
+    return page.get_by_role("button", name=re.compile(re.escape(name))).locator("visible=true").first
 
 
-def choose(page, name, option):
-    """A list closes when the page moves under it, so it may have to be opened again."""
-    box = page.get_by_role("combobox", name=name)
-    waits = itertools.count(1500, 1500)  # ever longer, until they suit the machine's load
-
-    def chosen():
-        with suppress(Error):
-            box.click(timeout=next(waits))
-            page.get_by_role("option", name=option).click(timeout=next(waits))
-        return box.input_value().startswith(option)
-
-    until(chosen)
+def upload(page, name, data):
+    data = data.encode() if isinstance(data, str) else data
+    page.locator("input[type=file]").first.set_input_files({"name": name, "mimeType": "", "buffer": data})
 
 
-def select(page, click, text):
-    """Grids and charts are drawn some time after they appear, and miss a click that comes before."""
-    waits = itertools.count(5000, 5000)
-
-    def selected():
-        settled(page)
-        click()
-        with suppress(Error):
-            shown(page, text).wait_for(timeout=next(waits))
-        return shown(page, text).is_visible()
-
-    until(selected)
-
-
-def load(page, text, name="t.csv"):
-    page.locator("input[type=file]").first.set_input_files({"name": name, "mimeType": "", "buffer": text.encode()})
-    button(page, "Next").click()
+def press(page, name):
+    """A click during a redraw may be lost."""
+    expect(button(page, name)).to_be_visible()
+    settled(page)
+    button(page, name).click()
 
 
 def audit(page, text, name="t.csv"):
-    load(page, text, name)
-    button(page, "Run the audit").click()
+    upload(page, name, text)
+    expect(button(page, "Next")).to_be_visible()
+    page.get_by_role("tab", name="Result").click()
     expect(shown(page, "if you publish")).to_be_visible()
 
 
@@ -140,34 +121,32 @@ def download(page, name):
     return Path(arrival.value.path()).read_bytes()
 
 
-def test_upload_audit_select_download_and_repeat_in_batch(visit, tmp_path):
+def test_from_a_draft_to_the_same_workbook_made_safe_and_back_tomorrow(visit):
     page = visit()
-    audit(page, TABLE)
-    expect(shown(page, "Not safe: 1 small count in the margins")).to_be_visible()
-    choose(page, "Show", "Everything")
-    expect(shown(page, f"area={SECRET}, sex=f is 0 to 1")).to_be_visible()
-    grid = page.get_by_test_id("stDataFrame").locator("visible=true")
-    select(page, lambda: grid.click(position={"x": 40, "y": 80}), f"area={SECRET}, sex=m is 0 to 1")
-    assert f"{SECRET},m,1" in download(page, "Witness for 1").decode()
+    upload(page, "t.xlsx", titled("*"))
+    expect(page.locator("td.fault")).to_have_text("*")
+    press(page, "If that holds")
+    press(page, "Row 9: Total")
+    expect(button(page, "is no total")).to_be_visible()
+    press(page, "Check it")
+    expect(shown(page, "Not safe: 1 figure exposed")).to_be_visible()
+    expect(page.locator("td[data-sign='+']")).to_have_count(1)
+    settled(page)
+    page.locator("td[data-at]").get_by_text("14", exact=True).click()
+    press(page, "Hide it")
+    expect(shown(page, "Not safe: 2 figures exposed")).to_be_visible()
+    press(page, "Fix the rest")
+    safe = download(page, "Download")
+    sheet = openpyxl.load_workbook(io.BytesIO(safe)).active
+    assert [sheet[cell].value for cell in ("A1", "B5", "C5", "D5")] == ["Exclusions by ward", "*", "x", 22]
 
-    shown(page, "Heat map", exact=True).click()
-    select(page, lambda: page.locator(".scatterlayer .point").last.click(force=True), "area=west, sex=m is 0 to 17")
-    assert page.locator("[data-title*='Cloud' i], [data-title*='Share' i]").count() == 0
-
-    shown(page, "Download", exact=True).click()
-    assert zipfile.is_zipfile(io.BytesIO(download(page, "Excel workbook")))
-    assert SECRET.encode() in download(page, "Report")
-    assert SECRET.encode() not in download(page, "Summary")
-    (tmp_path / "plan.toml").write_bytes(download(page, "Plan"))
-    (tmp_path / "t.csv").write_text(TABLE)
-    assert main(["batch", str(tmp_path / "plan.toml"), "--out-dir", str(tmp_path / "out"), "--jobs", "1"]) == 0
-    assert download(page, "CSV") == next((tmp_path / "out").rglob("t.csv")).read_bytes()
-
-    button(page, "Make it safe").click()
-    expect(page.get_by_text("its audit has no finding")).to_have_count(4)
-    release = zipfile.ZipFile(io.BytesIO(download(page, "Download the release")))
-    expected = disclosure.protect(Upload("t.csv", TABLE.encode()), order=1, by="margins").public
-    assert {name: release.read(name) for name in release.namelist()} == expected
+    until(lambda: page.evaluate("window.onbeforeunload !== null"))
+    project = download(page, "Save project")
+    until(lambda: page.evaluate("window.onbeforeunload === null"))
+    page.reload()
+    upload(page, "t.disclosure", project)
+    again = openpyxl.load_workbook(io.BytesIO(download(page, "Download"))).active
+    assert list(again.values) == list(sheet.values)
 
 
 def test_two_users_with_large_files_that_differ_in_one_count_each_get_their_own(visit):
@@ -176,7 +155,7 @@ def test_two_users_with_large_files_that_differ_in_one_count_each_get_their_own(
     def table(swapped):
         counts = np.full((6000, 2), 50)
         counts[1500:1502] = [[40, 60], [60, 40]][::-1] if swapped else [[40, 60], [60, 40]]
-        rows = (f"{i}{'x' * 90},{'fm'[j]},{counts[i, j]}\n" for i, j in np.ndindex(counts.shape))
+        rows = (f"{i}{SECRET * 11},{'fm'[j]},{counts[i, j]}\n" for i, j in np.ndindex(counts.shape))
         return "area,sex,count\n" + "".join(rows)
 
     pages = [visit()]
@@ -184,7 +163,7 @@ def test_two_users_with_large_files_that_differ_in_one_count_each_get_their_own(
     pages.append(visit())
     audit(pages[1], table(True))
     for page, count in zip(pages, ("40", "60"), strict=True):
-        shown(page, "Download", exact=True).click()
+        shown(page, "Reports", exact=True).click()
         assert download(page, "CSV").decode().splitlines()[3001].split(",")[2] == count
 
 
@@ -200,25 +179,24 @@ def test_labels_that_look_like_markup_stay_text_in_every_step(visit, server):
     page = visit()
 
     def check(*texts):
-        expect(shown(page, texts[0])).to_be_visible()
-        settled(page)
         body = page.get_by_test_id("stMain")
-        until(lambda: all(text in body.inner_text().replace("\u2060", "") for text in texts))
-        assert body.locator("img, a[href], .katex, strong").count() == 0
+        for text in texts:
+            pattern = "\u2060*".join(map(re.escape, text))
+            expect(body.get_by_text(re.compile(pattern.replace("/", "\\/"))).first).to_be_attached()
+        settled(page)
+        assert body.locator("img, a[href], .katex").count() == 0
 
-    load(page, stream.getvalue(), f"{labels[1]}.csv")
-    check("Route:", f"{labels[0]} \u00d7 {labels[2]}", f"{labels[1]} \u00d7 {labels[2]}")
-    button(page, "Run the audit").click()
-    check("An outsider can work out", *labels)
-    for view, sign in (
-        ("Heat map", "Verdicts by"),
-        ("Ranges", "Bounds along"),
-        ("Cross-check and method", "What was assumed"),
-    ):
-        shown(page, view, exact=True).click()
-        check(sign, *labels)
-    page.get_by_role("tab", name="Make it safe").click()
-    check("A closer look")
+    upload(page, f"{labels[1]}.csv", stream.getvalue())
+    check("Read counts", *labels)
+    press(page, "Next")
+    check("Which tables", f"{labels[0]} \u00d7 {labels[2]}", f"{labels[1]} \u00d7 {labels[2]}")
+    press(page, "Check it")
+    check("Not safe", *labels)
+    shown(page, "Charts", exact=True).click()
+    check("Verdicts by", *labels)
+    assert page.locator("[data-title*='Cloud' i], [data-title*='Share' i]").count() == 0
+    press(page, "Make it safe")
+    check("What was done", labels[0])
 
 
 @pytest.mark.skipif(not os.path.isdir("/proc"), reason="reads the server's threads from /proc")
@@ -236,11 +214,9 @@ def test_closing_the_tab_stops_its_audit(visit, server):
 
     counts = np.random.default_rng(0).integers(0, 4, (20, 20, 20))
     page = visit()
-    load(page, "a,b,c,count\n" + "".join(f"{a},{b},{c},{counts[a, b, c]}\n" for a, b, c in np.ndindex(counts.shape)))
-    shown(page, "Time limit and method").click()
-    choose(page, "Engine", "cpsat")
-    expect(shown(page, "Route: CP-SAT")).to_be_visible()
-    button(page, "Run the audit").click()
+    table = "a,b,c,count\n" + "".join(f"{a},{b},{c},{counts[a, b, c]}\n" for a, b, c in np.ndindex(counts.shape))
+    slow = Project((Upload("t.csv", table.encode()),)).changed(order=2, engine="cpsat")
+    upload(page, "t.disclosure", project_bytes(slow))
     expect(button(page, "Cancel")).to_be_visible()
     assert not at_rest()
     page.close()

@@ -1,19 +1,19 @@
 """From files as people have them to the same audit as the command gives."""
 
-import io
-
-import openpyxl
 import pytest
-from app_user import User
+from app_user import User, titled, workbook
 
+from disclosure.app.data.kinds import Kind
 from disclosure.app.state.steps import Step
-from disclosure.app.widgets import names
+from disclosure.app.widgets import wording
 from disclosure.cli import main
 from disclosure.errors import CHOOSE, Note, Remedy
+from disclosure.findings import Decision
 from disclosure.reports import as_bytes
 
 PUBLISHED = "Cases by ward\n,Female,Male,Total\nNorth,*,12,14\nSouth,[c],*,9\nEast,20,31,51\nTotal,28,46,74\n"
 PUPILS = [("Oak", "Girls", 1), ("Oak", "Boys", 0), ("Elm", "Girls", 7), ("Elm", "Boys", 12)]
+PEOPLE = [(school, sex) for school, sex, count in PUPILS for _ in range(count)]
 
 
 @pytest.fixture
@@ -29,81 +29,98 @@ def by_command(tmp_path, monkeypatch):
     return audit
 
 
-def workbook():
-    rows = [["Table 4: Exclusions"], [], ["School ", "Sex", "No. of pupils", "% of total"]]
-    rows += [[*row, 5 * row[2]] for row in PUPILS] + [["Total", "Total", 20, 100], [], ["Source: school census"]]
-    sheets = {"Last year": [["School", "count"], ["Oak", 9], ["Elm", 8]], "Pupils": rows}
-    book = openpyxl.Workbook(write_only=True)
-    for name, content in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in content:
-            sheet.append(row)
-    book.save(stream := io.BytesIO())
-    return {"pupils.xlsx": stream.getvalue()}
+@pytest.mark.parametrize(
+    "table",
+    [
+        ",f,m\nnorth,1,20\nsouth,30,40\n",
+        "school,Girls,Boys\nOak,1,20\nElm,30,40\n",
+        "area,sex,count\nn,f,1\nn,m,20\ns,f,30\ns,m,40\n",
+    ],
+)
+def test_a_two_way_table_is_checked_whole_and_not_by_its_totals(table):
+    assert User({"t.csv": table}).audit().decision is Decision.UNSAFE
 
 
-def test_a_messy_workbook_needs_only_its_sheet_and_its_column_of_counts(by_command):
-    user = User(files := workbook()).set("Sheet", "Pupils")
-    assert "Which column holds the counts?" in user.text
-    user.set("Column of counts", "No. of pupils")
-    assert "Read 4 cells, with counts that add up to 20" in user.text
-    assert 'Not used: "% of total"' in user.text
-    words = ["--sheet", "Pupils", "--count", "No. of pupils", "--vars", "School,Sex", "--order", "1"]
-    assert as_bytes(user.audit(), "csv") == by_command(files, "pupils.xlsx", *words)
-
-
-def test_records_are_never_assumed_and_their_case_numbers_are_no_variable(by_command):
-    people = [(school, sex) for school, sex, count in PUPILS for _ in range(count)]
-    files = {"people.csv": "id,school,sex\n" + "".join(f"p{i},{a},{b}\n" for i, (a, b) in enumerate(people))}
-    user = User(files)
-    assert "Which column holds the counts?" in user.text
-    user.set("Column of counts", names.RECORDS)
-    words = ["--records", "--vars", "school,sex", "--order", "1"]
-    assert as_bytes(user.audit(), "csv") == by_command(files, "people.csv", *words)
-
-
-def test_several_columns_become_the_categories_of_a_named_variable():
-    user = User({"wide.csv": "school,Girls,Boys\nOak,1,0\nElm,7,12\n"})
-    user.set("Column of counts", "Several: one column for each category")
-    result = user.set("What do those columns stand for?", "sex").audit()
-    assert result.cells.index.names == ["school", "sex"]
-    assert result.cells.loc[("Elm", "Boys"), "value"] == 12
-
-
-def test_each_unknown_mark_is_a_question_and_nothing_is_audited_before_its_answer(by_command):
+def test_each_unknown_mark_is_a_question_at_its_cell_and_nothing_is_audited_before_its_answer(by_command):
     user = User(files := {"wards.csv": PUBLISHED})
-    assert 'the count "*" is not a number' in user.text
-    assert "--" not in user.text
-    user.press("Read it as published").set('What does "*" mean?', "A range")
-    assert 'In place of some figures stands "[c]"' in user.text
-    assert "Run the audit" not in [button.label for button in user.page.button]
-    result = user.set('What does "[c]" mean?', "Any value").audit()
+    assert 'What does "*" mean?' in user.text
+    assert user.faults == ["B3"]
+    assert user.press('"*" means 1 to 4').faults == ["B4"]
+    assert "First answer what step 1 asks" in user.open(Step.RESULT).text
+    result = user.open(Step.DATA).press('"[c]" means any value').audit()
     assert len(result.exposed) == 3
     words = ["--published", "--mark", "*=1..4", "--mark", "[c]=0.."]
     assert as_bytes(result, "csv") == by_command(files, "wards.csv", *words)
 
 
-def test_linked_files_take_a_hierarchy_and_a_rounding(by_command):
+def test_the_note_of_a_file_is_quoted_and_the_roles_are_drawn_and_changed_by_a_click():
+    user = User({"t.xlsx": titled("*")})
+    assert "Counts from 1 to 4 are suppressed" in user.text
+    roles = user.press("If that holds").roles
+    assert [roles[title] for title in "ABE139"] == ["Variable", "Figures", "Total", "Text", "Headings", "Total"]
+    assert "9" not in user.pick(row=9).press('"Total" is no total').roles
+    assert user.press("Undo").roles == roles
+
+
+def test_every_sheet_of_a_workbook_is_read(by_command):
+    sheets = {
+        "Sex": [["Area", "f", "m", "Total"], ["n", "*", 12, "*"], ["s", 8, 9, 17]],
+        "Age": [["Area", "young", "old", "Total"], ["n", 6, 7, 13], ["s", 10, 7, 17]],
+    }
+    result = User(files := {"t.xlsx": workbook(**sheets)}).press("means any value").audit()
+    assert result.decision is Decision.UNSAFE
+    assert as_bytes(result, "csv") == by_command(files, "t.xlsx", "--published", "--mark", "*=0..")
+
+
+def test_subtotals_and_percentages_are_drawn_on_the_preview():
+    rows = [("Leeds", 30), ("York", 21), ("North total", 51), ("Bath", 17), ("Wells", 32), ("South total", 49)]
+    table = "area,count,per cent\n" + "".join(f"{a},{3 * n},{n}.0\n" for a, n in [*rows, ("Total", 100)])
+    roles = User({"t.csv": table}).roles
+    assert [roles.get(title) for title in "C3478"] == ["Ratio", None, "Subtotal", "Subtotal", "Total"]
+
+
+def test_records_are_never_assumed_and_their_case_numbers_are_no_variable(by_command):
+    files = {"people.csv": "id,school,sex\n" + "".join(f"p{i},{a},{b}\n" for i, (a, b) in enumerate(PEOPLE))}
+    user = User(files)
+    assert "Which column holds the counts?" in user.text
+    user.press("each row is one person")
+    assert [user.roles[title] for title in "AB"] == ["Not used", "Variable"]
+    words = ["--records", "--vars", "school,sex", "--order", "2"]
+    assert as_bytes(user.audit(), "csv") == by_command(files, "people.csv", *words)
+
+
+def test_a_sheet_becomes_counts_to_make_tables_from(by_command):
+    rows = [["School ", "Sex", "No. of pupils", "% of total"], *([*row, 5 * row[2]] for row in PUPILS)]
+    files = {"pupils.xlsx": workbook(Old=[["School", "count"], ["Oak", 9], ["Elm", 8]], Pupils=rows)}
+    user = User(files).set("Sheet in view", 1).set("What is it?", Kind.COUNTS.value).press("No. of pupils")
+    assert "add up to 20" in user.text
+    words = ["--sheet", "Pupils", "--count", "No. of pupils", "--vars", "School,Sex", "--order", "1"]
+    assert as_bytes(user.open(Step.RELEASE).press("All 1-way").audit(), "csv") == by_command(
+        files, "pupils.xlsx", *words
+    )
+
+
+def test_linked_files_take_a_hierarchy_and_a_rounding_for_some_rows(by_command):
     files = {
         "wards.csv": "area,count\nn1,5\nn2,10\ns1,20\ns2,<5\n",
-        "regions.csv": "area,count\nnorth,10\nsouth,25\n",
+        "regions.csv": "area,count\nnorth,13\nsouth,25\n",
         "tree.hrc": "north\n@n1\n@n2\nsouth\n@s1\n@s2\n",
     }
     user = User(files)
     assert 'Which variable does "tree.hrc" group?' in user.text
-    user.set('Which variable does "tree.hrc" group?', "area").set("Rounding", "To the nearest multiple")
-    words = ["wards.csv", "regions.csv", "--published", "--hierarchy", "area=tree.hrc", "--rounding", "nearest:5"]
-    assert as_bytes(user.audit(), "csv") == by_command(files, *words)
+    user.press('"area"').set("Correct how it is read", "rounding").press("Apply")
+    assert "cannot be printed" in user.text
+    user.set("How", "Not rounded", -1).set("Which figures", "Those in some rows", -1)
+    user.set("Column", "area").set("Label", "north").press("Apply", -1)
+    words = ["--hierarchy", "area=tree.hrc", "--rounding", "nearest:5", "--rounding", "area=north:none"]
+    assert as_bytes(user.audit(), "csv") == by_command(files, "wards.csv", "regions.csv", "--published", *words)
 
 
 def test_prior_knowledge_and_rules_reach_the_audit(by_command):
     files = {"t.csv": "a,b,count\nx,u,6\nx,v,0\ny,u,7\ny,v,12\n"}
     known = {"known.csv": "a,b,lower,upper\nx,v,0,0\n"}
-    user = User(files).set("A count is small below", 7).set("Only small counts matter", True)
-    next(box for box in user.page.file_uploader if box.key.startswith("known")).set_value(
-        ("known.csv", known["known.csv"].encode(), "")
-    )
-    result = user.run().audit()
+    user = User(files).open(Step.RELEASE).press("All 1-way").set("A count is small below", 7)
+    result = user.set("Only small counts matter", True).set("Other rules", "known").upload(known, "known").audit()
     assert list(result.findings.index) == [("x", "u")]
     words = ["--order", "1", "--known", "known.csv", "--threshold", "7", "--only-small"]
     assert as_bytes(result, "csv") == by_command(files | known, "t.csv", *words)
@@ -120,22 +137,49 @@ def test_prior_knowledge_and_rules_reach_the_audit(by_command):
 )
 def test_an_agency_format_is_read_as_published_and_asks_only_for_its_marks(shared, paths):
     user = User({path.rpartition("/")[2]: (shared / "data" / path).read_bytes() for path in paths})
-    assert user.control("What is it?").value == names.PUBLISHED
-    for question in [box.label for box in user.page.selectbox if box.label.startswith("What does")]:
-        next(box for box in user.page.selectbox if box.label == question).set_value("Any value")
-    assert "Route:" in user.run().text
+    while "What does" in user.text:
+        user.press("means any value")
+    assert user.project.settings.published
+    assert "Check it" in user.buttons
 
 
-@pytest.mark.parametrize(("data", "cause"), [(b" ", "is empty"), (b"%PDF-1.4 x", "is a PDF document")])
-def test_a_file_that_is_no_table_gets_a_plain_message_and_no_result(data, cause):
-    user = User({"t.csv": data})
+@pytest.mark.parametrize(
+    ("name", "data", "cause"),
+    [
+        ("t.csv", b" ", "is empty"),
+        ("t.csv", b"%PDF-1.4 x", "is a PDF document"),
+        ("t.xlsx", titled()[:2000], "is a damaged workbook"),
+        ("t.xlsx", titled()[9:], "is a damaged workbook"),
+        ("t.disclosure", b"PK", "is a damaged or incomplete project"),
+    ],
+    ids=range(5),
+)
+def test_a_file_that_is_no_table_gets_a_plain_message_and_no_result(name, data, cause):
+    user = User({name: data})
     assert cause in user.text
-    assert "First choose your data" in user.open(Step.RESULT).text
+    assert not user.open(Step.RESULT).jobs
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"marks": ["==0.."]}, '"=" means any value'),
+        ({"rounding": ["level=Region:nearest:5"]}, 'Figures where "level" is "Region" are rounded to the nearest 5'),
+        ({"ratios": ["pct=n/all"]}, '"pct" is "n" divided by "all"'),
+        ({"parts": ["UK=GB+NI"]}, '"UK" is "GB" plus "NI"'),
+        ({"hide": ["a=x,b=y, z"]}, 'Hide "x", "y, z"'),
+        (
+            {"published": True, "order": None},
+            "Read it as a table to publish; Clear \u201cVariables in each table\u201d",
+        ),
+    ],
+)
+def test_a_remedy_is_put_in_words(changes, words):
+    assert wording.action(Remedy("Add", **changes)) == words
 
 
 def test_messages_name_controls_in_place_of_flags_and_leave_quoted_labels_alone():
     ways = Remedy("Add", not_totals=["a=b"]), Remedy("or give", encoding=CHOOSE)
-    message = Note('The label "--vars" is odd.', *ways)
-    assert names.CONTROLS.say(message) == (
-        'The label "--vars" is odd. Use \u201cLabels that are not totals\u201d a=b, or use \u201cText encoding\u201d.'
+    assert wording.CONTROLS.say(Note('The label "--vars" is odd.', *ways)) == (
+        'The label "--vars" is odd. Choose \u201c"b" is no total of "a"\u201d, or choose \u201cText encoding\u201d.'
     )

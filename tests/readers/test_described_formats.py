@@ -74,7 +74,7 @@ def test_a_dataset_of_version_one_is_chosen_like_a_sheet():
         read_publication(bundle)
     assert printed(read_publication(bundle, sheet="new")) == {"Both": (7, 7), "p Same": (3, 3), "q Same": (4, 4)}
     assert cells(read_table(bundle, sheet=1)) == {("p Same",): 1, ("q Same",): 2}
-    assert preview(bundle).sheets == ("old", "new")
+    assert [one.sheet for one in preview(bundle)] == ["old", "new"]
 
 
 def test_sdmx_hides_by_confidentiality_and_takes_only_its_own_total():
@@ -105,7 +105,7 @@ def test_a_tab_file_finds_its_companions_among_uploads():
     assert publication.primary.tolist() == [False, False, True, False, False, False]
     counts = read_publication(argus(), count="firms")
     assert (counts.release.decimals, counts.protection, printed(counts)["N"]) == (None, None, (6, 6))
-    assert preview(argus()[0], companions=argus()).variables == ("area",)
+    assert preview(argus()[0], companions=argus())[0].table.names[0] == "area"
 
 
 def test_a_path_in_an_rda_is_only_sought_beside_it(tmp_path):
@@ -222,7 +222,7 @@ def other_json(draw):
 def test_any_bytes_give_a_publication_with_sound_ranges_or_a_refusal(files):
     described_format(files[0])
     with suppress(InputError):
-        assert preview(files[0], companions=files).rows > 0
+        assert all(len(one.grid.rows) for one in preview(files[0], companions=files))
     with suppress(InputError):
         marks = None if files[0].name == "t.jj" else {"..": ANY, "c": ANY}
         publication = read_publication(files, marks=marks)

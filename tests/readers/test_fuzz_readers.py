@@ -52,7 +52,7 @@ BYTES = grids() | damaged(samples()) | st.binary(max_size=60)
 @given(BYTES, st.sampled_from([{}, {"records": True}, {"wide": "w"}, {"variables": "a"}, {"header": 2}]))
 def test_any_bytes_give_a_table_within_the_limits_or_a_refusal(data, options):
     with suppress(InputError):
-        assert preview(Upload("t", data)).rows > 0
+        assert all(len(one.grid.rows) for one in preview(Upload("t", data)))
     with suppress(InputError):
         table = read_table(Upload("t", data), **options)
         assert table.counts.shape == tuple(len(set(variable.categories)) for variable in table.variables)

@@ -58,7 +58,7 @@ def test_an_older_file_without_statuses_hides_nothing_and_may_be_repeated():
     publication = read_publication(csv(f"{text}|{text}", "problem.txt"))
     assert printed(publication) == {"0": (3, 3), "1": (3, 3)}
     assert "no status field" in " ".join(publication.release.notes)
-    assert preview(jj(text)).columns == ("cell", "value", "cost", "lb", "ub", "LPL", "UPL", "SPL")
+    assert tuple(preview(jj(text))[0].table.names) == ("cell", "value", "cost", "lb", "ub", "LPL", "UPL", "SPL")
 
 
 @pytest.mark.parametrize(

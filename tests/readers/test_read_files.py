@@ -13,6 +13,8 @@ from printed_files import cells, csv, xlsx
 from disclosure.errors import InputError
 from disclosure.readers import Upload, preview
 from disclosure.readers.grids import delimited, sources
+from disclosure.readers.previews import placed, tables_in
+from disclosure.settings import Settings
 
 CLEAN = "area,sex,count|Nørd,f,3|Nørd,m,1200|south,f,0|south,m,6"
 COUNTS = {("Nørd", "f"): 3, ("Nørd", "m"): 1200, ("south", "f"): 0, ("south", "m"): 6}
@@ -265,7 +267,9 @@ def test_an_ods_row_repeated_beyond_the_limit_is_refused_before_it_is_spread_out
 
 def test_a_preview_needs_no_count_column_or_chosen_sheet():
     book = xlsx(One=[["Title"], ["area", "homes"], ["a", 3]], Two=ROWS)
-    first, second = preview(book), preview(book, sheet="Two", rows=2)
-    assert (first.sheets, first.sheet, first.count, first.numeric) == (("One", "Two"), "One", None, ("homes",))
-    assert first.head.to_dict("index") == {3: {"area": "a", "homes": "3"}}
-    assert (second.count, second.variables, second.rows, len(second.head)) == ("count", ("area", "sex"), 4, 2)
+    first, second = previews = preview(book)
+    assert (first.sheet, second.sheet, first.grid.row(2)) == ("One", "Two", ["a", "3"])
+    (table,), none = tables_in(book, previews, Settings(sheet="One"))
+    assert {place: column.name for place, column in placed(table, first.grid).items()} == {1: "area", 2: "homes"}
+    assert not none
+    assert [len(tables) for tables in tables_in(book, previews, Settings(published=True))] == [1, 1]

@@ -2,13 +2,14 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import streamlit as st
 
 from disclosure.app.state.steps import Margins
 from disclosure.app.state.workspace import digest
 from disclosure.app.widgets import display, names
+from disclosure.app.widgets.fields import bound
 from disclosure.phrases import counted
 from disclosure.tables.margins import MAX_MARGINS, maximal
 
@@ -17,10 +18,17 @@ _MOST_SHORTCUTS = 5
 _MOST_LISTED = 150
 
 
-def pick(scope: str, variables: Sequence[str], default: Margins, columns: int = 4) -> Margins:
-    """Return the ticked margins that no other implies. The ticks are kept under `scope`."""
-    ticked = st.session_state.setdefault(scope, default)
-    _shortcuts(scope, variables)
+Choose = Callable[[Margins], None]
+
+
+def pick(scope: str, variables: Sequence[str], ticked: Margins, choose: Choose, columns: int = 4) -> None:
+    """Any change goes to `choose`, less the margins that another implies."""
+
+    def tick(margins: Margins) -> None:
+        family = maximal([variables.index(name) for name in margin] for margin in margins)
+        choose(tuple(tuple(variables[axis] for axis in margin) for margin in family) if margins else ())
+
+    _shortcuts(scope, variables, tick)
     sizes = range(1, len(variables) + 1)
     boxed = [size for size in sizes if math.comb(len(variables), size) <= _MOST_BOXES]
     if len(boxed) < len(sizes):
@@ -33,61 +41,45 @@ def pick(scope: str, variables: Sequence[str], default: Margins, columns: int = 
             alone = len(boxed) == 1
             with column.container(horizontal=alone, gap="small" if alone else "xxsmall"):
                 for margin in itertools.combinations(variables, size):
-                    _box(scope, margin, ticked)
+                    _box(scope, margin, ticked, tick)
     if len(boxed) < len(sizes):
-        _others(scope, variables, [margin for margin in ticked if len(margin) not in boxed])
-    family = maximal([variables.index(name) for name in margin] for margin in ticked)
-    return tuple(tuple(variables[axis] for axis in margin) for margin in family)
+        _others(scope, variables, [margin for margin in ticked if len(margin) not in boxed], ticked, tick)
 
 
 def all_of(variables: Sequence[str], size: int) -> Margins:
     return tuple(itertools.combinations(variables, size))
 
 
-def tick(scope: str, margins: Margins) -> None:
-    st.session_state[scope] = margins
-
-
-def _shortcuts(scope: str, variables: Sequence[str]) -> None:
+def _shortcuts(scope: str, variables: Sequence[str], tick: Choose) -> None:
     sizes = [size for size in range(1, len(variables)) if math.comb(len(variables), size) <= MAX_MARGINS]
     with st.container(horizontal=True):
         for size in sizes[:_MOST_SHORTCUTS]:
-            st.button(f"All {size}-way", f"{scope} all {size}", on_click=_tick_all, args=(scope, variables, size))
-        st.button("Clear", f"{scope} clear", on_click=tick, args=(scope, ()), type="tertiary")
+            st.button(f"All {size}-way", f"{scope} all {size}", on_click=tick, args=(all_of(variables, size),))
+        st.button("Clear", f"{scope} clear", on_click=tick, args=((),), type="tertiary")
 
 
-def _tick_all(scope: str, variables: Sequence[str], size: int) -> None:
-    tick(scope, all_of(variables, size))
-
-
-def _box(scope: str, margin: tuple[str, ...], ticked: Margins) -> None:
+def _box(scope: str, margin: tuple[str, ...], ticked: Margins, tick: Choose) -> None:
     implied = any(set(margin) < set(other) for other in ticked)
+    others = tuple(other for other in ticked if other != margin)
     key = f"{scope} {digest(margin)[:12]}"
-    st.session_state[key] = implied or margin in ticked
-    text = display.label(names.margin(margin))
-    st.checkbox(text, key=key, disabled=implied, on_change=_flip, args=(scope, margin, key))
+    how = bound(key, implied or margin in ticked, lambda on: tick((*others, margin) if on else others))
+    st.checkbox(display.label(names.margin(margin)), disabled=implied, **how)
 
 
-def _flip(scope: str, margin: tuple[str, ...], key: str) -> None:
-    others = tuple(other for other in st.session_state[scope] if other != margin)
-    tick(scope, (*others, margin) if st.session_state[key] else others)
-
-
-def _others(scope: str, variables: Sequence[str], margins: list[tuple[str, ...]]) -> None:
+def _others(scope: str, variables: Sequence[str], built: list[tuple[str, ...]], ticked: Margins, tick: Choose) -> None:
     """Where there are too many margins for a box each, the user builds those that are wanted."""
+
+    def add() -> None:
+        margin = tuple(name for name in variables if name in st.session_state[f"{scope} new"])
+        st.session_state[f"{scope} new"] = []
+        tick((margin, *ticked) if margin else ticked)
+
     with st.container(horizontal=True, vertical_alignment="bottom"):
         new = st.multiselect("Another table", variables, key=f"{scope} new", placeholder="Choose its variables")
-        st.button("Add", f"{scope} add", disabled=not new, on_click=_add, args=(scope, variables))
-    if margins:
-        with st.container(height=200 if len(margins) > 16 else "content", horizontal=True):
-            for margin in margins[:_MOST_LISTED]:
-                _box(scope, margin, tuple(margins))
-            if len(margins) > _MOST_LISTED:
-                display.aside(f"And {len(margins) - _MOST_LISTED:,} more.")
-
-
-def _add(scope: str, variables: Sequence[str]) -> None:
-    margin = tuple(name for name in variables if name in st.session_state[f"{scope} new"])
-    st.session_state[f"{scope} new"] = []
-    if margin:
-        tick(scope, tuple(dict.fromkeys([margin, *st.session_state[scope]])))
+        st.button("Add", f"{scope} add", disabled=not new, on_click=add)
+    if built:
+        with st.container(height=200 if len(built) > 16 else "content", horizontal=True):
+            for margin in built[:_MOST_LISTED]:
+                _box(scope, margin, ticked, tick)
+            if len(built) > _MOST_LISTED:
+                display.aside(f"And {len(built) - _MOST_LISTED:,} more.")

@@ -1,88 +1,112 @@
-"""Step 2: the margins that would be published, the rules, and the route that the audit will take."""
+"""Step 2: the tables that would be published, and the rules."""
 
 from dataclasses import replace
-from typing import Any
 
 import streamlit as st
 
-from disclosure import datasets
-from disclosure.app.release import margin_picker
-from disclosure.app.state.steps import Data, Margins, Request, ask_for_audit
-from disclosure.app.state.workspace import digest, workspace
-from disclosure.app.widgets import display, names
-from disclosure.app.widgets.fields import field
-from disclosure.auditing import Settings
-from disclosure.auditing.variations import route_of, with_margins
+from disclosure.app.release import bands, margin_picker
+from disclosure.app.state import session
+from disclosure.app.state.steps import Data, Margins, Request, Step, go_to
+from disclosure.app.widgets import display, fields, names
+from disclosure.batch.projects import OF_CONTRIBUTIONS, Project
+from disclosure.errors import InputError, Remedy
 from disclosure.phrases import counted
 from disclosure.rules import THRESHOLD
+from disclosure.settings import OPTIONS, Topic
+from disclosure.tables.margins import named_family, split_margins
 from disclosure.tables.publication import Publication
 
+_LEVELS = ("lower_protection", "upper_protection", "sliding_protection")
+_COMMON = ("threshold", "only_small", "small_sums", "sensitive")
 
-def show(data: Data) -> Request | None:
+
+def request_of(project: Project, data: Data) -> Request | None:
+    """Return None while no table is ticked."""
+    if data.published:
+        return Request(data, project)
+    margins = st.session_state["margins in force"] = margins_of(project, data)
+    if not margins:
+        return None
+    return Request(data, replace(project, settings=replace(project.settings, order=None, margins=margins)))
+
+
+def margins_of(project: Project, data: Data) -> Margins:
+    """Until the user says otherwise, a table of two variables is published whole, and so is one that is laid out."""
+    settings, variables = project.settings, data.names
+    if settings.margins is None:
+        usual = len(variables) if data.whole else min(2, len(variables))
+        return margin_picker.all_of(variables, usual if settings.order is None else settings.order)
+    try:
+        family = named_family(split_margins(settings.margins), variables) if settings.margins else ()
+    except InputError as refusal:
+        raise InputError(refusal.cause.sentence, Remedy("To choose them anew, leave out", margins=None)) from None
+    return tuple(tuple(variables[place] for place in margin) for margin in family)
+
+
+def choose(margins: Margins) -> None:
+    session.change(margins=margins, order=None)
+
+
+def show(project: Project, data: Data) -> None:
     left, right = st.columns([2, 1], gap="large")
     with right:
-        rules = _rules(data)
+        _rules(project, data)
     with left:
         if data.published:
-            display.heading("The published figures")
-            display.say(
-                "The audit combines every figure of these files, as an outsider could, and finds how closely each "
-                "hidden or rounded one can be worked out."
-            )
-            display.bullets(source.name for source in data.sources)
-            settings = replace(data.settings, **rules)
-        elif margins := _margins(data):
-            settings = replace(data.settings, order=None, margins=margins, **rules)
+            _published(project)
         else:
+            _margins(project, data)
+        if request_of(project, data) is None:
             display.notice(display.Tone.PLAIN, "Tick at least one table.")
-            return None
-        request = Request(data, settings)
-        route = workspace().remembered("route", request.key, lambda: _route(data, settings))
-        st.button("Run the audit", "audit", type="primary", on_click=ask_for_audit)
-        display.aside(route)
-    return request
+        else:
+            st.button("Check it", "audit", type="primary", on_click=go_to, args=(Step.RESULT,))
 
 
-def margins_scope(data: Data) -> str:
-    return f"margins {digest(data.sources, data.names)[:12]}"
+def _published(project: Project) -> None:
+    display.heading("Everything in these files")
+    display.say(
+        "The check looks for small counts. It also combines every figure, as an outsider could, and finds how closely "
+        "each hidden or rounded one can be worked out."
+    )
+    display.bullets(file.name for file in project.files)
 
 
-def _margins(data: Data) -> Margins:
+def _margins(project: Project, data: Data) -> None:
     display.heading("Which tables would you publish?")
-    display.say("Each is a margin: your table added up over the variables that it leaves out.")
-    default = margin_picker.all_of(data.names, max(1, min(2, len(data.names) - 1)))
-    if (example := st.session_state.get("example")) is not None:
-        suggested = datasets.DATASETS[example].margins
-        default = suggested if {name for margin in suggested for name in margin} == set(data.names) else default
-    margins = margin_picker.pick(margins_scope(data), data.names, default)
+    margins = margins_of(project, data)
+    margin_picker.pick("margins", data.names, margins, choose)
     if any(len(margin) > 1 for margin in margins):
         display.aside(f"{counted(len(margins), 'table')} chosen. Grey ticks are implied: anyone can add those up.")
-    return margins
+    with st.container(horizontal=True, gap="xsmall"):
+        with st.popover("Group categories", key="bands"):
+            bands.show(data, margins)
+        fields.in_force(["groupings"], "bands")
 
 
-def _rules(data: Data) -> dict[str, Any]:
+def _rules(project: Project, data: Data) -> None:
     display.heading("Your rules")
-    scope, rules = digest(data.names)[:12], {}
+    shown: list[str] = []
     if data.release.decimals is None:
         usual = (data.subject.threshold if isinstance(data.subject, Publication) else None) or THRESHOLD
-        threshold = st.number_input(names.setting("threshold"), 1, value=usual, key=f"threshold {usual}")
-        rules["threshold"] = None if threshold == usual else threshold
-        rules["only_small"] = field("only_small")
-        rules["small_sums"] = field("small_sums")
+
+        def keep(threshold: int) -> None:
+            session.change(threshold=None if threshold == usual else threshold)
+
+        st.number_input(
+            names.setting("threshold"), 1, **fields.bound("threshold", project.settings.threshold or usual, keep)
+        )
+        fields.field("only_small")
+        fields.field("small_sums")
         if data.release.relations is None:
-            rules["sensitive"] = field("sensitive", scope, data.names)
-    if data.published:
-        with st.expander("Protection levels", expanded=data.release.decimals is not None):
-            for name in ("lower_protection", "upper_protection", "sliding_protection"):
-                rules[name] = field(name, hint="None. Write 5, or 10%")
-    with st.expander("Time limit and method"):
-        rules["time_limit"] = field("time_limit", hint="None")
-        rules["verdicts_only"] = field("verdicts_only")
-        rules["engine"] = field("engine")
-        rules["layer"] = field("layer", scope, data.names)
-    return rules
-
-
-def _route(data: Data, settings: Settings) -> str:
-    route, reason = route_of(data.subject if data.published else with_margins(data.release, settings.margins), settings)
-    return f"Route: {route}. {reason}"
+            fields.field("sensitive", offered=data.names)
+        shown += _COMMON
+    else:
+        for name in _LEVELS:
+            fields.field(name, hint="None. Write 5, or 10%")
+        shown += _LEVELS
+    rules = [name for name, option in OPTIONS.items() if option.topic is Topic.RULES and name not in shown]
+    fields.others([*rules, "time_limit", *(() if data.published else ["hierarchies"])], "rules", "Other rules")
+    if not data.published:
+        with st.expander("Amounts, weights and contributors", project.judges_contributions):
+            fields.field("amount")
+            fields.others(["dominance", "p_percent", *OF_CONTRIBUTIONS[1:]], "amounts", "Add a rule or a column")

@@ -1,4 +1,4 @@
-"""One cell: its interval, the reasons for it, and the tables that reach its ends."""
+"""One cell: its interval and the reasons for it, and for the method page the tables that reach its ends."""
 
 from collections.abc import Hashable
 from functools import partial
@@ -9,7 +9,7 @@ from disclosure.app.state.workspace import workspace
 from disclosure.app.widgets import display, downloads
 from disclosure.app.widgets.display import Tone
 from disclosure.auditing import Result
-from disclosure.evidence.explaining.explanation import Argument, Term, TwoTables
+from disclosure.evidence.explaining.explanation import Argument, Explanation, Term, TwoTables
 from disclosure.evidence.statements.citations import number, span, times
 from disclosure.reports.plots import cell_at
 from disclosure.reports.standings import STANDINGS, ranks
@@ -25,8 +25,7 @@ _MOST_LINES = 12
 
 
 def show(result: Result, row: int) -> None:
-    cell, key = cell_at(result, row), (st.session_state["run"], row)
-    explanation = workspace().remembered("explanation", key, lambda: result.explain(cell, seconds=_SECONDS))
+    explanation = _explanation(result, row)
     standing = STANDINGS[ranks(result.rows)[row]]
     tone = Tone.BAD if standing.finding else Tone.GOOD if standing.verdict is Verdict.SAFE else Tone.PLAIN
     tone = Tone.UNSURE if standing.verdict is Verdict.UNDECIDED else tone
@@ -36,9 +35,19 @@ def show(result: Result, row: int) -> None:
             display.aside(standing.meaning)
         for argument in explanation.arguments:
             _argument(argument)
-        if explanation.tables is not None:
-            _two_tables(explanation.tables)
-            _witnesses(result, row, cell)
+
+
+def witnesses(result: Result, row: int) -> None:
+    explanation = _explanation(result, row)
+    display.say(explanation.headline)
+    if explanation.tables is not None:
+        _two_tables(explanation.tables)
+        _witnesses(result, row, cell_at(result, row))
+
+
+def _explanation(result: Result, row: int) -> Explanation:
+    key = st.session_state["run"], row
+    return workspace().remembered("explanation", key, lambda: result.explain(cell_at(result, row), seconds=_SECONDS))
 
 
 def _interval(result: Result, row: int) -> str:
@@ -47,7 +56,8 @@ def _interval(result: Result, row: int) -> str:
     if lower == upper:
         return f"exactly {number_text(lower, rows.unit)}"
     known = rows.values[row] != UNKNOWN
-    return span(lower, upper, rows.unit) + (f" (truly {number_text(int(rows.values[row]), rows.unit)})" * bool(known))
+    truly = f" (truly {number_text(int(rows.values[row]), rows.unit)})" if known else ""
+    return span(lower, upper, rows.unit) + truly
 
 
 def _argument(argument: Argument) -> None:

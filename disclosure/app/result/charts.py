@@ -10,6 +10,7 @@ from disclosure.app.state.steps import Request
 from disclosure.app.state.workspace import digest, workspace
 from disclosure.app.widgets import display
 from disclosure.auditing import Result
+from disclosure.phrases import counted
 from disclosure.reports import plots
 from disclosure.reports.standings import tally
 from disclosure.tables.table import Variable
@@ -19,7 +20,18 @@ _MOST_LISTED = 10_000
 _MOST_ACROSS = 100
 
 
-def heat_map(request: Request, result: Result) -> None:
+def show(request: Request, result: Result) -> None:
+    apart = len(result.small) + len(result.groups) + (len(result.sums) if result.sums.are_findings else 0)
+    if apart:
+        title = f"The charts leave out {counted(apart, 'finding')}"
+        display.notice(
+            display.Tone.UNSURE, title, "They draw cells. The table has the findings in totals and sums too."
+        )
+    chart = st.radio("Chart", ["Heat map", "Ranges"], horizontal=True, key="chart", label_visibility="collapsed")
+    (_heat_map if chart == "Heat map" else _intervals)(result)
+
+
+def _heat_map(result: Result) -> None:
     scope, names = f"heat {st.session_state['run']}", _longest_first(result)
     if len(names) > 1 and max(variable.size for variable in result.variables) > _MOST_ACROSS:
         names[:2] = names[1], names[0]
@@ -30,7 +42,7 @@ def heat_map(request: Request, result: Result) -> None:
     _draw(result, digest(scope, x, y, where), lambda page: plots.heat_map(result, x, y, where=where, page=page))
 
 
-def intervals(request: Request, result: Result) -> None:
+def _intervals(result: Result) -> None:
     scope = f"intervals {st.session_state['run']}"
     with st.container(horizontal=True):
         along = st.selectbox("Along", _longest_first(result), key=f"{scope} along", width=180)
@@ -72,5 +84,3 @@ def _draw(result: Result, key: str, figure_of: Callable[[int], plots.Figure]) ->
         else:
             display.notice(display.Tone.PLAIN, "Click a mark to see why")
             display.figures((standing.name, standing.meaning) for standing, _ in tally(result.rows))
-            if len(result.small) or len(result.groups):
-                display.aside("Findings in the margins are not drawn. They are listed under Findings.")

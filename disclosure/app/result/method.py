@@ -4,10 +4,11 @@ from functools import partial
 
 import streamlit as st
 
+from disclosure.app.result import cell_panel, table_view
 from disclosure.app.state.steps import Request
 from disclosure.app.state.workspace import workspace
-from disclosure.app.widgets import display, progress
-from disclosure.app.widgets.names import CONTROLS
+from disclosure.app.widgets import display, fields, progress, table
+from disclosure.app.widgets.wording import CONTROLS
 from disclosure.auditing import Result
 from disclosure.auditing.variations import cross_checked
 from disclosure.phrases import counted
@@ -26,6 +27,20 @@ def show(request: Request, result: Result) -> None:
         display.bullets([*summary.reading, *summary.unused, *summary.assumptions])
     with right:
         _cross_check(request, result)
+        display.heading("The route")
+        fields.others(
+            ["engine", "layer", "verdicts_only", "time_limit", "jobs"], "method", "Change how it is worked out"
+        )
+        _witnesses(result)
+
+
+def _witnesses(result: Result) -> None:
+    display.heading("Witnesses")
+    cell = table.selected(table_view.picture(result), table_view.SCOPE)
+    if cell is None or cell.row is None or result.record.interrupted:
+        display.aside("Select a cell that is not printed in the table, to get the tables that reach its bounds.")
+    else:
+        cell_panel.witnesses(result, cell.row)
 
 
 def _cross_check(request: Request, result: Result) -> None:

@@ -1,72 +1,80 @@
-"""Step 3: the decision first, and then the ways to look into it."""
+"""Step 3: the decision first, then the table with the findings on it, and other ways to look into them."""
 
 from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
-from disclosure.app.result import charts, findings, method, what_if
-from disclosure.app.state.steps import Request, Step, ask_for_audit, go_to
+from disclosure.app.result import charts, findings, method, table_view, what_if
+from disclosure.app.state.steps import Request, Step, go_to
 from disclosure.app.state.workspace import workspace
-from disclosure.app.widgets import display, downloads, names, progress
+from disclosure.app.widgets import display, downloads, hand, names, progress, remedies
 from disclosure.app.widgets.decisions import announce
-from disclosure.auditing import Result, audit_sources
+from disclosure.auditing import Result
 from disclosure.findings import Decision
 
 _VIEWS: dict[str, Callable[[Request, Result], None]] = {
+    "Table": table_view.show,
     "Findings": findings.show,
-    "Heat map": charts.heat_map,
-    "Ranges": charts.intervals,
+    "Charts": charts.show,
     "What if": what_if.show,
-    "Cross-check and method": method.show,
-    "Download": downloads.show,
+    "Method": method.show,
+    "Reports": downloads.show,
 }
 
 
-def audited(request: Request, *, start: bool) -> Result | None:
-    """Return the result for exactly this request. Until there is one, show why not."""
+def show(request: Request) -> None:
+    result = _audited(request)
+    if result is None:
+        return
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        announce(result, large=True, about=_about(request, result))
+        if result.record.stopped:
+            st.button("Run it again", "audit again", on_click=workspace().drop_jobs, width=130)
+        title = "Fix the rest" if request.project.has_pattern else "Make it safe"
+        title = "Get the files" if result.decision is Decision.SAFE else title
+        st.button(title, "to protect", type="primary", on_click=go_to, args=(Step.PROTECT,), width=130)
+    views = [
+        view for view in _VIEWS if not (view == "What if" and (request.data.published or request.project.has_pattern))
+    ]
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+        how = {"key": f"view {len(views)}", "label_visibility": "collapsed", "persist_state": "session"}
+        view = st.segmented_control("View", views, default=views[0], required=True, **how)  # type: ignore[call-overload]
+        if view == views[0]:
+            table_view.tools(request, result)
+    _VIEWS[view](request, result)
+
+
+def _audited(request: Request) -> Result | None:
+    """Return the result for exactly this request, and start its audit if need be. Until there is one, show why not."""
     work = workspace()
-    if start:
-        work.drop_jobs()
-        st.session_state["changed"] = False
+    job = work.job("audit", request.key)
+    if job is None:
         st.session_state["run"] = st.session_state.get("run", 0) + 1
-        audit = partial(audit_sources, request.data.sources, request.settings)
-        work.start("audit", request.key, request.settings, audit)
-    if (job := work.job("audit", request.key)) is None:
-        if st.session_state.get("changed"):
-            display.notice(
-                display.Tone.UNSURE, "The data or the settings have changed", "So the last result no longer applies."
-            )
-        st.button("Run the audit", "audit now", type="primary", on_click=ask_for_audit)
-        return None
+        subject = request.data.subject if request.data.published else None
+        board = hand.board(request) if request.project.has_pattern else None
+        audit = partial(request.project.audit, subject=subject, board=board)
+        job = work.start("audit", request.key, request.settings, audit)
     if not progress.finished(job, "audit"):
         display.aside("The decision will appear here. If you cancel, you keep all that is known by then.")
         return None
     # A cross-check adds to the result, or takes it away.
-    if (check := work.job("cross-check", request.key)) is not None and check.wait():
+    check = work.job("cross-check", request.key)
+    if check is not None and check.wait():
         job = check
     if job.error is not None:
-        display.problem(job.error, "There is no result")
+        remedies.refusal(job.error, "audit", "There is no result")
+        with st.container(horizontal=True):
+            st.button("See how it was read", "to data", on_click=go_to, args=(Step.DATA,))
+            st.button("Run it again", "audit again", on_click=work.drop_jobs)
     return job.outcome
 
 
-def show(request: Request, result: Result) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        announce(result, large=True, about=_about(request, result))
-        if result.record.stopped:
-            st.button("Run it again", "audit again", on_click=ask_for_audit)
-        if result.decision is Decision.UNSAFE and not request.data.published:
-            st.button("Make it safe", "to protect", type="primary", on_click=go_to, args=(Step.PROTECT,))
-    views = [view for view in _VIEWS if not (view == "What if" and request.data.published)]
-    view = st.segmented_control(
-        "View", views, default=views[0], required=True, key=f"view {len(views)}", label_visibility="collapsed"
-    )
-    _VIEWS[view or views[0]](request, result)
-
-
 def _about(request: Request, result: Result) -> str:
-    files = ", ".join(source.name for source in request.data.sources)
-    if (margins := result.record.margins) is None:
-        return f"{files}, as published."
+    files = ", ".join(file.name for file in request.project.files)
+    margins = request.settings.margins
+    hiding = " with the marked figures hidden" if request.project.has_pattern else ""
+    if margins is None:
+        return f"{files}, if you publish it{hiding or ' as it is'}."
     more = f" and {len(margins) - 4:,} more" if len(margins) > 4 else ""
-    return f"{files}, if you publish {'; '.join(map(names.margin, margins[:4]))}{more}."
+    return f"{files}, if you publish {'; '.join(map(names.margin, margins[:4]))}{more}{hiding}."

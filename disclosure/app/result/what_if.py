@@ -2,18 +2,18 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
-from disclosure.app.release import margin_picker
-from disclosure.app.release.release_step import margins_scope
+from disclosure.app.release import margin_picker, release_step
 from disclosure.app.result import findings
-from disclosure.app.state.steps import Margins, Request, ask_for_audit
+from disclosure.app.state.steps import Margins, Request
 from disclosure.app.state.workspace import digest, workspace
-from disclosure.app.widgets import display, progress
+from disclosure.app.widgets import display, progress, remedies
 from disclosure.app.widgets.decisions import announce
-from disclosure.auditing import Result, audit_release
-from disclosure.auditing.variations import shift, with_margins
+from disclosure.auditing import Result
+from disclosure.auditing.variations import shift
 from disclosure.evidence.statements.citations import span
 from disclosure.phrases import counted
 from disclosure.tables.table import Integers
@@ -22,8 +22,10 @@ from disclosure.tables.table import Integers
 def show(request: Request, result: Result) -> None:
     data, work = request.data, workspace()
     left, right = st.columns(2, gap="medium")
+    scope = f"what if {request.key[:12]}"
+    margins = st.session_state.get(scope, request.settings.margins)
     with left:
-        margins = margin_picker.pick(f"what if {request.key[:12]}", data.names, request.settings.margins, columns=3)
+        margin_picker.pick(scope, data.names, margins, lambda new: st.session_state.update({scope: new}), columns=3)
     with right:
         if margins and margins != request.settings.margins:
             _try(request, result, margins)
@@ -34,29 +36,24 @@ def show(request: Request, result: Result) -> None:
 
 
 def _try(request: Request, result: Result, margins: Margins) -> None:
-    data, work = request.data, workspace()
+    work = workspace()
     settings = replace(request.settings, margins=margins)
     key = digest(request.key, margins)
-    job = work.job("what if", key) or work.start(
-        "what if", key, settings, lambda control: audit_release(with_margins(data.release, margins), settings, control)
-    )
+    other = replace(request.project, settings=settings)
+    job = work.job("what if", key) or work.start("what if", key, settings, other.audit)
     if not progress.finished(job, "what if"):
         return
     if job.outcome is None:
-        display.problem(str(job.error), "There is no result")
+        remedies.refusal(job.error or "", "what if", "There is no result")
         return
     announce(job.outcome, "If you published the tables that are ticked here.")
-    st.button("Use these tables", "adopt", on_click=adopt, args=(request, margins))
+    st.button("Use these tables", "adopt", on_click=release_step.choose, args=(margins,))
     _changes(result, job.outcome, key)
 
 
-def adopt(request: Request, margins: Margins) -> None:
-    """For a button's `on_click`: make these the margins of step 2, and audit them."""
-    margin_picker.tick(margins_scope(request.data), margins)
-    ask_for_audit()
-
-
 def _changes(before: Result, after: Result, key: str) -> None:
+    if before.variables != after.variables or not np.array_equal(_nodes(before), _nodes(after)):
+        return  # the audits of linked tables have rows only for what each works on
     moved = shift(before, after)
     groups = {"No longer a finding": moved.cleared, "New findings": moved.raised, "Undecided": moved.undecided}
     if len(before.small) != len(after.small):
@@ -67,6 +64,11 @@ def _changes(before: Result, after: Result, key: str) -> None:
         if len(rows):
             display.heading(f"{title}: {counted(len(rows), 'cell')}")
             findings.paged(rows, digest(key, title), lambda some: _frame(before, after, some))
+
+
+def _nodes(result: Result) -> Integers:
+    keys = result.rows.keys
+    return keys.nodes(np.arange(0 if keys.listed is not None else keys.cells, len(result.rows)))
 
 
 def _frame(before: Result, after: Result, rows: Integers) -> pd.DataFrame:

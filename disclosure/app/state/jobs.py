@@ -13,6 +13,8 @@ from disclosure.bounds.control import Stopped
 from disclosure.errors import CheckError, InputError
 
 T = TypeVar("T")
+# Most work is done by then, and needs no bar.
+_PATIENCE_SECONDS = 1.0
 
 
 class Job(Generic[T]):
@@ -31,6 +33,9 @@ class Job(Generic[T]):
     def wait(self, seconds: float = 0) -> bool:
         """Say whether the job is done, or is so within this time."""
         return self._finished.wait(seconds)
+
+    def wait_a_moment(self) -> bool:
+        return self.wait(max(0.0, self.started + _PATIENCE_SECONDS - time.monotonic()))
 
     def _report(self, stage: str, done: int, total: int) -> None:
         self.latest = stage, done, total

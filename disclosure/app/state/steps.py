@@ -5,8 +5,9 @@ from enum import StrEnum
 
 import streamlit as st
 
-from disclosure.app.state.workspace import File, digest
-from disclosure.auditing import Settings
+from disclosure.app.state.workspace import digest
+from disclosure.batch.projects import Project
+from disclosure.settings import Settings, Way
 from disclosure.tables.publication import Publication, Subject, release_of
 from disclosure.tables.release import Release
 from disclosure.tables.tiers import column_names
@@ -25,9 +26,9 @@ class Step(StrEnum):
 class Data:
     """Files that could be read. For a confidential table, `subject` releases its grand total alone."""
 
-    sources: tuple[File, ...]
-    settings: Settings
     subject: Subject
+    whole: bool  # it looks like a table that is meant to be published as it is
+    counted: tuple[str, ...] = ()  # the columns that hold the counts of a confidential table
 
     @property
     def published(self) -> bool:
@@ -44,22 +45,21 @@ class Data:
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """Everything that an audit depends on."""
+    """A project that is ready for work: that of a confidential table names its margins."""
 
     data: Data
-    settings: Settings
+    project: Project
+
+    @property
+    def settings(self) -> Settings:
+        return self.project.narrowed(None).settings
 
     @property
     def key(self) -> str:
-        return digest(self.data.sources, self.settings)
+        """Identifies all that the audit depends on."""
+        return digest(self.project.narrowed(Way.SUPPRESSION if self.project.has_pattern else None))
 
 
 def go_to(step: Step) -> None:
     """For a button's `on_click`."""
     st.session_state["step"] = step.value
-
-
-def ask_for_audit() -> None:
-    """For a button's `on_click`. The audit starts once the page has gathered the settings."""
-    st.session_state["audit wanted"] = True
-    go_to(Step.RESULT)

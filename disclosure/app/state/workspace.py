@@ -71,12 +71,9 @@ class Workspace:
         if (job := self._jobs.pop(slot, None)) is not None:
             job.control.cancel()
 
-    def drop_jobs(self) -> bool:
-        """Say whether there were any."""
-        slots = list(self._jobs)
-        for slot in slots:
+    def drop_jobs(self) -> None:
+        for slot in list(self._jobs):
             self.drop(slot)
-        return bool(slots)
 
     def cancel(self) -> None:
         """Stop all work. What each job knows is kept, in case the user comes back."""

@@ -2,47 +2,14 @@
 
 import html
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from enum import StrEnum
 
 import streamlit as st
 
-from disclosure.app.state.jobs import in_words
-from disclosure.app.widgets.names import CONTROLS
+from disclosure.app.widgets.components import asset
+from disclosure.app.widgets.wording import CONTROLS
 from disclosure.reports import printable
-
-_STYLE = """<style>
-[data-testid="stMainBlockContainer"] { padding: .3rem 3rem 4rem; max-width: 1480px; }
-/* The header lies over the steps, and must let clicks through. */
-[data-testid="stHeader"] { background: none; }
-[data-testid="stHeader"], [data-testid="stHeader"] * { pointer-events: none !important; }
-[data-testid="stHeader"] button { pointer-events: auto !important; }
-/* The grid's own search would see one page only. */
-[data-testid="stDataFrame"] [data-testid="stElementToolbar"] { display: none; }
-[role="tab"] p { font-size: 1.1rem; font-weight: 600; padding-right: .8rem; }
-[data-testid="stHtml"] { overflow-wrap: anywhere; }
-[data-testid="stHtml"] p, [data-testid="stHtml"] ul { margin: 0; }
-.brand { font-size: 1.5rem; font-weight: 700; }
-@media (min-width: 900px) {
-  .brand { position: absolute; top: 1rem; }
-  [role="tablist"] { margin-left: 10rem; }
-}
-.heading { font-size: 1.15rem; font-weight: 600; }
-.quiet { opacity: .75; font-size: .93rem; }
-.notice { border-left: 5px solid rgb(var(--tone)); background: rgba(var(--tone), .13); padding: .65rem 1rem;
-          border-radius: .4rem; }
-.notice b { display: block; }
-.notice.large b { font-size: 1.35rem; line-height: 1.3; }
-.notice.good { --tone: 0, 128, 200; } .notice.bad { --tone: 213, 84, 0; }
-.notice.unsure { --tone: 220, 165, 0; } .notice.plain { --tone: 128, 132, 140; }
-.gtitle .line:not(:first-child) tspan { font-weight: 400 !important; }
-table.figures { border-collapse: collapse; width: 100%; font-size: .93rem; }
-table.figures td, table.figures th { border-bottom: 1px solid rgba(128, 128, 128, .25); vertical-align: top;
-                                     padding: .2rem .7rem .2rem 0; text-align: left; }
-table.figures :not(.short) ~ .short { text-align: right; padding: .2rem 0 .2rem 1rem; }
-table.figures .short { white-space: nowrap; font-variant-numeric: tabular-nums; width: 1%; }
-</style>"""
 
 _WORD_JOINER = "\u2060"
 
@@ -55,7 +22,7 @@ class Tone(StrEnum):
 
 
 def style() -> None:
-    st.html(_STYLE)
+    st.html(f"<style>{asset('page.css')}</style>")
 
 
 def label(text: object) -> str:
@@ -91,10 +58,6 @@ def notice(tone: Tone, title: str, *lines: str, large: bool = False) -> None:
     st.html(f'<div class="{classes}" role="status"><b>{_safe(title)}</b>{body}</div>')
 
 
-def problem(message: str, title: str = "This cannot be used as it is") -> None:
-    notice(Tone.BAD, title, CONTROLS.say(message))
-
-
 def figures(rows: Iterable[Sequence[str]], head: Sequence[str] = (), wide: int = -1) -> None:
     """Show a few rows, of which only the column `wide` may wrap."""
 
@@ -104,15 +67,6 @@ def figures(rows: Iterable[Sequence[str]], head: Sequence[str] = (), wide: int =
 
     lines = [line("th", head), *(line("td", row) for row in rows)]
     st.html(f'<table class="figures">{"".join(f"<tr>{one}</tr>" for one in lines if one)}</table>')
-
-
-@contextmanager
-def plain_errors() -> Iterator[None]:
-    """Show any error as a message, before Streamlit can log it."""
-    try:
-        yield
-    except Exception as error:
-        problem(in_words(error))
 
 
 def _safe(text: str) -> str:

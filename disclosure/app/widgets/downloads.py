@@ -1,9 +1,7 @@
 """Every report, made in memory when its button is pressed."""
 
-import io
 import secrets
-import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
@@ -14,7 +12,7 @@ import streamlit as st
 from disclosure.app.state.jobs import in_words
 from disclosure.app.state.steps import Request
 from disclosure.app.state.workspace import digest, workspace
-from disclosure.app.widgets import display, progress
+from disclosure.app.widgets import display, progress, remedies
 from disclosure.auditing import Result, Settings
 from disclosure.batch import plan_text
 from disclosure.reports import FORMATS, as_bytes, shareable_summary
@@ -28,8 +26,8 @@ _REPORTS = {
     ".json": ("JSON", "The whole result, for programs and archives."),
     ".jj": ("JJ file", "The release as equations, for tau-Argus and sdcTable."),
 }
-_PLAN = "The settings of this audit. Put it beside your files, and disclosure batch plan.toml repeats the audit."
-_EVIDENCE = "Proof of the verdicts, which disclosure verify checks without any solver."
+_PLAN = "The settings of this audit. With your files, it repeats the audit here or in a batch."
+_EVIDENCE = "Proof of the verdicts, which another person can check without any solver."
 _SUMMARY = "The decision and the number of findings. It names no cell and gives no value."
 
 
@@ -41,26 +39,19 @@ def show(request: Request, result: Result) -> None:
 def _reports(request: Request, result: Result) -> None:
     display.heading("As confidential as your table")
     key = digest(request.key, result.record.cross_checked)
-    stem = PurePath(request.data.sources[0].name.removesuffix(".gz")).stem
+    stem = PurePath(request.project.files[0].name.removesuffix(".gz")).stem
     for extension in (*(one for one in _REPORTS if one in FORMATS), *(one for one in FORMATS if one not in _REPORTS)):
         title, about = _REPORTS.get(extension, (extension, ""))
         # Not every release can be written as JJ, and only a prepared file can say why.
         quick = len(result.rows) <= _QUICK_ROWS and extension != ".jj"
         _offer(key, title, about, f"{stem}-audit{extension}", partial(as_bytes, result, extension), quick=quick)
     settings = replace(request.settings, cross_check=result.record.settings.get("cross_check"))
-    plan = plan_text(request.data.sources, settings).encode()
-    _offer(key, "Plan", _PLAN, "plan.toml", lambda: plan, quick=True)
+    plan = plan_text(request.project.files, settings).encode()
+    if not request.project.has_pattern:  # only a project holds one
+        _offer(key, "Plan", _PLAN, "plan.toml", lambda: plan, quick=True)
     _offer(key, "Evidence", _EVIDENCE, f"{stem}-evidence.json", result.evidence_bytes, quick=False)
     display.heading("For people who may not see the table")
     _offer(key, "Summary", _SUMMARY, "summary.html", partial(shareable_summary, result), quick=True)
-
-
-def zipped(files: Mapping[str, bytes]) -> bytes:
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in files.items():
-            archive.writestr(name, data)
-    return stream.getvalue()
 
 
 def _offer(key: str, title: str, about: str, name: str, make: Callable[[], bytes], *, quick: bool) -> None:
@@ -81,10 +72,20 @@ def _offer(key: str, title: str, about: str, name: str, make: Callable[[], bytes
             if (made := job.outcome) is not None:
                 return button(title, name, lambda: bytes(made), width="stretch")
             with right:
-                display.problem(str(job.error), f"{title} cannot be made")
+                remedies.refusal(job.error or "", slot, f"{title} cannot be made")
 
 
-def button(title: str, name: str, make: Callable[[], bytes], *, primary: bool = False, width: Any = "content") -> None:
+def button(
+    title: str,
+    name: str,
+    make: Callable[[], bytes],
+    *,
+    primary: bool = False,
+    width: Any = "content",
+    scope: str = "",
+    about: str | None = None,
+    then: Callable[[], None] | None = None,
+) -> None:
     def made() -> bytes:
         try:
             return make()
@@ -100,8 +101,9 @@ def button(title: str, name: str, make: Callable[[], bytes], *, primary: bool = 
         made,
         name,
         mime,
-        key=f"download {name}",
-        on_click="ignore",
+        key=f"download {scope} {name}",
+        help=about,
+        on_click=then or "ignore",
         type="primary" if primary else "secondary",
         icon=":material/download:",
         width=width,

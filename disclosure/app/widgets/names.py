@@ -1,29 +1,28 @@
-"""What the app calls settings and margins."""
+"""What the app calls settings, ways and margins."""
 
 from collections.abc import Sequence
-from typing import Any
 
-from disclosure.errors import Face
 from disclosure.settings import Way
-from disclosure.settings.values import several
 from disclosure.tables.table import Variable
-
-PUBLISHED = "Tables as they are published"
-CONFIDENTIAL = "A confidential table"
-RECORDS = "None: each row is one person"
 
 SETTINGS = {
     "margins": "Tables to publish",
-    "order": "Tables to publish",
-    "records": RECORDS,
-    "published": PUBLISHED,
-    "count": "Column of counts",
+    "order": "Variables in each table",
+    "records": "Each row is one person",
+    "names": "Names of the variables",
+    "published": "Read it as a table to publish",
+    "count": "Column of figures",
     "variables": "Variables",
-    "where": "Keep only these rows",
+    "where": "Keep only some rows",
     "wide": "Columns that are categories",
     "totals": "Labels that are totals",
     "not_totals": "Labels that are not totals",
-    "sheet": "Sheet",
+    "nested": "Columns that lie within others",
+    "not_nested": "Columns that lie within no other",
+    "overlap": "Two maps of one territory",
+    "groupings": "Bands of categories",
+    "sheet": "Sheets to read",
+    "metadata": "Description of a tau-Argus table",
     "header": "Row with the column names",
     "encoding": "Text encoding",
     "separator": "Sign between columns",
@@ -31,25 +30,29 @@ SETTINGS = {
     "marks": "Meanings of marks",
     "rounding": "Rounding",
     "preset": "Agency's rules",
-    "hierarchies": "Hierarchies",
+    "hierarchies": "Subtotals from a hierarchy",
     "status": "Column of statuses",
     "hidden": "Statuses that are hidden",
+    "protection_columns": "Columns of protection levels",
     "magnitude": "The figures are amounts, not counts",
     "tolerance": "Tolerance of amounts",
     "absent": "A missing row is",
+    "ignore": "Columns and rows to ignore",
+    "ratios": "Percentages and rates",
+    "parts": "Sums of other rows or columns",
+    "flat": "Variables without subtotals",
+    "flags": "Columns of flags",
+    "link": "Tables that count the same people",
     "known": "What an outsider already knows",
     "threshold": "A count is small below",
     "only_small": "Only small counts matter",
     "small_sums": "Small sums are findings",
     "sensitive": "Sensitive variables",
-    "lower_protection": "Lower protection",
-    "upper_protection": "Upper protection",
-    "sliding_protection": "Sliding protection",
-    "engine": "Engine",
-    "layer": "Long variable",
     "verdicts_only": "Stop at the verdicts",
+    "layer": "Long variable",
     "time_limit": "Time limit in seconds",
     "jobs": "Cores",
+    "by": "Way to protect",
     "must_publish": "Tables that must stay exact",
     "merge": "Merge categories of",
     "keep": "Figures that must stay",
@@ -57,30 +60,37 @@ SETTINGS = {
     "zeros": "Hide zeros too",
     "ignore_singletons": "Ignore lone contributors",
     "cost": "Hide the least",
+    "amount": "Columns of amounts",
+    "contributor": "Column that names the contributor",
+    "weight": "Column of weights",
+    "waiver": "Column of waivers",
+    "respondents": "Column with the number of contributors",
+    "largest": "Columns with the largest contributions",
+    "dominance": "Dominance rule",
+    "p_percent": "The p% rule",
+    "previous": "Earlier release",
+    "previous_is": "The earlier release is",
+    "percent_of": "Add percentages over",
+    "symbol": "Mark for a hidden figure",
+    "no_totals": "Leave the totals out",
+    "vouch": "Cells that you have checked",
     "base": "Round to multiples of",
     "record_key": "Column of record keys",
     "ptable": "P-table",
-    "noise": "Or make a p-table",
+    "noise": "Size of the noise",
+    "exact_bounds": "Find exact bounds in the final audit",
 }
 
 WAYS = {
-    Way.MARGINS: ("Publish fewer tables", "Every figure is true, but there is less detail."),
-    Way.SUPPRESSION: ("Hide some figures", "Small counts are hidden, and enough others to cover them."),
-    Way.ROUNDING: ("Round every figure", "Nothing is left out, but no figure is exact."),
-    Way.NOISE: ("Add noise", "Each figure moves a little, alike in every table. Totals no longer add up."),
+    Way.SUPPRESSION: "Hide some figures",
+    Way.ROUNDING: "Round every figure",
+    Way.MARGINS: "Publish fewer tables",
+    Way.NOISE: "Add noise",
 }
 
 
 def setting(name: str) -> str:
     return SETTINGS.get(name, name.replace("_", " ").capitalize())
-
-
-def _control(name: str, value: Any) -> str:
-    values = [] if value is None or value is True else several(value)
-    return " ".join([f"\u201c{setting(name)}\u201d", *map(str, values)])
-
-
-CONTROLS = Face(_control, " and ", {"Add": "Use", "add": "use", "Give": "Use", "give": "use"})
 
 
 def margin(variables: Sequence[str]) -> str:

@@ -1,6 +1,7 @@
 """A running job on the page, with its Cancel button."""
 
 import time
+from collections.abc import Sequence
 from typing import Any
 
 import streamlit as st
@@ -8,19 +9,28 @@ import streamlit as st
 from disclosure.app.state.jobs import Job
 from disclosure.app.widgets import display
 
-# Most work is done by then, and needs no bar.
-_PATIENCE_SECONDS = 0.7
-
 
 def finished(job: Job[Any], slot: str | None) -> bool:
     """Say whether the job is done. Until then show its progress, and redraw the page when it ends.
 
     Without a `slot`, the work is of a kind that cannot be stopped, and gets no button.
     """
-    if job.wait(max(0.0, job.started + _PATIENCE_SECONDS - time.monotonic())):
+    if job.wait_a_moment():
         return True
     _watch(job, slot)
     return False
+
+
+def redraw_after(jobs: Sequence[Job[Any]]) -> None:
+    """Redraw the page when the last of some jobs that it does not wait for has ended."""
+    if jobs:
+        _watch_quietly(jobs)
+
+
+@st.fragment(run_every=0.5)
+def _watch_quietly(jobs: Sequence[Job[Any]]) -> None:
+    if all(job.wait() for job in jobs):
+        st.rerun()
 
 
 @st.fragment(run_every=0.5)

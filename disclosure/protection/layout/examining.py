@@ -27,8 +27,9 @@ _NUMBERS = re.compile(
     r"\S+[@/]\S*[a-z]\S*|(?:\+\d|\b0\d)[\d ()-]{7,}|\b\d{1,4}[-/.]\d\d?[-/.]\d{2,4}\b|\b\d\d?:\d\d\b"
     rf"|\b(?:19|20)\d\d(?:[-/\u2013]\d\d(?:\d\d)?)?\b|\b\d\d? {_MONTH}|\b{_MONTH} \d\d?\b"
     r"|\b(?:notes?|tables?|page|section|version|annex|row|column|quarter|week|year|aged?|ages|nearest|base|per|level"
-    r"|stage|part|rev|multiples? of|within)\.? ?\d[\d.,]*|(?:\b(?:below|under|over|than|from)|[<>≤≥]=?) ?\d[\d.,]*"
-    r"|\b\d+ ?(?:to|-|\u2013) ?\d+|\bbetween \d+ and \d+|\b\d+(?:\+| (?:or|and) (?:fewer|less|more|over|under)\b)"
+    r"|stage|part|rev|multiples? of|within)\.? ?\d[\d.,]*|\b(?:from )?\d+ ?(?:to|-|\u2013) ?\d+"
+    r"|(?:\b(?:below|under|over|than|from)|[<>≤≥]=?) ?\d[\d.,]*"
+    r"|\bbetween \d+ and \d+|\b\d+(?:\+| (?:or|and) (?:fewer|less|more|over|under)\b)"
     r"|\b\d+[ -](?:year|month|week|day|hour|digit|decimal)|^\W?\d\d?[.):\]]\s|\[\d\d?\]|\(0{3}s?\)|[a-z]-?\d+|\d+[a-z]"
     r"|(?<=[\w)])\(\d\d?\)|(?P<figure>\d+(?:[.,]\d+)*)",
     re.IGNORECASE,

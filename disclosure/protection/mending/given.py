@@ -31,7 +31,7 @@ from disclosure.tables.release import INFINITY, Figures, Ratios
 from disclosure.tables.table import Mask, describe
 
 # The choices that mean something for a draft.
-_CHOICES = ("keep", "hide", "outsider", "cost", "exact_bounds", "symbol", "vouch")
+FOR_DRAFTS = ("keep", "hide", "outsider", "cost", "exact_bounds", "symbol", "vouch")
 _NOT_CONFIDENTIAL = re.compile(r"|not a.*|n[./]?a\.?|\[[xz]\]|missing|unreliable", re.IGNORECASE)
 _SPARE_MARKS = ("x", "[c]", "[hidden]")
 
@@ -185,7 +185,7 @@ def read_draft(sources: Sequence[Source], settings: Settings, choices: Choices |
     choices, settings = choices or Choices(), replace(settings, published=True)
     for field in fields(choices):
         value = getattr(choices, field.name)
-        if field.name not in _CHOICES and (value is not None if field.default is None else value != field.default):
+        if field.name not in FOR_DRAFTS and (value is not None if field.default is None else value != field.default):
             cause = mention(field.name) + " is for a confidential table, and not for a draft."
             raise InputError(cause, Remedy("Leave out", **{field.name: None}))
     if settings.ptable is not None:

@@ -18,7 +18,7 @@ from disclosure.readers.grids.delimited import read_delimited
 from disclosure.readers.grids.grid import Grid
 from disclosure.readers.grids.options import Options, position
 from disclosure.readers.grids.signatures import is_eurostat, is_jj, is_jsonstat, is_px, is_sdmx, is_tab
-from disclosure.readers.grids.sources import File, Upload, load, suffix
+from disclosure.readers.grids.sources import File, Upload, declared_encoding, load, suffix
 from disclosure.readers.grids.workbooks import is_workbook, read_workbook
 from disclosure.readers.layouts.extent import find_table
 from disclosure.readers.layouts.frames import read_array, read_frame, read_parquet, read_series
@@ -103,7 +103,7 @@ def read_sheets(source: Source, options: Options, name: str | None = None) -> li
     if not options.published or not isinstance(source, str | os.PathLike | Upload):
         return [read_sheet(source, options, name)]
     file = load(source)
-    if _is_parquet(file):
+    if is_parquet(file):
         return [read_parquet(file, options)]
     if is_workbook(file):
         return read_book(file, options)
@@ -123,12 +123,12 @@ def read_sheet(source: Source, options: Options, name: str | None = None) -> She
     if not isinstance(source, str | os.PathLike | Upload):
         raise InputError(f"A {type(source).__name__} is no table. Pass a path, a DataFrame, a Series or a numpy array.")
     file = load(source)
-    if _is_parquet(file):
+    if is_parquet(file):
         return read_parquet(file, options)
     return find_table(read_grid(file, options), options)
 
 
-def _is_parquet(file: Upload) -> bool:
+def is_parquet(file: Upload) -> bool:
     return file.data.startswith(b"PAR1") and (file.data.endswith(b"PAR1") or suffix(file) == ".parquet")
 
 
@@ -140,4 +140,6 @@ def read_grid(file: Upload, options: Options) -> Grid:
             raise InputError(f"{file.name} is {kind}. Save the table as CSV, XLSX, ODS or Parquet.")
     if file.data[:200].lstrip().lower().startswith((b"<!doctype", b"<html", b"<?xml", b"<table")):
         raise InputError(f"{file.name} is a web page or XML. Open it in a spreadsheet and save it as CSV or XLSX.")
+    if suffix(file) in (".xlsx", ".xlsm", ".xls", ".ods") and b"\0" in file.data and not declared_encoding(file.data):
+        raise InputError(f"{file.name} is a damaged workbook, and cannot be opened. Copy or save it again.")
     return read_delimited(file, options)

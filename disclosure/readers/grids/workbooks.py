@@ -104,7 +104,7 @@ def _opened(file: Upload) -> Iterator[tuple[Any, bool]]:
         raise
     except BaseException as error:  # a panic in calamine is no Exception
         raise InputError(
-            f"{file.name} cannot be opened as a workbook: {quoted(error)}. "
+            f"{file.name} is a damaged workbook, and cannot be opened: {quoted(error)}. Copy or save it again. "
             "If it is a zip archive, unpack it; if it has a password, save a copy without one."
         ) from None
 
