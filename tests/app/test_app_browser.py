@@ -196,7 +196,7 @@ def test_labels_that_look_like_markup_stay_text_in_every_step(visit, server):
     check("Verdicts by", *labels)
     assert page.locator("[data-title*='Cloud' i], [data-title*='Share' i]").count() == 0
     press(page, "Make it safe")
-    check("What was done", labels[0])
+    check("Hide some figures")
 
 
 @pytest.mark.skipif(not os.path.isdir("/proc"), reason="reads the server's threads from /proc")

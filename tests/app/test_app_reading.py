@@ -41,6 +41,11 @@ def test_a_two_way_table_is_checked_whole_and_not_by_its_totals(table):
     assert User({"t.csv": table}).audit().decision is Decision.UNSAFE
 
 
+def test_flags_beside_blank_figures_make_a_draft():
+    user = User({"t.csv": "Month,Group,Admitted,AdmittedQF\n202003,a,,c\n202003,b,13,\n202004,a,6,\n202004,b,9,\n"})
+    assert user.project.settings.published
+
+
 def test_each_unknown_mark_is_a_question_at_its_cell_and_nothing_is_audited_before_its_answer(by_command):
     user = User(files := {"wards.csv": PUBLISHED})
     assert 'What does "*" mean?' in user.text

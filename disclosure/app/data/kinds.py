@@ -1,5 +1,6 @@
 """What kind of file it is: a first guess, and the change from one kind to another."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -16,7 +17,7 @@ from disclosure.readers.grids.options import Options
 from disclosure.readers.layouts.sheet import Sheet
 from disclosure.readers.layouts.tidy import count_columns
 from disclosure.readers.layouts.two_way import holds_figures
-from disclosure.readers.pages.page import MARK, NUMBER, SHORT, YEAR, kind_of
+from disclosure.readers.pages.page import EMPTY, MARK, NUMBER, SHORT, YEAR, kind_of
 from disclosure.readers.text.columns import Column, as_text, row_keys
 from disclosure.settings import Settings, Topic
 
@@ -110,9 +111,12 @@ def _kinds(column: Column) -> set[int]:
 
 
 def _has_marks(table: Sheet) -> bool:
-    """Among records, NA stands for a missing answer and hides nothing."""
+    """Marks stand among numbers, or as flags beside blanks. Among records, NA stands for a missing answer and hides nothing."""
     words = SHORT if count_columns(table.names, Options()) or _rows_differ(table) else MARK
-    return any(_kinds(column) & {MARK, words} for column in numeric(table) if column is not table.columns[0])
+    numbers = [column for column in numeric(table) if column is not table.columns[0]]
+    pairs = itertools.pairwise(table.columns)
+    flagged = any(one in numbers and EMPTY in _kinds(one) and _kinds(after) == {EMPTY, MARK} for one, after in pairs)
+    return flagged or any(_kinds(column) & {MARK, words} for column in numbers)
 
 
 def _rows_differ(table: Sheet) -> bool:

@@ -1,5 +1,6 @@
 """Why the files cannot be read yet: a question with its answers as buttons, or a refusal with its remedies."""
 
+import re
 from functools import partial
 from pathlib import PurePath
 
@@ -20,7 +21,8 @@ from disclosure.readers.layouts.sheet import Sheet
 from disclosure.readers.text.columns import BLANK
 
 _MOST_ANSWERS = 12
-_MOST_NOTES = 8
+_MOST_NOTES = 4
+_ON_HIDING = re.compile("suppress|confidential|disclos|withh|rounded", re.IGNORECASE)
 
 
 def show(project: Project, pages: list[Page], refusal: InputError) -> None:
@@ -45,10 +47,11 @@ def _mark(refusal: UnknownMarkError, pages: list[Page]) -> None:
     ways = [Remedy("Add", **way.changes) if way.after.startswith("for") else way for way in refusal.remedies]
     remedies.refusal(Note(_capital(refusal.cause), advice, *ways, other), "mark", title, Tone.UNSURE)
     texts = dict.fromkeys(text.text for page in pages for table in page.tables for text in table.texts)
-    about = sorted(texts, key=lambda text: mark in text.split())[-_MOST_NOTES:]
+    named = [text for text in texts if mark and mark in re.split(r"[\s,;=\"']+", text)]
+    about = list(dict.fromkeys([*named, *filter(_ON_HIDING.search, texts)]))
     if about:
         display.aside("The file's own notes:")
-        display.bullets(text[:300] for text in texts if text in about)
+        display.bullets(text[:400] for text in about[:_MOST_NOTES])
 
 
 def _capital(cause: Note) -> Note:
@@ -63,7 +66,7 @@ def _which_counts(table: Sheet, pages: list[Page]) -> None:
         for number, column in enumerate(kinds.numeric(table)[:_MOST_ANSWERS]):
             make = partial(kinds.with_count, table=table, count=column.name)
             st.button(display.label(quoted(column.name)), f"count is {number}", on_click=session.edit, args=(make,))
-        for title, kind in (("None: each row is one person", kinds.Kind.RECORDS), ("Several", kinds.Kind.PUBLISHED)):
+        for title, kind in (("None: each row is one person", kinds.Kind.RECORDS), ("Several: it is a table to publish", kinds.Kind.PUBLISHED)):
             st.button(title, on_click=session.edit, args=(partial(kinds.as_kind, kind=kind, sheet=sheet),))
     display.aside("For amounts, such as turnover, choose None here, and then click their column.")
 
