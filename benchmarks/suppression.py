@@ -23,7 +23,7 @@ from benchmarks.trees import counties, states
 from disclosure.protection import Protected
 
 # The peers' rules: counts of 1 to 4 are primary, and a hidden figure may be any value.
-PEERS = {"outsider": "basic", "ignore_singletons": True}
+PEERS: dict[str, Any] = {"outsider": "basic", "ignore_singletons": True}
 FOUR = "education*sex*income,occupation*race,native_country*income,occupation*sex"
 SEVEN = (
     "age*sex,education*sex*income,occupation*race,native_country*income,marital_status*relationship,"
@@ -31,11 +31,18 @@ SEVEN = (
 )
 EIGHT = "workclass,education,marital_status,occupation,relationship,race,sex,income"
 THREE_WAY = "occupation*education*race"
-TURNOVER = {"records": True, "amount": "turnover", "contributor": "h_id", "p_percent": 10, "threshold": 3}
+TURNOVER: dict[str, Any] = {
+    "records": True,
+    "amount": "turnover",
+    "contributor": "h_id",
+    "p_percent": 10,
+    "threshold": 3,
+}
 
 _MODULAR = """
-import json, os, time, pandas, pytauargus
-records = pandas.read_csv("records.csv", dtype=str).assign(one=1)
+import csv, json, os, time, pytauargus
+records = {name: list(codes) for name, *codes in zip(*csv.reader(open("records.csv")))}
+records["one"] = [1] * len(next(iter(records.values())))
 trees = {"area": os.path.abspath("area.hrc")} if os.path.exists("area.hrc") else None
 started = time.process_time()
 result = pytauargus.protect(
@@ -56,13 +63,14 @@ def linked_suppression(setting: Setting) -> Iterator[Row]:
     adult = _adult(setting.data)
     _suppress(adult, THREE_WAY, records=True)  # compiles
     for name, margins, most in (("four", FOUR, 57), ("seven", SEVEN, 270)):
-        run = partial(_suppress, adult, records=True, **PEERS)
+        run: Callable[[str], tuple[Protected, Timing]] = partial(_suppress, adult, records=True, **PEERS)
         protected, together = run(margins)
         yield Row.within(f"Suppress {name} Adult tables", together, "each alone", _alone(run, margins), 3)
         yield _secondary("The same", protected, "GaussSuppression", most)
     protected, timing = _suppress(adult, order=2, variables=EIGHT, records=True)
     yield Row("Suppress 28 two-way Adult tables", f"{timing}, {protected.cost.secondary} secondary", met=True)
     run, margins = partial(_suppress, _enterprises(setting.data), **TURNOVER), "act*product,act*region"
+    run(margins)  # compiles
     yield Row.within("Suppress two tables of turnover", run(margins)[1], "each alone", _alone(run, margins), 5)
 
 
@@ -105,6 +113,7 @@ def informed_outsider(setting: Setting) -> Iterator[Row]:
         "Four states": partial(_areas, four_states(setting.data)),
     }
     for name, run in runs.items():
+        run()  # compiles
         (basic, its_time), (informed, timing) = run(outsider="basic"), run()
         work = f"{name}, informed outsider: {informed.cost.secondary:,} secondary"
         yield Row.within(work, timing, f"basic, {basic.cost.secondary:,}", its_time, 3)
@@ -152,7 +161,7 @@ def optimal(python: Path, text: str, patience: float = 120) -> float | None:
     with tempfile.TemporaryDirectory() as scratch:
         Path(scratch, "problem.jj").write_text(text)
         try:
-            command = [python.absolute(), "-c", _OPTIMAL]
+            command = [str(python.absolute()), "-c", _OPTIMAL]
             subprocess.run(command, cwd=scratch, check=True, capture_output=True, timeout=patience)
         except subprocess.SubprocessError:
             return None
@@ -160,7 +169,7 @@ def optimal(python: Path, text: str, patience: float = 120) -> float | None:
             fields = lines[2 + cell].split()
             lines[2 + cell] = " ".join([*fields[:3], "u" if fields[3] == "u" else "m", *fields[4:]])
         Path(scratch, "solved.jj").write_text("\n".join(lines) + "\n")
-        audit = disclosure.audit_published(Path(scratch, "solved.jj"), verdicts_only=True)
+        audit = disclosure.audit_published(Path(scratch, "solved.jj"), threshold=1, verdicts_only=True)
     return _cost("\n".join(lines)) if audit.decision == "safe" else None
 
 
@@ -173,6 +182,7 @@ def _cost(text: str) -> float:
 def _suppress(table: Any, margins: str | None = None, **options: Any) -> tuple[Protected, Timing]:
     started = time.process_time()
     protected = disclosure.protect(table, margins, by="suppression", jobs=1, **options)
+    assert isinstance(protected, Protected)
     return protected, Timing(time.process_time() - started)
 
 

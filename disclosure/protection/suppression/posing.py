@@ -116,8 +116,8 @@ def _cells_for(draft: Draft, demands: Demands, earlier: Cells | None) -> tuple[C
     cliques, table, nodes, needs = draft.cliques, draft.request.table, demands.nodes, demands.needs
     if not cliques.joined:
         family = tuple(axes_of(draft.variables, margin) for margin in draft.sheets)
-        kept = earlier.cells if isinstance(earlier, SwapCells) else nodes[:0]
-        return SwapCells.around(table, family, demands.homes(), kept), demands, np.ones(len(nodes), dtype=bool)
+        before = earlier.cells if isinstance(earlier, SwapCells) else nodes[:0]
+        return SwapCells.around(table, family, demands.homes(), before), demands, np.ones(len(nodes), dtype=bool)
     held = cliques.homes(nodes) >= 0
     if held.all():
         return CliqueCells(cliques, nodes[:0]), demands, held

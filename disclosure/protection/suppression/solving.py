@@ -26,7 +26,7 @@ from disclosure.tables.table import Integers
 FIRST, BETTER = "Choosing figures to hide", "Looking for fewer figures to hide"
 
 # A unit of work is a number touched, which takes about a nanosecond.
-_LEAST_WORK = 700_000_000  # for improving, shared among the parts
+_LEAST_WORK = 400_000_000  # for improving, shared among the parts
 _WORK_A_NEED = 50_000  # and so much more for each need
 _MOST_WORK = 5_000_000_000
 _WORTH_IMPROVING = 10_000  # for each need; less would only load its moves again
@@ -55,7 +55,9 @@ def find_pattern(problem: Problem, control: Control, earlier: sparse.csr_array |
 
     Raises `Unmet` if there is none, and `Stopped` if the control stops the work before there is one.
     """
-    return _found(problem, control, _LEAST_WORK) if earlier is None else _extended(problem, control, earlier)
+    if earlier is not None:
+        return _extended(problem, control, earlier)
+    return _found(problem, control, _LEAST_WORK * _effort(problem))
 
 
 def _found(problem: Problem, control: Control, work: int) -> Pattern:
@@ -112,7 +114,8 @@ def _first_pattern(problem: Problem, control: Control) -> tuple[list[Window], li
         parts = (problem.cutter or neighbourhoods)(problem, waiting, attempt)
         if not parts:
             raise Unmet(int(waiting[0]), insiders.get(int(waiting[0]), NOBODY))
-        fresh, failed = [Window.of(problem, part) for part in parts], []
+        fresh = [Window.of(problem, part) for part in parts]
+        failed: list[tuple[int, int]] = []
         for batch in _batches(problem, len(parts)):
             tasks = [_Task(_given(fresh[place], uses[fresh[place].items])) for place in batch]
             report = _reporter(control, FIRST, fresh, batch)
@@ -132,7 +135,7 @@ def _improve(problem: Problem, windows: list[Window], outcomes: list[_Outcome], 
     uses = np.zeros(len(problem.values), dtype=np.int64)
     for window, outcome in zip(windows, outcomes, strict=True):
         uses[window.items] += _used(outcome)
-    patience = max(2, _PATIENCE // len(windows))
+    patience = max(2, _PATIENCE * _effort(problem) ** 2 // len(windows))
     work_a_need = min(_WORK_A_NEED + work // len(problem.needs), _MOST_WORK // len(problem.needs))
     if work_a_need < _WORTH_IMPROVING:
         return
@@ -206,6 +209,11 @@ def _reporter(control: Control, stage: str, windows: list[Window], batch: range)
             control.progress(stage, before + int(share * own), sum(sizes))
 
     return report
+
+
+def _effort(problem: Problem) -> int:
+    """A problem without labels brings its own costs, and is judged by them. A small one is left to `cheapest`."""
+    return 4 if problem.cutter is None and len(problem.values) > cheapest.MOST_ITEMS else 1
 
 
 def _batches(problem: Problem, count: int) -> list[range]:

@@ -89,7 +89,8 @@ class Search:
         self.window, self.control = window, control
         self.report: Callable[[float], None] | None = None  # is told what share of a task is done
         size, needs, (rows, cells) = len(window.items), window.needs, window.sums.shape
-        reals = np.zeros((6, rows + cells))
+        lower, upper, rising, falling, values, prices = np.zeros((6, rows + cells))
+        reals = lower, upper, rising, falling, values, prices
         basis = np.zeros(rows * cells), _zeros(rows), _zeros(cells)
         self.tableau = Tableau(*basis, *reals, np.zeros(rows), _zeros(cells), _zeros(2), size)
         self._refreshed = 0
