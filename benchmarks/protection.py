@@ -27,9 +27,10 @@ from disclosure.protection.suppression import NOBODY, suppress
 from disclosure.readers import read_publication
 from disclosure.readers.text.amounts import Scale
 from disclosure.rules import Verdict
+from disclosure.tables.arrays import Integers
 from disclosure.tables.nodes import locate
 from disclosure.tables.release import sum_matrix
-from disclosure.tables.table import Integers, Table
+from disclosure.tables.table import Table
 
 LAYERS = (1_000, 10_000)
 INSEE = {"act_size": "SIZE", "act_cj": "CJ"}

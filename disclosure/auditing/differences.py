@@ -17,9 +17,10 @@ from disclosure.bounds.network.cycles import Cycles
 from disclosure.encoding import Encoding
 from disclosure.errors import InputError, Remedy, mention
 from disclosure.rules import Policy, SmallSums
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.nodes import distinct_rows, kept_axes
 from disclosure.tables.release import INFINITY, Figures, Release, sum_matrix
-from disclosure.tables.table import Integers, Mask, Variable
+from disclosure.tables.variables import Variable
 
 
 def with_differences(sums: SmallSums, encoding: Encoding, ledger: Ledger, policy: Policy) -> SmallSums:

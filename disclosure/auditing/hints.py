@@ -9,9 +9,11 @@ from scipy import sparse
 
 from disclosure.bounds.hinted import Hinted
 from disclosure.encoding import Encoding
+from disclosure.tables.arrays import Integers, cell_numbers
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.margins import Family
-from disclosure.tables.table import Integers, Table, Variable, cell_numbers
+from disclosure.tables.table import Table
+from disclosure.tables.variables import Variable
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,8 +15,8 @@ from disclosure.phrases import quoted
 from disclosure.readers.conventions.marks import Range, as_setting, in_words, parse_marks
 from disclosure.readers.conventions.presets import find_preset
 from disclosure.settings import Settings
+from disclosure.tables.arrays import Mask
 from disclosure.tables.publication import Kind, Publication, Subject
-from disclosure.tables.table import Mask
 
 
 def with_likely_marks(subject: Subject, settings: Settings, control: Control) -> Subject:

@@ -12,8 +12,9 @@ from disclosure.encoding import Encoding
 from disclosure.errors import CheckError
 from disclosure.rules import Verdict
 from disclosure.rules.verdicts import Verdicts
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.publication import Kind, Publication
-from disclosure.tables.table import Integers, Mask, describe
+from disclosure.tables.variables import describe
 
 # The order in which CP-SAT takes the verdicts, most consequential first.
 _RANKS = np.argsort(

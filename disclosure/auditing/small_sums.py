@@ -14,10 +14,10 @@ from disclosure.encoding.ratios import terms_of
 from disclosure.rules import Policy, SmallSums
 from disclosure.rules.quantities import Quantities
 from disclosure.rules.remainders import find_remainders, interval, remainders
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.nodes import distinct_rows, plainest
 from disclosure.tables.publication import Kind, Publication
 from disclosure.tables.release import INFINITY, Figures
-from disclosure.tables.table import Integers, Mask
 
 # Unless the decision rests on them, so many sums get a program of their own, with so many variables between them.
 _MOST_PROGRAMS = 20

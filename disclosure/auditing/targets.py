@@ -12,12 +12,12 @@ from disclosure.findings.keys import Keys
 from disclosure.rules import Demands, Policy, Verdict, judge
 from disclosure.rules.rounded import telling_widths
 from disclosure.rules.verdicts import may_be_empty
+from disclosure.tables.arrays import Integers, Mask, cell_numbers
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.limits import past_limit
 from disclosure.tables.nodes import distinct_rows, locate, plainest
 from disclosure.tables.publication import UNKNOWN, Kind, Origins, Publication, Subject, release_of
 from disclosure.tables.release import INFINITY, Release, scaled_ends
-from disclosure.tables.table import Integers, Mask, cell_numbers
 
 # In place of a row's variable: a hidden sum that another figure prints exactly, and a cell of the cube in no clique.
 CONSTANT, BEHIND = -1, -2

@@ -10,7 +10,7 @@ from disclosure.auditing.targets import find_targets
 from disclosure.bounds import Control
 from disclosure.errors import InputError
 from disclosure.rules import Verdict
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 
 @dataclass(frozen=True, eq=False)

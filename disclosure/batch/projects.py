@@ -23,7 +23,7 @@ from disclosure.settings.protection import WAYS
 from disclosure.settings.values import several
 from disclosure.tables.account import Caution
 from disclosure.tables.publication import Kind, Publication, Subject
-from disclosure.tables.table import Variable, describe
+from disclosure.tables.variables import Variable, describe
 
 # With any of these, a figure is judged by what lies within it or is said of it, which an audit of counts cannot do.
 OF_CONTRIBUTIONS = ("amount", "contributor", "weight", "waiver", "respondents", "largest", *FOR_CELLS)

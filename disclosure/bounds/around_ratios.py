@@ -18,8 +18,8 @@ from disclosure.bounds.general.first_table import STAGE as FIRST_STAGE
 from disclosure.bounds.general.first_table import any_solution
 from disclosure.bounds.ledger import LOWER, UPPER, Change, Infeasible, Ledger, Method
 from disclosure.encoding import Program
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Mask
 
 STAGE = "Bounding the counts behind percentages"
 _WORTH_IT = 1_000  # variables that can move

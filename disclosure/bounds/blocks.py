@@ -8,8 +8,8 @@ from scipy import sparse
 
 from disclosure.bounds.ledger import Change, Ledger
 from disclosure.encoding import Program
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Mask
 
 # Splitting fewer variables than this saves less than importing the graph routines costs.
 _WORTH_SPLITTING = 300

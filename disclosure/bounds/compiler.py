@@ -15,7 +15,7 @@ import numpy as np
 
 from disclosure.bounds.control import POLL_SECONDS, Control
 from disclosure.bounds.machine_code import MachineCode
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 # A numpy array when compiled, and a memoryview of one when interpreted, which is three times as fast there.
 Array = Any

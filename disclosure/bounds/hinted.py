@@ -8,7 +8,7 @@ from scipy import sparse
 
 from disclosure.bounds.ledger import DIRECTION, LOWER, UPPER, Change, Ledger, Method
 from disclosure.encoding import Program
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 # A change that can be repeated for ever is taken to so many times the largest value.
 _FAR = 4

@@ -11,8 +11,8 @@ from itertools import islice
 import numpy as np
 
 from disclosure.bounds.ledger import DIRECTION, UPPER, Change, Ledger, Method, Recipe
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 
 @dataclass(frozen=True)

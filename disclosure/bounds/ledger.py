@@ -14,8 +14,8 @@ import numpy as np
 from disclosure.bounds.control import Control
 from disclosure.encoding import Program
 from disclosure.errors import CheckError
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Mask
 
 LOWER, UPPER = 0, 1
 DIRECTION = (-1, 1)  # by side: the way in which a witness moves its variable

@@ -18,9 +18,9 @@ from disclosure.encoding.encode import without_ratios
 from disclosure.encoding.pairs import fitting, limits_of
 from disclosure.encoding.ratios import LARGEST_PRODUCT, find_rows, terms_of, with_ranges, with_rows
 from disclosure.errors import InputError
+from disclosure.tables.arrays import Integers
 from disclosure.tables.margins import Family
 from disclosure.tables.release import Release
-from disclosure.tables.table import Integers
 
 # Ratios that share a whole pass it on to each other, a few values at a time.
 _MOST_PASSES = 500

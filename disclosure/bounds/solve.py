@@ -20,7 +20,7 @@ from disclosure.bounds.network.flows import network_flows
 from disclosure.bounds.nfold import nfold_bounds, nfold_first_table, nfold_steps
 from disclosure.bounds.nfold.twins import twins_set_aside
 from disclosure.encoding import Program
-from disclosure.tables.table import Integers, Mask
+from disclosure.tables.arrays import Integers, Mask
 
 
 def find_bounds(

@@ -13,8 +13,8 @@ from disclosure.bounds.nfold.moves import short_moves
 from disclosure.bounds.nfold.spread import spread
 from disclosure.bounds.solve import find_bounds
 from disclosure.encoding import Program
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 
 @dataclass(eq=False)

@@ -13,10 +13,11 @@ from disclosure.encoding.ratios import LARGEST_PRODUCT, check_truth, find_rows, 
 from disclosure.encoding.route import Route, choose_route, second_layout
 from disclosure.encoding.sums import merge_figures
 from disclosure.errors import CHOOSE, InputError, Note, Remedy
+from disclosure.tables.arrays import Integers
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.margins import Family
 from disclosure.tables.release import INFINITY, Figures, Release, scaled_ends
-from disclosure.tables.table import Integers, describe
+from disclosure.tables.variables import describe
 
 # Real bounds are fractions with small denominators, which these grids hold exactly.
 _GRIDS = (60, 12, 6, 2, 1)

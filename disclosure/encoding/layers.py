@@ -7,10 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from disclosure.encoding.program import Layout
+from disclosure.tables.arrays import Integers
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.nodes import distinct_rows, locate
 from disclosure.tables.release import Figures
-from disclosure.tables.table import Integers
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,10 @@ the short equations imply the program too.
 import numpy as np
 from scipy import sparse
 
+from disclosure.tables.arrays import Integers
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.nodes import locate
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.variables import Variable
 
 
 def nest(cliques: Cliques, sums: Integers) -> sparse.csr_array:

@@ -8,8 +8,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import INFINITY, Ratios
-from disclosure.tables.table import Integers, Mask
 
 PART, WHOLE = 0, 1
 # A larger upper end is given up, and a larger lower end is lowered, which is always true.

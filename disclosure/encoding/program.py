@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from disclosure.tables.arrays import Integers, Reals
 from disclosure.tables.cliques import Cliques
-from disclosure.tables.table import Integers, Reals
 
 
 @dataclass(frozen=True, eq=False)

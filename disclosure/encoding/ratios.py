@@ -14,10 +14,10 @@ from scipy import sparse
 from disclosure.encoding.pairs import PART, WHOLE, fraction_below, implied, limits_of
 from disclosure.encoding.program import Program
 from disclosure.errors import CHOOSE, InputError, Remedy
+from disclosure.tables.arrays import Integers
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.nodes import distinct_rows, locate, plainest
 from disclosure.tables.release import INFINITY, Figures, Ratios, Release, scaled_ends
-from disclosure.tables.table import Integers
 
 # No term of an equation passes this, so that three of them add up within int64 and stay below `INFINITY`.
 LARGEST_PRODUCT = 2**57

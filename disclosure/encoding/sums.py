@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from disclosure.tables.arrays import Integers
 from disclosure.tables.nodes import distinct_rows, plainest
 from disclosure.tables.release import INFINITY, Figures
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.variables import Variable
 
 
 def merge_figures(variables: Sequence[Variable], figures: Figures) -> tuple[Figures, Integers]:

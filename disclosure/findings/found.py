@@ -9,7 +9,7 @@ from disclosure.findings.record import Record
 from disclosure.findings.rows import Rows
 from disclosure.findings.work import Work
 from disclosure.rules import Groups, SmallCounts, SmallSums, Verdict
-from disclosure.tables.table import Variable
+from disclosure.tables.variables import Variable
 
 
 class Decision(StrEnum):

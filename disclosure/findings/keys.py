@@ -13,9 +13,10 @@ from disclosure.errors import InputError
 from disclosure.phrases import quoted
 from disclosure.readers.grids.options import not_found
 from disclosure.readers.text.columns import as_text
+from disclosure.tables.arrays import Integers
 from disclosure.tables.margins import find_variable
-from disclosure.tables.table import Integers, Variable, describe, shown_nodes, shown_variables
 from disclosure.tables.tiers import column_names, find_node
+from disclosure.tables.variables import Variable, describe, shown_nodes, shown_variables
 
 # A tuple of labels, a dict by variable, or text such as 'age=90,sex=Female'.
 Cell = Sequence[Hashable] | Mapping[Any, Hashable] | Hashable

@@ -11,9 +11,9 @@ from disclosure.bounds import Method
 from disclosure.findings.keys import Keys, index_of
 from disclosure.rules import Verdict
 from disclosure.rules.verdicts import Verdicts
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Mask
 
 NUMBERS = ("value", "lower", "upper", "lower_attained", "upper_attained")
 COLUMNS = (*NUMBERS, "exact", "verdict", "method")

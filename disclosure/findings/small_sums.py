@@ -9,8 +9,9 @@ import pandas as pd
 from disclosure.evidence.statements.citations import MOST_SHOWN, span, times
 from disclosure.findings.keys import index_of
 from disclosure.rules import SmallSums
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Variable, describe
+from disclosure.tables.variables import Variable, describe
 
 
 def frame(sums: SmallSums, variables: Sequence[Variable]) -> pd.DataFrame:

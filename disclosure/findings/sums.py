@@ -17,10 +17,11 @@ from disclosure.bounds.sums import bound_sum
 from disclosure.encoding import Encoding
 from disclosure.errors import InputError
 from disclosure.findings.keys import Cell, find_nodes
+from disclosure.tables.arrays import Integers
 from disclosure.tables.limits import past_limit
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Variable, describe
 from disclosure.tables.tiers import column_names
+from disclosure.tables.variables import Variable, describe
 
 # A cell, a list of cells, or text such as 'age=89,sex=Female + age=90,sex=Female'. A variable left out is summed over.
 Cells = Cell | list[Cell]

@@ -15,9 +15,11 @@ from disclosure.findings.rows import Rows
 from disclosure.findings.sums import no_table
 from disclosure.phrases import quoted
 from disclosure.rules import Demands, Policy
+from disclosure.tables.arrays import Integers
 from disclosure.tables.publication import Publication, Subject
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Table, describe
+from disclosure.tables.table import Table
+from disclosure.tables.variables import describe
 
 _SIDES = {"lower": LOWER, "upper": UPPER}
 

@@ -6,8 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from disclosure.protection.draft import Draft
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.arrays import Integers
 from disclosure.tables.tiers import sides
+from disclosure.tables.variables import Variable
 
 # Totals, as figures of a draft, and a row for each with a 1 for every figure that is one of its parts.
 Sums = tuple[Integers, sparse.csr_array]

@@ -19,11 +19,12 @@ from disclosure.protection.request import Request
 from disclosure.readers import Upload, read_publication
 from disclosure.readers.pages.labels import Signs, plain_texts
 from disclosure.readers.text.columns import as_text
+from disclosure.tables.arrays import Integers
 from disclosure.tables.nodes import distinct_rows, locate
 from disclosure.tables.publication import Kind, Origins, Protection, Publication
 from disclosure.tables.release import Figures, Ratios, Release, values_at
-from disclosure.tables.table import Integers, Variable, in_columns, shown_nodes, shown_variables
 from disclosure.tables.tiers import find_node, sides
+from disclosure.tables.variables import Variable, in_columns, shown_nodes, shown_variables
 
 
 def rules_of(request: Request) -> Settings:

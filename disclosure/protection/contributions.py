@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from disclosure.tables.arrays import Integers, Mask, cell_numbers
 from disclosure.tables.nodes import kept_axes, locate
 from disclosure.tables.release import sum_matrix
-from disclosure.tables.table import Integers, Mask, Table, Variable, cell_numbers
+from disclosure.tables.table import Table
+from disclosure.tables.variables import Variable
 
 # Stands for the number of contributors where a file does not give it. No threshold is so high.
 MANY = 10**9

@@ -7,7 +7,7 @@ import numpy as np
 
 from disclosure.phrases import counted
 from disclosure.protection.draft import Draft, first_draft, within
-from disclosure.protection.merging import Merge
+from disclosure.protection.margins.merging import Merge
 from disclosure.protection.request import Request
 from disclosure.tables.margins import Family
 

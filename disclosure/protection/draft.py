@@ -11,14 +11,15 @@ import numpy as np
 from disclosure.encoding.junction import find_cliques
 from disclosure.protection.request import Request
 from disclosure.rules.groups import margins_to_check
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.limits import check_terms
 from disclosure.tables.margins import Margin
 from disclosure.tables.nodes import distinct_rows
 from disclosure.tables.ptable import PTable
 from disclosure.tables.release import INFINITY, Figures, Release, values_of
-from disclosure.tables.table import Integers, Mask, Variable, describe, shown_nodes, shown_variables
 from disclosure.tables.tiers import axes_of, figures_of, sides
+from disclosure.tables.variables import Variable, describe, shown_nodes, shown_variables
 
 
 class Reason(IntEnum):

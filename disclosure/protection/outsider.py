@@ -15,8 +15,8 @@ from scipy import sparse
 from disclosure.protection.additivity import finest_sums, line_sums
 from disclosure.protection.draft import Draft
 from disclosure.protection.primary import shortfalls, small_counts
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import INFINITY, Figures
-from disclosure.tables.table import Integers, Mask
 
 
 def is_informed(draft: Draft) -> bool:

@@ -21,10 +21,11 @@ from disclosure.protection.request import Request
 from disclosure.protection.stated import Stated
 from disclosure.protection.unprinted import unprinted_figures, with_figures
 from disclosure.rules import Level
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.nodes import locate
 from disclosure.tables.release import values_of
-from disclosure.tables.table import Integers, Mask, describe
 from disclosure.tables.tiers import axes_of
+from disclosure.tables.variables import describe
 
 # How far the bounds of an amount with too few contributors must reach on each side, unless the user gives levels.
 _SAFETY_RANGE = Level(Fraction(1, 10), relative=True)

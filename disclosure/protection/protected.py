@@ -19,7 +19,7 @@ from disclosure.phrases import shell_word
 from disclosure.protection.cost import Cost
 from disclosure.protection.draft import Draft, Formerly, Reason
 from disclosure.protection.folder import CONFIDENTIAL, KEYED, PUBLIC, save_release
-from disclosure.protection.margins import Alternative, Selection
+from disclosure.protection.margins.selection import Alternative, Selection
 from disclosure.protection.public_files import (
     PTABLE,
     PublicFiles,
@@ -37,8 +37,9 @@ from disclosure.reports import printable
 from disclosure.reports.formats import as_bytes
 from disclosure.settings import FLAGS, Way
 from disclosure.settings.spelling import flag
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY, Figures
-from disclosure.tables.table import Integers, in_columns, shown_nodes, shown_variables
+from disclosure.tables.variables import in_columns, shown_nodes, shown_variables
 
 _MOST_LISTED = 10
 

@@ -17,9 +17,10 @@ from disclosure.readers.layouts.totals import may_be_total
 from disclosure.readers.text.amounts import Scale
 from disclosure.readers.text.columns import as_text, folded
 from disclosure.reports.wording import headings, inert
+from disclosure.tables.arrays import Integers, row_numbers
 from disclosure.tables.margins import Margin
-from disclosure.tables.table import TOTAL, Integers, Variable, in_columns, row_numbers, shown_nodes, shown_variables
 from disclosure.tables.tiers import axes_of
+from disclosure.tables.variables import TOTAL, Variable, in_columns, shown_nodes, shown_variables
 
 NOTES = "README.txt"
 PTABLE = "ptable.csv"  # among the confidential files

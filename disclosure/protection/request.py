@@ -26,10 +26,11 @@ from disclosure.readers.grids.sources import Upload, load
 from disclosure.readers.layouts.printed import Tree
 from disclosure.settings import Choices, Settings, Topic
 from disclosure.tables.account import Line, Role
+from disclosure.tables.arrays import Integers
 from disclosure.tables.limits import MAX_AMOUNT, check_shape
 from disclosure.tables.margins import Family, Margin, named_family, split_margins
 from disclosure.tables.release import Figures, values_of
-from disclosure.tables.table import Integers, Table
+from disclosure.tables.table import Table
 from disclosure.tables.tiers import axes_of, column_names, figures_of, find_axis, sides
 
 # The settings for published tables that a confidential one with a row for each cell takes too.

@@ -14,8 +14,8 @@ from disclosure.protection.additivity import finest_sums
 from disclosure.protection.draft import Draft, Reason, first_draft
 from disclosure.protection.primary import small_counts, with_levels, with_primary
 from disclosure.protection.request import Request
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 _ATTEMPTS = 4  # roundings to one base
 _BASES = (1, 2, 4)  # multiples of the threshold, where the user names no base

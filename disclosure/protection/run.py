@@ -18,7 +18,8 @@ from disclosure.protection.checking import audit_files
 from disclosure.protection.cost import cost_of_draft, cost_of_margins
 from disclosure.protection.draft import Draft, first_draft
 from disclosure.protection.layout.releases import lay_out_release
-from disclosure.protection.margins import by_margins
+from disclosure.protection.margins.selection import by_margins
+from disclosure.protection.margins.trials import as_printed
 from disclosure.protection.mending.given import Given, read_draft
 from disclosure.protection.mending.mended import Mended
 from disclosure.protection.mending.run import mend_draft
@@ -31,12 +32,11 @@ from disclosure.protection.refusals import Impossible, Unfinished
 from disclosure.protection.request import Request, read_request
 from disclosure.protection.rounding import Rounded, roundings
 from disclosure.protection.suppression import Suppression
-from disclosure.protection.trials import as_printed
 from disclosure.readers import described_format
 from disclosure.readers.formats.dispatch import Source
 from disclosure.settings import CHOICES, Choices, Way
 from disclosure.settings.protection import other_way
-from disclosure.tables.table import describe
+from disclosure.tables.variables import describe
 
 
 def protect(table: Source | Sequence[Source], margins: Any = None, *, by: str, **options: Any) -> Protected | Mended:

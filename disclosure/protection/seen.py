@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from disclosure.tables.arrays import Integers, row_numbers
 from disclosure.tables.margins import Family, maximal
-from disclosure.tables.table import Integers, Table, Tier, Variable, row_numbers
+from disclosure.tables.table import Table
 from disclosure.tables.tiers import column_names, with_margins
+from disclosure.tables.variables import Tier, Variable
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from disclosure.protection.seen import View
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import values_at
-from disclosure.tables.table import Integers, Mask, Table
+from disclosure.tables.table import Table
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,10 @@ import numpy as np
 from disclosure.errors import CHOOSE, Remedy
 from disclosure.protection.draft import Draft
 from disclosure.protection.refusals import Impossible
+from disclosure.tables.arrays import Integers
 from disclosure.tables.nodes import distinct_rows, locate
 from disclosure.tables.release import values_at
-from disclosure.tables.table import Integers, describe
+from disclosure.tables.variables import describe
 
 _MOST_INNER_CELLS = 200_000
 

@@ -22,8 +22,9 @@ from disclosure.readers.text.columns import BLANK, Column, as_text, row_keys
 from disclosure.readers.text.numerals import Number
 from disclosure.settings import Settings
 from disclosure.settings.values import several
+from disclosure.tables.arrays import Integers, Mask, row_numbers
 from disclosure.tables.limits import MAX_TOTAL, check_linked, past_limit
-from disclosure.tables.table import Integers, Mask, Table, row_numbers
+from disclosure.tables.table import Table
 
 
 def read_table(source: Source, settings: Settings) -> Table:

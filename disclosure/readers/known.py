@@ -16,12 +16,13 @@ from disclosure.readers.layouts.totals import is_total_word, shown
 from disclosure.readers.text.amounts import MAX_DECIMALS, decimal_places, spare_decimals, with_more_decimals
 from disclosure.readers.text.columns import Column, as_text, folded
 from disclosure.readers.text.numerals import Number
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.limits import MAX_AMOUNT, MAX_TOTAL, past_limit
 from disclosure.tables.nodes import distinct_rows, locate
 from disclosure.tables.publication import Publication
 from disclosure.tables.release import INFINITY, Figures, Release, sum_matrix
-from disclosure.tables.table import Integers, Mask, Variable, shown_variables
 from disclosure.tables.tiers import find_node
+from disclosure.tables.variables import Variable, shown_variables
 
 _NO_BOUND = ("", "inf", "+inf", "infinity", "∞", "na", "nan")
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "reason", "source", "why")

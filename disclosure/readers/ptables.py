@@ -16,8 +16,8 @@ from disclosure.readers.grids.options import Options
 from disclosure.readers.grids.sources import Upload, load
 from disclosure.readers.text.columns import folded
 from disclosure.readers.text.numerals import Number, parse_number
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.ptable import KEY_PARTS, MOST_NOISE, MOST_ROWS, PTable
-from disclosure.tables.table import Integers, Mask
 
 _ONS = ("pcv", "ckey", "pvalue")
 _ARGUS = ("i", "j", "p", "v", "p_int_ub")

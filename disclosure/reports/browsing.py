@@ -6,7 +6,8 @@ import numpy as np
 
 from disclosure.findings import Findings
 from disclosure.reports.standings import ranks
-from disclosure.tables.table import Integers, Mask, Variable, in_columns
+from disclosure.tables.arrays import Integers, Mask
+from disclosure.tables.variables import Variable, in_columns
 
 
 class Order(StrEnum):

@@ -11,8 +11,9 @@ import pyarrow.compute as pc
 from disclosure.findings import Findings
 from disclosure.findings.rows import COLUMNS, METHODS, VERDICTS
 from disclosure.reports.wording import headings, inert, number_text
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Mask, shown_nodes, shown_variables
+from disclosure.tables.variables import shown_nodes, shown_variables
 
 _ROWS_AT_ONCE = 2**16
 # A spreadsheet may also split at a semicolon or a tab, and would run what follows.

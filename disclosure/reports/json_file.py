@@ -16,9 +16,10 @@ from disclosure.readers.grids import sources
 from disclosure.rules import Groups, SmallCounts, SmallSums
 from disclosure.settings import FLAGS
 from disclosure.tables.account import Caution, Line, Role
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.release import INFINITY, Figures
-from disclosure.tables.table import Appearance, Integers, Mask, Tier, Variable
+from disclosure.tables.variables import Appearance, Tier, Variable
 
 FORMAT = "disclosure result"
 VERSION = 2

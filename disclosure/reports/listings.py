@@ -12,8 +12,9 @@ from disclosure.findings.small_sums import cells_text, shown_by
 from disclosure.phrases import counted
 from disclosure.reports.wording import headings, number_text
 from disclosure.rules import Verdict
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.publication import UNKNOWN
-from disclosure.tables.table import Integers, Mask, describe, shown_nodes, shown_variables
+from disclosure.tables.variables import describe, shown_nodes, shown_variables
 
 _NARROW = "Narrow: known to be small, or about as well as if printed, or short of a protection level"
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from disclosure.findings.rows import Rows
 from disclosure.rules import Verdict
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 
 @dataclass(frozen=True)

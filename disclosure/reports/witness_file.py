@@ -6,7 +6,7 @@ import pandas as pd
 from disclosure.findings import Findings
 from disclosure.findings.keys import Cell
 from disclosure.reports.wording import headings, inert
-from disclosure.tables.table import shown_nodes, shown_variables
+from disclosure.tables.variables import shown_nodes, shown_variables
 
 
 def witness_csv(result: Findings, cell: Cell, side: str) -> bytes:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Variable, in_columns
+from disclosure.tables.variables import Variable, in_columns
 
 _PLAIN_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
 _MADE_UP = re.compile(r"(row|column|measure|heading)( [0-9]+)?")

@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from disclosure.tables.arrays import Integers
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.margins import Family, maximal
 from disclosure.tables.nodes import distinct_rows, kept_axes
 from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.release import Release
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.variables import Variable
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ from fractions import Fraction
 import numpy as np
 
 from disclosure.errors import InputError
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 THRESHOLD = 5
 

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.nodes import distinct_rows, locate, plainest
-from disclosure.tables.table import Integers, Mask, Variable
+from disclosure.tables.variables import Variable
 
 
 @dataclass(frozen=True, eq=False)

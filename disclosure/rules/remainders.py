@@ -12,8 +12,8 @@ import numpy as np
 from scipy import sparse
 
 from disclosure.rules.quantities import Quantities
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Mask
 
 
 def find_remainders(

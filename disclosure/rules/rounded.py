@@ -5,9 +5,9 @@ Rounding keeps sums from pinning it. Yet hiding it was in vain if it is known ab
 
 import numpy as np
 
+from disclosure.tables.arrays import Integers, row_numbers
 from disclosure.tables.publication import Kind, Publication
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, row_numbers
 
 NO_WIDTH = -1
 

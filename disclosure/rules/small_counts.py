@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from disclosure.tables.arrays import Integers
 from disclosure.tables.margins import Margin
 from disclosure.tables.release import Release
-from disclosure.tables.table import Integers
 
 # A margin of h variables implies 2^h others. Each small count there is a sum of printed small counts, which are all
 # listed, so stopping early changes no decision.

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import Figures
-from disclosure.tables.table import Integers, Mask
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from disclosure.rules.policy import Policy
 from disclosure.rules.rounded import NO_WIDTH
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Mask
 
 Verdicts = NDArray[np.int8]
 

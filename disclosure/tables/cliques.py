@@ -13,11 +13,13 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from disclosure.tables.arrays import Integers, cell_numbers
 from disclosure.tables.limits import check_terms
 from disclosure.tables.margins import Family, Margin
 from disclosure.tables.nodes import distinct_rows, kept_axes, margin_nodes
 from disclosure.tables.release import sum_matrix
-from disclosure.tables.table import Integers, Table, Variable, cell_numbers
+from disclosure.tables.table import Table
+from disclosure.tables.variables import Variable
 
 
 @dataclass(frozen=True, eq=False)

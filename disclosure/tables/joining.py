@@ -9,8 +9,9 @@ of the whole (Dobra and Fienberg, 2000).
 
 import numpy as np
 
+from disclosure.tables.arrays import Integers
 from disclosure.tables.cliques import Cliques
-from disclosure.tables.table import Integers, Table
+from disclosure.tables.table import Table
 
 
 def join(cliques: Cliques, values: Integers, cell: Integers | None = None, most: bool = True) -> Table:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from disclosure.tables.table import Integers, Mask, Variable, row_numbers
+from disclosure.tables.arrays import Integers, Mask, row_numbers
+from disclosure.tables.variables import Variable
 
 
 def distinct_rows(nodes: np.ndarray) -> tuple[Integers, Integers]:

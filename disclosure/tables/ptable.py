@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from disclosure.tables.table import Integers, Mask
+from disclosure.tables.arrays import Integers, Mask
 
 # A key from 0 to 1 is held as a whole number of these parts. A double tells all of them apart.
 KEY_DECIMALS = 15

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from disclosure.tables.account import Caution
+from disclosure.tables.arrays import Integers
 from disclosure.tables.layout import Layout
 from disclosure.tables.release import INFINITY, Release
-from disclosure.tables.table import Integers, describe
+from disclosure.tables.variables import describe
 
 # Stands for a true value that no file gives.
 UNKNOWN = -INFINITY

@@ -10,11 +10,13 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from disclosure.tables.account import Line
+from disclosure.tables.arrays import Integers, cell_numbers, row_numbers
 from disclosure.tables.limits import check_shape, check_terms
 from disclosure.tables.margins import Family, Margin
 from disclosure.tables.nodes import kept_axes
-from disclosure.tables.table import Integers, Table, Variable, cell_numbers, row_numbers
+from disclosure.tables.table import Table
 from disclosure.tables.tiers import axes_of, figures_of, in_full, with_margins
+from disclosure.tables.variables import Variable
 
 # Stands for "no bound". Far above any total, and small enough that a few of them add up within int64.
 INFINITY = 2**60

@@ -12,8 +12,9 @@ from dataclasses import replace
 import numpy as np
 
 from disclosure.errors import InputError
+from disclosure.tables.arrays import Integers, Mask, row_numbers
 from disclosure.tables.margins import Family, Margin, find_variable
-from disclosure.tables.table import Integers, Mask, Variable, describe, in_columns, row_numbers
+from disclosure.tables.variables import Variable, describe, in_columns
 
 
 def column_names(variables: Sequence[Variable]) -> tuple[str, ...]:

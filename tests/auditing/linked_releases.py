@@ -7,7 +7,8 @@ from functools import cache, cached_property
 import numpy as np
 
 from disclosure.tables.release import INFINITY, Figures, Release, release_margins
-from disclosure.tables.table import Table, Variable
+from disclosure.tables.table import Table
+from disclosure.tables.variables import Variable
 
 FAMILIES = [
     ((2, 2, 2), [(0, 1), (1, 2)]),

@@ -9,7 +9,8 @@ from disclosure.bounds import find_bounds
 from disclosure.encoding import Route, encode
 from disclosure.tables.margins import maximal, order_family
 from disclosure.tables.release import INFINITY, Figures, Release, release_margins
-from disclosure.tables.table import Table, Variable
+from disclosure.tables.table import Table
+from disclosure.tables.variables import Variable
 
 
 class TooMany(Exception):

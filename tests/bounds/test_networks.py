@@ -10,7 +10,7 @@ from disclosure.bounds.network.arcs import network_of
 from disclosure.bounds.network.flows import network_flows, network_table
 from disclosure.encoding import encode
 from disclosure.tables.release import Figures, Release
-from disclosure.tables.table import Variable
+from disclosure.tables.variables import Variable
 
 
 def two_trees(seed):

@@ -8,7 +8,8 @@ from disclosure.encoding import Route, encode
 from disclosure.errors import InputError
 from disclosure.tables.margins import maximal
 from disclosure.tables.release import Figures, release_margins
-from disclosure.tables.table import Table, Variable
+from disclosure.tables.table import Table
+from disclosure.tables.variables import Variable
 
 LINES = [(0, 1), (0, 2), (1, 2)]
 

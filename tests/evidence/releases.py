@@ -15,7 +15,7 @@ from disclosure.auditing import Settings, audit_release
 from disclosure.encoding import junction
 from disclosure.tables import limits
 from disclosure.tables.release import Figures, Ratios, Relations, Release
-from disclosure.tables.table import Variable
+from disclosure.tables.variables import Variable
 
 HIDDEN = "ward,count a,20 b,* c,* d,* Total,23"
 ROUTES = ["within the limit", "past the limit", "interwoven"]

@@ -13,7 +13,7 @@ from disclosure.evidence.checker.arithmetic import Unsound
 from disclosure.evidence.checker.verdicts import VERDICTS
 from disclosure.tables.publication import Kind
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Variable
+from disclosure.tables.variables import Variable
 
 PROPAGATE = [{"rule": "propagation", "rounds": 2}]
 

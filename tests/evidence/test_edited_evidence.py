@@ -23,7 +23,7 @@ from disclosure.evidence.checker.replay import replay
 from disclosure.evidence.checker.verdicts import VERDICTS, check_claims
 from disclosure.tables.publication import Kind
 from disclosure.tables.release import INFINITY, Figures, Release
-from disclosure.tables.table import Variable
+from disclosure.tables.variables import Variable
 
 CAP = 40
 SEEDS = range(40)

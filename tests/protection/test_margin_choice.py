@@ -6,7 +6,8 @@ import pytest
 from protection_oracles import audit_again, frame_of
 
 import disclosure
-from disclosure.protection import Impossible, families
+from disclosure.protection import Impossible
+from disclosure.protection.margins import families
 
 
 def closure(family):

@@ -13,7 +13,7 @@ from printed_files import csv, xlsx
 from disclosure.errors import InputError
 from disclosure.readers import Upload, preview, read_known
 from disclosure.tables.limits import MAX_TOTAL
-from disclosure.tables.table import Variable
+from disclosure.tables.variables import Variable
 
 WORDS = ["", "", "a", "b", "n", "count", "Total", "All", "a Total", "0", "1", "2", "3", "1.5", "1,000", "-1", "1e999"]
 WORDS += ["x", "<5", "1-4", '"', "lower", "upper", "Source: a", "é", "@a", "a\\b", "(blank)", "1e-999", "٣", "status"]

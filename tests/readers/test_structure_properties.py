@@ -11,7 +11,7 @@ from readers.printed_layouts import EXTRAS, TREES, enumerated, random_layout
 from disclosure import audit_published
 from disclosure.readers import Upload
 from disclosure.tables.publication import Kind
-from disclosure.tables.table import describe
+from disclosure.tables.variables import describe
 
 MARKS = ["*=0..6", "x=0.."]
 

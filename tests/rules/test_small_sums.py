@@ -14,7 +14,7 @@ import disclosure
 from disclosure.auditing.run import audit_release
 from disclosure.settings import Settings
 from disclosure.tables.release import INFINITY, Figures, Release
-from disclosure.tables.table import Variable
+from disclosure.tables.variables import Variable
 
 TREES = "k,count\nalder,15\nbirch,x\ncedar,x\nTotal,18\n"
 

@@ -11,7 +11,8 @@ from disclosure.errors import InputError
 from disclosure.tables.limits import MAX_CELLS, check_shape
 from disclosure.tables.margins import maximal, named_family, order_family, perfect_order, split_margins
 from disclosure.tables.release import release_margins, sum_matrix
-from disclosure.tables.table import Table, Variable
+from disclosure.tables.table import Table
+from disclosure.tables.variables import Variable
 
 FAMILIES = st.lists(st.sets(st.integers(0, 4), min_size=1, max_size=3), min_size=1, max_size=5).map(maximal)
 

@@ -18,7 +18,7 @@ from disclosure.phrases import counted
 from disclosure.readers.grids.backing import Cell
 from disclosure.settings import OPTIONS, Topic
 from disclosure.tables.publication import Kind, Publication
-from disclosure.tables.table import shown_variables
+from disclosure.tables.variables import shown_variables
 
 _MOST_NOTES = 30
 

@@ -17,8 +17,9 @@ from disclosure.readers.layouts.totals import may_be_total
 from disclosure.readers.text.columns import as_text
 from disclosure.reports import printable
 from disclosure.tables.account import Line, Role
+from disclosure.tables.arrays import Integers
 from disclosure.tables.publication import Kind, Publication
-from disclosure.tables.table import Integers, shown_variables
+from disclosure.tables.variables import shown_variables
 
 ROWS = 120
 _COLUMNS = 80

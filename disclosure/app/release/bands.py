@@ -13,7 +13,7 @@ from disclosure.batch.projects import Project
 from disclosure.readers.structure.groupings import parse_groupings
 from disclosure.readers.structure.hierarchies import read_hierarchy
 from disclosure.readers.text.columns import as_text
-from disclosure.tables.table import shown_variables
+from disclosure.tables.variables import shown_variables
 
 Bands = Mapping[str, Sequence[str]]
 _MOST_OFFERED = 5_000

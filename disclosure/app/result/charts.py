@@ -13,7 +13,7 @@ from disclosure.auditing import Result
 from disclosure.phrases import counted
 from disclosure.reports import plots
 from disclosure.reports.standings import tally
-from disclosure.tables.table import Variable
+from disclosure.tables.variables import Variable
 
 # A longer list is slow to send and useless to scroll, so the label is typed.
 _MOST_LISTED = 10_000

@@ -17,8 +17,9 @@ from disclosure.findings.small_sums import cells_text, shown_by
 from disclosure.reports.browsing import Order, in_order, search_figures, search_rows
 from disclosure.reports.standings import STANDINGS, ranks
 from disclosure.reports.wording import headings
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.publication import UNKNOWN
-from disclosure.tables.table import Integers, Mask, shown_nodes, shown_variables
+from disclosure.tables.variables import shown_nodes, shown_variables
 
 PAGE = 200
 _LONG_LABEL = 28

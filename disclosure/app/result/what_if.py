@@ -16,7 +16,7 @@ from disclosure.auditing import Result
 from disclosure.auditing.variations import shift
 from disclosure.evidence.statements.citations import span
 from disclosure.phrases import counted
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 
 def show(request: Request, result: Result) -> None:

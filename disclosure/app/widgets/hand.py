@@ -13,7 +13,7 @@ from disclosure.app.widgets import display
 from disclosure.errors import InputError
 from disclosure.protection import Board, Way
 from disclosure.reports.picture import Cell, Picture, Status
-from disclosure.tables.table import shown_nodes, shown_variables
+from disclosure.tables.variables import shown_nodes, shown_variables
 
 _PRINTED = (Status.PRINTED, Status.ROUNDED)
 _HIDDEN = (Status.PRIMARY, Status.SECONDARY, Status.HIDDEN)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from disclosure.settings import Way
-from disclosure.tables.table import Variable
+from disclosure.tables.variables import Variable
 
 SETTINGS = {
     "margins": "Tables to publish",

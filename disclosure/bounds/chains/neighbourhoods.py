@@ -20,7 +20,7 @@ from disclosure.bounds.lanes import Finding, Target, distances, open_targets, wo
 from disclosure.bounds.ledger import Change, Infeasible, Ledger, Method
 from disclosure.bounds.solvers.relaxation import Relaxation, Status
 from disclosure.encoding import Program
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 STAGE = "Solving the neighbourhood of each figure"
 _SMALLEST, _WIDENING = 150, 4

@@ -8,7 +8,7 @@ from scipy import sparse
 from disclosure.bounds.chains import kernel
 from disclosure.bounds.compiler import flat
 from disclosure.encoding import Program
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 _PATIENCE = (200, 3_000, 30_000)
 _PUSHES_A_VARIABLE = 500

@@ -17,8 +17,8 @@ from disclosure.bounds.chains.net import affordable, changes, check_of, net_of, 
 from disclosure.bounds.compiler import Kernel, flat, viewed
 from disclosure.bounds.ledger import DIRECTION, LOWER, UPPER, Change, Ledger, Method
 from disclosure.errors import CheckError
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 STAGE = "Following chains of changes"
 # The goals are cut into so many lanes whatever the cores, so that the cores cannot change what is found.

@@ -9,8 +9,9 @@ from disclosure.bounds.cube.closed_form import JoinedCells
 from disclosure.bounds.cube.interwoven import InterwovenCells
 from disclosure.bounds.ledger import LOWER, Ledger
 from disclosure.encoding import Encoding
+from disclosure.tables.arrays import Integers
 from disclosure.tables.joining import join
-from disclosure.tables.table import Integers, Table
+from disclosure.tables.table import Table
 
 __all__ = ["CubeCells", "InterwovenCells", "JoinedCells", "cube_cells", "inhabited_cells"]
 

@@ -11,10 +11,11 @@ from disclosure.bounds.control import Stopped
 from disclosure.bounds.ledger import LOWER, UPPER, Ledger, Method, Settled
 from disclosure.encoding import Encoding
 from disclosure.errors import CheckError
+from disclosure.tables.arrays import Integers, Mask, cell_numbers
 from disclosure.tables.margins import Margin
 from disclosure.tables.nodes import margin_nodes
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Mask, Table, cell_numbers
+from disclosure.tables.table import Table
 
 
 class CubeCells(ABC):

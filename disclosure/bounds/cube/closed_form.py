@@ -22,10 +22,11 @@ from disclosure.bounds.cube.ties import LARGE, STAGE, Terms, Ties
 from disclosure.bounds.ledger import LOWER, UPPER, Change, Ledger, Method
 from disclosure.encoding import Encoding
 from disclosure.errors import CheckError
+from disclosure.tables.arrays import Integers
 from disclosure.tables.joining import join
 from disclosure.tables.nodes import distinct_rows
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Table
+from disclosure.tables.table import Table
 
 _TERMS_AT_ONCE = 4_000_000
 # Past the limit on cells, bounds are made exact only where that takes no more programs than this.

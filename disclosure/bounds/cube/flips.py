@@ -17,8 +17,9 @@ from disclosure.bounds.ledger import UPPER, Change, Ledger, Method
 from disclosure.bounds.solvers.relaxation import Relaxation, Status
 from disclosure.encoding import Encoding, Program
 from disclosure.errors import CheckError
+from disclosure.tables.arrays import Integers, Mask, row_numbers
 from disclosure.tables.cliques import Cliques
-from disclosure.tables.table import Integers, Mask, Table, row_numbers
+from disclosure.tables.table import Table
 
 # Where people are all different, whole solutions are hard to find, and a search that fails costs most.
 _MOST_FAILURES = 2

@@ -14,9 +14,10 @@ from disclosure.bounds.cube.flips import Flips, find_flips
 from disclosure.bounds.ledger import LOWER, UPPER, Change, Ledger, Method
 from disclosure.encoding import Encoding
 from disclosure.errors import CheckError
+from disclosure.tables.arrays import Integers, cell_numbers
 from disclosure.tables.nodes import locate
 from disclosure.tables.release import scaled_ends
-from disclosure.tables.table import Integers, Table, cell_numbers
+from disclosure.tables.table import Table
 
 STAGE = "Moving people between categories"
 _PARTNERS = 3  # categories, to each of which the people of another are moved

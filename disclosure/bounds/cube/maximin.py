@@ -9,8 +9,8 @@ from disclosure.bounds.blocks import Block, restrict
 from disclosure.bounds.ledger import UPPER, Change, Ledger
 from disclosure.bounds.solve import find_bounds
 from disclosure.encoding import Program
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 
 @dataclass(frozen=True, eq=False)

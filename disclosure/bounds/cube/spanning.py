@@ -11,10 +11,10 @@ from disclosure.bounds.ledger import LOWER, UPPER, Ledger
 from disclosure.bounds.solve import find_bounds
 from disclosure.bounds.sums import bound_sum
 from disclosure.encoding import Encoding, encode
+from disclosure.tables.arrays import Integers
 from disclosure.tables.joining import join
 from disclosure.tables.limits import past_limit
 from disclosure.tables.nodes import kept_axes
-from disclosure.tables.table import Integers
 
 # Past the limit on cells, the release is encoded again for a question only if its variables span no more cells.
 _LARGEST_ASKED = 100_000

@@ -7,8 +7,8 @@ from scipy import sparse
 
 from disclosure.bounds.cube.maximin import maximin
 from disclosure.bounds.ledger import NO_CHANGE, UPPER, Change, Ledger
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Mask
 
 STAGE = "Bounding the cells behind the tables"
 # Stands for an infinite term, so that hundreds of them add up within int64.

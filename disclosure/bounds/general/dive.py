@@ -4,7 +4,7 @@ import numpy as np
 
 from disclosure.bounds.blocks import restrict
 from disclosure.bounds.solvers.relaxation import Relaxation, Status
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 MAX_SOLVES = 200
 MAX_DEAD_ENDS = 25

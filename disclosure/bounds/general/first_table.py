@@ -12,8 +12,8 @@ from disclosure.bounds.ledger import Infeasible, Ledger
 from disclosure.bounds.network.flows import network_table
 from disclosure.bounds.solvers.relaxation import Relaxation, Status
 from disclosure.encoding import Program
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 STAGE = "Finding a first table that fits"
 _WORK_ON_GRID = 10.0

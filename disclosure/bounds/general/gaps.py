@@ -13,8 +13,8 @@ from disclosure.bounds.general.search import confined, maximize, search_blocks
 from disclosure.bounds.ledger import DIRECTION, LOWER, UPPER, Infeasible, Ledger, Method
 from disclosure.bounds.solvers.cpsat import Answer
 from disclosure.encoding import Program
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 Methods = Callable[[Ledger], None]
 

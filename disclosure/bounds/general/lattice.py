@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from disclosure.bounds.blocks import Block, open_blocks
 from disclosure.bounds.ledger import DIRECTION, Change, Ledger, Method
 from disclosure.bounds.solvers.relaxation import independent_rows
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 STAGE = "Moving each cell against the fullest ones"
 _MIN_VARIABLES = 500

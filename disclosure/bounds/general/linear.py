@@ -9,7 +9,7 @@ from disclosure.bounds.general.dive import dive
 from disclosure.bounds.lanes import Finding, Target, distances, open_targets, work_through
 from disclosure.bounds.ledger import LOWER, UPPER, Ledger, Method
 from disclosure.bounds.solvers.relaxation import Relaxation, Status, independent_rows
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 STAGE = "Solving linear programs"
 # Below this many terms a solve is mostly Python, and a second thread only gets in the way.

@@ -7,8 +7,8 @@ from scipy import sparse
 
 from disclosure.bounds.ledger import LOWER, UPPER, Infeasible, Ledger, Method
 from disclosure.encoding import Program
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 # Large counts can creep by one a round, and later methods get there sooner.
 MAX_ROUNDS = 50

@@ -9,8 +9,8 @@ from disclosure.bounds.general.search import maximize
 from disclosure.bounds.ledger import DIRECTION, Ledger
 from disclosure.bounds.solvers.relaxation import Relaxation, Status
 from disclosure.encoding import Program
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 _DENOMINATORS = (1, 2, 12, 840, 720_720)
 _WORK = 2.0

@@ -16,8 +16,8 @@ from disclosure.bounds.ledger import Infeasible, Ledger, Method
 from disclosure.bounds.solvers.cpsat import Answer, Search, run
 from disclosure.bounds.solvers.relaxation import Relaxation
 from disclosure.encoding import Program
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 STAGE = "Searching with CP-SAT"
 # Every bound gets a little work before any gets much, so that one hard cell does not use up a time limit.

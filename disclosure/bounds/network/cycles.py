@@ -7,7 +7,7 @@ from disclosure.bounds.control import Control
 from disclosure.bounds.ledger import DIRECTION, Change
 from disclosure.bounds.network import kernel
 from disclosure.bounds.network.arcs import Network
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 _PUSH = Kernel(kernel.push_all)
 _SECONDS_A_GOAL = 3e-4  # uncompiled

@@ -13,7 +13,7 @@ from disclosure.bounds.ledger import DIRECTION, Change, Ledger, Method
 from disclosure.bounds.network.arcs import network_of
 from disclosure.bounds.network.cycles import Cycles
 from disclosure.encoding import Program
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 STAGE = "Following flows between the figures"
 # A smaller program costs less to solve in any other way than the graph routines do to import.

@@ -11,7 +11,7 @@ from disclosure.encoding.program import Layout
 from disclosure.optimize.budget import Budget, BudgetError
 from disclosure.optimize.graver import graver_basis
 from disclosure.optimize.templates import Templates
-from disclosure.tables.table import Mask
+from disclosure.tables.arrays import Mask
 
 # In the units of optimize.budget, roughly microseconds. The 953 templates of 3 x 3 line sums must fit.
 _MOVES_BUDGET = 2_000_000

@@ -18,7 +18,7 @@ from disclosure.bounds.nfold.merged import summed
 from disclosure.bounds.nfold.moves import Moves, short_moves
 from disclosure.bounds.nfold.repair import repair
 from disclosure.encoding import Program
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 _ENTRIES_PER_PROGRAM = 1_000
 _WINDOW_WORK = 5.0

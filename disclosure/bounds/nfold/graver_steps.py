@@ -17,7 +17,7 @@ from disclosure.bounds.nfold.moves import Moves
 from disclosure.optimize import augmentation
 from disclosure.optimize.budget import BudgetError
 from disclosure.optimize.templates import Templates
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 STAGE = "Taking full Graver steps"
 _BUDGET = 5_000_000

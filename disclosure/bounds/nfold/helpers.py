@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from disclosure.bounds.nfold.moves import Moves
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 _MAX_LISTED = 20_000_000
 _BATCH = 2_000_000

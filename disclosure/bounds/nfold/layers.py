@@ -10,7 +10,7 @@ from disclosure.bounds.blocks import relative
 from disclosure.bounds.lanes import Target, open_targets
 from disclosure.bounds.ledger import DIRECTION, Change, Ledger
 from disclosure.encoding.program import Layout
-from disclosure.tables.table import Integers, Mask
+from disclosure.tables.arrays import Integers, Mask
 
 
 @dataclass(frozen=True, eq=False)

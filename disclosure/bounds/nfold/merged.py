@@ -21,8 +21,8 @@ from disclosure.bounds.nfold.walks import Walker, terrain
 from disclosure.bounds.solvers.duality import dual_bounds
 from disclosure.bounds.solvers.relaxation import Relaxation, Status, independent_rows
 from disclosure.encoding import Program
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 STAGE = "Bounding each layer on its own"
 

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from disclosure.encoding.program import Layout
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.margins import Margin
-from disclosure.tables.table import Integers, Mask
 
 _MAX_ENTRIES = 1_000_000
 _AMPLE = 2**15 - 1

@@ -7,7 +7,7 @@ import numpy as np
 from disclosure.bounds.compiler import Array, Kernel, flat
 from disclosure.bounds.control import Control
 from disclosure.bounds.nfold.moves import Moves
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 _MAX_SWEEPS = 500
 _MAX_SHAKES = 30

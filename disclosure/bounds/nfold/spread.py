@@ -16,7 +16,7 @@ from disclosure.bounds.nfold.merged import MergedProgram
 from disclosure.bounds.nfold.moves import Moves
 from disclosure.bounds.nfold.repair import repair
 from disclosure.errors import CheckError
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 STAGE = "Spreading large changes over all layers"
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from disclosure.bounds.ledger import LOWER, UPPER, Change, Ledger, Method
 from disclosure.bounds.nfold.layers import Layers
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 
 @contextmanager

@@ -17,7 +17,7 @@ from disclosure.bounds.nfold.helpers import find_helpers, roomiest
 from disclosure.bounds.nfold.moves import Moves
 from disclosure.bounds.nfold.walks import Walker, terrain
 from disclosure.errors import CheckError
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 STAGE = "Moving counts between layers"
 # The first pass tries so many of the roomiest layers as helpers, and the second all.

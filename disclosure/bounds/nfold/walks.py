@@ -14,7 +14,7 @@ from disclosure.bounds.nfold import kernel
 from disclosure.bounds.nfold.helpers import Helpers
 from disclosure.bounds.nfold.layers import Layers
 from disclosure.bounds.nfold.moves import Moves
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 _CALL_SECONDS = 0.05
 _FIRST_CALL = 64

@@ -20,8 +20,8 @@ from disclosure.bounds.nfold.moves import Moves
 from disclosure.bounds.solvers.duality import DENOMINATOR
 from disclosure.bounds.solvers.relaxation import Relaxation, Status
 from disclosure.encoding import Program
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 STAGE = "Solving windows of a few layers"
 _MOVES_PRICED = 8

@@ -9,8 +9,8 @@ import numpy as np
 from disclosure.bounds.control import Control
 from disclosure.encoding import Program
 from disclosure.errors import CheckError
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 # On smaller programs presolve costs more than it saves.
 _WORTH_PRESOLVING = 500

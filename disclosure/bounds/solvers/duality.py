@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from disclosure.encoding import Program
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 # Multipliers become multiples of 1 / DENOMINATOR, which recovers exactly any whose own denominator is 16 or less.
 DENOMINATOR = 720_720 * 1024

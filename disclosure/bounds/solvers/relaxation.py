@@ -12,8 +12,8 @@ from disclosure.bounds.control import Control
 from disclosure.bounds.solvers.duality import dual_bound, whole_multipliers
 from disclosure.bounds.solvers.scaling import equilibrated
 from disclosure.encoding import Program
+from disclosure.tables.arrays import Integers, Reals
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Reals
 
 # A smaller model answers before a watching thread could start.
 _WORTH_WATCHING = 20_000

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from disclosure.tables.table import Reals
+from disclosure.tables.arrays import Reals
 
 
 def equilibrated(matrix: sparse.csr_array) -> tuple[sparse.csr_array, Reals, Reals]:

@@ -22,8 +22,8 @@ from disclosure.evidence.checker.cube import Cube, occupied_cells
 from disclosure.evidence.checker.system import System
 from disclosure.rules import Demands, Policy, Verdict, judge
 from disclosure.rules.verdicts import may_be_empty
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Mask
 
 # Past either number, only the cells that may be findings are judged, so that the work follows what is published.
 _MOST_CELLS, _MOST_WAITING = 1_000_000, 5_000

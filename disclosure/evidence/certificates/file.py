@@ -16,8 +16,8 @@ from disclosure.evidence.checker.document import FORMAT, VERSION
 from disclosure.evidence.checker.system import System
 from disclosure.tables.publication import Kind, Publication
 from disclosure.tables.release import Ratios
-from disclosure.tables.table import Variable
 from disclosure.tables.tiers import find_axis
+from disclosure.tables.variables import Variable
 
 SECONDS = 120.0
 

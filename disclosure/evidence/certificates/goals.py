@@ -14,9 +14,9 @@ from disclosure.evidence.checker.rows import derive_rows
 from disclosure.evidence.checker.system import System, numbered
 from disclosure.rules import Demands, Policy, SmallSums, Verdict, judge
 from disclosure.rules.verdicts import may_be_empty
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.publication import Kind, Publication, Subject
 from disclosure.tables.release import Figures, Relations, scaled_ends
-from disclosure.tables.table import Integers, Mask
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,8 @@ from disclosure.bounds.control import Stopped
 from disclosure.bounds.cube import InterwovenCells
 from disclosure.evidence.certificates.goals import Goals
 from disclosure.evidence.certificates.witnesses import check_entries
-from disclosure.tables.table import Integers, Table, cell_numbers
+from disclosure.tables.arrays import Integers, cell_numbers
+from disclosure.tables.table import Table
 
 
 class Listing:

@@ -17,8 +17,8 @@ from disclosure.encoding import Program
 from disclosure.evidence.certificates.goals import Goals
 from disclosure.evidence.checker import steps
 from disclosure.evidence.checker.arithmetic import Unsound, owners
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Mask
 
 _ROUNDS_AT_ONCE = 60
 # A bound that has been rounded to a whole number can sharpen the next.

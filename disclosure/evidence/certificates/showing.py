@@ -20,9 +20,9 @@ from disclosure.evidence.checker.cube import Cube
 from disclosure.evidence.checker.steps import narrow
 from disclosure.evidence.checker.system import attain
 from disclosure.rules import Verdict
+from disclosure.tables.arrays import Integers
 from disclosure.tables.publication import Kind
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,8 +16,8 @@ from disclosure.evidence.certificates.witnesses import Collector
 from disclosure.evidence.checker.arithmetic import picking
 from disclosure.evidence.checker.small_sums import admitted, by_terms, doubtful_sums, in_cells, is_small
 from disclosure.evidence.checker.system import System, numbered
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Mask
 
 
 def prove_sums(audited: Audited, prover: Prover) -> dict[str, Any]:

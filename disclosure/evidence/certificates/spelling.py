@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 
 def brief(values: np.ndarray) -> Any:

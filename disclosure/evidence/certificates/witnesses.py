@@ -12,8 +12,8 @@ from disclosure.errors import InputError, Remedy
 from disclosure.evidence.certificates.goals import Goals
 from disclosure.evidence.checker.system import attain
 from disclosure.evidence.statements.swaps import can_swap, random_swaps, room
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Mask
 
 MAX_ENTRIES = 40_000_000
 MAX_ASKED = 100_000

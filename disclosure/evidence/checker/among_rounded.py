@@ -4,9 +4,9 @@ import numpy as np
 
 from disclosure.evidence.checker.arithmetic import distinct
 from disclosure.evidence.checker.system import System
+from disclosure.tables.arrays import Integers
 from disclosure.tables.publication import Kind
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 NO_WIDTH = -1
 

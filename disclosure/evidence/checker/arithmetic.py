@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 
 class Unsound(Exception):

@@ -9,8 +9,9 @@ import numpy as np
 from disclosure.evidence.checker.arithmetic import Unsound
 from disclosure.evidence.checker.document import Malformed, Part
 from disclosure.phrases import quoted
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import Ratios
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.variables import Variable
 
 _PRINTED = re.compile(r"([-+]?[0-9]{1,18})(?:\.([0-9]{1,18}))? ?(%|% change|per [1-9][0-9,]{0,12}|)")
 _MOST_DROPPED_ZEROS = 18

@@ -7,8 +7,9 @@ from disclosure.evidence.checker import steps
 from disclosure.evidence.checker.arithmetic import Unsound, owners, product
 from disclosure.evidence.checker.cube import Cube
 from disclosure.evidence.checker.document import Part
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import INFINITY, Figures
-from disclosure.tables.table import Integers, Mask, Table
+from disclosure.tables.table import Table
 
 
 def proved_behind(cube: Cube, box: Integers, part: Part, apart: Figures) -> Integers:

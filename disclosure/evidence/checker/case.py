@@ -13,10 +13,10 @@ from disclosure.evidence.checker.document import Malformed, Part, read_cliques
 from disclosure.evidence.checker.rows import Rows, derive_rows
 from disclosure.evidence.checker.system import System, printable
 from disclosure.tables.account import Caution
+from disclosure.tables.arrays import Integers
 from disclosure.tables.limits import MAX_CELLS, past_limit
 from disclosure.tables.publication import Kind
 from disclosure.tables.release import INFINITY, Figures, Relations
-from disclosure.tables.table import Integers
 
 _RELEASE = ("whole_numbers", "unit", "known", "variables", "figures", "equations", "right_sides")
 _POLICY = ("threshold", "reach", "width")

@@ -15,12 +15,12 @@ from scipy import sparse
 
 from disclosure.evidence.checker.arithmetic import Unsound, distinct, picking
 from disclosure.evidence.checker.system import System
+from disclosure.tables.arrays import Integers, cell_numbers
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.joining import join
 from disclosure.tables.margins import Margin
 from disclosure.tables.nodes import margin_nodes
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, cell_numbers
 
 Lookup = Callable[[Integers], Integers]
 

@@ -14,7 +14,7 @@ from disclosure.evidence.checker.small_counts import small_counts
 from disclosure.evidence.checker.small_sums import doubtful_sums, listed_sums
 from disclosure.evidence.checker.verdicts import NARROW, SAFE, as_if_printed, judge, short, small, too_narrow
 from disclosure.phrases import counted, quoted
-from disclosure.tables.table import Integers, Mask
+from disclosure.tables.arrays import Integers, Mask
 
 _PARTS_SHOWN = 3
 _NOT_RECORDED = "Format 1 does not record that: write the evidence again"

@@ -11,10 +11,11 @@ from scipy import sparse
 
 from disclosure.errors import InputError
 from disclosure.phrases import quoted
+from disclosure.tables.arrays import Integers
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.limits import MAX_CELLS, MAX_LINKED_VARIABLES, MAX_TERMS
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Tier, Variable
+from disclosure.tables.variables import Tier, Variable
 
 FORMAT = "disclosure-evidence"
 VERSION = 2

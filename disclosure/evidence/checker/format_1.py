@@ -6,9 +6,9 @@ from disclosure.evidence.checker.arithmetic import Unsound
 from disclosure.evidence.checker.document import Part
 from disclosure.evidence.checker.rows import Rows
 from disclosure.evidence.checker.system import System
+from disclosure.tables.arrays import Integers
 from disclosure.tables.publication import Kind
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 
 def kinds(system: System, document: Part) -> Integers:

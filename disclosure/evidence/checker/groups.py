@@ -10,7 +10,8 @@ from scipy import sparse
 from disclosure.evidence.checker.arithmetic import distinct
 from disclosure.evidence.checker.case import Case
 from disclosure.evidence.checker.replay import Shown
-from disclosure.tables.table import Integers, Mask, Variable
+from disclosure.tables.arrays import Integers, Mask
+from disclosure.tables.variables import Variable
 
 
 def disclosed_groups(case: Case, shown: Shown, axis: int) -> tuple[Integers, Integers]:

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from disclosure.evidence.checker.arithmetic import picking
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import INFINITY, Ratios
-from disclosure.tables.table import Integers, Mask
 
 # Equations hold a band only this finely, so that their multiples fit in int64.
 _FINEST_SCALE, _LARGEST_LIMIT = 2**21, 2**32

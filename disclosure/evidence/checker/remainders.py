@@ -7,9 +7,10 @@ from scipy import sparse
 
 from disclosure.evidence.checker.arithmetic import distinct, owners, picking
 from disclosure.evidence.checker.system import System
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.nodes import plainest
 from disclosure.tables.publication import Kind
-from disclosure.tables.table import Integers, Mask, Variable
+from disclosure.tables.variables import Variable
 
 
 def hidden_parts(system: System, kinds: Integers) -> sparse.csr_array:

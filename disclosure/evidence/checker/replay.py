@@ -12,8 +12,8 @@ from disclosure.evidence.checker.case import Case
 from disclosure.evidence.checker.cube import check_listed
 from disclosure.evidence.checker.document import Malformed, Part
 from disclosure.evidence.checker.system import System, attain
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Mask
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,9 @@ import numpy as np
 from disclosure.evidence.checker.among_rounded import NO_WIDTH, telling_widths
 from disclosure.evidence.checker.arithmetic import Unsound, distinct
 from disclosure.evidence.checker.system import System
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.publication import Kind
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Mask
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import numpy as np
 
 from disclosure.evidence.checker.arithmetic import distinct
 from disclosure.evidence.checker.system import System
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 # Each implied small count is a sum of printed ones, so stopping early changes no decision.
 _MOST_MARGINS = 1_000

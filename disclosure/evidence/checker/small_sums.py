@@ -12,9 +12,9 @@ from disclosure.evidence.checker.arithmetic import Unsound, distinct, owners, pr
 from disclosure.evidence.checker.document import Part
 from disclosure.evidence.checker.remainders import hidden_parts, only
 from disclosure.evidence.checker.system import System
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.publication import Kind
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Mask
 
 
 def listed_sums(

@@ -9,8 +9,8 @@ from scipy import sparse
 from disclosure.evidence.checker.arithmetic import Unsound, distinct, owners, picking, product
 from disclosure.evidence.checker.document import Part
 from disclosure.evidence.checker.system import System
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 # A larger bound is not recorded, which is always sound.
 _LARGEST_BOUND = 2**52

@@ -12,10 +12,11 @@ from scipy import sparse
 
 from disclosure.evidence.checker.arithmetic import Unsound, distinct, owners, picking, product, widened
 from disclosure.evidence.checker.ratios import Bands
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.nodes import plainest
 from disclosure.tables.release import INFINITY, Figures, Ratios, Relations
-from disclosure.tables.table import Integers, Mask, Variable, describe
+from disclosure.tables.variables import Variable, describe
 
 
 def numbered(cliques: Cliques, nodes: Integers, stated: Integers) -> Integers:

@@ -9,7 +9,7 @@ from disclosure.evidence.checker.arithmetic import Unsound
 from disclosure.evidence.checker.case import Case
 from disclosure.evidence.checker.document import Part
 from disclosure.evidence.checker.replay import Shown
-from disclosure.tables.table import Integers, Mask
+from disclosure.tables.arrays import Integers, Mask
 
 VERDICTS = ("exposed", "exposed_zero", "narrow", "undecided", "safe", "published")
 EXPOSED, EXPOSED_ZERO, NARROW, UNDECIDED, SAFE, PUBLISHED = range(len(VERDICTS))

@@ -8,9 +8,9 @@ from fractions import Fraction
 import numpy as np
 
 from disclosure.evidence.statements.combinations import Combination
+from disclosure.tables.arrays import Integers
 from disclosure.tables.nodes import distinct_rows
 from disclosure.tables.release import INFINITY, Figures, Release
-from disclosure.tables.table import Integers
 
 _MOST_PAIRS = 2_000
 

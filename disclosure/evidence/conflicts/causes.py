@@ -10,9 +10,9 @@ import numpy as np
 from disclosure.errors import CHOOSE, Note, Remedy
 from disclosure.evidence.statements.combinations import Combination
 from disclosure.evidence.statements.listing import Statements
+from disclosure.tables.arrays import Integers
 from disclosure.tables.publication import Kind, Publication, release_of
 from disclosure.tables.release import INFINITY, Release
-from disclosure.tables.table import Integers
 
 _BASES = (100, 10, 5, 3)
 # With fewer different figures, all can be multiples of a base by chance.

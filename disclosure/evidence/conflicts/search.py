@@ -20,9 +20,9 @@ from disclosure.evidence.statements.citations import MOST_KEPT, Citation, cite, 
 from disclosure.evidence.statements.combinations import NO_CELLS, Combination, find_contradiction
 from disclosure.evidence.statements.cores import NOTHING, refutes, shrink
 from disclosure.evidence.statements.listing import MOST_STATEMENTS, Statements
+from disclosure.tables.arrays import Integers
 from disclosure.tables.publication import Publication, release_of
 from disclosure.tables.release import Release
-from disclosure.tables.table import Integers
 
 SECONDS = 20.0
 _SHRINKING_SECONDS = 3.0

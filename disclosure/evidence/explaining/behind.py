@@ -17,11 +17,12 @@ from disclosure.evidence.explaining.explanation import Argument, Difference, Exp
 from disclosure.evidence.explaining.questions import Question
 from disclosure.evidence.explaining.values import MOST_TESTED, Run, Values, sorted_out
 from disclosure.evidence.statements.citations import MOST_KEPT, Citation, Source, cite, label, number
+from disclosure.tables.arrays import Integers
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.nodes import locate
 from disclosure.tables.publication import Publication, Subject
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Table
+from disclosure.tables.table import Table
 
 _TOGETHER = "The audit proved this from several tables together, and has no short argument for it."
 

@@ -14,9 +14,9 @@ from disclosure.evidence.explaining.questions import Question
 from disclosure.evidence.statements.citations import MOST_KEPT, Citation, Source, number, unit_of
 from disclosure.evidence.statements.combinations import Combination, find_combination
 from disclosure.evidence.statements.cores import Supposition, refutes, shrink
+from disclosure.tables.arrays import Integers
 from disclosure.tables.publication import Publication
 from disclosure.tables.release import INFINITY, Release
-from disclosure.tables.table import Integers
 
 _MOST_TERMS_COMBINED = 400_000
 _MOST_TERMS_SEARCHED = 20_000

@@ -12,8 +12,8 @@ from disclosure.evidence.explaining.explanation import Difference, Explanation, 
 from disclosure.evidence.explaining.questions import Question
 from disclosure.evidence.statements.citations import MOST_KEPT, label, span
 from disclosure.evidence.statements.swaps import can_swap, random_swaps, room
+from disclosure.tables.arrays import Integers
 from disclosure.tables.publication import Publication, Subject
-from disclosure.tables.table import Integers
 
 SECONDS = 5.0
 _SWAPS_TRIED = 200

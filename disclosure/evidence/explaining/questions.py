@@ -11,8 +11,8 @@ from disclosure.encoding import Encoding
 from disclosure.errors import InputError
 from disclosure.evidence.statements.citations import label
 from disclosure.evidence.statements.listing import Statements
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import Release
-from disclosure.tables.table import Integers
 
 # Listing the statements of a large table costs more than an explanation does, so they are kept as long as it is.
 _STATEMENTS: WeakKeyDictionary[Encoding, Statements] = WeakKeyDictionary()

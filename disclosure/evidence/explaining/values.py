@@ -14,8 +14,8 @@ from disclosure.bounds.general.search import confined, maximize
 from disclosure.encoding import Encoding, Program
 from disclosure.evidence.explaining.questions import Question
 from disclosure.evidence.statements.citations import span
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 SECONDS = 10.0
 MOST_TESTED = 1_000

@@ -5,9 +5,10 @@ from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 
+from disclosure.tables.arrays import Integers
 from disclosure.tables.publication import Kind, Publication, release_of
 from disclosure.tables.release import INFINITY, Release
-from disclosure.tables.table import Integers, describe
+from disclosure.tables.variables import describe
 
 # Text lists so many figures or changes. The objects hold more, up to `MOST_KEPT`.
 MOST_SHOWN = 12

@@ -16,8 +16,8 @@ from scipy import sparse
 
 from disclosure.bounds import Control
 from disclosure.evidence.statements.listing import Statements
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 NO_CELLS = np.zeros(0, dtype=np.int64)
 _LARGEST_DENOMINATOR = 10_000

@@ -12,8 +12,8 @@ from disclosure.bounds.solvers.relaxation import Relaxation, Status
 from disclosure.encoding import Program
 from disclosure.evidence.statements.combinations import NO_CELLS, find_contradiction
 from disclosure.evidence.statements.listing import Statements
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 _WORK = 0.5
 

@@ -16,10 +16,10 @@ from disclosure.bounds import Control
 from disclosure.bounds.settling import Settlement, settle
 from disclosure.evidence.statements.citations import Citation, cite
 from disclosure.evidence.statements.ratios import RatioStatements
+from disclosure.tables.arrays import Integers
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.publication import Subject
 from disclosure.tables.release import INFINITY, Figures, Release
-from disclosure.tables.table import Integers
 
 # A neighbourhood does not spread through every cell of a longer statement, nor grow past so many statements.
 _SHORT = 300

@@ -10,11 +10,11 @@ from disclosure.bounds.settling import Settlement, Steps
 from disclosure.encoding.pairs import PART, WHOLE, fitting, limits_of
 from disclosure.encoding.ratios import find_rows, terms_of
 from disclosure.evidence.statements.citations import Citation, Source, cite, label, span, unit_of
+from disclosure.tables.arrays import Integers
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.nodes import distinct_rows, plainest
 from disclosure.tables.publication import Subject
 from disclosure.tables.release import INFINITY, Figures, Ratios, Release
-from disclosure.tables.table import Integers
 
 # Each limit covers every cell of its whole. Past so many terms, those of the longest wholes are left out.
 _MOST_TERMS = 2_000_000

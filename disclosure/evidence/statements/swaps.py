@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 from numpy.typing import NDArray
 
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 # A box has 2^axes corners, and half of them must have something to give.
 MOST_AXES = 5

@@ -11,8 +11,8 @@ from disclosure.readers import Upload
 from disclosure.readers.grids.workbooks import is_workbook, read_worksheets
 from disclosure.readers.grids.worksheets import masks_of
 from disclosure.settings import Settings
+from disclosure.tables.arrays import Mask
 from disclosure.tables.publication import UNKNOWN, Kind, Publication
-from disclosure.tables.table import Mask
 
 
 def mark_note(mark: str, least: int) -> str:

@@ -19,7 +19,7 @@ from disclosure.readers.text.columns import as_text
 from disclosure.tables.account import Role
 from disclosure.tables.layout import Layout, Strip
 from disclosure.tables.publication import Publication
-from disclosure.tables.table import shown_variables
+from disclosure.tables.variables import shown_variables
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:uary|ruary|ch|il|e|y|ust|t|[a-z]*ber)?\b"
 # Addresses, dates, references, bands, rules and units. What is left of the last alternative may be a figure.

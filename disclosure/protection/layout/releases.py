@@ -28,9 +28,10 @@ from disclosure.readers.grids.workbooks import is_workbook
 from disclosure.readers.layouts.extent import find_table
 from disclosure.readers.text.columns import as_text, folded
 from disclosure.settings import Settings, Topic
+from disclosure.tables.arrays import Integers
 from disclosure.tables.nodes import locate
 from disclosure.tables.publication import Kind, Publication
-from disclosure.tables.table import Integers, Variable, shown_nodes, shown_variables
+from disclosure.tables.variables import Variable, shown_nodes, shown_variables
 
 _LARGEST_FILE = 20_000_000
 # These shape the confidential table, and say nothing of how its file is laid out.

@@ -11,9 +11,10 @@ from disclosure.errors import CheckError
 from disclosure.protection.mending.given import Cover, Given
 from disclosure.protection.public_files import column_names, csv_bytes, field, spelt
 from disclosure.readers.text.amounts import Scale
+from disclosure.tables.arrays import Integers, Mask, row_numbers
 from disclosure.tables.publication import Kind, Origins, Publication
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Mask, row_numbers, shown_nodes, shown_variables
+from disclosure.tables.variables import shown_nodes, shown_variables
 
 
 @dataclass(frozen=True, eq=False)

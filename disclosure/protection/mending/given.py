@@ -25,10 +25,11 @@ from disclosure.readers.conventions.presets import find_preset
 from disclosure.readers.formats.dispatch import Source
 from disclosure.readers.grids.sources import Upload, load
 from disclosure.settings import Choices, Settings
+from disclosure.tables.arrays import Mask
 from disclosure.tables.nodes import locate
 from disclosure.tables.publication import Kind, Origins, Publication
 from disclosure.tables.release import INFINITY, Figures, Ratios
-from disclosure.tables.table import Mask, describe
+from disclosure.tables.variables import describe
 
 # The choices that mean something for a draft.
 FOR_DRAFTS = ("keep", "hide", "outsider", "cost", "exact_bounds", "symbol", "vouch")

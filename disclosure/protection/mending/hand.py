@@ -44,9 +44,10 @@ from disclosure.readers.formats.dispatch import Source
 from disclosure.readers.text.columns import as_text
 from disclosure.settings import Choices, Settings, Way
 from disclosure.settings.values import several
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.nodes import locate
 from disclosure.tables.publication import Publication
-from disclosure.tables.table import Integers, Mask, Variable, describe, in_columns
+from disclosure.tables.variables import Variable, describe, in_columns
 
 Figures = Collection[int]
 

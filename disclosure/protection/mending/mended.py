@@ -26,8 +26,8 @@ from disclosure.reports.wording import inert
 from disclosure.settings import FLAGS, Topic, Way
 from disclosure.settings.spelling import flag
 from disclosure.settings.values import several
+from disclosure.tables.arrays import Mask
 from disclosure.tables.publication import UNKNOWN, Kind
-from disclosure.tables.table import Mask
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -22,11 +22,12 @@ from disclosure.protection.suppression import Equations, Needs, Problem
 from disclosure.protection.suppression.clique_cells import CliqueCells
 from disclosure.rules.groups import margins_to_check
 from disclosure.rules.quantities import Quantities
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.nodes import distinct_rows, locate, plainest
 from disclosure.tables.publication import UNKNOWN, Kind
 from disclosure.tables.release import INFINITY, Figures, Release, scaled_ends
-from disclosure.tables.table import Integers, Mask, describe
 from disclosure.tables.tiers import find_axis
+from disclosure.tables.variables import describe
 
 # Up to so many cells, linked tables are mended on their whole cube.
 _SMALL_CUBE = 20_000

@@ -10,8 +10,9 @@ from disclosure.protection.mending.model import Model
 from disclosure.protection.refusals import Impossible
 from disclosure.protection.suppression import Needs
 from disclosure.rules import Verdict
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, describe
+from disclosure.tables.variables import describe
 
 
 @dataclass(frozen=True, eq=False)

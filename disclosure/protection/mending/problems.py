@@ -11,10 +11,10 @@ from disclosure.readers.formats.dispatch import Source
 from disclosure.readers.formats.jj_syntax import Problem, parse_jj
 from disclosure.readers.grids.sources import Upload, decode
 from disclosure.settings import Settings
+from disclosure.tables.arrays import Integers, Mask, Reals
 from disclosure.tables.limits import MAX_AMOUNT, MAX_TOTAL
 from disclosure.tables.publication import Publication
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Mask, Reals
 
 _DEAREST = 10**9
 _BEFORE_STATUS = re.compile(r"(\s*(?:\S+\s+){3})")

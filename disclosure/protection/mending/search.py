@@ -19,7 +19,8 @@ from disclosure.protection.refusals import Impossible
 from disclosure.protection.suppression import Needs, Unmet, find_pattern, obstacle
 from disclosure.protection.suppression.problem import EVERY_SPLIT
 from disclosure.protection.suppression.witnesses import fitting
-from disclosure.tables.table import Integers, Mask, describe
+from disclosure.tables.arrays import Integers, Mask
+from disclosure.tables.variables import describe
 
 _MOST_ROUNDS = 60
 # So often the search starts afresh with all that it has learnt. After that it only adds.

@@ -18,10 +18,10 @@ from disclosure.bounds.blocks import Block, component_labels, restrict
 from disclosure.protection.mending.given import Cover
 from disclosure.protection.mending.model import Model, encoded
 from disclosure.rules import Verdict
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.nodes import locate
 from disclosure.tables.publication import Kind, Publication
 from disclosure.tables.release import INFINITY, Figures
-from disclosure.tables.table import Integers, Mask
 
 # The budget counts the variables of all programs and not seconds, so that a run can be repeated.
 _BUDGET = 100_000

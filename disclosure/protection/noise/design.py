@@ -12,8 +12,8 @@ from disclosure.phrases import quoted
 from disclosure.readers import Upload
 from disclosure.readers.ptables import read_ptable
 from disclosure.settings.values import several
+from disclosure.tables.arrays import Integers, Reals
 from disclosure.tables.ptable import PTable
-from disclosure.tables.table import Integers, Reals
 
 USUAL = "D=3,V=2"
 _LARGEST = 30

@@ -18,8 +18,8 @@ from disclosure.readers.layouts.sheet import Sheet
 from disclosure.readers.text.columns import Column, as_text, folded
 from disclosure.reports.wording import inert
 from disclosure.settings import Settings
+from disclosure.tables.arrays import Reals
 from disclosure.tables.ptable import PTable
-from disclosure.tables.table import Reals
 
 KEY = "record_key"
 _USUAL_NAMES = ("record key", "recordkey", "rkey", "rkeys", "ons record key")

@@ -15,8 +15,10 @@ from disclosure.readers.layouts.totals import Totals, find_totals, shown
 from disclosure.readers.structure.groupings import parse_groupings
 from disclosure.readers.text.columns import Column, as_text
 from disclosure.settings import Settings
+from disclosure.tables.arrays import Integers, Mask, Reals, row_numbers
 from disclosure.tables.ptable import PTable
-from disclosure.tables.table import Integers, Mask, Reals, Table, Variable, row_numbers, shown_variables
+from disclosure.tables.table import Table
+from disclosure.tables.variables import Variable, shown_variables
 
 # Keys are added up in two halves of this size, so that no sum comes near the end of int64.
 _HALF = 10**8

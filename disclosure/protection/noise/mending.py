@@ -22,7 +22,8 @@ from disclosure.protection.draft import Draft
 from disclosure.protection.noise.pins import Core, blocking_lines, line_cores
 from disclosure.protection.public_files import PublicFiles, public_files
 from disclosure.protection.refusals import Impossible
-from disclosure.tables.table import Integers, Mask, describe
+from disclosure.tables.arrays import Integers, Mask
+from disclosure.tables.variables import describe
 
 _WORK = 5.0  # CP-SAT's deterministic seconds for one choice of figures
 _MOST_ROUNDS = 50  # of choosing anew; after those, what is hidden stays hidden

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from disclosure.protection.additivity import line_sums
 from disclosure.protection.draft import Draft
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 # Printed figures that leave a finding, whatever else is hidden. So one of them must be hidden.
 Core = frozenset[int]

@@ -17,7 +17,7 @@ from disclosure.readers.grids.sources import Upload, load
 from disclosure.readers.layouts.extent import find_table
 from disclosure.readers.layouts.sheet import Sheet
 from disclosure.readers.text.columns import Column, as_text, clean
-from disclosure.tables.table import Reals
+from disclosure.tables.arrays import Reals
 
 _LARGE = 2**17  # bytes
 

@@ -17,9 +17,10 @@ from disclosure.readers.text.amounts import Scale
 from disclosure.readers.text.columns import Column, as_text, folded
 from disclosure.readers.text.numerals import parse_numbers
 from disclosure.tables.account import Line, Role
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.nodes import distinct_rows
 from disclosure.tables.publication import UNKNOWN
-from disclosure.tables.table import Integers, Mask, Variable, shown_variables
+from disclosure.tables.variables import Variable, shown_variables
 
 
 @dataclass(frozen=True, eq=False)

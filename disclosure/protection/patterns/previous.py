@@ -17,9 +17,9 @@ from disclosure.protection.patterns.matching import Before, figures_before
 from disclosure.protection.patterns.terms import Demand
 from disclosure.protection.refusals import Impossible
 from disclosure.protection.request import Request
+from disclosure.tables.arrays import Mask
 from disclosure.tables.nodes import locate
 from disclosure.tables.release import Figures, values_at
-from disclosure.tables.table import Mask
 
 # Of the figures printed before, other than zeros, the share that is the same today.
 _SURELY_REVISED, _PERHAPS_REVISED = 0.95, 0.5

@@ -17,7 +17,7 @@ from disclosure.protection.primary import primary_drafts
 from disclosure.protection.refusals import Impossible
 from disclosure.protection.request import Request
 from disclosure.protection.suppression import NOBODY, Suppression, suppress
-from disclosure.tables.table import Mask
+from disclosure.tables.arrays import Mask
 
 _MOST_LISTED = 6
 

@@ -8,7 +8,7 @@ from disclosure.protection.contributions import MANY
 from disclosure.protection.draft import Draft
 from disclosure.protection.primary import lone_contributors, must_stay
 from disclosure.protection.suppression import NOBODY
-from disclosure.tables.table import Integers, Mask
+from disclosure.tables.arrays import Integers, Mask
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,8 +13,9 @@ from disclosure.readers.layouts.totals import Totals, find_totals
 from disclosure.readers.text.amounts import Scale
 from disclosure.readers.text.columns import Column, row_keys
 from disclosure.settings import Choices, Settings
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import values_at
-from disclosure.tables.table import Integers, Mask, Table
+from disclosure.tables.table import Table
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,9 +19,9 @@ from disclosure.readers.text.numerals import Number
 from disclosure.settings import Choices, Settings
 from disclosure.settings.values import several, split_names
 from disclosure.tables.account import Line, Role
+from disclosure.tables.arrays import Integers
 from disclosure.tables.limits import MAX_AMOUNT
 from disclosure.tables.margins import split_margins
-from disclosure.tables.table import Integers
 
 _MOST_AMOUNTS = 12
 

@@ -8,9 +8,10 @@ import numpy as np
 from disclosure.errors import InputError
 from disclosure.readers.layouts.totals import shown
 from disclosure.readers.text.columns import Column
+from disclosure.tables.arrays import Integers
 from disclosure.tables.nodes import distinct_rows, locate
-from disclosure.tables.table import Integers, Variable
 from disclosure.tables.tiers import find_node
+from disclosure.tables.variables import Variable
 
 NOWHERE = -1
 

@@ -14,7 +14,8 @@ from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.text.amounts import decimal_places
 from disclosure.readers.text.columns import Column, folded
 from disclosure.tables.account import Line, Role
-from disclosure.tables.table import Integers, Mask, Table
+from disclosure.tables.arrays import Integers, Mask
+from disclosure.tables.table import Table
 
 _YES = ("yes", "true", "1")
 _NO = ("no", "false", "0", "")

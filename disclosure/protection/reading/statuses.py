@@ -19,8 +19,9 @@ from disclosure.readers.text.columns import Column, all_distinct, folded
 from disclosure.settings import Settings
 from disclosure.settings.values import split_names
 from disclosure.tables.account import Line, Role
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.limits import MAX_AMOUNT
-from disclosure.tables.table import Integers, Mask, Variable
+from disclosure.tables.variables import Variable
 
 # The letters of tau-Argus and sdcTable, and plain words.
 _PRIMARY = frozenset(["u", "unsafe", "primary", "confidential"])

@@ -15,8 +15,9 @@ from disclosure.settings import Settings
 from disclosure.settings.values import split_hierarchies
 from disclosure.tables.account import Line, Role
 from disclosure.tables.margins import find_variable
-from disclosure.tables.table import Table, Variable
+from disclosure.tables.table import Table
 from disclosure.tables.tiers import column_names, find_axis
+from disclosure.tables.variables import Variable
 
 # Codes that say that a record has none.
 _MISSING = {BLANK, "na", "n/a", "nan", "null", "missing", "unknown", "not stated", "not known", ".", "-", "?"}

@@ -11,7 +11,7 @@ import numpy as np
 from disclosure.bounds import Control
 from disclosure.protection.suppression.cuts import Cuts
 from disclosure.protection.suppression.window import Search, Window
-from disclosure.tables.table import Mask
+from disclosure.tables.arrays import Mask
 
 # The budget counts work and not seconds, so that a run can be repeated.
 MOST_ITEMS = 700

@@ -14,9 +14,10 @@ from scipy import sparse
 from disclosure.protection.suppression.equations import without_empty_rows
 from disclosure.protection.suppression.problem import Cutter
 from disclosure.protection.suppression.tiling import Tiling
+from disclosure.tables.arrays import Integers, cell_numbers
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.nodes import locate
-from disclosure.tables.table import Integers, Table, cell_numbers
+from disclosure.tables.table import Table
 
 
 @dataclass(frozen=True, eq=False)

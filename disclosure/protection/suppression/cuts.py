@@ -5,8 +5,8 @@ from scipy import sparse
 
 from disclosure.protection.suppression.moves import NOBODY
 from disclosure.protection.suppression.window import Window
+from disclosure.tables.arrays import Mask
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Mask
 
 # Duals are rounded to multiples of one part in this.
 _GRID = 5040

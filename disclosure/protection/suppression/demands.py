@@ -12,9 +12,11 @@ from disclosure.protection.draft import Draft
 from disclosure.protection.suppression.clique_cells import counts_at
 from disclosure.protection.suppression.problem import Needs
 from disclosure.rules import Groups
+from disclosure.tables.arrays import Integers
 from disclosure.tables.nodes import distinct_rows, kept_axes, locate
 from disclosure.tables.release import INFINITY, Figures, values_of
-from disclosure.tables.table import Integers, Table, Variable, describe
+from disclosure.tables.table import Table
+from disclosure.tables.variables import Variable, describe
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ part is safe, since the cells outside it are held still.
 import numpy as np
 
 from disclosure.protection.suppression.problem import Part, Problem
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 # Entries of a part's tableau, at each attempt. A problem within the second limit is not cut at all.
 LIMITS = (1_000_000, 8_000_000, 64_000_000)

@@ -11,7 +11,7 @@ from disclosure.phrases import counted
 from disclosure.protection.suppression.moves import NOBODY
 from disclosure.protection.suppression.problem import Problem, Unmet
 from disclosure.protection.suppression.solving import first_failure
-from disclosure.tables.table import Mask
+from disclosure.tables.arrays import Mask
 
 _MOST_NAMED = 12
 _MOST_TRIALS = 400

@@ -14,9 +14,10 @@ from disclosure.protection.suppression.equations import Equations
 from disclosure.protection.suppression.moves import NOBODY
 from disclosure.protection.suppression.problem import Problem
 from disclosure.protection.suppression.swaps import SwapCells
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Mask, describe
 from disclosure.tables.tiers import axes_of
+from disclosure.tables.variables import describe
 
 Cells = CliqueCells | SwapCells
 

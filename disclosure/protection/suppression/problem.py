@@ -13,9 +13,9 @@ from scipy import sparse
 
 from disclosure.protection.suppression.equations import Equations
 from disclosure.protection.suppression.moves import NOBODY
+from disclosure.tables.arrays import Integers, Mask, Reals
 from disclosure.tables.nodes import distinct_rows
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Mask, Reals
 
 # Up to this sliding level, every way of sharing the width between the two sides is allowed.
 EVERY_SPLIT = 10

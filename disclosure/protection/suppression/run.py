@@ -24,8 +24,8 @@ from disclosure.protection.suppression.problem import EVERY_SPLIT, Pattern, Unme
 from disclosure.protection.suppression.solving import find_pattern
 from disclosure.protection.suppression.witnesses import fitting, multiples, unmet_needs
 from disclosure.rules import Groups
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.nodes import locate
-from disclosure.tables.table import Integers, Mask
 
 _MOST_ROUNDS = 30
 _FRESH_ROUNDS = 4

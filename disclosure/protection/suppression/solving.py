@@ -21,7 +21,7 @@ from disclosure.protection.suppression.neighbourhoods import neighbourhoods
 from disclosure.protection.suppression.problem import Pattern, Problem, Unmet
 from disclosure.protection.suppression.window import Search, Window
 from disclosure.protection.suppression.witnesses import fitting, unmet_needs
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 FIRST, BETTER = "Choosing figures to hide", "Looking for fewer figures to hide"
 

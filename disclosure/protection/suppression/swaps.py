@@ -13,10 +13,12 @@ from scipy import sparse
 
 from disclosure.protection.suppression.clique_cells import counts_at
 from disclosure.protection.suppression.problem import Cutter, Part, Problem
+from disclosure.tables.arrays import Integers, Mask, cell_numbers
 from disclosure.tables.margins import Family
 from disclosure.tables.nodes import distinct_rows, kept_axes, locate
 from disclosure.tables.release import sum_matrix
-from disclosure.tables.table import Integers, Mask, Table, Variable, cell_numbers
+from disclosure.tables.table import Table
+from disclosure.tables.variables import Variable
 
 _SAMPLE = 20_000  # cells among which partners are sought
 _MEMBERS = 5  # of a figure, the largest first

@@ -12,8 +12,9 @@ from functools import cached_property
 import numpy as np
 
 from disclosure.protection.suppression.problem import Part, Problem
+from disclosure.tables.arrays import Integers, row_numbers
 from disclosure.tables.cliques import Cliques
-from disclosure.tables.table import Integers, Variable, row_numbers
+from disclosure.tables.variables import Variable
 
 # Entries of a part's tableau, at each attempt. A problem within the second limit is not cut at all.
 LIMITS = (400_000, 4_000_000, 40_000_000)

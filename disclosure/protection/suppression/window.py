@@ -17,7 +17,7 @@ from disclosure.protection.suppression.problem import Needs, Part, Problem
 from disclosure.protection.suppression.search import GROW, IMPROVE, MET, POLISH, PRUNE, RESCUE, TEST, Desk, Lines
 from disclosure.protection.suppression.simplex import Tableau
 from disclosure.protection.suppression.witnesses import without_noise
-from disclosure.tables.table import Integers, Mask, Reals
+from disclosure.tables.arrays import Integers, Mask, Reals
 
 _KERNEL = Kernel(search.run, also=(moves, simplex))
 _ENDLESS = 2**62

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from disclosure.protection.suppression.moves import NOBODY
 from disclosure.protection.suppression.problem import Problem
-from disclosure.tables.table import Mask, Reals
+from disclosure.tables.arrays import Mask, Reals
 
 _PRECISION = 1e-7
 _FURTHEST = 2.0**40

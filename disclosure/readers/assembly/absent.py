@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from disclosure.readers.text.columns import row_keys
-from disclosure.tables.table import Integers, Variable, cell_numbers
+from disclosure.tables.arrays import Integers, cell_numbers
+from disclosure.tables.variables import Variable
 
 _TOTAL, _GROUP, _CATEGORY = range(3)
 

@@ -15,8 +15,9 @@ from disclosure.readers.layouts.totals import shown
 from disclosure.readers.structure.linking import Linked
 from disclosure.readers.text.amounts import Scale
 from disclosure.readers.text.columns import as_text, row_keys
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.publication import UNKNOWN, Kind
-from disclosure.tables.table import Integers, Mask, describe
+from disclosure.tables.variables import describe
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from disclosure.readers.proposals.formulas import Shown
 from disclosure.readers.structure.coded import Ranges
 from disclosure.readers.text.columns import Column, as_text, row_keys
 from disclosure.readers.text.numerals import parse_numbers
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 
 def lined_up(

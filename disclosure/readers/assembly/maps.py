@@ -14,10 +14,11 @@ from disclosure.readers.grids.options import Options, position
 from disclosure.readers.layouts.sheet import Sheet
 from disclosure.readers.structure.overlaps import overlap_line
 from disclosure.readers.text.columns import as_text
+from disclosure.tables.arrays import Integers
 from disclosure.tables.nodes import distinct_rows
 from disclosure.tables.publication import Publication
-from disclosure.tables.table import Integers, Tier, Variable, in_columns
 from disclosure.tables.tiers import find_axis
+from disclosure.tables.variables import Tier, Variable, in_columns
 
 
 def without_overlaps(sources: list[Any], maps: Sequence[str], options: Options) -> tuple[list[Any], Sheet]:

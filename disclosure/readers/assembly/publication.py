@@ -15,11 +15,12 @@ from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.structure.linking import Linked
 from disclosure.readers.text.amounts import Scale, decimal_places, parts_were_rounded, room_for_decimals
 from disclosure.readers.text.numerals import Number
+from disclosure.tables.arrays import Integers, row_numbers
 from disclosure.tables.limits import MAX_AMOUNT, MAX_TOTAL
 from disclosure.tables.nodes import locate
 from disclosure.tables.publication import UNKNOWN, Kind, Origins, Protection, Publication
 from disclosure.tables.release import Figures, Release, sum_matrix
-from disclosure.tables.table import Integers, Variable, describe, row_numbers
+from disclosure.tables.variables import Variable, describe
 
 
 def assemble(

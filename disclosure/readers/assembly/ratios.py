@@ -24,9 +24,10 @@ from disclosure.readers.text.columns import as_text, folded
 from disclosure.settings import Settings
 from disclosure.settings.values import split_pairs
 from disclosure.tables.account import Role
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.publication import Origins
 from disclosure.tables.release import Ratios
-from disclosure.tables.table import Integers, Mask, Variable
+from disclosure.tables.variables import Variable
 
 _FINEST_SCALE = 2 * 10**8
 _MOST_FAILURES = 3

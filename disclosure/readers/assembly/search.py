@@ -15,7 +15,7 @@ from disclosure.readers.proposals.formulas import Ends, Form, Match, Shown, matc
 from disclosure.readers.proposals.lines import BEYOND_CHANCE
 from disclosure.readers.structure.coded import Ranges
 from disclosure.readers.text.columns import folded
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 UNPRINTED = "?"
 

@@ -16,10 +16,11 @@ from disclosure.readers.structure.log import Log
 from disclosure.readers.text.amounts import with_more_decimals
 from disclosure.readers.text.columns import as_text
 from disclosure.tables.account import Role
+from disclosure.tables.arrays import Integers, cell_numbers
 from disclosure.tables.nodes import distinct_rows, margin_nodes
 from disclosure.tables.publication import Origins, Protection, Publication
 from disclosure.tables.release import INFINITY, Figures, Ratios, Release, sum_matrix
-from disclosure.tables.table import Integers, Tier, Variable, cell_numbers, in_columns
+from disclosure.tables.variables import Tier, Variable, in_columns
 
 TABLE = "table"
 

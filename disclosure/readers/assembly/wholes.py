@@ -9,7 +9,8 @@ import numpy as np
 from disclosure.phrases import listed, quoted
 from disclosure.readers.structure.coded import Ranges
 from disclosure.readers.text.columns import row_keys
-from disclosure.tables.table import Integers, Reals, Variable
+from disclosure.tables.arrays import Integers, Reals
+from disclosure.tables.variables import Variable
 
 _MOST_AXES = 7
 

@@ -18,8 +18,8 @@ from disclosure.readers.text.columns import Column, as_text, row_keys
 from disclosure.readers.text.numerals import Number
 from disclosure.settings import Settings
 from disclosure.settings.values import split_names
+from disclosure.tables.arrays import Mask
 from disclosure.tables.publication import Kind
-from disclosure.tables.table import Mask
 
 _MOST_UNKNOWN = 100
 _MOST_NOTED = 20

@@ -12,7 +12,7 @@ from disclosure.readers.conventions.marks import Range, meaning_of
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.text.columns import Column, as_text
 from disclosure.readers.text.numerals import is_number
-from disclosure.tables.table import Mask
+from disclosure.tables.arrays import Mask
 
 # tau-Argus and sdcTable give these to cells that are hidden only to protect others.
 _SECONDARY = {"d", "m", "x", "11", "12", "secondary"}

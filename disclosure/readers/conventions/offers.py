@@ -14,8 +14,8 @@ from disclosure.readers.conventions.scopes import Rule
 from disclosure.readers.conventions.signs import Extent, all_except, evident_rounding, find_extent
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.text.columns import Column, as_text
+from disclosure.tables.arrays import Mask, Reals
 from disclosure.tables.publication import Kind
-from disclosure.tables.table import Mask, Reals
 
 
 def rounding_notes(table: Printed, numbers: Reals, rules: Column, *, whole: bool) -> list[str]:

@@ -10,9 +10,9 @@ from disclosure.phrases import quoted
 from disclosure.readers.conventions.marks import Range, in_words, meaning_of, spelt_out
 from disclosure.readers.conventions.rounding import Method, Rounding
 from disclosure.readers.text.numerals import Number
+from disclosure.tables.arrays import Integers, Mask, Reals
 from disclosure.tables.limits import MAX_AMOUNT, MAX_TOTAL
 from disclosure.tables.publication import Kind
-from disclosure.tables.table import Integers, Mask, Reals
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ import numpy as np
 from disclosure.errors import Choose, InputError, Remedy, mention
 from disclosure.phrases import quoted
 from disclosure.readers.text.numerals import Number, parse_number
+from disclosure.tables.arrays import Mask, Reals
 from disclosure.tables.ptable import PTable
-from disclosure.tables.table import Mask, Reals
 
 
 class Method(StrEnum):

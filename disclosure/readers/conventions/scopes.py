@@ -16,7 +16,7 @@ from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.totals import is_total_word, shown
 from disclosure.readers.text.columns import Column, as_text, folded
 from disclosure.settings.values import split_roundings
-from disclosure.tables.table import Mask
+from disclosure.tables.arrays import Mask
 
 
 @dataclass(frozen=True)

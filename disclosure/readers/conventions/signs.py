@@ -9,7 +9,7 @@ from disclosure.readers.conventions.rounding import Method, Rounding
 from disclosure.readers.conventions.scopes import row_scope
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.text.columns import Column
-from disclosure.tables.table import Mask, Reals
+from disclosure.tables.arrays import Mask, Reals
 
 _BASES = (1000, 100, 50, 10, 5, 3)
 _MOST_SCOPES = 6

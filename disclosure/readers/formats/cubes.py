@@ -12,8 +12,8 @@ from disclosure.phrases import quoted
 from disclosure.readers.layouts.printed import Printed, Tree
 from disclosure.readers.layouts.totals import is_total_word
 from disclosure.readers.text.columns import Column, clean
+from disclosure.tables.arrays import Integers
 from disclosure.tables.limits import check_shape
-from disclosure.tables.table import Integers
 
 
 @dataclass(frozen=True)

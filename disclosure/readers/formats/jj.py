@@ -10,10 +10,11 @@ from disclosure.phrases import counted, listed, quoted
 from disclosure.readers.formats.jj_syntax import Problem
 from disclosure.readers.text.amounts import Scale, decimal_places, room_for_decimals
 from disclosure.readers.text.numerals import Number
+from disclosure.tables.arrays import Integers, Mask, Reals
 from disclosure.tables.limits import MAX_AMOUNT, MAX_TOTAL
 from disclosure.tables.publication import Kind, Origins, Protection, Publication
 from disclosure.tables.release import INFINITY, Figures, Relations, Release
-from disclosure.tables.table import Integers, Mask, Reals, Variable
+from disclosure.tables.variables import Variable
 
 _STATUSES = {"s": "published", "z": "published", "u": "primary", "m": "secondary", "x": "secondary", "w": "withheld"}
 _LEVELS = ("LPL", "UPL", "SPL")

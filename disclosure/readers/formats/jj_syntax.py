@@ -11,8 +11,8 @@ from disclosure.phrases import counted, quoted
 from disclosure.readers.grids.sources import Upload, decode
 from disclosure.readers.text.columns import Column
 from disclosure.readers.text.tokens import Tokens
+from disclosure.tables.arrays import Integers, Mask, Reals
 from disclosure.tables.limits import check_shape, check_terms
-from disclosure.tables.table import Integers, Mask, Reals
 
 FIELDS = ("cell", "value", "cost", "status", "lb", "ub", "LPL", "UPL", "SPL")
 MAX_COEFFICIENT = 1000

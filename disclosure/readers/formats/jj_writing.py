@@ -9,10 +9,11 @@ from scipy import sparse
 
 from disclosure.errors import CHOOSE, InputError, Remedy
 from disclosure.readers.text.amounts import Scale
+from disclosure.tables.arrays import Integers
 from disclosure.tables.limits import MAX_CELLS, past_limit
 from disclosure.tables.publication import Kind, Publication, release_of
 from disclosure.tables.release import INFINITY, Figures, Release, sum_matrix
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.variables import Variable
 
 # The format has no word for infinity. This is past what our reader takes for a bound, and other solvers accept it.
 _NO_BOUND = "1e+15"

@@ -16,7 +16,7 @@ from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.sheet import Text
 from disclosure.readers.text.columns import Column, clean
 from disclosure.readers.text.tokens import Tokens
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 # Each keyword's values, by the keyword and its variable. Only the file's first language is kept.
 Keywords = dict[tuple[str, str], list[str]]

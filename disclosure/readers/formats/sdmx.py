@@ -18,7 +18,7 @@ from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.sheet import Sheet
 from disclosure.readers.layouts.totals import is_total_word, may_be_total
 from disclosure.readers.text.columns import Column, row_keys
-from disclosure.tables.table import Reals
+from disclosure.tables.arrays import Reals
 
 _STRUCTURE = (
     "DATAFLOW",

@@ -11,8 +11,8 @@ from disclosure.phrases import counted
 from disclosure.readers.layouts.printed import Printed, Tree
 from disclosure.readers.text.columns import Column, row_keys
 from disclosure.readers.text.numerals import Number, parse_number
+from disclosure.tables.arrays import Integers
 from disclosure.tables.limits import check_terms
-from disclosure.tables.table import Integers
 
 _EMPTY = ("", "-")
 

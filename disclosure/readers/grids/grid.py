@@ -10,7 +10,7 @@ import numpy as np
 from disclosure.errors import InputError
 from disclosure.readers.grids.backing import Cell
 from disclosure.readers.text.columns import Column, clean
-from disclosure.tables.table import Integers, Mask
+from disclosure.tables.arrays import Integers, Mask
 
 MAX_COLUMNS = 20_000
 MAX_FIELDS = 250_000_000

@@ -10,7 +10,7 @@ from disclosure.readers.grids.backing import Backing, Cell
 from disclosure.readers.grids.grid import Cues, Grid, columns_of, indents_of
 from disclosure.readers.grids.number_formats import display, hides, may_hide
 from disclosure.readers.text.columns import as_text
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 # One level of a workbook's indentation is about as wide as this many spaces.
 _SPACES_A_LEVEL = 2

@@ -10,7 +10,7 @@ from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.sheet import Sheet, head_of
 from disclosure.readers.text.columns import BLANK, Column, as_text, determines
 from disclosure.tables.layout import Layout, Strip
-from disclosure.tables.table import Appearance, Variable
+from disclosure.tables.variables import Appearance, Variable
 
 ROW = "row"
 _MOST_NAMING = 4  # columns in the name of a row

@@ -10,8 +10,8 @@ from disclosure.readers.layouts.sheet import Text
 from disclosure.readers.text.columns import Column
 from disclosure.readers.text.numerals import Number, parse_numbers
 from disclosure.tables.account import Caution, Line
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.layout import Layout
-from disclosure.tables.table import Integers, Mask
 
 # A hierarchy: each code with the codes directly below it, which are none for a category.
 Tree = Mapping[str, tuple[str, ...]]

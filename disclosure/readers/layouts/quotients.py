@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from disclosure.readers.text.columns import Column, as_text
-from disclosure.tables.table import Reals
+from disclosure.tables.arrays import Reals
 
 _SCALES = np.array([100, 1_000, 10_000, 100_000])
 _MOST_COLUMNS, _MOST_ROWS = 24, 48

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from disclosure.readers.text.columns import Column
 from disclosure.tables.account import Caution, Line
-from disclosure.tables.table import Integers, Mask
+from disclosure.tables.arrays import Integers, Mask
 
 
 @dataclass(frozen=True)

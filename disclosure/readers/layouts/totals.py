@@ -12,7 +12,7 @@ from disclosure.phrases import quoted
 from disclosure.readers.grids.options import label_text
 from disclosure.readers.text.columns import BLANK, Column, all_distinct, as_text, clean, folded, row_keys
 from disclosure.settings.values import Pairs, split_pairs
-from disclosure.tables.table import Reals
+from disclosure.tables.arrays import Reals
 
 _WORDS = re.compile(
     r"((grand|sub) ?-?)?totals?|_t|tot|i alt|insgesamt|gesamt|zusammen|totaal|totalt|totale|totaux|yhteensä|összesen"

@@ -14,7 +14,7 @@ from disclosure.readers.layouts.sheet import Sheet, head_of
 from disclosure.readers.layouts.totals import fill_down, is_total_word, may_be_total
 from disclosure.readers.text.columns import Column, all_distinct, folded
 from disclosure.readers.text.numerals import is_number
-from disclosure.tables.table import TOTAL
+from disclosure.tables.variables import TOTAL
 
 _MOST_WORDS = 3  # among figures, as marks that nobody has explained
 _PERCENT = re.compile(r"\D*(%|(\b|_)per ?cent(age)?\b)\D*", re.IGNORECASE)

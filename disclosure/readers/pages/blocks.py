@@ -8,7 +8,7 @@ import numpy as np
 from disclosure.readers.grids.options import COUNT_NAMES
 from disclosure.readers.pages.page import EMPTY, MARK, NUMBER, SHORT, TABLE_TITLE, WORD, YEAR, Page
 from disclosure.readers.text.columns import folded
-from disclosure.tables.table import Mask
+from disclosure.tables.arrays import Mask
 
 _MOST_BETWEEN = 60
 

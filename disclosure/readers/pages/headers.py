@@ -10,7 +10,7 @@ from disclosure.readers.grids.options import Options
 from disclosure.readers.layouts.extent import header_row, is_title_and_unit
 from disclosure.readers.layouts.totals import is_total_word
 from disclosure.readers.pages.page import MARK, TABLE_TITLE, WORD, YEAR, Page
-from disclosure.tables.table import Mask
+from disclosure.tables.arrays import Mask
 
 _MOST_ROWS = 8
 _UNIT = re.compile(

@@ -9,7 +9,7 @@ from disclosure.readers.grids.backing import Backing, letters
 from disclosure.readers.pages.page import MARK, NUMBER, WORD, YEAR, Page
 from disclosure.readers.pages.tables import row_spans
 from disclosure.tables.account import Caution, Line, Role
-from disclosure.tables.table import Integers, Mask
+from disclosure.tables.arrays import Integers, Mask
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ import numpy as np
 
 from disclosure.readers.pages.page import Page
 from disclosure.readers.text.columns import Column, row_keys
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 # A dash or a point before a digit belongs to a number.
 _LEAD = re.compile(

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from disclosure.readers.grids.grid import Grid
-from disclosure.tables.table import Integers, Mask
+from disclosure.tables.arrays import Integers, Mask
 
 # The kinds of cell, from the least to the most like a figure. `SHORT` may be a mark or a label, such as S or n/a.
 EMPTY, WORD, SHORT, MARK, YEAR, NUMBER = range(6)

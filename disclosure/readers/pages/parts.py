@@ -14,7 +14,7 @@ from disclosure.readers.pages.headers import Header, find_header, under_headings
 from disclosure.readers.pages.labels import indents_in
 from disclosure.readers.pages.page import MARK, SHORT, TABLE_TITLE, WORD, Page, kind_of
 from disclosure.readers.text.columns import all_distinct
-from disclosure.tables.table import Integers, Mask
+from disclosure.tables.arrays import Integers, Mask
 
 _FOOTER = re.compile(
     r"end of\b|[-_=*]{3}|(foot)?notes?\b|sources?\b|key\b|symbols?\b|.*(©|copyright|https?:|www\.)|(last )?updated\b"

@@ -20,7 +20,7 @@ from disclosure.readers.pages.page import NUMBER, TABLE_TITLE, WORD, YEAR, Page
 from disclosure.readers.pages.parts import Parts, continues, find_parts
 from disclosure.readers.text.columns import Column
 from disclosure.tables.account import Caution, Line, Role
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 
 def find_tables(page: Page, options: Options) -> list[Sheet]:

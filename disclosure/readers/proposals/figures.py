@@ -8,7 +8,7 @@ import numpy as np
 
 from disclosure.readers.proposals.forest import TOP, Cue, Doubt, Forest
 from disclosure.readers.proposals.lines import BEYOND_CHANCE, WITH_CUE, Fit, Lines, log_chances
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 _SCREENED_LINES = 12
 _MOST_REGRESSED = 64

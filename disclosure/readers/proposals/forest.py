@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from disclosure.readers.proposals.lines import Fit, Lines
-from disclosure.tables.table import Mask
+from disclosure.tables.arrays import Mask
 
 TOP = -1
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from disclosure.readers.proposals.lines import BEYOND_CHANCE, WITH_CUE
-from disclosure.tables.table import Integers, Mask, Reals
+from disclosure.tables.arrays import Integers, Mask, Reals
 
 Ends = tuple[Reals, Reals]
 

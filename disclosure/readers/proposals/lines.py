@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from disclosure.tables.table import Integers, Mask, Reals
+from disclosure.tables.arrays import Integers, Mask, Reals
 
 # The chance below which figures confirm a cue, and below which they need none.
 WITH_CUE = math.log(0.05)

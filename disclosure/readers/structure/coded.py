@@ -10,8 +10,8 @@ from disclosure.readers.layouts.totals import Totals, plain_totals
 from disclosure.readers.proposals.lines import Fit, compare
 from disclosure.readers.structure.naming import texts_of
 from disclosure.readers.text.columns import row_keys
+from disclosure.tables.arrays import Integers, Mask, Reals
 from disclosure.tables.nodes import locate
-from disclosure.tables.table import Integers, Mask, Reals
 
 # The least and the greatest value of each entry, in units of the last printed place.
 Ranges = tuple[Reals, Reals]

@@ -11,7 +11,7 @@ from disclosure.readers.proposals.forest import TOP, Cue, Forest
 from disclosure.readers.proposals.lines import Lines
 from disclosure.readers.structure.coded import SUMMED, Coded
 from disclosure.readers.text.columns import as_text, row_keys
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 LEVEL = re.compile(r"level|lvl|\btier\b|(geo|area|org)\w*.?type", re.IGNORECASE)
 

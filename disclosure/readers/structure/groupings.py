@@ -11,7 +11,7 @@ from disclosure.phrases import listed, quoted
 from disclosure.readers.text.columns import as_text, folded
 from disclosure.readers.text.numerals import parse_number
 from disclosure.settings.values import Pairs, several, split_pairs
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 _FORM = Remedy("Write", groupings=Choose("band=age:0..17,18..64,65.."))
 _THE_REST = "*"

@@ -18,7 +18,7 @@ from disclosure.readers.structure.log import Log
 from disclosure.readers.structure.naming import texts_of
 from disclosure.readers.text.columns import Column, row_keys
 from disclosure.tables.account import Role
-from disclosure.tables.table import TOTAL
+from disclosure.tables.variables import TOTAL
 
 # A label for each level from the top down, or None where that level is summed over or skipped.
 Path = tuple[str | None, ...]

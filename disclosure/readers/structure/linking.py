@@ -16,9 +16,10 @@ from disclosure.readers.structure.levels import Levels
 from disclosure.readers.structure.log import Log
 from disclosure.readers.structure.naming import place_of, texts_of
 from disclosure.readers.text.columns import BLANK, Column, as_text
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.limits import check_linked, check_shape
 from disclosure.tables.nodes import kept_axes
-from disclosure.tables.table import Integers, Mask, Tier, Variable
+from disclosure.tables.variables import Tier, Variable
 
 _Use = tuple[int, Printed, Column]
 

@@ -20,8 +20,9 @@ from disclosure.readers.text.columns import BLANK, Column
 from disclosure.settings import Settings
 from disclosure.settings.values import split_names, split_pairs
 from disclosure.tables.account import Line, Role
-from disclosure.tables.table import Integers, Tier, Variable, in_columns, row_numbers
+from disclosure.tables.arrays import Integers, row_numbers
 from disclosure.tables.tiers import with_margins
+from disclosure.tables.variables import Tier, Variable, in_columns
 
 _SAMPLE = 4_000  # rows, which show of most pairs of columns that they are not nested
 # The chance that people who chose the parent at random would leave every child with a single one.

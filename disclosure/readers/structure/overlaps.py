@@ -12,7 +12,7 @@ from disclosure.readers.text.columns import Column
 from disclosure.settings import Settings
 from disclosure.settings.values import split_names
 from disclosure.tables.account import Line, Role
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 
 def map_names(settings: Settings) -> tuple[str, ...]:

@@ -12,7 +12,7 @@ from disclosure.readers.proposals.forest import TOP, Forest, Sum
 from disclosure.readers.proposals.lines import BEYOND_CHANCE, Lines
 from disclosure.readers.proposals.words import by_words, is_strong, suggests_sum
 from disclosure.readers.text.columns import Column, as_text, determines, row_keys
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 _MOST_FIGURES = 30_000_000
 

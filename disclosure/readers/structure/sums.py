@@ -21,7 +21,8 @@ from disclosure.readers.structure.partial import partial_tables
 from disclosure.readers.structure.verdicts import contradicted, describe_sums
 from disclosure.readers.text.columns import BLANK, Column, as_text, folded
 from disclosure.tables.account import Role
-from disclosure.tables.table import TOTAL, Mask
+from disclosure.tables.arrays import Mask
+from disclosure.tables.variables import TOTAL
 
 
 @dataclass(frozen=True)

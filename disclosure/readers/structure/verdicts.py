@@ -10,7 +10,7 @@ from disclosure.readers.proposals.forest import TOP, Cue, Forest, Sum
 from disclosure.readers.proposals.lines import Fit
 from disclosure.readers.structure.log import Log
 from disclosure.tables.account import Role
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 # So few misses among so many instances are slips or estimates, and no sign of rounding.
 _FEW, _MANY = 0.05, 100

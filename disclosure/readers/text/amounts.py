@@ -10,10 +10,11 @@ from scipy import sparse
 
 from disclosure.readers.text.columns import row_keys
 from disclosure.readers.text.numerals import Number
+from disclosure.tables.arrays import Integers
 from disclosure.tables.limits import MAX_AMOUNT
 from disclosure.tables.publication import UNKNOWN, Protection, Publication
 from disclosure.tables.release import INFINITY, Figures, Relations
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.variables import Variable
 
 MAX_DECIMALS = 9
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from disclosure.errors import InputError
 from disclosure.phrases import quoted
 from disclosure.readers.text.columns import Column
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 
 @dataclass(frozen=True, eq=False)

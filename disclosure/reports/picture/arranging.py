@@ -12,8 +12,9 @@ from disclosure.reports.picture.marks import Marks
 from disclosure.reports.picture.model import Picture, locate, margin_sides
 from disclosure.reports.picture.panes import Pane, crossed, gathered
 from disclosure.reports.picture.printing import Printing, printing_of
+from disclosure.tables.arrays import Integers
 from disclosure.tables.nodes import distinct_rows
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.variables import Variable
 
 
 def picture_of(result: Findings, printing: Printing | None = None) -> Picture:

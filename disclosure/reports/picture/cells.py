@@ -13,10 +13,11 @@ from disclosure.reports.picture.marks import Marks
 from disclosure.reports.picture.panes import Block
 from disclosure.reports.picture.printing import Printing
 from disclosure.rules import Verdict
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.nodes import kept_axes
 from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.release import values_of
-from disclosure.tables.table import Integers, Mask, Table
+from disclosure.tables.table import Table
 
 _HIDDEN = (Status.PRIMARY, Status.SECONDARY, Status.HIDDEN)
 _BESIDE_BOUNDS = (Look.SMALL_TOTAL, Look.GROUP, Look.SMALL_SUM, Look.UNDECIDED)  # bounds do not show why these fail

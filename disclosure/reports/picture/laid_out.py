@@ -8,10 +8,11 @@ import numpy as np
 from disclosure.readers.text.columns import as_text
 from disclosure.reports.picture.panes import Placed, totals_of
 from disclosure.reports.picture.sides import Label
+from disclosure.tables.arrays import Integers
 from disclosure.tables.layout import Layout, Strip
 from disclosure.tables.publication import Origins
-from disclosure.tables.table import Integers, Variable
 from disclosure.tables.tiers import column_names
+from disclosure.tables.variables import Variable
 
 _MOST_STUBS = 3  # more would push the figures off a screen
 

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from disclosure.tables.table import Integers
+from disclosure.tables.arrays import Integers
 
 
 class Lookup:

@@ -8,7 +8,7 @@ from disclosure.findings import Findings
 from disclosure.reports.picture.looks import Look
 from disclosure.reports.picture.lookup import Lookup
 from disclosure.rules import Verdict
-from disclosure.tables.table import Integers, cell_numbers
+from disclosure.tables.arrays import Integers, cell_numbers
 
 # By verdict, and by whether the row is a finding.
 _OF_ROWS = {

@@ -13,9 +13,10 @@ from disclosure.reports.picture.marks import Marks
 from disclosure.reports.picture.panes import Crossed, Pane
 from disclosure.reports.picture.printing import Printing
 from disclosure.reports.picture.sides import Label
+from disclosure.tables.arrays import Integers
 from disclosure.tables.nodes import distinct_rows, kept_axes
-from disclosure.tables.table import Integers, Variable
 from disclosure.tables.tiers import column_names, sides
+from disclosure.tables.variables import Variable
 
 ROWS, COLUMNS = 60, 30
 

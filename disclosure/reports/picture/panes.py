@@ -9,8 +9,9 @@ import numpy as np
 
 from disclosure.reports.picture.lookup import Lookup
 from disclosure.reports.picture.sides import Label, Side, Way, split_ways
+from disclosure.tables.arrays import Integers, Mask, cell_numbers
 from disclosure.tables.nodes import distinct_rows
-from disclosure.tables.table import Integers, Mask, Variable, cell_numbers
+from disclosure.tables.variables import Variable
 
 
 @dataclass(frozen=True, eq=False)

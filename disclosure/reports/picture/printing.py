@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 
 from disclosure.evidence.statements.citations import span, unit_of
 from disclosure.reports.picture.looks import Status
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.margins import maximal
 from disclosure.tables.nodes import kept_axes
 from disclosure.tables.publication import UNKNOWN, Kind, Origins, Publication, Subject
 from disclosure.tables.release import Release
-from disclosure.tables.table import Integers, Mask, Variable
+from disclosure.tables.variables import Variable
 
 _STATUSES = {Kind.EXACT: Status.PRINTED, Kind.ROUNDED: Status.ROUNDED, Kind.ABSENT: Status.ABSENT}
 

@@ -13,8 +13,8 @@ from disclosure.reports.picture.cells import Cell, keys_of, ratio_key
 from disclosure.reports.picture.looks import Look, Status
 from disclosure.reports.picture.model import Picture, Spot
 from disclosure.reports.wording import plain_name
+from disclosure.tables.arrays import Integers
 from disclosure.tables.publication import release_of
-from disclosure.tables.table import Integers
 
 PLUS, MINUS, USED, PART = "+", "\N{MINUS SIGN}", "•", "Σ"
 _MOST_SUMS = 3  # that one cell is part of

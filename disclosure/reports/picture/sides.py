@@ -8,7 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.arrays import Integers
+from disclosure.tables.variables import Variable
 
 _WIDEST = 16  # columns that fit a screen
 _WHOLE = re.compile("[0-9]{1,4}")

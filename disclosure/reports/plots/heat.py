@@ -12,7 +12,8 @@ from disclosure.reports.plots import slices
 from disclosure.reports.plots.figure import Figure, compose, tinted
 from disclosure.reports.plots.slices import Pages, Where
 from disclosure.reports.standings import STANDINGS, ranks
-from disclosure.tables.table import Integers, Variable
+from disclosure.tables.arrays import Integers
+from disclosure.tables.variables import Variable
 
 _MOST_COLUMNS, _COLUMNS_A_PAGE = 100, 50
 _MOST_ROWS, _ROWS_A_PAGE = 40, 25

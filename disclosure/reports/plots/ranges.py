@@ -10,9 +10,9 @@ from disclosure.reports.plots.figure import INK, Figure, compose, tinted
 from disclosure.reports.plots.slices import Pages, Where
 from disclosure.reports.standings import STANDINGS, most_telling, ranks
 from disclosure.rules import Verdict
+from disclosure.tables.arrays import Integers
 from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 _MOST, _A_PAGE = 100, 50
 _SAFE = [standing.verdict for standing in STANDINGS].index(Verdict.SAFE)

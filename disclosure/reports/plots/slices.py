@@ -16,9 +16,10 @@ from disclosure.reports.plots.figure import category_axis, escaped, ticks
 from disclosure.reports.standings import STANDINGS
 from disclosure.reports.wording import number_text
 from disclosure.tables import tiers
+from disclosure.tables.arrays import Integers
 from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers, Variable, describe
+from disclosure.tables.variables import Variable, describe
 
 # A label for some of the variables.
 Where = Mapping[Any, Hashable] | None

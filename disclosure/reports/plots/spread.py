@@ -11,8 +11,8 @@ from disclosure.phrases import counted
 from disclosure.reports.plots.figure import Figure, category_axis, compose, tinted
 from disclosure.reports.standings import STANDINGS, ranks
 from disclosure.rules import Verdict
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
-from disclosure.tables.table import Integers
 
 _COUNT_EDGES = (1, 2, 3, 5, 10, 20, 50, *(10**power for power in range(2, 19)))
 

@@ -18,7 +18,8 @@ from disclosure.reports.summary import summarize
 from disclosure.reports.workbook.drawing import draw, styles_of
 from disclosure.reports.workbook.headings import WORDS, shown_as
 from disclosure.reports.workbook.rows import SUM_HEADINGS, Table, plain, tables
-from disclosure.tables.table import Integers, shown_variables
+from disclosure.tables.arrays import Integers
+from disclosure.tables.variables import shown_variables
 
 ROWS_A_SHEET = 1_048_575  # Excel's limit, less the headings
 _MOST_SHEETS = 3  # for one table; Excel takes minutes to open more

@@ -16,8 +16,9 @@ from disclosure.reports.csv_file import distinct_texts
 from disclosure.reports.standings import worst_first
 from disclosure.reports.text import printable
 from disclosure.reports.wording import headings
+from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.publication import UNKNOWN
-from disclosure.tables.table import Integers, Mask, shown_nodes, shown_variables
+from disclosure.tables.variables import shown_nodes, shown_variables
 
 LONGEST_TEXT = 32_767
 SUM_HEADINGS = ["cells", "lower", "upper", "exact", "certain", "explanation"]

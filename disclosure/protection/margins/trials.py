@@ -10,7 +10,7 @@ from disclosure.auditing.run import disclosed_groups
 from disclosure.bounds import Control
 from disclosure.findings import Decision
 from disclosure.protection.checking import rules_of
-from disclosure.protection.merging import Merge
+from disclosure.protection.margins.merging import Merge
 from disclosure.protection.request import Request
 from disclosure.tables.limits import past_limit
 from disclosure.tables.margins import Family

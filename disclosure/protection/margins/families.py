@@ -14,11 +14,11 @@ from dataclasses import replace
 from disclosure.bounds import Control
 from disclosure.errors import Choose, InputError, Remedy
 from disclosure.findings import Decision
+from disclosure.protection.margins.trials import audit_margins, passes_as_printed
 from disclosure.protection.refusals import Impossible
 from disclosure.protection.request import Request
-from disclosure.protection.trials import audit_margins, passes_as_printed
 from disclosure.tables.margins import Family, Margin, maximal
-from disclosure.tables.table import Variable, in_columns
+from disclosure.tables.variables import Variable, in_columns
 
 # A family with every margin that it implies.
 Closure = frozenset[Margin]

@@ -1,4 +1,4 @@
-"""Protection by fewer margins, or by coarser categories."""
+"""The safe releases by margins, with and without merged categories, and the margins that are to blame."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -9,7 +9,7 @@ from disclosure.bounds import Control
 from disclosure.errors import Choose, InputError, Remedy
 from disclosure.findings import Decision
 from disclosure.phrases import quoted
-from disclosure.protection.families import (
+from disclosure.protection.margins.families import (
     Search,
     capped,
     closure,
@@ -18,9 +18,9 @@ from disclosure.protection.families import (
     tops,
     without,
 )
-from disclosure.protection.merging import Merge, first_merge
+from disclosure.protection.margins.merging import Merge, first_merge
+from disclosure.protection.margins.trials import audit_margins, count_findings, passes_as_printed
 from disclosure.protection.request import Request
-from disclosure.protection.trials import audit_margins, count_findings, passes_as_printed
 from disclosure.readers.text.columns import as_text
 from disclosure.readers.text.numerals import parse_number
 from disclosure.settings.values import split_names

@@ -7,8 +7,10 @@ import numpy as np
 
 from disclosure.protection.request import Request
 from disclosure.readers.text.columns import as_text
-from disclosure.tables.table import Integers, Table, Variable
+from disclosure.tables.arrays import Integers
+from disclosure.tables.table import Table
 from disclosure.tables.tiers import axes_of
+from disclosure.tables.variables import Variable
 
 Band = tuple[int, ...]
 

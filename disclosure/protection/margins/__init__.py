@@ -1,0 +1,1 @@
+"""Protection by fewer margins, or by coarser categories."""
