@@ -13,17 +13,19 @@ from disclosure.bounds import Control
 from disclosure.errors import InputError
 from disclosure.phrases import counted, listed
 from disclosure.protection import Board, Mended, Protected, Request, Trial, mend_draft, open_board, protect_request
+from disclosure.protection.checking import has_quick_bounds
 from disclosure.protection.folder import LAYOUT
 from disclosure.protection.request import FOR_CELLS
 from disclosure.protection.run import read_input
 from disclosure.readers import Upload, described_format, read_table
 from disclosure.readers.text.columns import as_text
+from disclosure.reports.wording import plain_name
 from disclosure.settings import CHOICES, Choices, Settings, Topic, Way
 from disclosure.settings.protection import WAYS
 from disclosure.settings.values import several
 from disclosure.tables.account import Caution
 from disclosure.tables.publication import Kind, Publication, Subject
-from disclosure.tables.variables import Variable, describe
+from disclosure.tables.variables import Variable
 
 # With any of these, a figure is judged by what lies within it or is said of it, which an audit of counts cannot do.
 OF_CONTRIBUTIONS = ("amount", "contributor", "weight", "waiver", "respondents", "largest", *FOR_CELLS)
@@ -112,6 +114,8 @@ class Project:
             if way is not Way.SUPPRESSION:
                 raise InputError("A draft can be mended only by hiding more.")
             read = read if own.choices == Choices() else read_input(own.files, own.settings, own.choices)
+        if has_quick_bounds(read.table.variables if isinstance(read, Request) else read.publication.release.variables):
+            read = replace(read, choices=replace(read.choices, exact_bounds=True))
         if isinstance(read, Request):
             return protect_request(replace(read, saved_keys=own.keys), way, control)
         return mend_draft(read, control)
@@ -155,7 +159,11 @@ def _judged(board: Board, trial: Trial) -> Result:
     audit = trial.audit
     if trial.decision is audit.decision:
         return audit
-    names = [describe(board.variables, nodes) for nodes in board.nodes[trial.failing]]
-    text = f"Printed against the rules, or given away to one who adds up hidden figures: {listed(names, 4)}."
-    caution = Caution(f"{counted(len(names), 'figure')} not yet protected", text, certain=True)
+    failing = tuple(map(tuple, board.nodes[trial.failing].tolist()))
+    names = [plain_name(board.variables, nodes) for nodes in failing]
+    text = (
+        "Printed against the rules, or given away to an outsider who adds up hidden figures and knows which are zero: "
+        f"{listed(names, 4)}."
+    )
+    caution = Caution(f"{counted(len(names), 'figure')} not yet protected", text, certain=True, figures=failing)
     return replace(audit, record=replace(audit.record, warnings=(*audit.record.warnings, caution)))

@@ -1,6 +1,7 @@
 """The audit of a draft: as it is meant, while it is being made, and at last from the bytes of its files."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -26,6 +27,8 @@ from disclosure.tables.release import Figures, Ratios, Release, values_at
 from disclosure.tables.tiers import find_node, sides
 from disclosure.tables.variables import Variable, in_columns, shown_nodes, shown_variables
 
+_QUICK_FIGURES = 1_000
+
 
 def rules_of(request: Request) -> Settings:
     """Return the settings for audits inside a search. Protection levels travel with the figures instead."""
@@ -47,9 +50,15 @@ def _rules_for(draft: Draft, hints: Hints | None) -> Settings:
     return replace(rules, small_sums=rules.small_sums or informed)
 
 
-def audit_draft(draft: Draft, control: Control, hints: Hints | None = None) -> Result:
+def has_quick_bounds(variables: Sequence[Variable]) -> bool:
+    """Exact bounds have plainer reasons than those that just settle a verdict. A small two-way table affords them."""
+    return len(variables) <= 2 and math.prod(len(variable.labels) for variable in variables) <= _QUICK_FIGURES
+
+
+def audit_draft(draft: Draft, control: Control, hints: Hints | None = None, *, exact: bool = False) -> Result:
     """Raises `Stopped` rather than return a verdict that the time left open."""
-    return _audit(draft, draft.figures(), _rules_for(draft, hints), control, (), hints)
+    rules = replace(_rules_for(draft, hints), verdicts_only=not exact)
+    return _audit(draft, draft.figures(), rules, control, (), hints)
 
 
 def audit_files(draft: Draft, files: PublicFiles, control: Control, hints: Hints | None = None) -> Result:

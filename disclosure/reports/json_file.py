@@ -38,7 +38,9 @@ def write(result: Findings, stream: BinaryIO) -> None:
         "audit": {
             **vars(record),
             "account": [{**vars(line), "text": FLAGS.say(line.text)} for line in record.account],
-            "warnings": [{**vars(one), "text": FLAGS.say(one.text)} for one in record.warnings],
+            "warnings": [
+                {"reason": one.reason, "text": FLAGS.say(one.text), "certain": one.certain} for one in record.warnings
+            ],
             "assumptions": [FLAGS.say(note) for note in record.assumptions],
             "inputs": [{"name": one.name, "sha256": one.sha256} for one in record.inputs],
         },

@@ -35,3 +35,4 @@ class Caution:
     reason: str  # a few words for the first line, such as "a hidden sheet"
     text: str  # names its place
     certain: bool  # a finding; otherwise it leaves the decision undecided
+    figures: tuple[tuple[int, ...], ...] = ()  # the nodes of those at fault, for the picture; they are not stored

@@ -39,13 +39,15 @@ export default function ({ data, parentElement, setTriggerValue }) {
       cell.onclick = () => frame.report(byRow ? { row: row.number } : { column: data.columns[place].number });
     });
   }
-  const { scrollTop, scrollLeft } = frame;
+  body.querySelector("tr.header:not(:has(+ .header))")?.classList.add("pinned");
+  // The view moved for a fault, and goes back once that is mended.
+  const { scrollTop, scrollLeft } = frame.querySelector(".fault") ? { scrollTop: 0, scrollLeft: 0 } : frame;
   frame.replaceChildren(table);
   frame.scrollTo(scrollLeft, scrollTop);
   const fault = frame.querySelector(".fault");
   if (fault) {
     const box = fault.getBoundingClientRect(), view = frame.getBoundingClientRect();
     if (box.bottom > view.bottom || box.top < view.top) frame.scrollTop += box.top - (view.top + view.bottom) / 2;
-    if (box.right > view.right || box.left < view.left) frame.scrollLeft += box.left - (view.left + view.right) / 2;
+    if (box.right > view.right || box.left < view.left) frame.scrollLeft += Math.min(box.right - view.right + 40, box.left - view.left - 120);
   }
 }

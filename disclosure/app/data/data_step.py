@@ -32,6 +32,8 @@ def show(project: Project) -> None:
             data = reading.read(project)
     except InputError as error:
         refusal = error
+    if refusal is not None and not pages:
+        return _unopened(project, refusal)
     left, right = st.columns([8, 5], gap="medium")
     with right:
         if refusal is not None:
@@ -47,6 +49,15 @@ def show(project: Project) -> None:
             if line is not None:
                 with picked.container(border=True, gap="xsmall"):
                     picking.show(project, page, data, *line)
+
+
+def _unopened(project: Project, refusal: InputError) -> None:
+    with st.container(width=760):
+        remedies.refusal(refusal.message, "reading", "The file cannot be opened")
+        with st.container(horizontal=True):
+            st.button("Choose another file", type="primary", on_click=opening.start_again)
+            _files(project)
+        _corrections(project, None)
 
 
 def _heading(project: Project, pages: list[Page], refusal: InputError | None) -> Page | None:
@@ -122,7 +133,8 @@ def _read_as(project: Project, data: Data) -> None:
     if isinstance(data.subject, Publication):
         kinds = data.subject.kinds
         hidden, rounded, absent = (int((kinds == kind).sum()) for kind in (Kind.HIDDEN, Kind.ROUNDED, Kind.ABSENT))
-        title = f"Read {counted(len(kinds) - absent, 'figure')}: {hidden:,} hidden and {rounded:,} rounded"
+        some = " and ".join(f"{count:,} {word}" for count, word in ((hidden, "hidden"), (rounded, "rounded")) if count)
+        title = f"Read {counted(len(kinds) - absent, 'figure')}: {some or 'none hidden or rounded'}"
     elif release.table is not None and not project.judges_contributions:
         title = f"Read counts that add up to {int(release.table.counts.sum()):,}"
     variables = shown_variables(release.variables)

@@ -111,7 +111,7 @@ def _kinds(column: Column) -> set[int]:
 
 
 def _has_marks(table: Sheet) -> bool:
-    """Marks stand among numbers, or as flags beside blanks. Among records, NA stands for a missing answer and hides nothing."""
+    """Marks stand among numbers, or as flags beside blanks. Among records, NA is a missing answer, and no mark."""
     words = SHORT if count_columns(table.names, Options()) or _rows_differ(table) else MARK
     numbers = [column for column in numeric(table) if column is not table.columns[0]]
     pairs = itertools.pairwise(table.columns)

@@ -27,15 +27,14 @@ _ON_HIDING = re.compile("suppress|confidential|disclos|withh|rounded", re.IGNORE
 
 def show(project: Project, pages: list[Page], refusal: InputError) -> None:
     table, tree = kinds.only_table(pages), _loose_tree(project)
-    if tree is not None and pages:
+    if tree is not None:
         _which_variable(tree, pages)
     elif isinstance(refusal, UnknownMarkError):
         _mark(refusal, pages)
     elif table is not None and any(remedy.changes.get("records") for remedy in refusal.remedies):
         _which_counts(table, pages)
     else:
-        title = "The file cannot be read this way" if pages else "The file cannot be opened"
-        remedies.refusal(refusal.message, "reading", title)
+        remedies.refusal(refusal.message, "reading", "The file cannot be read this way")
 
 
 def _mark(refusal: UnknownMarkError, pages: list[Page]) -> None:
@@ -66,7 +65,10 @@ def _which_counts(table: Sheet, pages: list[Page]) -> None:
         for number, column in enumerate(kinds.numeric(table)[:_MOST_ANSWERS]):
             make = partial(kinds.with_count, table=table, count=column.name)
             st.button(display.label(quoted(column.name)), f"count is {number}", on_click=session.edit, args=(make,))
-        for title, kind in (("None: each row is one person", kinds.Kind.RECORDS), ("Several: it is a table to publish", kinds.Kind.PUBLISHED)):
+        for title, kind in (
+            ("None: each row is one person", kinds.Kind.RECORDS),
+            ("Several: it is a table to publish", kinds.Kind.PUBLISHED),
+        ):
             st.button(title, on_click=session.edit, args=(partial(kinds.as_kind, kind=kind, sheet=sheet),))
     display.aside("For amounts, such as turnover, choose None here, and then click their column.")
 

@@ -15,6 +15,7 @@ from disclosure.app.widgets.display import Tone
 from disclosure.batch.project_files import zipped
 from disclosure.batch.projects import SafeRelease, public_files
 from disclosure.protection import Mended, Protected, Way, reporting
+from disclosure.protection.folder import KEYED
 from disclosure.readers.text.columns import as_text
 from disclosure.reports.picture import Picture, Printing, picture_of
 from disclosure.reports.picture.printing import printing_of
@@ -35,7 +36,9 @@ def banner(request: Request, release: SafeRelease, reason: str | None) -> None:
     else:
         lines.append("Publish one release only, since two can undo each other.")
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        display.notice(Tone.GOOD, "\u2713 Safe to publish: its audit has no finding.", " ".join(lines), large=True)
+        display.notice(
+            Tone.GOOD, "\u2713 Safe to publish: the download has passed the check.", " ".join(lines), large=True
+        )
         _download(request, release)
     # These say what became of numbers around the tables, which only the user can judge.
     for number, note in enumerate(_notes(request, release, of_layout=True)):
@@ -43,11 +46,13 @@ def banner(request: Request, release: SafeRelease, reason: str | None) -> None:
 
 
 def tools(request: Request, release: SafeRelease) -> None:
-    with st.popover("More files", key="more files"):
+    with st.popover("More files", key="more files"), st.container(gap="xsmall"):
+        downloads.button("Report to sign", f"report-{release.way}.html", partial(_report, release))
+        display.aside("Confidential. Its first page has the decision, and places for a name and approval.")
         downloads.button("All public files", f"public-{release.way}.zip", lambda: zipped(public_files(release)))
         display.aside("Also the tables with one row a figure, and the notes on them.")
         downloads.button("Confidential record", f"confidential-{release.way}.zip", lambda: zipped(release.confidential))
-        display.aside("The true values, the evidence, and the report to sign. Keep it, and never publish it.")
+        display.aside("The true values, the evidence and the reports. Keep it, and never publish it.")
     if release.way is Way.SUPPRESSION:
         picture = _picture(request, release)
         hand.buttons(request, picture, table.selected(picture, _SCOPE))
@@ -63,7 +68,9 @@ def show(request: Request, release: SafeRelease) -> None:
     with left.container(gap="xsmall"):
         display.heading("What was done")
         for note in _notes(request, release, of_layout=False):
-            remedies.note(note, "done")
+            # The project holds the keys, so advice on a file of keys would only lead astray.
+            if KEYED not in note:
+                remedies.note(note, "done")
     if isinstance(release, Protected) and release.way is Way.MARGINS:
         with right:
             _selection(release)
@@ -74,6 +81,11 @@ def _notes(request: Request, release: SafeRelease, *, of_layout: bool) -> list[s
     read = {*request.data.release.notes, *(line.text for line in request.data.release.account)}
     own = (note for note in dict.fromkeys(release.notes) if note not in read)
     return [note for note in own if any(name in note for name in release.layout) == of_layout][:_MOST_NOTES]
+
+
+def _report(release: SafeRelease) -> bytes:
+    """Several amounts have a report each, and this is the first."""
+    return next(data for name, data in release.confidential.items() if name.endswith(".html"))
 
 
 def _download(request: Request, release: SafeRelease) -> None:
@@ -96,7 +108,7 @@ def _picture(request: Request, release: SafeRelease) -> Picture:
             own = printing_of(release.audit.behind.subject)
             return picture_of(release.audit, replace(own, primary=release.given.marked | release.own))
         printing, subject = reporting.released(release).printing, request.data.subject
-        if printing is not None and isinstance(subject, Publication) and release.way is Way.SUPPRESSION:
+        if printing is not None and isinstance(subject, Publication) and release.way is not Way.MARGINS:
             printing = _as_laid_out(printing, release, subject)
         return picture_of(release.audit, printing)
 

@@ -41,9 +41,29 @@ def build_workbook(file: Upload, pages: Sequence[Page]) -> bytes:
         sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]]", "_", name)[:_LONGEST_NAME])
         _copy_shape(source, sheet, page)
         _copy_cells(source, sheet, page, styles)
+    return _without_dates(_saved(book))
+
+
+def _saved(book: Any) -> io.BytesIO:
+    """openpyxl would pass each sheet through a temporary file, before any audit has seen it."""
+    from openpyxl.drawing.spreadsheet_drawing import SpreadsheetDrawing
+    from openpyxl.worksheet._writer import WorksheetWriter
+    from openpyxl.writer.excel import ExcelWriter
+
     stream = io.BytesIO()
-    book.save(stream)
-    return _without_dates(stream)
+    archive = zipfile.ZipFile(stream, "w")
+    writer = ExcelWriter(book, archive)
+
+    def write_sheet(sheet: Any) -> None:
+        own = WorksheetWriter(sheet, io.BytesIO())
+        own.write()
+        sheet._drawing, sheet._rels = SpreadsheetDrawing(), own._rels
+        archive.writestr(sheet.path[1:], own.read())
+        writer.manifest.append(sheet)
+
+    writer.write_worksheet = write_sheet
+    writer.save()
+    return stream
 
 
 def _formatting(file: Upload) -> Any:

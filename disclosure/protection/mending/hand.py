@@ -28,7 +28,7 @@ from disclosure.findings import Decision
 from disclosure.findings.keys import Cell, find_nodes
 from disclosure.phrases import quoted
 from disclosure.protection import outsider
-from disclosure.protection.checking import audit_draft
+from disclosure.protection.checking import audit_draft, has_quick_bounds
 from disclosure.protection.draft import Draft, first_draft
 from disclosure.protection.mending.given import Given
 from disclosure.protection.mending.mended import Mended
@@ -59,7 +59,7 @@ class Trial:
     decision: Decision
     hidden: Mask
     failing: Mask  # figures that are printed and must not be, or that are hidden and given away, alone or in a sum
-    audit: Result  # its bounds go no further than its verdicts need
+    audit: Result  # except in a small table, its bounds go no further than its verdicts need
     unproved: int = 0  # figures of a draft that are not proved safe for every way in which its marks may be zeros
 
 
@@ -144,7 +144,8 @@ class DraftBoard(Board):
     def check(self, hide: Figures = (), keep: Figures = (), control: Control | None = None) -> Trial:
         given, control = self.given, control or self.given.settings.control()
         cover = given.covering(self._mask(hide, keep))
-        audit, failed, unproved = given.audit(cover, control), np.zeros_like(self.marked), 0
+        audit = given.audit(cover, control, verdicts_only=not has_quick_bounds(self.variables))
+        failed, unproved = np.zeros_like(self.marked), 0
         if audit.decision is Decision.SAFE and given.informed:
             failed, unproved = failing(self._model, cover, control)
         return self._trial(self.marked | cover.figures, audit, failed, unproved)
@@ -171,7 +172,7 @@ class TableBoard(Board):
         hidden = self.draft.hidden.copy()
         hidden[self._printed] = chosen
         draft = replace(self.draft, hidden=hidden, levels=self.draft.levels * hidden)
-        audit = audit_draft(outsider.with_reachable_levels(draft), control)
+        audit = audit_draft(outsider.with_reachable_levels(draft), control, exact=has_quick_bounds(self.variables))
         failed = draft.primary & ~hidden
         failed[outsider.telling_sums(draft).indices] = True
         subject = audit.behind.subject

@@ -20,7 +20,8 @@ from disclosure.tables.release import values_of
 from disclosure.tables.table import Table
 
 _HIDDEN = (Status.PRIMARY, Status.SECONDARY, Status.HIDDEN)
-_BESIDE_BOUNDS = (Look.SMALL_TOTAL, Look.GROUP, Look.SMALL_SUM, Look.UNDECIDED)  # bounds do not show why these fail
+# Bounds do not show why these fail.
+_BESIDE_BOUNDS = (Look.SMALL_TOTAL, Look.GROUP, Look.SMALL_SUM, Look.UNPROTECTED, Look.UNDECIDED)
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,8 @@ class Cell:
         if self.value and self.status is not Status.PRINTED:
             said.append(f"The true value is {self.value}.")
         if self.bounds and self.status is not Status.PRINTED:
-            said.append(f"An outsider can tell that it is {self.bounds}{'' if self.exact else ', and perhaps more'}.")
+            closer = "" if self.exact else ", and may be able to narrow that"
+            said.append(f"An outsider can tell that it is {self.bounds}{closer}.")
         said += [look.meaning for look in self.looks if look in _BESIDE_BOUNDS]
         return " ".join(said)
 

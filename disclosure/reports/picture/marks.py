@@ -30,11 +30,14 @@ class Marks:
         of_sums = Look.SMALL_SUM if sums.are_findings else Look.ALLOWED_SUM
         unsure_sums = int((~sums.certain).sum()) if sums.are_findings else 0
         unsure = np.concatenate([groups.nodes[~groups.certain], sums.cells[~sure & sums.are_findings]])
+        faulted = [nodes for caution in result.record.warnings for nodes in caution.figures]
+        unprotected = np.array(faulted, dtype=np.int64).reshape(len(faulted), len(result.variables))
         # The findings that are no rows: their figures, and how many findings those make.
         self.others: dict[Look, tuple[Integers, int]] = {
             Look.SMALL_TOTAL: (result.small.nodes, len(result.small)),
             Look.GROUP: (groups.nodes[groups.certain], int(groups.certain.sum())),
             of_sums: (sums.cells[sure], int(sums.certain.sum())),
+            Look.UNPROTECTED: (unprotected, len(unprotected)),
             Look.UNDECIDED: (unsure, int((~groups.certain).sum()) + unsure_sums),
         }
 

@@ -20,6 +20,7 @@ _LOOKS = {
     Look.SMALL_TOTAL: {"border": 6, "border_color": "#D55E00", "bg_color": "#F7DFCC"},
     Look.GROUP: {"border": 2, "border_color": "#8A4FBF", "bg_color": "#E8DCF2"},
     Look.SMALL_SUM: {"border": 12, "border_color": "#B07000", "bg_color": "#FAECCC"},
+    Look.UNPROTECTED: {"border": 8, "border_color": "#D55E00", "bg_color": "#F7DFCC"},
     Look.UNDECIDED: {"border": 10, "border_color": "#CC79A7", "bg_color": "#F5E4ED"},
     Look.ALLOWED_SUM: {"border": 4, "border_color": "#009E73"},
     Look.ALLOWED: {"border": 1, "border_color": "#009E73"},
