@@ -30,14 +30,14 @@ from disclosure.findings.keys import Keys
 from disclosure.findings.rows import Rows
 from disclosure.readers.formats.dispatch import Source
 from disclosure.rules import Groups, Policy, Verdict, are_findings, find_groups, find_small_counts, judge
-from disclosure.rules.groups import margins_to_check
+from disclosure.rules.groups import margins_to_check, sensitive_axes
 from disclosure.settings import Settings
 from disclosure.tables.limits import check_shape, past_limit
 from disclosure.tables.margins import Family
 from disclosure.tables.publication import Publication, Subject, release_of
 from disclosure.tables.release import Release
 from disclosure.tables.table import Table
-from disclosure.tables.tiers import column_names, find_axis
+from disclosure.tables.tiers import column_names
 
 
 def audit(table: Source, margins: Any = None, **settings: Any) -> Result:
@@ -142,6 +142,7 @@ def audit_release(
         account=release.account,
         warnings=subject.warnings if isinstance(subject, Publication) else (),
         unchecked=count_unchecked(as_printed(subject), encoding),
+        noisy=policy.noisy,
     )
     seconds = time.monotonic() - started
     work = Work(subject, encoding, ledger, rows, targets.variables, seconds, targets.demands, policy, cube)
@@ -178,7 +179,7 @@ def _sensitive_axes(release: Release, policy: Policy) -> list[int]:
             mention("sensitive") + " needs counts of people by named variables.",
             Remedy("Audit the table of counts with it, or leave out", sensitive=None),
         )
-    return sorted({find_axis(name, release.variables) for name in policy.sensitive})
+    return sensitive_axes(policy.sensitive, release.variables, release.account)
 
 
 def _asked(release: Release, sensitive: list[int]) -> Family:

@@ -21,7 +21,7 @@ from disclosure.readers import Upload, described_format, read_table
 from disclosure.readers.text.columns import as_text
 from disclosure.reports.wording import plain_name
 from disclosure.settings import CHOICES, Choices, Settings, Topic, Way
-from disclosure.settings.protection import WAYS
+from disclosure.settings.protection import WAYS, other_way
 from disclosure.settings.values import several
 from disclosure.tables.account import Caution
 from disclosure.tables.publication import Kind, Publication, Subject
@@ -31,6 +31,8 @@ from disclosure.tables.variables import Variable
 OF_CONTRIBUTIONS = ("amount", "contributor", "weight", "waiver", "respondents", "largest", *FOR_CELLS)
 SPELLING = ("header", "encoding", "separator", "decimal")
 
+# These say whom a release must protect and withstand. So a way that cannot heed them must not pass over them.
+_OF_THE_OUTSIDER = (*(name for name in OF_CONTRIBUTIONS if name in CHOICES), "previous")
 # Of a confidential table, only protection reads these settings, by these ways.
 _FOR_PROTECTION = {
     "hierarchies": tuple(Way),
@@ -105,6 +107,8 @@ class Project:
         return audit_release(subject, settings, control, inputs=fingerprints(self.files, settings, subject))
 
     def protect(self, way: Way, control: Control) -> SafeRelease:
+        for name in (name for name in _OF_THE_OUTSIDER if name in self.given() and way not in WAYS[name]):
+            raise other_way(name, WAYS[name])
         own = self.narrowed(way)
         read = read_input(own.files, own.settings, Choices() if own.settings.published else own.choices)
         if not isinstance(read, Request):

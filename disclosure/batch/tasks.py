@@ -27,7 +27,7 @@ from disclosure.readers import Upload
 from disclosure.readers.grids import sources
 from disclosure.readers.grids.companions import is_companion
 from disclosure.reports import summarize
-from disclosure.settings import FLAGS, KEYS
+from disclosure.settings import FLAGS, KEYS, Way
 
 
 class State(StrEnum):
@@ -134,6 +134,11 @@ def _work(audit: Audit, control: Control) -> tuple[Result, dict[str, bytes]]:
         return audit_sources(audit.files, audit.settings, control), {}
     if project.way is None:
         return project.audit(control), {}
+    if project.way is Way.NOISE and project.keys is None and project.choices.record_key is None:
+        raise InputError(
+            "The project has no record keys. Each run would draw others, and two noises give a count away. "
+            "Protect it once in the app, and save it again."
+        )
     protected = project.protect(project.way, control)
     return protected.audit, {PUBLIC: zipped(public_files(protected)), CONFIDENTIAL: zipped(protected.confidential)}
 

@@ -41,6 +41,7 @@ class Record:
     account: tuple[Line, ...] = ()
     warnings: tuple[Caution, ...] = ()
     unchecked: int = 0  # hidden figures under no sum or ratio, of which nothing could be found
+    noisy: bool = False  # the counts carry noise from a p-table
 
 
 def paths_to_keep(inputs: Sequence[Input], output: str | os.PathLike[str]) -> list[Path]:

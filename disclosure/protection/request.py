@@ -24,6 +24,7 @@ from disclosure.readers.formats.dispatch import Source
 from disclosure.readers.grids.options import Options
 from disclosure.readers.grids.sources import Upload, load
 from disclosure.readers.layouts.printed import Tree
+from disclosure.rules.groups import sensitive_axes
 from disclosure.settings import Choices, Settings, Topic
 from disclosure.tables.account import Line, Role
 from disclosure.tables.arrays import Integers
@@ -31,7 +32,7 @@ from disclosure.tables.limits import MAX_AMOUNT, check_shape
 from disclosure.tables.margins import Family, Margin, named_family, split_margins
 from disclosure.tables.release import Figures, values_of
 from disclosure.tables.table import Table
-from disclosure.tables.tiers import axes_of, column_names, figures_of, find_axis, sides
+from disclosure.tables.tiers import axes_of, column_names, figures_of, sides
 
 # The settings for published tables that a confidential one with a row for each cell takes too.
 FOR_CELLS = ("status", "hidden", "protection_columns", "magnitude")
@@ -69,7 +70,7 @@ class Request:
 
     @property
     def sensitive(self) -> list[int]:
-        return sorted({find_axis(name, self.table.variables) for name in self.settings.policy().sensitive})
+        return sensitive_axes(self.settings.policy().sensitive, self.table.variables, self.table.account)
 
     @property
     def step(self) -> int:
@@ -144,7 +145,8 @@ class Request:
         table = view.table(self.table)
         stated = None if self.stated is None else self.stated.seen_in(view, table)
         table = replace(table, account=(*table.account, *self._unseen(view, stated)))
-        sensitive = [seen.name for axis, seen in zip(view.axes, view.variables, strict=True) if axis in self.sensitive]
+        kept = [seen for axis, seen in zip(view.axes, view.variables, strict=True) if axis in self.sensitive]
+        sensitive = [seen.tiers[0].name if seen.composite else seen.name for seen in kept]
         required = None if forgetting else [[self.columns[c] for c in margin] for margin in self.must_publish]
         return replace(
             self,

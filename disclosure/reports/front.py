@@ -71,7 +71,9 @@ def rules(result: Findings, *, named: bool = True) -> list[str]:
     if not amounts:
         small = {1: "No count is small.", 2: "A count of 1 is small."}.get(threshold)
         said = [small or f"Counts from 1 to {threshold - 1:,} are small."]
-        if settings.get("only_small") or settings.get("ptable"):
+        if result.record.noisy:
+            said.append("No small count may be worked out through the noise. A larger one may.")
+        elif settings.get("only_small"):
             said.append("No small count may be printed or worked out. A larger one may.")
         else:
             said.append("No small count may be printed or deduced, and no unprinted count above zero be worked out.")

@@ -11,12 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from disclosure.errors import InputError, Remedy, mention
+from disclosure.phrases import quoted
+from disclosure.tables.account import Line
 from disclosure.tables.arrays import Integers
 from disclosure.tables.cliques import Cliques
 from disclosure.tables.margins import Family, maximal
 from disclosure.tables.nodes import distinct_rows, kept_axes
 from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.release import Release
+from disclosure.tables.tiers import column_names, find_axis
 from disclosure.tables.variables import Variable
 
 
@@ -46,6 +50,28 @@ def find_groups(
     parts = [(none.reshape(0, len(release.shape)), none, none, none.astype(bool))]
     parts += [_disclosed(release, cliques or Cliques.cube(release.variables), a, proved, attained) for a in axes]
     return Groups(*(np.concatenate(columns) for columns in zip(*parts, strict=True)))
+
+
+def sensitive_axes(names: Sequence[str], variables: Sequence[Variable], account: Sequence[Line]) -> list[int]:
+    """Return the variables that have these columns, and refuse one whose nesting was only guessed.
+
+    That everyone in a village has one religion looks just like villages nested in religions. Taken as one variable,
+    the villages would be no groups, and the very disclosure that is looked for would pass.
+    """
+    axes = sorted({find_axis(name, variables) for name in names})
+    columns = set(column_names([variables[axis] for axis in axes]))
+    for line in account:
+        nesting = line.guessed_nesting
+        if nesting is not None and columns.issuperset(nesting):
+            child, parent = nesting
+            raise InputError(
+                f"Each category of {quoted(child)} has only one of {quoted(parent)}, which bears on "
+                + mention("sensitive")
+                + ". That is either how they are defined, or a disclosure.",
+                Remedy("If other combinations could exist, add", not_nested=[child]),
+                Remedy("If none can, add", nested=[f"{child}={parent}"]),
+            )
+    return axes
 
 
 def margins_to_check(release: Release, axes: Sequence[int]) -> Family:

@@ -1,7 +1,10 @@
 """How a file was read, as data: what each column and row was taken for, and what stands against trusting the result."""
 
+import itertools
 from dataclasses import dataclass
 from enum import StrEnum
+
+from disclosure.errors import Note
 
 
 class Role(StrEnum):
@@ -26,6 +29,15 @@ class Line:
     text: str
     columns: tuple[str, ...] = ()
     rows: tuple[int, ...] = ()
+
+    @property
+    def guessed_nesting(self) -> tuple[str, str] | None:
+        """The child and the parent, if this line takes one column as nested in another without being told to."""
+        remedies = self.text.remedies if isinstance(self.text, Note) and self.role is Role.TREE else ()
+        for child, parent in itertools.permutations(self.columns, 2):
+            if any(remedy.changes.get("not_nested") == [child] for remedy in remedies):
+                return child, parent
+        return None
 
 
 @dataclass(frozen=True)

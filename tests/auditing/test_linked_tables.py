@@ -7,6 +7,8 @@ from linked_releases import FAMILIES, covering, random_linked
 
 import disclosure
 from disclosure.auditing import audit_release
+from disclosure.auditing.variations import cross_checked
+from disclosure.bounds import Control
 from disclosure.bounds.cube import JoinedCells
 from disclosure.encoding import junction
 from disclosure.rules import Verdict
@@ -208,5 +210,6 @@ def test_published_tables_that_pin_a_cell_of_a_huge_cube_give_it_a_row(tmp_path)
     result = disclosure.audit_published(tables)
     assert result.exposed.index.tolist() == [("isle", *(f"{name}-0" for name in names))]
     assert result.exposed["lower"].tolist() == [7]
+    assert cross_checked(result, 3, Control()).record.cross_checked == (3, 3)
     (tmp_path / "evidence.json").write_bytes(result.evidence_bytes())
     assert "not safe" in str(disclosure.verify(tmp_path / "evidence.json"))

@@ -126,3 +126,12 @@ def test_suppression_leaves_no_small_difference_of_printed_areas(tmp_path):
     printed = {row[0] for table in tables for row in table.to_numpy() if row[-1].isdecimal()}
     assert not printed >= {"a", "b", "1", "2"}
     assert not printed >= {"c", "d", "3", "4"}
+
+
+def test_a_draft_of_two_maps_is_mended_even_against_the_basic_outsider():
+    table = SLIVER.astype({"square": str})
+    sources = [*published(table), table[["ward", "square"]]]
+    mended = disclosure.protect(sources, by="suppression", published=True, overlap="ward,square", outsider="basic")
+    printed = {row[0] for table in mended.tables.values() for row in table.to_numpy() if row[-1].isdecimal()}
+    assert not printed >= {"a", "b", "1", "2"}
+    assert not printed >= {"c", "d", "3", "4"}

@@ -3,13 +3,16 @@
 import io
 import json
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from disclosure.batch import State, read_plan, run_plan
+from disclosure.batch import Audit, State, read_plan, run_plan
+from disclosure.batch.outputs import Outputs
 from disclosure.batch.project_files import project_bytes, read_project, zipped
 from disclosure.batch.projects import Project
+from disclosure.batch.tasks import load_task, perform
 from disclosure.bounds import Control
 from disclosure.errors import InputError
 from disclosure.findings import Decision
@@ -85,3 +88,46 @@ def test_a_pattern_that_the_rules_reject_is_not_called_safe_though_its_bounds_ar
 def test_only_a_plain_table_that_hides_nothing_is_protected_as_true_counts(rows, true):
     project = Project((Upload("t.csv", f"area,f,m,Total|{rows}".replace("|", "\n").encode()),)).changed(published=True)
     assert (project.as_true_table(read_publication(project.files, project.settings)) is not None) is true
+
+
+FIRMS = "area,firm,sales,exports\n" + "".join(
+    f"{area},{area}{i},100,{100 if area == 'x' and i else 90000}\n" for area in "xyz" for i in range(6)
+)
+
+
+@pytest.mark.parametrize("amount", ["sales,exports", "exports,sales"])
+def test_a_pattern_is_judged_for_every_amount(amount):
+    """One firm has nearly all exports of x. The total gives them away until the pattern hides more."""
+    project = Project((Upload("f.csv", FIRMS.encode()),))
+    project = project.changed(records=True, margins="area", amount=amount, p_percent=10)
+    assert project.audit(Control()).decision is Decision.UNSAFE
+    assert project.changed(hide=("area=y",)).audit(Control()).decision is Decision.SAFE
+
+
+def test_a_pattern_is_judged_beside_the_release_that_it_revises():
+    earlier = Upload("a.csv", b"a,count\np,x\nq,30\nr,x\nTotal,72\n")
+    project = Project((Upload("t.csv", b"a,count\np,2\nq,30\nr,40\n"),)).changed(margins="a", hide=("a=p", "a=q"))
+    assert project.audit(Control()).decision is Decision.SAFE
+    assert project.changed(previous=(earlier,), previous_is="revised").audit(Control()).decision is Decision.UNSAFE
+
+
+def test_hiding_a_figure_by_hand_settles_no_doubt_about_the_file():
+    table = Upload("t.csv", b"area,count,percent\nn,20,77.7\ns,30,11.1\ne,x,3.3\nw,x,44.4\nTotal,100,100\n")
+    project = Project((table,)).changed(published=True, marks="x=0..")
+    assert project.audit(Control()).decision is Decision.UNDECIDED
+    assert project.changed(hide="area=n").audit(Control()).decision is Decision.UNDECIDED
+
+
+@pytest.mark.parametrize("choice", [{"contributor": "firm"}, {"previous": (TABLE,)}])
+def test_no_way_passes_over_a_choice_that_safety_rests_on(choice):
+    project = Project((Upload("f.csv", FIRMS.encode()),)).changed(records=True, margins="area", **choice)
+    with pytest.raises(InputError, match="is for by="):
+        project.protect(Way.MARGINS, Control())
+
+
+def test_a_batch_draws_no_keys_which_the_next_run_would_draw_again():
+    project = PROJECT.changed(known=None)
+    noisy = Audit("t", project.files, project.settings, Outputs(), replace(project, way=Way.NOISE))
+    outcome, files = perform(load_task(noisy))
+    assert (outcome.state, files) == (State.FAILED, {})
+    assert "no record keys" in outcome.message

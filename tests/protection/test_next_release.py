@@ -161,3 +161,15 @@ def test_a_symbol_that_would_be_misread_is_refused(symbol):
 @pytest.mark.parametrize("symbol", ["*", "[c]", "..", "-", ":", "NA", "c"])
 def test_other_symbols_read_back(symbol):
     assert (protect(FIRST, symbol=symbol, percent_of="a").tables["a-b.csv"]["count"] == symbol).sum() == 4
+
+
+def test_a_revision_does_not_pass_over_subtotals_that_were_printed_before():
+    """32 less the 30 gives the 2 away, whatever else is hidden."""
+    table = pd.DataFrame({"area": list("abcd"), "count": [2, 30, 40, 50]})
+    earlier = Upload("area.csv", b"area,count\nNorth,32\nSouth,90\nTotal,122\n")
+    options = {"by": "suppression", "previous": [earlier], "previous_is": "revised"}
+    with pytest.raises(disclosure.InputError, match=r"area\.csv, row 2"):
+        disclosure.protect(table, "area", **options)
+    tree = {"North": ["a", "b"], "South": ["c", "d"]}
+    printed = disclosure.protect(table, "area", hierarchies={"area": tree}, **options).figures["printed"]
+    assert printed["a"] == printed["b"] == "x"

@@ -230,3 +230,10 @@ def test_what_would_spoil_the_noise_is_refused(change, options, message):
 def test_a_ptable_is_for_noise_alone():
     with pytest.raises(InputError, match="noise"):
         protect(people(20), "age", records=True, by="rounding", ptable=PLAIN)
+
+
+def test_the_page_to_sign_states_the_rule_that_noise_is_held_to():
+    table = pd.DataFrame({"area": list("abc"), "count": [20, 30, 40]})
+    report = disclosure.protect(table, "area", by="noise").confidential["report.html"].decode()
+    assert "No small count may be worked out through the noise" in report
+    assert "No small count may be printed" not in report

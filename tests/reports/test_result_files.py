@@ -12,6 +12,7 @@ from printed_files import csv
 
 import disclosure
 from disclosure import InputError, datasets
+from disclosure.readers import Upload
 from disclosure.reports import write_atomically
 from disclosure.settings import FLAGS
 
@@ -145,3 +146,12 @@ def test_a_loaded_result_is_not_saved_over_its_input(tmp_path):
     with pytest.raises(InputError, match="is an input"):
         disclosure.load(tmp_path / "result.json").save(table)
     assert table.read_text() == text
+
+
+def test_no_jj_file_is_written_without_the_percentages_that_expose_its_cells(tmp_path):
+    rows = "area,count,percent,status|n,20,20.0,s|s,30,30.0,s|e,2,2.0,u|w,48,48.0,u|Total,100,100.0,s"
+    result = disclosure.audit_published(Upload("t.csv", rows.replace("|", "\n").encode()), status="status", hidden="u")
+    assert result.exposed["lower"].tolist() == [2, 48]
+    with pytest.raises(disclosure.InputError, match="cannot hold what percentages"):
+        result.save(tmp_path / "problem.jj")
+    assert not list(tmp_path.iterdir())

@@ -1,6 +1,7 @@
 """Group disclosure at its edges: empty groups, trees, and work that stopped early."""
 
 import pandas as pd
+import pytest
 
 import disclosure
 
@@ -71,3 +72,28 @@ def test_a_group_is_undecided_while_only_the_true_table_is_known():
     assert stopped.disclosed_groups["certain"].to_dict() == {("p", "yes"): False}
     assert stopped.decision == "undecided"
     assert disclosure.audit(table, "area,ill", sensitive="ill").disclosed_groups.empty
+
+
+VILLAGES = pd.DataFrame({"village": list("pqrstu"), "religion": list("ABABAB"), "count": range(20, 26)})
+
+
+@pytest.mark.parametrize("sensitive", ["religion", "village"])
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda **options: disclosure.audit(VILLAGES, order=2, **options),
+        lambda **options: disclosure.audit_published(VILLAGES, **options),
+        lambda **options: disclosure.protect(VILLAGES, order=1, by="suppression", **options).audit,
+    ],
+)
+def test_a_disclosure_is_not_taken_for_a_nesting(work, sensitive):
+    """Everyone in a village has its one religion. As one variable, the two would leave no group to check."""
+    with pytest.raises(disclosure.InputError, match="either how they are defined, or a disclosure") as refusal:
+        work(sensitive=sensitive)
+    apart, nested = (work(sensitive=sensitive, **remedy.changes) for remedy in refusal.value.remedies)
+    assert (len(apart.variables), len(nested.variables)) == (2, 1)
+
+
+def test_villages_of_one_religion_are_disclosed():
+    result = disclosure.audit(VILLAGES, order=2, sensitive="religion", not_nested="village")
+    assert result.disclosed_groups["people"].tolist() == VILLAGES["count"].tolist()

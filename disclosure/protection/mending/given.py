@@ -163,7 +163,7 @@ class Given:
         return Settings(
             threshold=self.threshold if self.counts else None,
             only_small=given.only_small,
-            small_sums=given.small_sums or self.informed,
+            small_sums=given.small_sums or self.informed or given.overlap is not None,
             sensitive=given.sensitive,
             lower_protection=given.lower_protection,
             upper_protection=given.upper_protection,

@@ -29,14 +29,14 @@ from disclosure.findings.keys import Cell, find_nodes
 from disclosure.phrases import quoted
 from disclosure.protection import outsider
 from disclosure.protection.checking import audit_draft, has_quick_bounds
-from disclosure.protection.draft import Draft, first_draft
 from disclosure.protection.mending.given import Given
 from disclosure.protection.mending.mended import Mended
 from disclosure.protection.mending.model import Model, model_of
 from disclosure.protection.mending.run import mend_draft
 from disclosure.protection.mending.search import failing
 from disclosure.protection.mending.zeros import pinned_in
-from disclosure.protection.primary import with_primary
+from disclosure.protection.patterns.run import demands_of
+from disclosure.protection.patterns.terms import Demand
 from disclosure.protection.protected import Protected
 from disclosure.protection.request import Request
 from disclosure.protection.run import protect_request, read_input
@@ -148,6 +148,8 @@ class DraftBoard(Board):
         failed, unproved = np.zeros_like(self.marked), 0
         if audit.decision is Decision.SAFE and given.informed:
             failed, unproved = failing(self._model, cover, control)
+        # Only `complete` builds the files anew. Until then, every doubt about them stands.
+        audit = replace(audit, record=replace(audit.record, warnings=given.publication.warnings))
         return self._trial(self.marked | cover.figures, audit, failed, unproved)
 
     def complete(self, hide: Figures = (), keep: Figures = (), control: Control | None = None) -> Mended:
@@ -158,21 +160,33 @@ class TableBoard(Board):
     def __init__(self, request: Request) -> None:
         self.request = request
         plain = replace(request, choices=replace(request.choices, hide=None, keep=None))
-        self.draft: Draft = with_primary(first_draft(plain.as_seen()))
+        self._demands, _ = demands_of(plain)
+        self.draft = self._demands[-1 - len(request.further)].draft
         self._printed = np.flatnonzero(self.draft.printed)
         self.variables = self.draft.variables
         self.nodes = self.draft.nodes[self._printed]
         self.marked = np.zeros(len(self.nodes), dtype=bool)
-        self.primary = self.draft.primary[self._printed]
+        self.primary = np.any([one.draft.primary[self._printed] for one in self._demands], axis=0)
         self.start = request.choices
 
     def check(self, hide: Figures = (), keep: Figures = (), control: Control | None = None) -> Trial:
-        """Lone contributors are left to `complete`."""
-        control, chosen = control or self.request.settings.control(), self._mask(hide, keep)
-        hidden = self.draft.hidden.copy()
+        """The audit is of the first amount, and the others can object. Lone contributors are left to `complete`."""
+        control = control or self.request.settings.control()
+        chosen = self._mask(hide, keep)
+        trials = [self._against(demand, chosen, control) for demand in self._demands]
+        own = trials[-1 - len(self.request.further)]
+        objecting = [trial for trial in trials if trial is not own and trial.decision is not Decision.SAFE]
+        if not objecting:
+            return own
+        failed = np.any([trial.failing for trial in (own, *objecting)], axis=0)
+        return replace(own, decision=Decision.UNSAFE, failing=failed)
+
+    def _against(self, demand: Demand, chosen: Mask, control: Control) -> Trial:
+        hidden = demand.draft.hidden.copy()
         hidden[self._printed] = chosen
-        draft = replace(self.draft, hidden=hidden, levels=self.draft.levels * hidden)
-        audit = audit_draft(outsider.with_reachable_levels(draft), control, exact=has_quick_bounds(self.variables))
+        hidden &= ~demand.known
+        draft = replace(demand.draft, hidden=hidden, levels=demand.draft.levels * hidden)
+        audit = audit_draft(outsider.with_reachable_levels(draft), control)
         failed = draft.primary & ~hidden
         failed[outsider.telling_sums(draft).indices] = True
         subject = audit.behind.subject

@@ -30,6 +30,7 @@ class Before:
     nodes: Integers
     values: Integers  # or UNKNOWN where it was hidden
     foreign: tuple[str, ...]  # columns that split the earlier tables and that today's margins lack
+    strays: tuple[str, ...]  # the places of printed figures, other than zeros, that today's table lacks
     account: tuple[Line, ...]
 
     @property
@@ -52,7 +53,8 @@ def figures_before(request: Request, amounts: Sequence[str]) -> Before:
     values = np.full(len(nodes), UNKNOWN)
     np.maximum.at(values, places, np.concatenate([part.values for part in parts]))
     foreign = tuple(dict.fromkeys(name for part in parts for name in part.foreign))
-    return Before(nodes, values, foreign, tuple(line for part in parts for line in part.account))
+    strays = tuple(place for part in parts for place in part.strays)
+    return Before(nodes, values, foreign, strays, tuple(line for part in parts for line in part.account))
 
 
 def _matched(sheet: Sheet, request: Request, amounts: Sequence[str]) -> Before:
@@ -81,7 +83,8 @@ def _matched(sheet: Sheet, request: Request, amounts: Sequence[str]) -> Before:
     idle = tuple(c.name for c in others[first:] if c is not figures and position(c.name, amounts) is None)
     if idle:
         account.append(Line(sheet.name, Role.UNUSED, f"Not used: {listed(idle)} of {sheet.name}.", idle))
-    return Before(nodes[used], values[used], tuple(column.name for column in foreign), tuple(account))
+    strays = tuple(f"{sheet.name}, row {row}" for row in sheet.rows[~used & (values != UNKNOWN) & (values != 0)])
+    return Before(nodes[used], values[used], tuple(column.name for column in foreign), strays, tuple(account))
 
 
 def _figures(sheet: Sheet, others: list[Column], request: Request, amounts: Sequence[str]) -> tuple[int, Column]:

@@ -37,7 +37,8 @@ def with_previous(demands: list[Demand]) -> tuple[list[Demand], list[str]]:
     revised, notes = _is_revision(requests, every)
     if not revised:
         return [replace(demand, free=_was(demand.draft, Formerly.HIDDEN)) for demand in demands], notes
-    _check_revision(requests[0], every[0])
+    for request, before in zip(requests, every, strict=True):
+        _check_revision(request, before)
     pairs = zip(demands, every, strict=True)
     found = [one for demand, before in pairs for one in _revised(demand, before, alone=len(demands) == 1)]
     return found, [*notes, *_about_revision(found, every[0])]
@@ -102,6 +103,14 @@ def _check_revision(request: Request, before: Before) -> None:
         raise InputError(
             f"The earlier release is also split by {listed(before.foreign)}, so the two cannot be audited together.",
             Remedy("Add each to", margins=CHOOSE),
+            _ANOTHER_PERIOD,
+        )
+    if before.strays:
+        raise InputError(
+            f"The earlier release prints {counted(len(before.strays), 'figure')} that this table has no label for, as "
+            f"in {before.strays[0]}. A band or a subtotal among them could give a hidden figure away.",
+            Remedy("If they are groups of today's categories, give those with", hierarchies=CHOOSE),
+            Remedy("If their categories are gone, delete those rows from a copy of the earlier files"),
             _ANOTHER_PERIOD,
         )
     if request.earlier.noisy:

@@ -31,13 +31,20 @@ class Shared(Suppression):
     notes: tuple[str, ...] = ()
 
 
-def by_suppression(request: Request, control: Control) -> Shared:
-    amounts = request.as_seen().each()
-    drafts, notes = with_shared_levels(primary_drafts([first_draft(one) for one in amounts]))
+def demands_of(request: Request) -> tuple[list[Demand], list[str]]:
+    """Return all that a pattern must withstand, with notes on that. The last are those of each amount's own files."""
+    drafts = primary_drafts([first_draft(one) for one in request.as_seen().each()])
+    drafts, notes = with_shared_levels(drafts)
     demands = [demand_of(draft) for draft in drafts]
-    if request.earlier is not None:
-        demands, said = with_previous(demands)
-        notes += said
+    if request.earlier is None:
+        return demands, notes
+    demands, said = with_previous(demands)
+    return demands, notes + said
+
+
+def by_suppression(request: Request, control: Control) -> Shared:
+    demands, notes = demands_of(request)
+    amounts = 1 + len(request.further)
     try:
         found = _settled(demands, control)
     except Impossible as impossible:
@@ -46,7 +53,7 @@ def by_suppression(request: Request, control: Control) -> Shared:
         cause = "Beside the figures that were printed before, no pattern is safe. " + impossible.cause
         way = Remedy("If these are the figures of another period, add", previous_is="period")
         raise Impossible(cause, *impossible.remedies, way) from None
-    first, *further = found[-len(amounts) :]
+    first, *further = found[-amounts:]
     if request.earlier is not None:
         notes += changes(first.draft)
     pattern = first.pattern
@@ -54,7 +61,7 @@ def by_suppression(request: Request, control: Control) -> Shared:
         short = any(one.pattern.cut_short for one in found)
         pattern = replace(pattern, optimal=False, minimal=False, cut_short=short)
     notes = [*_about_rules([first.draft, *(one.draft for one in further)]), *notes]
-    return Shared(first.draft, first.model, pattern, tuple(further), tuple(found[: -len(amounts)]), tuple(notes))
+    return Shared(first.draft, first.model, pattern, tuple(further), tuple(found[:-amounts]), tuple(notes))
 
 
 def _settled(demands: list[Demand], control: Control) -> list[Suppression]:

@@ -25,6 +25,11 @@ def true_values(subject: Release | Publication) -> Integers:
         raise InputError(
             f"A JJ file lists every cell, and this cube has more than {MAX_CELLS:,}. Choose another format."
         )
+    if release.ratios is not None or release.gaps is not None:
+        raise InputError(
+            "A JJ file cannot hold what percentages, rates or a p-table tell, so it would seem safer than these files. "
+            "Choose another format."
+        )
     truth = release.truth
     if truth is None:
         raise InputError(
