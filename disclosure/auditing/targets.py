@@ -149,9 +149,9 @@ def as_printed(subject: Subject) -> Publication:
 def _as_printed(release: Release) -> Publication:
     """Take the figures of a release that was built in memory as printed: hidden wherever they are ranges."""
     figures = release.figures
-    kinds, nowhere = np.where(figures.exact, Kind.EXACT, Kind.HIDDEN).astype(np.int8), np.zeros(len(figures), np.int64)
-    origins = Origins(("The release",), ("",), nowhere, nowhere, nowhere)
-    return Publication(release, kinds, origins, np.where(figures.exact, figures.lower, UNKNOWN), nowhere.astype(bool))
+    kinds = np.where(figures.exact, Kind.EXACT, Kind.HIDDEN).astype(np.int8)
+    values = np.where(figures.exact, figures.lower, UNKNOWN)
+    return Publication(release, kinds, Origins.in_memory(len(figures)), values, np.zeros(len(figures), dtype=bool))
 
 
 def _with_figures(cells: Targets, publication: Publication, encoding: Encoding, policy: Policy) -> Targets:
@@ -235,7 +235,7 @@ def _protection(
             "gives.",
             Remedy("Audit the file of true values with", status=CHOOSE, hidden=CHOOSE),
             Remedy("or ask for a width alone, as in", sliding_protection=Choose("10")),
-            place=publication.place(lacking[0]),
+            place=publication.place(lacking[0]) or None,
         )
     reach, width, at = nothing.reach.copy(), nothing.width.copy(), rows[guarded]
     np.minimum.at(reach[0], at, np.where(levels[0] > 0, true - levels[0], INFINITY))

@@ -34,9 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "Exit status: 0 done, 1 a finding under --check, 2 input refused, 3 internal fault, 130 interrupted."
     )
     parser.add_argument("files", nargs="*", metavar="FILE", help="the confidential table, or the published tables")
-    parser.add_argument(
-        "--example", action=Once, metavar="NAME", help=f"audit a bundled table: {', '.join(datasets.DATASETS)}"
-    )
+    add_example(parser)
     output = parser.add_argument_group("output")
     output.add_argument("--out", action="append", metavar="FILE", help=f"write {', '.join(FORMATS)}; repeatable")
     output.add_argument("--share", action=Once, metavar="FILE.html", help="write a summary that names no cell or value")
@@ -60,7 +58,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Status:
     started = time.monotonic()
-    sources, settings = _sources(arguments, read_settings(arguments))
+    sources, settings = files_or_example(arguments, read_settings(arguments))
+    sources = find_sources(sources, settings)
     outputs = arguments.out or []
     check_outputs(outputs, paths_read(sources, settings))
     _check_evidence(arguments, outputs, paths_read(sources, settings))
@@ -123,11 +122,16 @@ def _check_evidence(arguments: argparse.Namespace, outputs: list[str], inputs: S
         raise InputError(f"{arguments.evidence} is given to both --evidence and --out. Choose two names.")
 
 
-def _sources(arguments: argparse.Namespace, settings: Settings) -> tuple[list[Any], Settings]:
+def add_example(parser: argparse.ArgumentParser) -> None:
+    names = ", ".join(datasets.DATASETS)
+    parser.add_argument("--example", action=Once, metavar="NAME", help=f"use a bundled table: {names}")
+
+
+def files_or_example(arguments: argparse.Namespace, settings: Settings) -> tuple[list[Any], Settings]:
     if arguments.example is None:
         if not arguments.files:
-            raise InputError("Name the file to audit. To try a bundled table: disclosure audit --example adult")
-        return find_sources(arguments.files, settings), settings
+            raise InputError("Name the file with your table. To try a bundled table: disclosure audit --example adult")
+        return arguments.files, settings
     if arguments.files:
         raise InputError("--example takes the place of a file. Leave out one of them.")
     path = datasets.path(arguments.example)

@@ -16,7 +16,7 @@ COMMANDS = {
     "app": "Open the app in a browser, on this machine only.",
     "audit": "Bound every cell from what is released, and show which are exposed.",
     "batch": "Run the audits of a plan, and write a report of each.",
-    "protect": "Make a release safe by fewer margins, suppression or rounding.",
+    "protect": "Make a release safe by fewer margins, suppression, rounding or noise.",
     "verify": "Check an evidence file in exact arithmetic, without any solver.",
 }
 

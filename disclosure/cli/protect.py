@@ -4,7 +4,7 @@ import argparse
 import os
 from dataclasses import replace
 
-from disclosure.cli.audit import executor_for
+from disclosure.cli.audit import add_example, executor_for, files_or_example
 from disclosure.cli.console import Status, say
 from disclosure.cli.flags import Once, add_flag, add_settings, read_flags, read_settings
 from disclosure.cli.progress import progress_bar
@@ -20,7 +20,8 @@ from disclosure.settings.protection import WAYS
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s TABLE (--margins 'A*B,B*C' | --order H | --published) --by WAY --out-dir FOLDER [options]"
     parser.epilog = "Exit status: 0 written, 2 input refused or no safe release, 3 internal fault, 130 interrupted."
-    parser.add_argument("files", nargs="+", metavar="TABLE", help="the confidential table, drafts, or a JJ file")
+    parser.add_argument("files", nargs="*", metavar="TABLE", help="the confidential table, drafts, or a JJ file")
+    add_example(parser)
     parser.add_argument("--by", action=Once, required=True, metavar="|".join(Way), help="how to make it safe")
     parser.add_argument(
         "--out-dir", action=Once, required=True, metavar="FOLDER", help=f"gets {PUBLIC}/ and {CONFIDENTIAL}/"
@@ -35,14 +36,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Status:
-    settings = read_settings(arguments)
+    sources, settings = files_or_example(arguments, read_settings(arguments))
     choices = Choices(**read_flags(arguments, CHOICES))
     folder = arguments.out_dir
     way = find_way(arguments.by, settings, choices)
     check_folder(folder)
     with executor_for(arguments.scheduler) as executor, progress_bar("Reading") as progress:
         control = settings.control(progress, executor)
-        request = read_input(arguments.files, settings, choices)
+        request = read_input(sources, settings, choices)
         if isinstance(request, Request) and way is Way.NOISE and choices.record_key is None:
             request = replace(request, saved_keys=saved_keys(folder))
         protected = protect_interruptibly(request, way, control)

@@ -1,4 +1,4 @@
-"""Making a release safe by fewer margins, suppression or rounding. Knows nothing of screens."""
+"""Making a release safe by fewer margins, suppression, rounding or noise. Knows nothing of screens."""
 
 from disclosure.protection.cost import Cost
 from disclosure.protection.mending.given import read_draft

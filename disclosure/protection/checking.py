@@ -15,7 +15,7 @@ from disclosure.findings import Decision
 from disclosure.phrases import quoted
 from disclosure.protection.draft import Draft
 from disclosure.protection.outsider import is_informed, prior_knowledge
-from disclosure.protection.public_files import PublicFiles, column_names, has_percentages, spelt
+from disclosure.protection.public_files import PublicFiles, column_names, file_columns, has_percentages, spelt
 from disclosure.protection.request import Request
 from disclosure.readers import Upload, read_publication
 from disclosure.readers.pages.labels import Signs, plain_texts
@@ -67,9 +67,12 @@ def audit_files(draft: Draft, files: PublicFiles, control: Control, hints: Hints
     for file, (name, data) in files.hierarchies.items():
         hierarchies.setdefault(name, []).append(Upload(file, data))
     uploads = [Upload(name, data) for name, data in files.tables.items()]
+    names = column_names(draft.variables)
+    columns = {column for margin in draft.sheets for column in file_columns(draft, margin)}
+    printed = [names[column] for column in sorted(columns)]
     try:
         # What the labels or the figures suggest by chance, such as a0 as the parent of a1, is not what is printed.
-        stated = replace(Settings(**files.reading), hierarchies=hierarchies, flat=column_names(draft.variables))
+        stated = replace(Settings(**files.reading), hierarchies=hierarchies, flat=printed)
         read = read_publication(uploads, stated)
     except InputError as error:
         raise InputError(
@@ -114,8 +117,7 @@ def _audit(
         subject = replace(release, figures=figures[np.concatenate(list(draft.sheets.values()))], margins=request.family)
     else:
         kinds = np.where(draft.hidden, Kind.HIDDEN, np.where(figures.exact, Kind.EXACT, Kind.ROUNDED)).astype(np.int8)
-        nowhere = np.zeros(held.sum(), dtype=np.int64)
-        origins = Origins(("The release",), ("",), nowhere, nowhere, nowhere)
+        origins = Origins.in_memory(int(held.sum()))
         levels = Protection(*draft.levels[:, held]) if draft.levels.any() else None
         subject = Publication(release, kinds[held], origins, draft.values[held], draft.primary[held], levels)
         subject = replace(subject, noisy=noisy)

@@ -27,7 +27,7 @@ class Cost:
     noisy: int = 0  # printed with noise, which may be 0
 
     def __str__(self) -> str:
-        parts = [f"{self.exact:,} stay exact"]
+        parts = [f"{self.exact:,} {'stays' if self.exact == 1 else 'stay'} exact"]
         if self.noisy:
             parts = [f"{self.noisy:,} have noise, of {self.mean_change:.1f} on average"]
         if self.rounded and self.withheld:
@@ -36,8 +36,13 @@ class Cost:
             change = f", by {self.mean_change:.1f} on average" if not self.withheld else ""
             parts.append(f"{self.rounded:,} are rounded{change}")
         if self.withheld:
-            parts.append(f"{self.withheld:,} are withheld ({self.withheld / self.figures:.1%})")
+            verb = "is" if self.withheld == 1 else "are"
+            parts.append(f"{self.withheld:,} {verb} withheld ({self.withheld / self.figures:.1%})")
         return f"Of {counted(self.figures, 'figure')}, totals included, {' and '.join(parts)}."
+
+
+def why_hidden(primary: int, secondary: int) -> str:
+    return f"{primary:,} for {'its' if primary == 1 else 'their'} own sake, and {secondary:,} to protect others"
 
 
 def cost_of_draft(draft: Draft) -> Cost:

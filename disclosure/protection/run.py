@@ -15,7 +15,7 @@ from disclosure.findings import Decision
 from disclosure.phrases import counted, listed, quoted
 from disclosure.protection import outsider
 from disclosure.protection.checking import audit_files
-from disclosure.protection.cost import cost_of_draft, cost_of_margins
+from disclosure.protection.cost import cost_of_draft, cost_of_margins, why_hidden
 from disclosure.protection.draft import Draft, first_draft
 from disclosure.protection.layout.releases import lay_out_release
 from disclosure.protection.margins.selection import by_margins
@@ -171,7 +171,7 @@ def _suppressed(request: Request, draft: Draft, found: Suppression, control: Con
 
 def _suppression_notes(found: Shared, shown: Draft) -> Iterator[str]:
     cost, request = cost_of_draft(shown), found.draft.request
-    yield f"Hidden: {cost.withheld - cost.secondary:,} for their own sake, and {cost.secondary:,} to protect others."
+    yield f"Hidden: {why_hidden(cost.withheld - cost.secondary, cost.secondary)}."
     yield from found.notes
     if found.pattern.optimal:
         yield f"No safe pattern hides {'a smaller sum' if request.choices.cost == 'sum' else 'fewer figures'}."
@@ -216,7 +216,7 @@ def _rounding_notes(rounded: Rounded) -> Iterator[str]:
     base, reach = in_words(draft, units), in_words(draft, units - counts)
     yield f"Every figure is a multiple of {base}, and an outsider is told that it is within {reach} of the truth."
     if not counts:
-        yield f"That leaves each of {counted(int(draft.primary.sum()), 'primary figure')} its protection levels."
+        yield f"That meets the protection levels of {counted(int(draft.primary.sum()), 'primary figure')}."
     if counts and 2 * units <= draft.request.threshold and (draft.shown == units).any():
         yield Note(
             f"A printed {base} shows that its count is small and not zero.",

@@ -16,6 +16,7 @@ from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.publication import UNKNOWN
 from disclosure.tables.variables import describe, shown_nodes, shown_variables
 
+_MOST_TERMS = 3  # named in a line about a small sum. The workbook names the rest
 _NARROW = "Narrow: known to be small, or about as well as if printed, or short of a protection level"
 
 
@@ -110,7 +111,11 @@ def _small_sums(result: Findings, most: int, *, certain: bool) -> Listing | None
         return None
     lower, upper = sums.proved.tolist()
     rows = tuple(
-        (cells_text(sums, variables, index), span(lower[index], upper[index], 1), shown_by(sums, variables, index))
+        (
+            cells_text(sums, variables, index, _MOST_TERMS),
+            span(lower[index], upper[index], 1),
+            shown_by(sums, variables, index, _MOST_TERMS),
+        )
         for index in chosen[:most]
     )
     title = "Small sums: an outsider can tell that these unprinted cells together hold a few people, and not none"

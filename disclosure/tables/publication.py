@@ -41,6 +41,12 @@ class Origins:
     layouts: tuple[Layout | None, ...] = ()  # of each of `files`
     repeats: Integers | None = None  # of shape (4, k): a figure, and another file, row and column that print it
 
+    @classmethod
+    def in_memory(cls, count: int) -> "Origins":
+        """Return the origins of figures that stand in no file, and so have no place to name."""
+        nowhere = np.zeros(count, dtype=np.int64)
+        return cls(("",), ("",), nowhere, nowhere, nowhere)
+
     def printed_in(self, file: int) -> tuple[Integers, Integers, Integers]:
         """Return each figure that a file has a row for, with its row and column. One may stand in several places."""
         own = np.flatnonzero((self.file == file) & (self.row > 0))

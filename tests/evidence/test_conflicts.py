@@ -48,7 +48,7 @@ def test_the_figures_named_conflict_and_none_is_spare_where_that_is_claimed():
     [
         ("a,count x,1 y,6 Total,19", {}, ["t.csv, row 4: the grand total is 19", "only 7", "mistyped"]),
         ("a,count x,5 y,10 Total,20", {}, ['rounding="nearest:5"']),
-        ("a,count x,5 y,10 Total,40", {"rounding": "nearest:5"}, ['rounded as "40"', "more coarsely"]),
+        ("a,count x,5 y,10 Total,40", {"rounding": "nearest:5"}, ['printed as "40"', "more coarsely"]),
         ("a,count x,* y,11 Total,20", {"marks": {"*": (1, 4)}}, ["at most 15", '"*" stands for other values']),
         ("a,b,count x,f,3 x,Total,17 y,f,1 y,m,1", {}, ['absent="unknown"']),
         ("a,value x,0.1 y,0.2 Total,7.5", {"magnitude": True}, ["only 0.3", "`tolerance`"]),

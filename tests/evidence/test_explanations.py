@@ -66,7 +66,7 @@ def test_a_total_less_its_printed_parts_is_one_sum_with_file_and_row():
 
 def test_marks_rounding_and_amounts_are_named_in_the_tables_own_numbers():
     assert 'ward=b; hidden as "*", so 1 to 4' in str(audit_text(HIDDEN, marks={"*": (1, 4)}).explain("d"))
-    assert 'rounded as "5", so 3 to 7' in str(
+    assert 'printed as "5", so 3 to 7' in str(
         audit_text("ward,count a,5 b,5 Total,5", rounding="nearest:5").explain("a")
     )
     amounts = audit_text("firm,value a,0.1 b,x Total,0.3", marks={"x": "0.."}, magnitude=True)

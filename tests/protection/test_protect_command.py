@@ -198,3 +198,15 @@ def test_progress_is_reported_and_cancelling_gives_no_release(way):
     control = Control(progress=lambda *_: control.cancel())
     with pytest.raises(Unfinished, match="interrupted"):
         protect_request(read_request(frame_of(COUNTS), Settings(order=2)), way, control)
+
+
+def test_a_release_by_margins_may_lose_a_variable_altogether():
+    frame_of([[1, 1, 1], [30, 40, 50], [6, 7, 8]]).to_csv("thin.csv", index=False)
+    assert protect(by="margins", file="thin.csv") == 0
+    assert sorted(os.listdir("my release/public")) == ["README.txt", "b.csv"]
+
+
+def test_a_bundled_table_is_protected_with_its_own_margins(capsys):
+    assert main(["protect", "--example", "titanic", "--by", "suppression", "--out-dir", "release"]) == 0
+    assert len(glob.glob("release/public/*.csv")) == 4
+    assert '"class=First, sex=Female, age=Child"' in capsys.readouterr().out

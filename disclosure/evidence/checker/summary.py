@@ -97,7 +97,7 @@ class Verification:
 
     def _given(self) -> Iterator[str]:
         yield "Taken as given, so compare it with what was published and agreed:"
-        yield f"  {counted(self.figures, 'figure')} released, {self.veiled:,} of them hidden or rounded"
+        yield f"  {counted(self.figures, 'figure')} released, {self.veiled:,} of them not printed exactly"
         yield f"  {counted(self.known, 'figure')} of prior knowledge" if self.known else "  No prior knowledge"
         if self.printed_width:
             yield f"  A range up to {self.printed_width:g} wide counts as printed"

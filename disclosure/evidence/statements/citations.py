@@ -43,7 +43,8 @@ class Citation:
     def remark(self) -> str:
         """How the figure came to be known, where it was not simply printed."""
         if self.source in (Source.ROUNDED, Source.HIDDEN):
-            return f'{self.source} as "{self.printed}", so {self.says}' if self.printed else f"known to be {self.says}"
+            how = "hidden" if self.source is Source.HIDDEN else "printed"  # whether rounded or with noise
+            return f'{how} as "{self.printed}", so {self.says}' if self.printed else f"known to be {self.says}"
         if self.source is Source.RATIO:
             return self.printed
         if self.source is Source.ABSENT:

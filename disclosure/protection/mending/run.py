@@ -12,7 +12,7 @@ from disclosure.bounds.control import Stopped
 from disclosure.errors import CHOOSE, CheckError, InputError, Note, Remedy
 from disclosure.findings import Decision
 from disclosure.phrases import counted, listed, quoted
-from disclosure.protection.cost import Cost
+from disclosure.protection.cost import Cost, why_hidden
 from disclosure.protection.layout.building import Changes, Layouts, read_again
 from disclosure.protection.layout.drafts import lay_out_draft, mark_note
 from disclosure.protection.mending.files import hidden_in, tidy_files
@@ -127,9 +127,7 @@ def _notes(given: Given, found: Mending) -> Iterator[str]:
         yield f"{marked}, and was safe as it stood."
     else:
         own, ratios = int(found.own.sum()), int(cover.ratios.sum())
-        more = (
-            f"{marked}. Hidden besides: {own:,} for their own sake, and {cover.figures.sum() - own:,} to protect others"
-        )
+        more = f"{marked}. Hidden besides: {why_hidden(own, int(cover.figures.sum()) - own)}"
         yield more + (f", with {counted(ratios, 'percentage')}." if ratios else ".")
         figures = np.flatnonzero(cover.figures).tolist()
         if figures:

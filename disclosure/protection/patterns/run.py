@@ -18,6 +18,7 @@ from disclosure.protection.refusals import Impossible
 from disclosure.protection.request import Request
 from disclosure.protection.suppression import NOBODY, Suppression, suppress
 from disclosure.tables.arrays import Mask
+from disclosure.tables.table import describe
 
 _MOST_LISTED = 6
 
@@ -103,6 +104,7 @@ def _about_rules(drafts: list[Draft]) -> Iterator[str]:
         reasons = np.where(draft.primary, draft.reasons, reasons)
     reasons = reasons * drafts[0].printed
     for reason, count in sorted(Counter(reasons[reasons > 0].tolist()).items()):
-        labels = [drafts[0].label(figure) for figure in np.flatnonzero(reasons == reason)[:_MOST_LISTED].tolist()]
+        first = drafts[0].nodes[reasons == reason][:_MOST_LISTED]
+        labels = [describe(drafts[0].variables, nodes, totals=False) or "the grand total" for nodes in first]
         more = f" and {count - len(labels):,} more" if count > len(labels) else ""
         yield f"Primary by {Reason(reason).words}: {listed(labels, _MOST_LISTED)}{more}."

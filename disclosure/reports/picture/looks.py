@@ -33,7 +33,7 @@ class Status(_Mark, Enum):
     """How the release shows a cell."""
 
     PRINTED = "", "Published", "The release prints it, or figures that add up to it."
-    ROUNDED = "", "Rounded", "The release prints it rounded, or with noise."
+    ROUNDED = "", "Rounded or noisy", "The release prints it rounded, or with noise."
     PRIMARY = "P", "Primary", "Hidden for its own sake."
     SECONDARY = "S", "Secondary", "Hidden so that another figure cannot be worked out."
     HIDDEN = "H", "Hidden", "The release prints a mark in its place."
