@@ -10,8 +10,8 @@ NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
 PLOTLY = "application/vnd.plotly.v1+json"
 # What the prose of each notebook says that its outputs show, in order.
 CLAIMS = {
-    "first_audit": ["Not safe: 220 cells exposed", "is exactly", "Safe: the audit has no finding"],
-    "published_release": ["exposed", "is exactly", "Safe: the audit has no finding"],
+    "first_audit": ["Not safe: 220 cells exposed", "is exactly", "Safe: the audit has", "Safe by suppression"],
+    "published_release": ["exposed", "is exactly", "Safe by suppression", "2 figures exposed", "Safe: the audit has"],
     "how_it_works": ["after the step", "linear_lower", "is exactly 1"],
     "library_tour": [],
 }

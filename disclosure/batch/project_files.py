@@ -1,4 +1,4 @@
-"""A project as one file: a zip archive of its inputs and a list of its choices. docs/batch.md describes it."""
+"""A project as one file: a zip archive of its inputs and a list of its choices. docs/stored.md describes it."""
 
 import io
 import json

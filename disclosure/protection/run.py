@@ -43,7 +43,7 @@ def protect(table: Source | Sequence[Source], margins: Any = None, *, by: str, *
     """Return a release of a confidential table whose audit has no finding. Nothing is written until `save`.
 
     `by` is "margins", "suppression", "rounding" or "noise". The table, `margins`, `order` and the rules are as for
-    `audit`, and every other option of the command is a keyword; docs/protect.md lists them.
+    `audit`, and every other option of the command is a keyword; docs/reference.md lists them.
     With `published=True`, or a JJ file, `table` is a draft or a list of them, which is mended: see docs/draft.md.
 
     Raises `InputError` for bad input, where this way cannot make the release safe, and when `time_limit` runs out.
