@@ -18,7 +18,7 @@ from disclosure.protection.refusals import Impossible
 from disclosure.protection.request import Request
 from disclosure.protection.suppression import NOBODY, Suppression, suppress
 from disclosure.tables.arrays import Mask
-from disclosure.tables.table import describe
+from disclosure.tables.variables import describe
 
 _MOST_LISTED = 6
 
