@@ -17,6 +17,7 @@ from disclosure.readers.assembly.ratios import find_ratios
 from disclosure.readers.assembly.side_by_side import side_by_side
 from disclosure.readers.conventions.meaning import Meaning, interpret
 from disclosure.readers.conventions.noise import with_noise
+from disclosure.readers.conventions.offers import offering_rounding
 from disclosure.readers.conventions.ranges import Readings
 from disclosure.readers.formats.dispatch import Source, read_all_printed
 from disclosure.readers.formats.jj import is_whole, read_jj
@@ -78,8 +79,9 @@ def read_publication(sources: Source | Sequence[Source], settings: Settings) -> 
     meaning = interpret(tables, settings)
     log = Log([line for table in tables for line in table.account])
     ranges = _in_units(meaning, _tolerance(settings.tolerance, meaning.whole))
-    tables, found = families(tables, [files[place] for place in counts], ranges, settings, log)
-    parts = [_linked(family, tables, ranges, meaning, settings, log) for family in found]
+    with offering_rounding([*(line.text for line in log.lines), *_file_notes(tables, meaning.readings)]):
+        tables, found = families(tables, [files[place] for place in counts], ranges, settings, log)
+        parts = [_linked(family, tables, ranges, meaning, settings, log) for family in found]
     publication = parts[0]
     if len(parts) > 1:
         names = table_names([tables[family[0]] for family in found])

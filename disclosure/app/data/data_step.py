@@ -15,6 +15,7 @@ from disclosure.app.widgets import components, display, fields, names, remedies
 from disclosure.batch.projects import OF_CONTRIBUTIONS, Project
 from disclosure.errors import InputError, Note
 from disclosure.phrases import counted
+from disclosure.readers.conventions.offers import rounding_offer
 from disclosure.readers.grids.backing import Cell
 from disclosure.settings import OPTIONS, Topic
 from disclosure.tables.publication import Kind, Publication
@@ -136,7 +137,10 @@ def _read_as(project: Project, data: Data) -> None:
         some = " and ".join(f"{count:,} {word}" for count, word in ((hidden, "hidden"), (rounded, "rounded")) if count)
         title = f"Read {counted(len(kinds) - absent, 'figure')}: {some or 'none hidden or rounded'}"
     elif release.table is not None and not project.judges_contributions:
-        title = f"Read counts that add up to {int(release.table.counts.sum()):,}"
+        total = int(release.table.counts.sum())
+        title = (
+            f"Read {counted(total, 'record')}" if project.settings.records else f"Read counts that add up to {total:,}"
+        )
     variables = shown_variables(release.variables)
     more = f" and {len(variables) - 10:,} more" if len(variables) > 10 else ""
     ready = data.published or data.whole
@@ -159,7 +163,11 @@ def _corrections(project: Project, data: Data | None) -> None:
     cautions = [one.text for one in data.subject.warnings] if isinstance(data.subject, Publication) else []
     notes = dict.fromkeys([*data.release.notes, *(line.text for line in data.release.account)])
     notes = dict.fromkeys(sorted((note for note in notes if note not in cautions), key=lambda t: not Note(t).remedies))
+    rounding = rounding_offer(notes) if project.settings.rounding is None else None
     with st.container(key="account", gap="small"):
+        # Totals that seem not to add up often do once this is answered.
+        if rounding is not None:
+            remedies.refusal(rounding, "rounding", questions.ROUNDED, display.Tone.UNSURE)
         for number, caution in enumerate(cautions[:_MOST_NOTES]):
             remedies.refusal(caution, f"caution {number}", "", display.Tone.UNSURE)
         for note in list(notes)[:_MOST_NOTES]:

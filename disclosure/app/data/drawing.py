@@ -69,6 +69,8 @@ def drawn(page: Page, data: Data | None, fault: Cell | None, picked: dict[str, i
     """Return what preview.js draws: some rows from the `first` on, and the last ones, which hold the notes."""
     grid = page.preview.grid
     shown = np.union1d(np.arange(first, first + ROWS), np.arange(len(grid.rows) - _LAST_ROWS, len(grid.rows)))
+    if page.tables:
+        shown = np.union1d(shown, np.searchsorted(grid.rows, page.tables[0].rows[:1]) - 1)  # the headings
     shown = shown[(shown >= 0) & (shown < len(grid.rows))]
     roles = _roles(page, data, grid.rows[shown])
     columns = list(zip(grid.positions, grid.columns, strict=True))

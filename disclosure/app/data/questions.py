@@ -20,6 +20,7 @@ from disclosure.readers.grids.sources import suffix
 from disclosure.readers.layouts.sheet import Sheet
 from disclosure.readers.text.columns import BLANK
 
+ROUNDED = "How were the figures rounded?"
 _MOST_ANSWERS = 12
 _MOST_NOTES = 4
 _ON_HIDING = re.compile("suppress|confidential|disclos|withh|rounded", re.IGNORECASE)
@@ -34,7 +35,10 @@ def show(project: Project, pages: list[Page], refusal: InputError) -> None:
     elif table is not None and any(remedy.changes.get("records") for remedy in refusal.remedies):
         _which_counts(table, pages)
     else:
-        remedies.refusal(refusal.message, "reading", "The file cannot be read this way")
+        rounded = any("rounding" in remedy.changes for remedy in refusal.remedies[:1])
+        title, tone = (ROUNDED, Tone.UNSURE) if rounded else ("The file cannot be read this way", Tone.BAD)
+        remedies.refusal(refusal.message, "reading", title, tone)
+        remedies.without_sheet(refusal.message)
 
 
 def _mark(refusal: UnknownMarkError, pages: list[Page]) -> None:

@@ -27,6 +27,7 @@ def show(data: Data, margins: Margins) -> None:
 
     def use(bands: Bands) -> None:
         session.edit(lambda project: grouped(project, variable, bands, margins, data.names))
+        st.session_state["bands"] = False
 
     starts = st.multiselect("A new band starts at", categories[1:_MOST_OFFERED], key=f"starts {variable}")
     bands = from_starts(categories, starts)

@@ -50,16 +50,19 @@ def choose(margins: Margins) -> None:
 def show(project: Project, data: Data) -> None:
     left, right = st.columns([2, 1], gap="large")
     with right:
+        ready = request_of(project, data) is not None
+        with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="right"):
+            if not ready:
+                display.notice(display.Tone.PLAIN, "Tick at least one table.")
+            st.button(
+                "Check it", "audit", type="primary", on_click=go_to, args=(Step.RESULT,), disabled=not ready, width=100
+            )
         _rules(project, data)
     with left:
         if data.published:
             _published(project)
         else:
             _margins(project, data)
-        if request_of(project, data) is None:
-            display.notice(display.Tone.PLAIN, "Tick at least one table.")
-        else:
-            st.button("Check it", "audit", type="primary", on_click=go_to, args=(Step.RESULT,))
 
 
 def _published(project: Project) -> None:
@@ -72,15 +75,16 @@ def _published(project: Project) -> None:
 
 
 def _margins(project: Project, data: Data) -> None:
-    display.heading("Which tables would you publish?")
     margins = margins_of(project, data)
-    margin_picker.pick("margins", data.names, margins, choose)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        display.heading("Which tables would you publish?")
+        with st.popover("Group categories", key="bands", on_change="rerun"):
+            bands.show(data, margins)
+    if project.settings.groupings:
+        fields.in_force(["groupings"], "bands")
     if any(len(margin) > 1 for margin in margins):
         display.aside(f"{counted(len(margins), 'table')} chosen. Grey ticks are implied: anyone can add those up.")
-    with st.container(horizontal=True, gap="xsmall"):
-        with st.popover("Group categories", key="bands"):
-            bands.show(data, margins)
-        fields.in_force(["groupings"], "bands")
+    margin_picker.pick("margins", data.names, margins, choose)
 
 
 def _rules(project: Project, data: Data) -> None:

@@ -10,14 +10,15 @@ from disclosure.app.state.jobs import Job
 from disclosure.app.widgets import display
 
 
-def finished(job: Job[Any], slot: str | None) -> bool:
+def finished(job: Job[Any], slot: str | None, doing: str | None = None) -> bool:
     """Say whether the job is done. Until then show its progress, and redraw the page when it ends.
 
-    Without a `slot`, the work is of a kind that cannot be stopped, and gets no button.
+    Without a `slot`, the work is of a kind that cannot be stopped, and gets no button. `doing` stands for its stages,
+    where their names would mean nothing to the user.
     """
     if job.wait_a_moment():
         return True
-    _watch(job, slot)
+    _watch(job, slot, doing)
     return False
 
 
@@ -34,12 +35,11 @@ def _watch_quietly(jobs: Sequence[Job[Any]]) -> None:
 
 
 @st.fragment(run_every=0.5)
-def _watch(job: Job[Any], slot: str | None) -> None:
+def _watch(job: Job[Any], slot: str | None, doing: str | None) -> None:
     if job.wait():
         st.rerun()
     stage, done, total = job.latest
-    count = f": {done:,} of {total:,}" if total else ""
-    words = "Stopping" if job.control.cancelled else f"{stage}{count}"
+    words = "Stopping" if job.control.cancelled else doing or stage
     seconds = time.monotonic() - job.started
     st.progress(min(1.0, done / total) if total else 0.0, display.label(f"{words} ({seconds:.0f} s)"))
     if slot is None:

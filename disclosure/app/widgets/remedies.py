@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import streamlit as st
 
@@ -14,7 +15,9 @@ from disclosure.app.widgets.display import Tone
 from disclosure.app.widgets.fields import field
 from disclosure.app.widgets.wording import CONTROLS
 from disclosure.errors import Choose, Note, Remedy
+from disclosure.phrases import quoted
 from disclosure.settings.spelling import DESCRIPTIONS
+from disclosure.settings.values import several
 
 
 def refusal(message: str, scope: str, title: str = "This cannot be used as it is", tone: Tone = Tone.BAD) -> None:
@@ -38,6 +41,17 @@ def buttons(remedies: Iterable[Remedy], scope: str, *, quiet: bool = False) -> N
     with st.container(horizontal=True, gap="xsmall", key=f"{'quiet ' if quiet else ''}remedies {scope}"):
         for number, remedy in enumerate(remedies):
             _button(remedy, f"{scope} {number}")
+
+
+def without_sheet(message: str) -> None:
+    """One sheet that cannot be read need not hold up the others."""
+    own = session.session()
+    chosen = own.project.settings.sheet
+    sheets = own.vocabulary.sheets if chosen is None else several(chosen)
+    named = [sheet for sheet in sheets if f", sheet {quoted(sheet)}" in message]
+    if own.project.settings.published and len(named) == 1 < len(sheets):
+        others = partial(session.change, sheet=[sheet for sheet in sheets if sheet not in named])
+        st.button(display.label(f"Go on without the sheet {quoted(named[0])}"), "without sheet", on_click=others)
 
 
 @contextmanager

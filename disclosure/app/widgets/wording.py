@@ -24,8 +24,8 @@ ROUNDINGS = {
 }
 # For a value that is written NAME=VALUE: its words with a name, and without.
 _PAIRS = {
-    "totals": ("{1} is a total of {0}", "{1} is a total"),
-    "not_totals": ("{1} is no total of {0}", "{1} is no total"),
+    "totals": ("{1} is the total of {0}", "{1} is a total"),
+    "not_totals": ("{1} is no total in {0}", "{1} is no total"),
     "where": ("Keep the rows in which {0} is {1}", "Keep {1}"),
     "wide": ("The columns {1} are categories of {0}", "The columns stand for {1}"),
     "nested": ("Each category of {0} lies in one of {1}", "{1}"),
@@ -46,6 +46,14 @@ _SINGLE = {
 }
 # For a value of which only the first part is known.
 _OPEN = {"marks": "{} means something else", "parts": "{} is a sum of others", "ratios": "{} is a percentage or rate"}
+_CHOOSE = {
+    "variables": "Choose the variables",
+    "count": "Choose the column of figures",
+    "totals": "Name a total",
+    "rounding": "Say how they are rounded",
+    "ignore": "Ignore a column or a row",
+}
+_STATEMENTS = {"totals", "not_totals", "rounding"}
 _CONDITION = re.compile(r"(?:or,? |and )?((?:if|as|where|for|to) .+?)[,:]? (?:\w+|leave out)$", re.IGNORECASE)
 
 
@@ -80,10 +88,14 @@ def spoken(name: str, value: Any) -> str:
 def action(remedy: Remedy) -> str:
     """Return the words on a remedy's button."""
     said = []
+    rules = remedy.changes.get("rounding")
+    if isinstance(rules, list) and len(rules) > 2:
+        return "Each table is rounded as its notes and figures show"
     for name, value in remedy.changes.items():
         if isinstance(value, Choose):
             first = known_part(name, value)
-            said.append(_OPEN[name].format(quoted(first, 30)) if first and name in _OPEN else names.setting(name))
+            title = _CHOOSE.get(name) or names.setting(name)
+            said.append(_OPEN[name].format(quoted(first, 30)) if first and name in _OPEN else title)
         elif value is None or value is False:
             said.append(f"Clear \u201c{names.setting(name)}\u201d")
         else:
@@ -99,7 +111,11 @@ def known_part(name: str, choice: Choose) -> str | None:
 
 
 def condition(remedy: Remedy) -> str:
-    """Return when a remedy is the right one, if its advice says so."""
+    """Return when a remedy is the right one, if its advice says so and its own words do not."""
+    if remedy.advice.startswith("If that holds"):
+        return "As the file says"
+    if remedy.changes.keys() & _STATEMENTS or (not remedy.ready and remedy.advice.startswith("To choose")):
+        return ""
     if remedy.after.startswith("if "):
         return sentence(remedy.after)
     found = _CONDITION.match(remedy.advice)
@@ -129,7 +145,9 @@ def _rounding(value: Any) -> str:
     ((scope, rule),) = split_roundings(value)
     method, _, base = rule.partition(":")
     column, _, label = scope[:-1].partition("=")
-    which = f"Figures where {quoted(column)} is {quoted(label)}" if label else f"Figures of {quoted(column)}"
+    _, in_book, sheet = column.partition(", sheet ")
+    which = f"Figures of sheet {sheet}" if in_book else f"Figures of {quoted(column)}"
+    which = f"Figures where {quoted(column)} is {quoted(label)}" if label else which
     return f"{which if scope else 'Figures'} are {ROUNDINGS[method.strip().lower()].format(base)}"
 
 

@@ -1,5 +1,7 @@
 """Remedies for marks and rounding, from what a file says or its figures show. Each rule offered fits the figures."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -33,6 +35,32 @@ def rounding_notes(table: Printed, numbers: Reals, rules: Column, *, whole: bool
     if own.rounding is None and not own.stated:
         notes += _signs_of_rounding(table, np.where(rules.codes == 0, numbers, np.nan), own.scope, whole)
     return notes
+
+
+def rounding_offer(notes: Iterable[str]) -> Note | None:
+    """Join what these notes suggest of rounding, each for its own table, into one remedy."""
+    offers = [note for note in map(Note, dict.fromkeys(notes)) if note.remedies and note.remedies[0].ready]
+    offers = [note for note in offers if note.remedies[0].changes.get("rounding")]
+    if not offers:
+        return None
+    changes = [note.remedies[0].changes for note in offers]
+    rules = list(dict.fromkeys(rule for one in changes for rule in one["rounding"]))
+    joined = {name: value for one in changes for name, value in one.items()} | {"rounding": rules}
+    more = " Other tables have such signs too." if any(one != changes[0] for one in changes) else ""
+    return Note(offers[0].sentence, more, Remedy("If they were rounded, add", **joined))
+
+
+@contextmanager
+def offering_rounding(notes: Iterable[str]) -> Iterator[None]:
+    """Where a refusal asks how the figures were rounded, first offer what the notes suggest."""
+    try:
+        yield
+    except InputError as refusal:
+        asks = any(way.changes.get("rounding") == CHOOSE for way in refusal.remedies)
+        offer = rounding_offer(notes) if asks else None
+        if offer is None:
+            raise
+        raise InputError(refusal.cause + " " + offer, *refusal.remedies, place=refusal.place) from None
 
 
 def misfit_refusal(table: Printed, numbers: Reals, misfits: Mask, rules: Column, *, whole: bool) -> InputError:
