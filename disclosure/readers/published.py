@@ -222,11 +222,13 @@ def _tolerance(tolerance: float | str | None, whole: bool) -> Number | None:
 
 
 def _file_notes(tables: list[Printed], readings: list[Readings]) -> list[str]:
-    """A note that holds for every file is given once, and any other with its file's name."""
-    own = [(*table.notes, *one.notes) for table, one in zip(tables, readings, strict=True)]
-    notes = (
-        note if all(note in other for other in own) else f"{table.name}: " + note
-        for table, some in zip(tables, own, strict=True)
-        for note in some
-    )
-    return list(dict.fromkeys(notes))
+    """Each note is given once. One that does not hold for every file names the first for which it does."""
+    holding: dict[str, list[str]] = {}
+    for table, one in zip(tables, readings, strict=True):
+        for note in dict.fromkeys((*table.notes, *one.notes)):
+            holding.setdefault(note, []).append(table.name)
+    notes = []
+    for note, names in holding.items():
+        more = f" and {len(names) - 1:,} more" if len(names) > 1 else ""
+        notes.append(note if len(names) == len(tables) else f"{names[0]}{more}: " + note)
+    return notes

@@ -5,10 +5,21 @@ from collections.abc import Sequence
 from disclosure.errors import Face, Note
 from disclosure.tables.account import Line, Role
 
+_MANY_SHEETS = 4
+
 
 def reading(account: Sequence[Line], face: Face) -> tuple[str, ...]:
     """Say what was taken for what, with the way to overrule each line."""
-    return _sentences(account, [(line, face.say(line.text)) for line in account if line.role is not Role.UNUSED])
+    lines = [line for line in account if line.role is not Role.UNUSED]
+    layouts = [line for line in lines if line.role is Role.TEXT and line.rows]
+    # A workbook may repeat one layout on dozens of sheets, with another title on each.
+    first: dict[tuple[int, ...], Line] = {}
+    alike = [line for line in layouts if first.setdefault(line.rows, line) is not line]
+    if len(alike) < _MANY_SHEETS:
+        return _sentences(account, [(line, face.say(line.text)) for line in lines])
+    left_out = set(map(id, alike))
+    said = _sentences(account, [(line, face.say(line.text)) for line in lines if id(line) not in left_out])
+    return (*said, f"{len(alike):,} more tables have their titles, headers and footers in the same rows as these.")
 
 
 def unused(account: Sequence[Line], face: Face, *, remedies: bool = True) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from disclosure.readers.text.columns import row_keys
-from disclosure.tables.arrays import Integers, cell_numbers
+from disclosure.tables.arrays import Integers, Mask, cell_numbers
 from disclosure.tables.variables import Variable
 
 _TOTAL, _GROUP, _CATEGORY = range(3)
@@ -44,6 +44,18 @@ def absent_nodes(variables: Sequence[Variable], nodes: Integers, closed: Sequenc
             columns.append(side[place])
         missing.append(np.stack(columns[::-1], axis=1))
     return np.concatenate(missing)
+
+
+def not_broken_down(variables: Sequence[Variable], absent: Integers, printed: Integers, occupied: Mask) -> Mask:
+    """Mark the absent rows under a total that has somebody in it and no part printed. They cannot all be zero."""
+    found = np.zeros(len(absent), dtype=bool)
+    for axis, variable in enumerate(variables if len(absent) and len(variables) > 1 else ()):
+        is_total = printed[:, axis] == variable.total
+        if (is_total & occupied).any():
+            others = np.delete(np.concatenate([printed, absent]), axis, axis=1)
+            lines, own = np.split(row_keys(others.T, len(others)), [len(printed)])
+            found |= np.isin(own, np.setdiff1d(lines[is_total & occupied], lines[~is_total]))
+    return found
 
 
 def _finest(variable: Variable, level: int, own: Integers, printed: Integers) -> Integers:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from disclosure.errors import CHOOSE, InputError, Note, Remedy
 from disclosure.phrases import counted, listed, quoted
-from disclosure.readers.assembly.absent import absent_nodes
+from disclosure.readers.assembly.absent import absent_nodes, not_broken_down
 from disclosure.readers.conventions.ranges import Readings
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.totals import shown
@@ -121,6 +121,8 @@ def with_absent(entries: Entries, linked: Linked, tables: Sequence[Printed], zer
     for file, table in enumerate(tables):
         closed = [variable.name in table.closed or bool(linked.invented.get(variable.name)) for variable in variables]
         absent = absent_nodes(variables, linked.nodes[file], closed)
+        own = entries.file == file
+        absent = absent[~not_broken_down(variables, absent, entries.nodes[own], entries.lower[own] > 0)]
         if len(absent) and len(tables) > 1:
             before = np.concatenate([part.nodes for part in parts])
             key = row_keys(np.concatenate([before, absent]).T, len(before) + len(absent))

@@ -31,6 +31,7 @@ from disclosure.tables.variables import Variable
 
 _FINEST_SCALE = 2 * 10**8
 _MOST_FAILURES = 3
+_RUN = 3  # one count may have two ratios after it, as shares of its row and of its column
 _PLAIN_NUMBER = re.compile(
     r"(?P<whole>[+\u2212-]?\d+)((?P<point>\.|,(?!\d{3}))(?P<decimals>\d+))?(?P<unit>%.*| per .*|)"
 )
@@ -80,12 +81,13 @@ def find_ratios(
                 _unexplained(table, printed, hidden=bool(hidden[file].any()), log=log)
                 continue
             told = _split(printed, stated[folded(printed.name)], beside) if folded(printed.name) in stated else None
-            formula = find_formula(printed, shown, beside, copy.copy(sums), told, counts=counts)
+            alone = sum(other.after == printed.after for other in table.ratios) < _RUN
+            formula = find_formula(printed, shown, beside, copy.copy(sums), told, counts=counts, alone=alone)
             whole_numbers = shown.lower == np.round(shown.lower)
             if (formula is None or formula.match.missed.any()) and shown.unit[0] < 0.1 and whole_numbers.mean() > 0.3:
                 # Some files give decimals at one level only.
                 coarse = replace(shown, unit=np.where(whole_numbers, 1, shown.unit))
-                other = find_formula(printed, coarse, beside, copy.copy(sums), told, counts=counts)
+                other = find_formula(printed, coarse, beside, copy.copy(sums), told, counts=counts, alone=alone)
                 shown, formula = (shown, formula) if other is None else (coarse, other)
             if told is not None:
                 _check_stated(table, printed, cells, formula, told)
@@ -125,7 +127,7 @@ def _check_stated(
 def _unexplained(table: Printed, printed: PrintedRatios, *, hidden: bool, log: Log) -> None:
     ways = [Remedy("Give its formula with", ratios=Choose(f"{printed.name}=PART/WHOLE"))]
     ways.append(Remedy("or, if it says nothing about the figures, add", ignore=[_own_name(printed)]))
-    cause = f"{quoted(_own_name(printed), 200)} looks like a percentage, rate or average, but fits no formula"
+    cause = f"{quoted(_own_name(printed), 200)} looks like a percentage, rate, change or average, but fits no formula"
     log.say(table.name, Role.UNUSED, Note(f"{cause}, and was not used.", *ways), *_where(printed))
     if hidden:
         log.doubt("a ratio that fits no formula", Note(f"{cause}. It may give hidden figures away.", *ways))

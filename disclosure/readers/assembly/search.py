@@ -37,6 +37,9 @@ class Beside:
         lower, upper = self.ranges if ranges is None else ranges
         return np.where(entries < 0, 0, lower[entries]), np.where(entries < 0, np.inf, upper[entries])
 
+    def is_printed(self, series: int) -> bool:
+        return bool(np.isfinite(self.ends(self.entries[series])[1]).any())
+
 
 @dataclass(frozen=True, eq=False)
 class Formula:
@@ -64,10 +67,16 @@ def find_formula(
     stated: tuple[str, str] | None,
     *,
     counts: bool,
+    alone: bool,
 ) -> Formula | None:
-    """Return the formula that the figures confirm best. One that is `stated` is returned however it fares."""
+    """Return the formula that the figures confirm best. One that is `stated` is returned however it fares.
+
+    A series that is hidden throughout fits any ratio. So it must be named in the heading, unless the ratio stands
+    `alone` and not in a run of them.
+    """
     order = _by_nearness(ratios, beside.names)
-    parts: list[int | None] = [*order[: 1 if ratios.in_cell else _MOST_PARTS]]
+    possible = (s for s in order if alone or _is_named(ratios, beside.names[s]) or beside.is_printed(s))
+    parts: list[int | None] = [*itertools.islice(possible, 1 if ratios.in_cell else _MOST_PARTS)]
     columns = order[:_MOST_WHOLES]
     if stated is not None:
         part, whole = map(folded, stated)
@@ -106,9 +115,12 @@ def _rank(formula: Formula) -> tuple[int, bool, int]:
 def _by_nearness(ratios: PrintedRatios, names: Sequence[str]) -> list[int]:
     """Order the series: those that the ratio is named after, then the one before it, then outwards."""
     at = names.index(ratios.after) if ratios.after in names else 0
-    own = words_of(ratios.name)
-    named = [len(names[s]) if not ratios.in_cell and words_of(names[s]) in own else 0 for s in range(len(names))]
+    named = [len(name) if not ratios.in_cell and _is_named(ratios, name) else 0 for name in names]
     return sorted(range(len(names)), key=lambda s: (-named[s], abs(s - at + 0.4)))
+
+
+def _is_named(ratios: PrintedRatios, series: str) -> bool:
+    return words_of(series) in words_of(ratios.name)
 
 
 def _forms(ratios: PrintedRatios, shown: Shown) -> list[Form]:

@@ -121,12 +121,12 @@ def label_text(label: object) -> str:
     return "" if label is None or label == BLANK else as_text(label)
 
 
-def position(name: str, names: Sequence[str]) -> int | None:
+def position(name: str, names: Sequence[str], place: str | None = None) -> int | None:
     """Return where `name` stands, forgiving case and spaces where that leaves no doubt."""
     found = [i for i, other in enumerate(names) if other == name]
     found = found or [i for i, other in enumerate(names) if folded(other) == folded(name)]
     if len(found) > 1:
-        raise InputError(f"{len(found)} columns are called {quoted(name)}. Give each a name of its own.")
+        raise InputError(f"{len(found)} columns are called {quoted(name)}. Give each a name of its own.", place=place)
     return found[0] if found else None
 
 
@@ -137,6 +137,6 @@ def not_found(place: str, noun: str, name: object, names: Sequence[str]) -> Inpu
 
 
 def find(name: str, names: Sequence[str], place: str, noun: str = "column") -> int:
-    if (found := position(name, names)) is None:
+    if (found := position(name, names, place)) is None:
         raise not_found(place, noun, name, names)
     return found

@@ -84,7 +84,7 @@ def _find_header(grid: Grid, head: list[list[str]], options: Options) -> int:
         return next((i for i in range(1, min(len(head), 5)) if grid.follows_gap(i) and _TITLE.match(head[0][0])), 0)
     usual = max(reaches, key=lambda reach: (reaches[reach], reach))
     wide = [i for i, row in enumerate(head) if _reach(row) >= usual and len(_filled(row)) > 1]
-    wide = [i for i in wide if not _CAPTION.match(head[i][0]) and not head[i][0].endswith(":")] or wide
+    wide = [i for i in wide if not _is_remark(head[i], usual)] or wide
     wanted = {*map(folded, options.columns), *(() if options.records or options.count else COUNT_NAMES)}
     for i, row in enumerate(head[: wide[0] + 12]):
         named = wanted.intersection(map(folded, row))
@@ -104,6 +104,12 @@ def _find_header(grid: Grid, head: list[list[str]], options: Options) -> int:
     if len(_filled(above)) == usual > 1 and all(above[:usual]) and not _TITLE.match(above[0]) and head[top][0]:
         return top - 1  # every row is one field longer than the header, which is refused later
     return top
+
+
+def _is_remark(row: list[str], reach: int) -> bool:
+    """Tell a caption, or a title with a link such as `Back to contents` beyond the table's last column."""
+    beyond = len(_filled(row)) == 2 and not any(row[1 : reach + 1])
+    return beyond or bool(_CAPTION.match(row[0])) or row[0].endswith(":")
 
 
 def is_title_and_unit(row: list[str], below: list[str]) -> bool:

@@ -13,6 +13,7 @@ from disclosure.readers.text.numerals import parse_number
 
 _SAMPLE = 60
 _NUMBER = re.compile(r"[+\u2212-]?[£$€]?(\d[\d ,.'\u2019]*|[.,]\d+)([eE][+-]?\d+)?\s*(%|[a-z*†]{1,2}|\[\w\]|\(\w\))?")
+_IN_CAPITALS = re.compile(r"-?[\d,.]+ [A-Z]{1,2}")
 _SIGN = re.compile(r"\W*|\W*[A-Za-z]{1,2}\W*|\[\w+\]|[<>≤≥]=?\s*[\d.]+%?")
 _COUNT_FIRST = re.compile(r"(?P<count>[^()%]+?)\s*\(\s*(?P<ratio>[^()]+?)\s*\)")
 _RATIO_FIRST = re.compile(r"(?P<ratio>[^()]+%)\s*\(\s*(n ?= ?)?(?P<count>[^()%]+?)\s*\)")
@@ -24,13 +25,15 @@ _RATE = re.compile(
     r"\b(rates?|ratios?|shares?|quote|taux|incidence|prevalence|change|growth)\b"
     r"|\bper (\d|head|capita|thousand|million)|‰"
 )
+_DIFFERENCE = re.compile(r"\b(change|difference|diff|increase|decrease)\b|\+/-")
+_COMPARING = re.compile(r"\b(between|from|since|over|vs|numeric(al)?|absolute|annual|net|(19|20)\d\d)\b")
 _STATISTIC = re.compile(
     r"\b(average|avg|mean|median|percentile|index|lq|chg|quotient|(std|standard) (error|dev\w*)|ci|confidence)\b"
 )
 _LABEL = re.compile(r"(\D+ )?(year|yr|date|month|quarter|qtr|week|period|time|day|age|grade|wave|row|number of row)")
-_CODE = re.compile(r".*(\b(id|no|nr|fips|key|urn|cd|coordinate|vector|decimals)|code)")
+_CODE = re.compile(r".*(\b(id|no|nr|fips|key|urn|cd|coordinate|vector|decimals|sort|sort order|seq)|code)")
 _FLAG = re.compile(r"flag|status|disclos|symbol|confid|suppress|annot|marker|qualifier|\b(qf|nf)\b|footnote")
-_REMARK = re.compile(r"(foot)?notes?|comments?|remarks?|source")
+_REMARK = re.compile(r"(foot)?notes?|comments?|remarks?|source|(.* )?(sort|sort order|seq)")
 
 
 def words_of(heading: str) -> str:
@@ -73,12 +76,23 @@ def has_counts_and_ratios(column: Column) -> bool:
 
 def holds_numbers(column: Column, marks: Collection[str]) -> bool:
     """Tell whether a column has numbers, and besides those only marks and a few words."""
+    if has_flagged_numbers(column):
+        return True
     texts = sample_of(column)
     others = [text for text in texts if not is_numeral(text)]
     words = [text for text in others if text not in marks and not _SIGN.fullmatch(text)]
     if len(others) == len(texts):
         return not words and any(text in marks or text[:1] in "<≤" for text in texts if text)
     return len(words) <= min(3, len(texts) - len(others)) and not any(map(is_total_word, others))
+
+
+def has_flagged_numbers(column: Column) -> bool:
+    """`10 A` may be a class, so capitals are flags only among plain numbers, or if they had a column of their own."""
+    if head_of(column).flagged:
+        return True
+    texts = [text for text in sample_of(column) if not _SIGN.fullmatch(text)]
+    flagged = [text for text in texts if not is_numeral(text)]
+    return 0 < len(flagged) <= len(texts) / 2 and all(map(_IN_CAPITALS.fullmatch, flagged))
 
 
 def holds_signs(column: Column, marks: Collection[str]) -> bool:
@@ -103,6 +117,19 @@ def says_percent(words: str) -> bool:
 
 def says_rate(words: str) -> bool:
     return bool(_RATE.search(words))
+
+
+def holds_percentages(column: Column) -> bool:
+    """A few per cent signs belong to rows of percentages among rows of counts."""
+    numerals = [text for text in sample_of(column) if is_numeral(text) or text.endswith("%")]
+    return 2 * sum(text.endswith("%") for text in numerals) > len(numerals)
+
+
+def holds_differences(column: Column) -> bool:
+    """`No change` may be a category, so it takes a sign or a word of comparison as well."""
+    words = heading_of(column)
+    signed = (text[:1] in "+-\u2212" and is_numeral(text) for text in map(as_text, column.labels))
+    return bool(_DIFFERENCE.search(words)) and (bool(_COMPARING.search(words)) or any(signed))
 
 
 def says_statistic(words: str) -> bool:

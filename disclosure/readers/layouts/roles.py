@@ -37,6 +37,7 @@ def assign_roles(sheet: Sheet, options: Options) -> Roles:
     chosen = _chosen_figures(sheet, columns, options, roles)
     asked = {folded(name) for name in options.columns} - {folded(options.count)}
     stub = sheet.columns[: -len(sheet.across[0])] if sheet.across else ()
+    stub = stub or tuple(column for column in columns[1:-1] if not column.named and columns[0].named)
     told = [c for c in columns if c not in chosen and (folded(c.name) in asked or c in stub)]
     stated = [c for c in columns if any(folded(name) == folded(c.name) for name, _ in options.ratios)]
     flags = [c for c in columns if head_of(c).flags or any(folded(name) == folded(c.name) for name, _ in options.flags)]
@@ -205,7 +206,7 @@ def _is_ratio(column: Column, fractions_tell: bool, *, in_table: bool) -> bool:
     if kinds.has_counts_and_ratios(column):
         return False
     words, texts = kinds.heading_of(column), kinds.sample_of(column)
-    if kinds.says_percent(words) or any(text.endswith("%") for text in texts):
+    if kinds.says_percent(words) or kinds.holds_differences(column) or kinds.holds_percentages(column):
         return True
     fractions = kinds.mostly_fractions(texts)
     if kinds.says_rate(words) or kinds.says_statistic(words):

@@ -16,6 +16,7 @@ class Head:
     unit: str = ""  # as a row of units prints it, such as "(000)"; "%" where a workbook shows percentages
     decimals: int | None = None  # the places that a workbook displays, which may be fewer than it stores
     flags: bool = False  # its heading says that it annotates the figures to its left
+    flagged: bool = False  # a column of flags was joined to its figures, as in `123 P`
 
 
 @dataclass(frozen=True, eq=False)

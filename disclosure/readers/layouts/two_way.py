@@ -9,7 +9,7 @@ import numpy as np
 
 from disclosure.phrases import listed
 from disclosure.readers.grids.options import COUNT_NAMES, Options
-from disclosure.readers.layouts.kinds import holds_years
+from disclosure.readers.layouts.kinds import has_flagged_numbers, holds_years, says_label
 from disclosure.readers.layouts.sheet import Sheet, head_of
 from disclosure.readers.layouts.totals import fill_down, is_total_word, may_be_total
 from disclosure.readers.text.columns import Column, all_distinct, folded
@@ -46,11 +46,11 @@ def as_two_way(sheet: Sheet, header: list[list[str]], options: Options) -> Sheet
     kept = [i for i, c in enumerate(sheet.columns) if any(row[i] for row in header) or not c.rows_with([""]).all()]
     kept = [i for i in kept if i not in extra]
     columns, header = [sheet.columns[i] for i in kept], [[row[i] for i in kept] for row in header]
-    stub = _stub_width(columns, header, options)
+    stub = _stub_width(columns, header, _blocks(sheet), options)
     fewest = 1 if any(map(_CORNER.fullmatch, header[-1][:stub])) else 2
     if len(columns) - stub < fewest or not all(any(row[i] for row in header) for i in range(stub, len(columns))):
         return None
-    if not forced and not _is_evident(columns, header, stub, counts):
+    if not forced and not _is_evident(columns, header, stub, counts, published=options.published):
         return None
     row_names = len(header) > 1 and not any(header[-1][stub:])  # pandas writes these in a row of their own
     across = _across(header[:-1] if row_names else header, stub, named_at_side=row_names)
@@ -105,12 +105,23 @@ def holds_figures(column: Column, marks: Collection[str] = ()) -> bool:
     found = (label for label in found if not is_number(label) and not _MARK.fullmatch(str(label)))
     found = (word for word in found if word not in marks and not _FLAGGED.fullmatch(str(word)))
     words = list(itertools.islice(found, _MOST_WORDS + 1))
-    return not words or (
-        len(words) <= _MOST_WORDS and any(map(is_number, labels)) and not any(map(is_total_word, words))
-    )
+    if not words or has_flagged_numbers(column):
+        return True
+    return len(words) <= _MOST_WORDS and any(map(is_number, labels)) and not any(map(is_total_word, words))
 
 
-def _stub_width(columns: list[Column], header: list[list[str]], options: Options) -> int:
+def _blocks(sheet: Sheet) -> Column:
+    """Number the rows by the heading that they stand under."""
+    starts = [heading.row for heading in sheet.headings]
+    return Column("", np.searchsorted(starts, sheet.rows), range(len(starts) + 1))
+
+
+def _may_label(column: Column) -> bool:
+    """Any column of figures tells rows apart. One of labels has few of them, or is named as one."""
+    return says_label(column) or 2 * len(column.used().labels) <= len(column) + 1
+
+
+def _stub_width(columns: list[Column], header: list[list[str]], blocks: Column, options: Options) -> int:
     """Return how many columns label the rows: those up to the last with words, and enough to tell rows apart."""
     asked = set(map(folded, options.columns)) - {folded(name) for name, _ in options.wide}
     for i, heading in enumerate(header[-1][:-1]):
@@ -122,11 +133,13 @@ def _stub_width(columns: list[Column], header: list[list[str]], options: Options
         stub -= 1
     while stub < len(columns) and not header[0][stub] and not header[0][0]:
         stub += 1
-    while stub < len(columns) - 1 and holds_years(columns[stub]):
+    while stub < len(columns) - 1 and (holds_years(columns[stub]) or not any(row[stub] for row in header)):
         stub += 1
     for wider in range(stub, min(stub + 3, len(columns) - 1)):
-        if all_distinct(fill_down(columns[:wider])):
+        if all_distinct([blocks, *fill_down(columns[:wider])]):
             return wider
+        if options.published and not _may_label(columns[wider]):
+            break
         if not all(label == "" or is_number(label) for label in columns[wider].used().labels):
             break
     return stub
@@ -142,11 +155,15 @@ def _marks_among_numbers(columns: list[Column]) -> set[str]:
     return marks
 
 
-def _is_evident(columns: list[Column], header: list[list[str]], stub: int, counts: set[str]) -> bool:
+def _is_evident(
+    columns: list[Column], header: list[list[str]], stub: int, counts: set[str], *, published: bool
+) -> bool:
     if counts and counts != {"n"} and counts & set(map(folded, header[-1])):
         return False
     total_column = len(columns) - stub > 2 and any(may_be_total(cell) for row in header for cell in row[stub:])
-    empty_corner = not any(row[0] for row in header) and not numbers_rows(columns[0])
+    # Published figures are no records, so numbers that are their only labels are ages or codes.
+    labelled = (published and stub == 1 and not counts) or not numbers_rows(columns[0])
+    empty_corner = labelled and not any(row[0] for row in header)
     if total_column or empty_corner or "\\" in header[-1][stub - 1]:
         return True
     return not counts and (len(header) > 1 or (stub == 1 and is_total_word(columns[0].at(-1))))

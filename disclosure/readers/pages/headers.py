@@ -86,6 +86,8 @@ def _belongs_above(page: Page, first: int) -> bool:
     named = [cell for cell in spanners if cell]
     if not named or any(row[: page.corner]) or TABLE_TITLE.match(page.text(first - 1)) or corner.endswith(":"):
         return False
+    if len(named) == 1 and not page.kinds[first:, row.index(named[0]) :].any():
+        return False  # it stands over nothing
     if is_title_and_unit(row, below) or (len(named) == 1 < len(spanners) and _UNIT.fullmatch(spanners[-1])):
         return False
     if page.gaps[first]:
@@ -110,8 +112,13 @@ def _belongs_below(page: Page, first: int, row: int, figures: Mask) -> bool:
     if _tells_apart(printed, counted) and all(itertools.compress(above, counted & (page.kinds[row] > 0))):
         return unlabelled and page.filled[row] > 1 and bool((page.kinds[row, figures] == WORD).all())
     if page.numeric[row] and (page.kinds[row, figures] >= MARK).mean() > 0.5:
-        return page.lists_years(row) or (unlabelled and row == first + 1)
+        return page.lists_years(row) or (unlabelled and (row == first + 1 or _counts_up(cells)))
     return unlabelled or not above[page.corner] or bool((page.kinds[row, counted] == WORD).all())
+
+
+def _counts_up(cells: list[str]) -> bool:
+    numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 4]
+    return len(numbers) > 3 and all(later == earlier + 1 for earlier, later in itertools.pairwise(numbers))
 
 
 def _tells_apart(rows: list[list[str]], figures: Mask) -> bool:

@@ -51,6 +51,7 @@ def with_heads(parts: Parts, body: list[Column], header: list[list[str]]) -> dic
         places = grid.cues.decimals.get(grid.positions[i])
         decimals = -1 if places is None else int(places[grid.rows[parts.entries] - 1].max())
         head = Head(paths[i], grid.positions[i], units[i], decimals if decimals >= 0 else None, _annotates(paths[i]))
+        head = replace(head, flagged=i + 1 < len(body) and i + 1 not in columns)
         columns[i] = headed(replace(column, name=" ".join(paths[i][-1:] if short else paths[i])), head)
     return columns
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from disclosure.readers.layouts.totals import fill_down
 from disclosure.readers.pages.page import Page
 from disclosure.readers.text.columns import Column, row_keys
 from disclosure.tables.arrays import Integers
@@ -57,11 +58,12 @@ def _lead(label: str) -> int:
     return found.end() if found else 0
 
 
-def plain_texts(texts: Collection[str], signs: Signs, *, led: bool = False) -> dict[str, str]:
+def plain_texts(texts: Collection[str], signs: Signs, *, led: bool = False, merging: bool = False) -> dict[str, str]:
     """Return the plain form of each of a column's labels or a row's headings that has one.
 
     A text stays as it is where the user's options spell it out. A sign such as (1) stays where it tells texts apart, or
-    where most have one, as codes do. `led` says that leading dots and dashes are indentation.
+    where most have one, as codes do. `led` says that leading dots and dashes are indentation. With `merging`, a
+    sign in digits goes even so, as a year may have different footnotes in different blocks.
     """
     marked = [text for text in texts if text and (text[-1] in _ENDS or "\n" in text or (led and text[0] in _LEADS))]
     plain = {text: _without(_NOTE, text[_lead(text) :] if led else text) for text in marked if not signs.keeps(text)}
@@ -71,31 +73,43 @@ def plain_texts(texts: Collection[str], signs: Signs, *, led: bool = False) -> d
     stems = {text: stem for text, stem in stems.items() if stem != plain[text]}
     uses = Counter(stems.values())
     if len(stems) < 2 or len(stems) < len(set(texts) - {""}):
-        plain |= {text: stem for text, stem in stems.items() if uses[stem] == 1}
+        plain |= {text: stem for text, stem in stems.items() if uses[stem] == 1 or (merging and text[-2].isdigit())}
     return {text: form for text, form in plain.items() if form != text}
 
 
 def _without(sign: re.Pattern[str], text: str) -> str:
     text = " ".join(text.split()) if "\n" in text else text
+    if text.endswith((". . .", "...")):  # leader dots may fill a wide column
+        text = text.rstrip(". ") or text
     found = sign.search(text, max(len(text) - 40, 1))
     return text[: found.start()] if found else text
 
 
-def plain_labels(columns: Sequence[Column], signs: Signs, led: int | None) -> list[Column]:
-    """Clean each column of labels, unless rows that differed would then look alike. `led` is the indented column."""
+def plain_labels(columns: Sequence[Column], signs: Signs, led: int | None, blocks: Integers) -> list[Column]:
+    """Clean each column of labels, unless rows that differed would then look alike.
+
+    `led` is the indented column, and `blocks` numbers the rows by the heading that they stand under.
+    """
     columns = list(columns)
     for i, column in enumerate(columns):
         if i != led and not any(label[-1:] in _ENDS for label in column.labels if label):
             continue
-        changes = plain_texts(column.used().labels, signs, led=i == led)
-        # Hierarchies and prior knowledge name a label as it is, line breaks included.
-        changes = {text: form for text, form in changes.items() if form != " ".join(text.split())}
-        cleaned = column.relabel(lambda label, changes=changes: changes.get(label, label))  # type: ignore[misc]
-        after = [*columns[:i], cleaned, *columns[i + 1 :]]
-        if i == led or len(cleaned.labels) == len(column.labels) or _distinct(after) == _distinct(columns):
-            columns[i] = cleaned
+        for merging in (True, False):
+            cleaned = _cleaned(column, plain_texts(column.used().labels, signs, led=i == led, merging=merging))
+            after = [*columns[:i], cleaned, *columns[i + 1 :]]
+            unmerged = len(cleaned.labels) == len(column.labels) or (i == led and not merging)
+            if unmerged or _distinct(after, blocks) == _distinct(columns, blocks):
+                columns[i] = cleaned
+                break
     return columns
 
 
-def _distinct(columns: Sequence[Column]) -> int:
-    return int(row_keys((column.codes for column in columns), len(columns[0])).max(initial=-1)) + 1
+def _cleaned(column: Column, changes: dict[str, str]) -> Column:
+    # Hierarchies and prior knowledge name a label as it is, line breaks included.
+    changes = {text: form for text, form in changes.items() if form != " ".join(text.split())}
+    return column.relabel(lambda label: changes.get(label, label))
+
+
+def _distinct(columns: Sequence[Column], blocks: Integers) -> int:
+    codes = [blocks, *(column.codes for column in fill_down(columns))]
+    return int(row_keys(codes, len(blocks)).max(initial=-1)) + 1

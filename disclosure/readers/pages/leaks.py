@@ -15,7 +15,7 @@ from disclosure.tables.account import Caution
 _NO_FIGURE = re.compile(
     r"\b\d{1,4}[-/.]\d\d?[-/.]\d{2,4}\b|\b\d\d?:\d\d\b|\b(19|20)\d\d([-/]\d\d(\d\d)?)?\b|\bper [\d,]+"
     r"|\b\d\d?(st|nd|rd|th)? (jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(uary|ruary|ch|il|e|y|ust|\w*ber)?\b"
-    r"|\b(notes?|table|page|section|version|annex|row|column|quarter|aged?|nearest) ?[\d.]+( to \d+)?",
+    r"|\b(notes?|table|page|section|paragraph|version|annex|row|column|quarter|aged?|nearest) ?[\d.]+( to \d+)?",
     re.IGNORECASE,
 )
 _RULE = re.compile(r"((below|under|than|<=?|≤) ?\w+|\d+ ?(to|and|-|\u2013) ?\d+|\d+ or (fewer|less))", re.IGNORECASE)

@@ -23,7 +23,7 @@ _KINDS = re.compile(
     r"|unreliable|masked|redacted|hidden|missing|not (?:available|applicable|published|shown)))"
 )
 _BY_GROUP = {1: YEAR, 2: NUMBER, 3: MARK, 4: SHORT}
-_CAPTION = re.compile(r"(sources?|(foot)?notes?( \d+)?|(last )?updated?|published|released?( date)?) ?:|©", re.I)
+CAPTION = re.compile(r"(sources?|(foot)?notes?( \d+)?|(last )?updated?|published|released?( date)?) ?:|©", re.I)
 TABLE_TITLE = re.compile(r"(table|tab\.|tabelle|tableau|tabla|tabel|figure)\W{1,2}\w{0,3}\d", re.IGNORECASE)
 
 
@@ -90,7 +90,7 @@ class Page:
     def _captions(self) -> Mask:
         first = self.grid.columns[0]
         return first.rows_with(
-            label for label in first.labels if (":" in label or "©" in label) and _CAPTION.match(label)
+            label for label in first.labels if (":" in label or "©" in label) and CAPTION.match(label)
         )
 
     @cached_property

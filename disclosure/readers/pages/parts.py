@@ -12,13 +12,13 @@ from disclosure.readers.layouts.extent import end_of_body, refuse_unsaved
 from disclosure.readers.layouts.totals import is_total_word
 from disclosure.readers.pages.headers import Header, find_header, under_headings
 from disclosure.readers.pages.labels import indents_in
-from disclosure.readers.pages.page import MARK, SHORT, TABLE_TITLE, WORD, Page, kind_of
+from disclosure.readers.pages.page import CAPTION, MARK, SHORT, TABLE_TITLE, WORD, Page, kind_of
 from disclosure.readers.text.columns import all_distinct
 from disclosure.tables.arrays import Integers, Mask
 
 _FOOTER = re.compile(
     r"end of\b|[-_=*]{3}|(foot)?notes?\b|sources?\b|key\b|symbols?\b|.*(©|copyright|https?:|www\.)|(last )?updated\b"
-    r"|(data )?(extracted|produced|published|generated|compiled|released)\b",
+    r"|(data )?(extracted|downloaded|produced|published|generated|compiled|released)\b",
     re.IGNORECASE,
 )
 
@@ -48,14 +48,27 @@ def find_parts(page: Page, options: Options) -> Parts:
         row = page.grid.rows[header.stop - 1]
         raise InputError(f"{page.grid.name} has a header in row {row}, but the table below it is empty.")
     refuse_unsaved(page.grid, header.headings[-1], end, options)
-    rows = np.arange(header.stop, end)
-    parts = Parts(page, figures, header, None, rows, rows[:0], np.arange(end, len(page)))
+    start = _start(page, header, figures, end)
+    rows = np.arange(start, end)
+    parts = Parts(page, figures, header, None, rows, rows[:0], np.r_[header.stop : start, end : len(page)])
     # With a status column or a mark for it, an empty cell is a figure like any other.
     blanks = "" in options.marks or options.status is not None
     if _names_rows(parts, blanks):
-        parts = replace(parts, row_names=header.stop, entries=rows[1:])
+        parts = replace(parts, row_names=start, entries=rows[1:])
     is_heading = _headings(parts, blanks)
     return replace(parts, entries=parts.entries[~is_heading], headings=parts.entries[is_heading])
+
+
+def _start(page: Page, header: Header, figures: Mask, end: int) -> int:
+    """Return where the entries begin. Sorting a file may have brought its footers up, from one such as `Source:`."""
+    start = header.stop
+    while start < end - 1 and not page.kinds[start, figures].any():
+        text = page.text(start)
+        follows = start > header.stop and (_FOOTER.match(text) or (page.filled[start] == 1 and text.count(" ") > 8))
+        if not (follows or CAPTION.match(text)):
+            break
+        start += 1
+    return start
 
 
 def _end(page: Page, header: Header, figures: Mask, options: Options) -> int:

@@ -11,8 +11,8 @@ from disclosure.errors import CHOOSE, Note, Remedy
 from disclosure.phrases import quoted
 from disclosure.readers.grids.options import Options
 from disclosure.readers.layouts.extent import find_table, without_unnamed
-from disclosure.readers.layouts.sheet import Heading, Sheet, Text
-from disclosure.readers.layouts.two_way import as_two_way
+from disclosure.readers.layouts.sheet import Heading, Sheet, Text, head_of
+from disclosure.readers.layouts.two_way import as_two_way, made_up
 from disclosure.readers.pages.blocks import blocks
 from disclosure.readers.pages.heads import header_of, with_heads
 from disclosure.readers.pages.labels import Signs, indents_in, plain_labels, plain_texts
@@ -63,7 +63,8 @@ def _as_sheet(name: str, whole: Page, run: list[Parts], options: Options) -> She
     entries = slice(first, last + 1) if last - first + 1 == len(rows) else parts.entries  # a slice copies nothing
     body = [column.take(entries) for column in grid.columns]
     led = labelling.index(side) if indented else None
-    for i, column in zip(labelling, plain_labels([body[i] for i in labelling], signs, led), strict=True):
+    under = np.searchsorted(parts.headings, parts.entries)
+    for i, column in zip(labelling, plain_labels([body[i] for i in labelling], signs, led, under), strict=True):
         body[i] = column
     header = header_of(parts, signs)
     columns = with_heads(parts, body, header)
@@ -139,7 +140,18 @@ def _laid_out(
         order = labelling + [i for i in order if i not in labelling]
     ordered = replace(sheet, columns=tuple(columns[i] for i in order))
     two_way = as_two_way(ordered, [[row[i] for i in order] for row in header], options)
-    return two_way or without_unnamed(sheet, parts.page.grid.delimited)
+    return two_way or without_unnamed(_with_named_side(sheet, parts), parts.page.grid.delimited)
+
+
+def _with_named_side(sheet: Sheet, parts: Parts) -> Sheet:
+    """One heading often serves several columns of labels, such as a group and its members."""
+    figures = set(itertools.compress(parts.page.grid.positions, parts.figures))
+    columns = list(sheet.columns)
+    side = next((i for i, column in enumerate(columns) if column.name and head_of(column).position in figures), 0)
+    for i, column in enumerate(columns[:side]):
+        if any(other.name for other in columns[:i]) and not column.name and not column.rows_with([""]).all():
+            columns[i] = replace(column, name=made_up("row", i), named=False)
+    return replace(sheet, columns=tuple(columns))
 
 
 def _is_code(sheet: Sheet) -> bool:

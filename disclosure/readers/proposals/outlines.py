@@ -13,6 +13,7 @@ Families = dict[int, list[int]]
 _OF_WHICH = re.compile(r"\W*(of which|of whom|thereof|darunter|davon|dont|waarvan|varav|heraf)\b", re.IGNORECASE)
 _CODE = re.compile(r"(?=.*[0-9A-Z])[0-9A-Za-z][0-9A-Za-z._/*-]{0,15}|[-/*]{2,}")
 _MOST_WAYS, _LONGEST_RUN = 4, 500
+_YEAR = re.compile(r"(19|20)[0-9]{2}")
 _SPAN = re.compile(r"([0-9]{2})-([0-9]{2})")
 
 
@@ -158,6 +159,8 @@ def _stems(codes: dict[int, str]) -> Iterator[dict[int, str]]:
     stems = {label: code.rstrip("-/*._") for label, code in codes.items()}
     if len(set(map(len, stems.values()))) > 1:
         yield stems
+    if all(map(_YEAR.fullmatch, codes.values())):
+        return  # 2021 is no part of 2020, however close its figures
     if len(set(map(len, codes.values()))) == 1 and any(stem.endswith("0") for stem in stems.values()):
         yield {label: stem.rstrip("0.") for label, stem in stems.items()}
         yield {label: re.sub("(00)+$", "", stem) for label, stem in stems.items()}

@@ -14,6 +14,7 @@ from disclosure.tables.arrays import Integers
 
 # So few misses among so many instances are slips or estimates, and no sign of rounding.
 _FEW, _MANY = 0.05, 100
+_AS_ROUNDED = 0.15  # the sum of two rounded parts misses its rounded total one time in four
 _MOST_LISTED = 4
 
 
@@ -39,7 +40,7 @@ def contradicted(forest: Forest, total: int | None, name: str, table: str, log: 
         return []
     fit, labels = sum((one.fit for one in missing), Fit()), forest.names[0]
     first = labels[missing[0].parent]
-    if not few and 2 * fit.slight > fit.misses:
+    if every.misses > _AS_ROUNDED * every.instances and 2 * fit.slight > fit.misses:
         raise InputError(
             f"{quoted(first)} in {quoted(name)} is close to the sum of "
             f"{listed((labels[part] for part in missing[0].parts), _MOST_LISTED)}, but misses it in "

@@ -1,0 +1,128 @@
+"""Habits of real publishers that must not turn figures into labels, lose a sum or invent one."""
+
+import pytest
+from by_keywords import read_publication
+from printed_files import csv, printed, xlsx
+
+from disclosure import audit_published
+from disclosure.tables.account import Role
+
+
+def audited(source, **options):
+    return audit_published(csv(source) if isinstance(source, str) else source, marks="x=0..", jobs=1, **options)
+
+
+def exposed(source, **options):
+    return sorted(audited(source, **options).exposed["lower"])
+
+
+def read(text):
+    return read_publication(csv(text), marks="x=0..")
+
+
+def said(text, role):
+    return [str(line.text) for line in read(text).release.account if line.role == role]
+
+
+def test_a_link_beside_the_title_is_no_heading():
+    rows = [["Pupils by area", None, None, None, None, "Back"], [None, "Girls", "Boys", "Total"]]
+    book = xlsx(Pupils=[*rows, ["Ash", "x", 41, 44], ["Birch", 20, 31, 51]])
+    assert exposed(book) == [3]
+    assert [variable.size for variable in read_publication(book, marks="x=0..").release.variables] == [2, 2]
+
+
+def test_one_heading_may_serve_two_columns_of_labels():
+    assert exposed(
+        "Household,,2019,2020|Men,young,x,31|,old,40,52|,Total,42,83|Women,young,9,8|,old,7,6|,Total,16,14"
+    ) == [2]
+
+
+def test_a_total_with_no_part_printed_is_not_a_sum_of_zeros():
+    text = "kind,age,n|Men,young,x|Men,old,40|Men,Total,42|Women,young,19|Women,old,17|Women,Total,36|Couples,Total,87"
+    assert exposed(text) == [2]
+
+
+def test_notes_below_the_header_are_no_rows():
+    notes = "Source: the registry,|Counts below five were left out of this file to keep people from being known,"
+    assert exposed(f"area,n|{notes}|Ash,x|Birch,30|Total,33") == [3]
+
+
+def test_a_blank_figure_below_the_header_stays_a_row():
+    publication = read_publication(csv("origin,n|Source unknown,|Well,30|Total,33"), marks="(blank)=0..")
+    assert printed(publication)["Source unknown"] == (0, None)
+
+
+def test_rows_that_repeat_under_headings_take_no_figures_for_labels():
+    text = ",Cats,Dogs,Total|North:,,,|Town,11,25,36|Farm,x,40,43|South:,,,|Town,12,27,39|Farm,17,50,67"
+    assert exposed(text) == [3]
+
+
+@pytest.mark.parametrize("flags", [("R", "R", "R", "R", "R"), ("R", "", "R", "P", "R")])
+def test_figures_with_flags_in_capitals_are_no_labels(flags):
+    rows = zip("abcde", ["x", 21, 32, 43, 54], [15, 26, 37, 48, 59], flags, [18, 47, 69, 91, 113], strict=True)
+    assert exposed("area,Cats,Dogs,,Total|" + "|".join(",".join(map(str, row)) for row in rows)) == [3]
+
+
+def test_ages_under_an_empty_corner_are_no_row_numbers():
+    assert printed(read(",P1,P2|4,x,0|5,469,13|6,60,483|7,0,x"))["6 P2"] == (483, 483)
+
+
+def test_numbered_classes_may_be_a_third_row_of_headings():
+    text = ",Quintile,,,,,|,Poorest,,,,Richest,Total|,1,2,3,4,5,|Ash,x,20,30,40,50,142|Birch,11,21,31,41,51,155"
+    assert exposed(text) == [2]
+
+
+def test_a_year_with_other_footnotes_in_another_block_is_the_same_year():
+    text = "sector,year,n|Total,2015,70|,2016(1),80|State,2015,50|,2016(2),77|Private,2015,20|,2016,x"
+    assert exposed(text) == [3]
+
+
+def test_a_year_is_no_part_of_the_year_that_ends_in_zero():
+    rows = [(81, 79, 79), (178, 171, 170), (68, 59, 59), (100, 91, 91), (138, 123, 123), (24, 23, "x"), (133, 114, 114)]
+    text = ",2019,2020,2021|" + "|".join(f"{area},{a},{b},{c}" for area, (a, b, c) in zip("ABCDEFG", rows, strict=True))
+    assert not said(text, Role.TREE)
+    assert exposed(text) == []
+
+
+def test_a_sort_order_is_neither_figure_nor_label():
+    assert exposed("Sort,area,Cats,Dogs|1,Land,50,61|2,Ash,x,20|3,Birch,47,41", totals="Land") == [3]
+    assert "Sort" in said("Sort,area,Cats,Dogs|1,Land,50,61|2,Ash,x,20|3,Birch,47,41", Role.UNUSED)[0]
+
+
+@pytest.mark.parametrize("magnitude", [False, True])
+def test_a_change_beside_a_hidden_figure_is_not_safe(magnitude):
+    text = ",2018,2019,Change|Ash,x,12,9|Birch,40,31,-9|Cedar,x,50,2|Total,91,93,2"
+    assert audited(text, magnitude=magnitude).decision == "undecided"
+
+
+def test_a_category_may_be_called_no_change():
+    assert exposed(",Better,No change,Total|Ash,x,12,15|Birch,40,31,71") == [3]
+
+
+def test_a_row_of_percentages_leaves_its_columns_counts():
+    assert exposed(",Cats,Dogs,Total|Ash,x,12,15|Birch,40,31,71|Cedar,8,9,17|Error (%),2.5%,3.1%,1.9%") == [3]
+
+
+def test_a_run_of_percentages_is_not_pinned_on_a_column_that_is_hidden_throughout():
+    rows = "a,x,82,9.8,18.3,72.0|b,x,38,2.6,5.3,92.1|c,x,24,16.7,33.3,50.0|d,x,91,12.1,25.3,62.6"
+    ratios = said(f"group,Absent,Tested,Low %,Middle %,High %|{rows}", Role.RATIO)
+    assert len(ratios) == 3
+    assert all("a count that is not printed" in text for text in ratios)
+
+
+def test_one_slip_among_a_dozen_sums_is_not_taken_for_rounding():
+    rows = [f"{2000 + i},{100 + 7 * i},{50 + 3 * i},{150 + 10 * i + (i == 4)}" for i in range(12)]
+    assert exposed("year,Town,Farm,All homes|" + "|".join(rows) + "|2012,x,60,63") == [3]
+
+
+def test_leader_dots_are_no_part_of_a_label():
+    assert "Ash" in printed(read(f"area,n|Ash{' .' * 40},x|Birch{' .' * 39},30"))
+
+
+def test_a_layout_and_a_note_that_many_sheets_share_are_given_once():
+    def sheet(i):
+        return [[f"Table {i}: homes"], ["area", "n"], [f"Ash {i}", "x" if i else 9], [f"Birch {i}", 30 + i]]
+
+    summary = " ".join(str(audited(xlsx(**{f"S{i}": sheet(i) for i in range(7)}), link="none")).split())
+    assert summary.count("header in row 2") == 1
+    assert summary.count('The mark "x"') == 1
