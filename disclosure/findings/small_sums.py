@@ -31,6 +31,7 @@ def frame(sums: SmallSums, variables: Sequence[Variable]) -> pd.DataFrame:
 def cells_text(sums: SmallSums, variables: Sequence[Variable], index: int, most: int = MOST_SHOWN) -> str:
     """Such as `(k=birch) + (k=cedar)`."""
     cells = sums.cells_of(index)
+    most += len(cells) == most + 1  # "1 more" would be no shorter than its name
     more = [f"{len(cells) - most:,} more"] if len(cells) > most else []
     return " + ".join([*(f"({_name(variables, nodes)})" for nodes in cells[:most]), *more])
 
@@ -40,6 +41,7 @@ def shown_by(sums: SmallSums, variables: Sequence[Variable], index: int, most: i
     figures, factors, printed = sums.terms_of(index)
     order = np.lexsort([np.arange(len(factors)), -figures.upper, factors < 0])
     order = order[figures.upper[order] > 0]
+    most += len(order) == most + 1
     steps = []
     for term in order[:most].tolist():
         says = span(int(figures.lower[term]), int(figures.upper[term]), 1)

@@ -154,3 +154,15 @@ def test_a_figure_that_is_printed_twice_and_hidden_once_is_exposed(header):
 def test_a_stray_space_does_not_put_a_row_within_its_neighbour():
     text = "area,n| Ash,200|Birch,1610|Cedar,1430|Total East,3240|Dale,870|Elm,x|Total West,873"
     assert read(text).release.variables[0].groups == {"Total East": (0, 1, 2), "Total West": (3, 4)}
+
+
+@pytest.mark.parametrize("heading", ["county,count", "Country,Count", "COUNTY,COUNT"])
+def test_a_heading_that_only_begins_like_the_figures_is_no_column_of_flags(heading):
+    result = audited(f"{heading}|AL,x|AK,20|AZ,31|Total,53")
+    assert result.exposed.reset_index().iloc[:, 0].tolist() == ["AL"]
+
+
+@pytest.mark.parametrize("flags", ["DeathsF", "Deaths_f"])
+def test_a_letter_set_apart_from_the_figures_heading_names_their_flags(flags):
+    result = audited(f"area,Deaths,{flags}|Ash,0,x|Birch,20,p|Cedar,31,p|Total,53,p")
+    assert result.exposed["lower"].tolist() == [2]

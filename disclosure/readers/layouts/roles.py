@@ -137,12 +137,16 @@ def owner_of(flag: Column, figures: Sequence[Column]) -> Column | None:
         for c in figures
         if c.name and name != folded(c.name) and folded(c.name) in (name[: len(folded(c.name))], name.split(" ", 1)[-1])
     ]
-    owners = [
-        c
-        for c in owners
-        if kinds.says_flag(name.replace(folded(c.name), " ", 1)) or len(name) - len(folded(c.name)) < 3 < len(name)
-    ]
+    owners = [c for c in owners if kinds.says_flag(name.replace(folded(c.name), " ", 1)) or _adds_a_sign(flag, c)]
     return max(owners, key=lambda column: len(column.name), default=None)
+
+
+def _adds_a_sign(flag: Column, owner: Column) -> bool:
+    """A letter or two more make a flag's heading only if they stand apart: DeathsQF or deaths_f, but not county."""
+    length, own = len(folded(flag.name)), len(folded(owner.name))
+    joint = flag.name[own - 1 : own + 1]
+    one_word = joint.isalpha() and (joint.islower() or joint.isupper())
+    return length - own < 3 < length and not one_word
 
 
 def is_empty(column: Column) -> np.ndarray:
