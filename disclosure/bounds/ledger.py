@@ -104,8 +104,10 @@ class Ledger:
 
     def open(self, variables: Integers | None = None) -> Mask:
         """Mark, by side, the bounds that still need work."""
-        which = slice(None) if variables is None else variables
-        still: Mask = (self.proved[:, which] != self.attained[:, which]) & self.wanted[which]
+        if variables is None:
+            still: Mask = (self.proved != self.attained) & self.wanted
+        else:  # `take` is several times as quick as an index
+            still = (self.proved.take(variables, 1) != self.attained.take(variables, 1)) & self.wanted[variables]
         if self.settled is not None and len(places := np.flatnonzero(still.any(axis=0))):
             asked = places if variables is None else variables[places]
             still[:, places[self.settled(asked, self.proved[:, asked], self.attained[:, asked])]] = False

@@ -7,11 +7,21 @@ import numpy as np
 from disclosure.tables.arrays import Integers, Mask, row_numbers
 from disclosure.tables.variables import Variable
 
+# Rows are sorted only where fewer than one in so many of their possible numbers occur.
+_SPARSEST = 8
+
 
 def distinct_rows(nodes: np.ndarray) -> tuple[Integers, Integers]:
     """Return the distinct rows in order, and the place of each row among them."""
-    _, first, places = np.unique(row_numbers(nodes), return_index=True, return_inverse=True)
-    return nodes[first], places
+    numbers = row_numbers(nodes)
+    room = int(numbers.max(initial=0)) + 1
+    if room > _SPARSEST * len(numbers):
+        _, first, places = np.unique(numbers, return_index=True, return_inverse=True)
+        return nodes[first], places
+    rows = np.full(room, -1)  # one that has each number
+    rows[numbers] = np.arange(len(numbers))
+    used = rows >= 0
+    return nodes.take(rows[used], 0), (np.cumsum(used) - 1)[numbers]
 
 
 def locate(wanted: Integers, among: Integers) -> Integers:

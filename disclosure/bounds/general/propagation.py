@@ -36,13 +36,14 @@ def tighten(program: Program, box: Integers, pause: Callable[[], None]) -> None:
     """Shrink `box`, of shape (2, variables), in place. Raises `Infeasible` where it or an equation becomes empty."""
     pause()
     rows = _Rows(program)
-    for _ in range(MAX_ROUNDS):
-        before = box.copy()
-        for side in (UPPER, LOWER):
-            rows.tighten(box, side)
-            if (box[LOWER] > box[UPPER]).any():
-                raise Infeasible
-        if np.array_equal(before, box):
+    idle = 0
+    for side in (UPPER, LOWER) * MAX_ROUNDS:
+        before = box[side].copy()
+        rows.tighten(box, side)
+        if (box[LOWER] > box[UPPER]).any():
+            raise Infeasible
+        idle = idle + 1 if np.array_equal(before, box[side]) else 0
+        if idle == 2:
             return
         pause()
 
@@ -58,8 +59,8 @@ class _Rows:
         self.sizes = np.abs(columns.data)
         self.unit = bool((self.sizes == 1).all())
         self.lengths = np.diff(columns.indptr)
-        self.used = np.flatnonzero(self.lengths)
-        self.starts = columns.indptr[self.used]
+        self.used = slice(None) if self.lengths.all() else np.flatnonzero(self.lengths)  # a slice copies nothing
+        self.starts = columns.indptr[:-1][self.used]
         # By side: the inequality in which an entry's term grows as its variable moves to that side.
         self.limiting = (columns.indices + count * ~negative, columns.indices + count * negative)
         shape = (2 * count, program.size)
@@ -74,21 +75,21 @@ class _Rows:
         unknown = self._unknown_terms(ends, infinite)
         if (slack < 0).any() and ((slack < 0) & (unknown == 0)).any():
             raise Infeasible
-        if not len(self.used):
+        if not len(self.starts):
             return
         rows = self.limiting[side]
-        room = np.where(unknown == 0, slack, INFINITY)[rows]
+        room = np.where(unknown == 0, slack, INFINITY).take(rows)
         if infinite[side].any():
             alone = np.repeat(infinite[side], self.lengths) & (unknown[rows] == self.sizes)
             room[alone] = slack[rows[alone]]
         if not self.unit:
             room = np.where(room < INFINITY, room // self.sizes if self.integral else -(-room // self.sizes), room)
-        reach = ends[side, self.used] + np.minimum.reduceat(room, self.starts)
+        reach = ends[side][self.used] + np.minimum.reduceat(room, self.starts)
         reach[np.abs(reach) > _LARGEST_BOUND] = INFINITY
         if side == UPPER:
-            box[UPPER, self.used] = np.minimum(box[UPPER, self.used], reach)
+            box[UPPER][self.used] = np.minimum(box[UPPER][self.used], reach)
         else:
-            box[LOWER, self.used] = np.maximum(box[LOWER, self.used], -reach)
+            box[LOWER][self.used] = np.maximum(box[LOWER][self.used], -reach)
 
     def _row_sums(self, values: np.ndarray) -> np.ndarray:
         return np.asarray(self.terms[LOWER] @ values[LOWER] + self.terms[UPPER] @ values[UPPER])

@@ -32,7 +32,7 @@ def find_helpers(
     """Look among the candidates for the moves in `which`. Between equals, the earlier candidate comes first."""
     counts, lists = np.zeros(len(moves), dtype=np.int64), [np.zeros(0, dtype=np.int64)]
     most = _MAX_LISTED // max(1, len(which))
-    space = Moves.space(box[:, candidates])
+    space = Moves.space(box.take(candidates, 1))
     batch = max(1, _BATCH * len(moves) // max(1, len(candidates) * moves.vectors.nnz))
     for start in range(0, len(which), batch):
         pause()

@@ -62,7 +62,10 @@ class Layers:
     def open_goals(self, entries: Integers) -> Integers:
         """Return the open bounds of these sorted entries, as the kernel's goals."""
         still = self.ledger.open(self.variables[entries])
-        return (2 * entries[:, None] + (0, 1))[np.where(self.signs(entries) > 0, still, still[::-1]).T]
+        if (self.layout.signs < 0).any():
+            still = np.where(self.signs(entries) > 0, still, still[::-1])
+        places = np.flatnonzero(still.T)
+        return 2 * entries[places >> 1] + (places & 1)
 
     def bounds(self, goals: Integers, reach: Integers) -> Iterator[tuple[Integers, int, Integers]]:
         """Yield, side by side, the goals' variables and the values at these distances from the base table."""

@@ -26,6 +26,8 @@ _HINTS = re.compile(r"(all|total|sum|summe|overall|ensemble|persons|alle|both)\b
 # Every word above holds one of these, which most labels do not.
 _FRAGMENTS = re.compile(r"tot|al[lt]|sum|_t|samm|samt|ambos|both|ensemble|persons|celkem|[^ -~]")
 
+_SEARCHED_SINGLY = 100
+
 # Smaller counts often equal the sum of their neighbours by chance.
 _BEYOND_CHANCE = 20
 
@@ -64,9 +66,15 @@ class Totals:
                 raise InputError(given + " matches no label. Check the variable and the label's spelling.")
 
 
-def hinting(texts: Collection[str]) -> Collection[str]:
-    """Return these texts, or none if one look at them all shows that none can be a total."""
-    return texts if _FRAGMENTS.search(" ".join(texts).lower()) else ()
+def hinting(labels: Collection[Hashable]) -> list[str]:
+    """Return the labels that may name a total in any way. One search of them all is far quicker than one of each."""
+    texts = [label for label in labels if isinstance(label, str)]
+    if not _FRAGMENTS.search(" ".join(texts).lower()):
+        return []
+    if len(texts) <= _SEARCHED_SINGLY:
+        return [text for text in texts if _FRAGMENTS.search(text.lower())]
+    size = len(texts) // _SEARCHED_SINGLY + 1
+    return [text for start in range(0, len(texts), size) for text in hinting(texts[start : start + size])]
 
 
 def _word(label: object) -> str:
@@ -103,7 +111,7 @@ def plain_totals(column: Column, stated: tuple[str, ...] | None, given: Totals) 
         found = named | set(_matches([("", "" if label == BLANK else label) for label in stated], column))
         found |= {""} if not found else set()
     else:
-        hints = set(filter(may_be_total, column.labels))
+        hints = set(filter(may_be_total, hinting(column.labels)))
         found = set(filter(is_total_word, hints))
         found = {label for label in found if not _word(label).startswith("sub")} or found
         found |= {""} | (named if len((hints | named) - found) == 1 and not found else set())
@@ -213,7 +221,7 @@ def _exact_sums(columns: Sequence[Column], axis: int, own: np.ndarray, lower: Re
 
 
 def _possible_totals(column: Column, kept: Sequence[Hashable]) -> list[Hashable]:
-    possible = set(filter(may_be_total, column.labels)).difference(kept)
+    possible = set(filter(may_be_total, hinting(column.labels))).difference(kept)
     return [label for label in column.used().labels if label in possible] if possible else []
 
 

@@ -177,8 +177,7 @@ def _by_beginning(stems: dict[int, str]) -> Iterator[Families]:
     strays: Families = {}
     last = None
     for label, stem in stems.items():
-        beginnings = (stem[:n] for n in lengths if n < len(stem) and label not in spans)
-        parent = next((owners[b] for b in beginnings if b in owners and not _splits_number(stem, len(b))), None)
+        parent = None if label in spans else _owner_of_beginning(stem, owners, lengths)
         if parent is not None:
             families.setdefault(parent, []).append(label)
         if parent is None or not stems[parent]:
@@ -193,6 +192,13 @@ def _by_beginning(stems: dict[int, str]) -> Iterator[Families]:
         kept = {parent: [part for part in parts if part not in moved] for parent, parts in families.items()}
         joined = {parent: kept.get(parent, []) + strays.get(parent, []) for parent in kept | strays}
         yield {parent: parts for parent, parts in joined.items() if parts}
+
+
+def _owner_of_beginning(stem: str, owners: dict[str, int], lengths: list[int]) -> int | None:
+    for length in lengths:
+        if length < len(stem) and stem[:length] in owners and not ("." in stem and _splits_number(stem, length)):
+            return owners[stem[:length]]
+    return None
 
 
 def _splits_number(code: str, at: int) -> bool:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from disclosure.readers.layouts.totals import may_be_total
+from disclosure.readers.layouts.totals import hinting, may_be_total
 from disclosure.readers.proposals.forest import Cue, Forest
 from disclosure.readers.proposals.lines import Fit
 
@@ -17,7 +17,10 @@ Proposal = tuple[int, list[int], Fit]
 
 def cued(forest: Forest, labels: Sequence[int]) -> set[int]:
     """Return the labels whose name, or another name beside it, suggests a sum."""
-    found = {label for names in forest.names for label in labels if suggests_sum(names[label])}
+    found: set[int] = set()
+    for names in forest.names:
+        cues = set(filter(suggests_sum, hinting([names[label] for label in labels])))
+        found.update(label for label in labels if names[label] in cues)
     return set(filter(forest.is_free, found))
 
 

@@ -10,7 +10,7 @@ from disclosure.errors import Note, Remedy
 from disclosure.phrases import listed, quoted
 from disclosure.readers.layouts import kinds
 from disclosure.readers.layouts.printed import Printed
-from disclosure.readers.layouts.totals import is_total_word
+from disclosure.readers.layouts.totals import hinting, is_total_word
 from disclosure.readers.structure.evidence import LEVEL
 from disclosure.readers.text.columns import Column, as_text, determines, folded, row_keys
 from disclosure.tables.account import Line, Role
@@ -116,7 +116,7 @@ def _wordiness(column: Column) -> tuple[bool, float]:
 def _levels(sieve: _Sieve) -> None:
     """A column such as National, Regional and Local says only which of the others a row sums over."""
     summed = {
-        c.name: c.rows_where(lambda label: label == "" or is_total_word(label)).astype(np.int8) for c in sieve.columns
+        c.name: c.rows_with(["", *filter(is_total_word, hinting(c.labels))]).astype(np.int8) for c in sieve.columns
     }
     for column in [column for column in sieve.columns if 1 < len(column.labels) <= 20]:
         patterns = [rows for name, rows in summed.items() if name != column.name and rows.any()]
