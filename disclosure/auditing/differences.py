@@ -38,6 +38,8 @@ def _differences(encoding: Encoding, base: Integers, axis: int, threshold: int) 
     for cells, areas, sources in _slices(release, axis):
         counts = encoding.cliques.sum_matrix(cells) @ base
         ends = np.stack([sources @ given.lower, _upper_sums(sources, given.upper)])
+        kept = _tightest(areas, ends)
+        areas, sources, ends = areas[kept], sources[kept], ends[:, kept]
         sums = sum_matrix([release.variables[axis]], areas[:, None])
         for overlaps, rows, signs in _small_cuts(sums, counts, ends, threshold):
             entries, lengths = _entries(sources, rows)
@@ -82,6 +84,14 @@ def _added_up(
     parts = sparse.csr_array((np.ones_like(rows), (rows, figures)), shape=(len(wholes), len(nodes)))
     complete = np.flatnonzero(np.diff(parts.indptr) == math.prod(sizes[summed].tolist()))
     return wholes[complete], parts[complete]
+
+
+def _tightest(areas: Integers, ends: Integers) -> Integers:
+    """Tables and prior knowledge may speak of one area many times. Keep the greatest lower end and the least upper."""
+    lower, upper = ends
+    orders = np.lexsort([upper, -lower, areas]), np.lexsort([-lower, upper, areas])
+    best = [order[np.unique(areas[order], return_index=True)[1]] for order in orders]
+    return np.union1d(*best)
 
 
 def _small_cuts(

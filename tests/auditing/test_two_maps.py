@@ -135,3 +135,13 @@ def test_a_draft_of_two_maps_is_mended_even_against_the_basic_outsider():
     printed = {row[0] for table in mended.tables.values() for row in table.to_numpy() if row[-1].isdecimal()}
     assert not printed >= {"a", "b", "1", "2"}
     assert not printed >= {"c", "d", "3", "4"}
+
+
+def test_areas_that_many_tables_print_are_still_two_maps():
+    records = SLIVER.loc[SLIVER.index.repeat(SLIVER["count"]), ["ward", "square"]]
+    records["sex"] = np.resize(["f", "m"], len(records))
+    protected = disclosure.protect(
+        records, "ward*sex, square*sex", by="suppression", records=True, overlap="ward,square"
+    )
+    assert protected.cost.withheld
+    assert protected.audit.small_sums.empty

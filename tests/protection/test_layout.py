@@ -181,6 +181,12 @@ def test_a_draft_with_flags_gets_further_flags():
     assert release.layout["t.csv"] == draft.data.replace(b"c,16,", b"c,,c")
 
 
+def test_flags_beside_true_numbers_do_not_tell_the_drafts_figures_from_further_ones():
+    draft = Upload("t.csv", b"area,count,countQF\na,2,c\nb,19,\nc,16,\nTotal,37,\n")
+    rows = disclosure.protect(draft, published=True, marks="c=0..", by="suppression").layout["t.csv"].splitlines()
+    assert sorted(row.partition(b",")[2] for row in rows[1:4] if b",c" in row) == [b"c,c", b"c,c"]
+
+
 def test_the_spelling_of_a_cell_tells_nothing_of_its_true_value():
     table = Upload("t.csv", b'Area,p,q,Total\na,"1,002",3,"1,005"\nb,998,,998\nc,16,28,44\nTotal,"2,016",31,"2,047"\n')
     assert b"\na,x,x," in disclosure.protect(table, order=2, by="suppression").layout["t.csv"]

@@ -9,17 +9,18 @@ from disclosure.readers.text.columns import as_text
 
 
 def move_marks_to_flags(page: Page, before: Mapping[Cell, Any], mark: str) -> None:
-    """Where a column has an empty or zero cell with the mark to its right, do the same for each new mark in it."""
+    """Where a column has a cell with the mark to its right and no figure in it, do the same for each new mark there."""
     columns = {column for _, column in page.figures}
     rows = {row for row, _ in page.figures}
-    fillers = {
-        column - 1: before.get((row, column - 1))
-        for (row, column), value in before.items()
-        if value == mark
-        and row in rows
-        and column not in columns
-        and as_text(before.get((row, column - 1))) in ("", "0")
-    }
+    fillers = {}
+    for (row, column), value in before.items():
+        flagged = (row, column - 1)
+        if value != mark or row not in rows or column in columns:
+            continue
+        if as_text(before.get(flagged)) in ("", "0"):
+            fillers[column - 1] = before.get(flagged)
+        elif flagged in page.replaced:  # it held its true number
+            fillers.setdefault(column - 1, mark)
     for row, column in page.replaced:
         if column in fillers and page.cells.get((row, column)) == mark != before.get((row, column)):
             page.cells[row, column + 1] = mark
