@@ -9,7 +9,7 @@ from collections.abc import Iterable
 def quoted(text: object, longest: int = 70) -> str:
     """Return a user's text in quotes, cut short, with nothing in it that a terminal would act on."""
     whole = str(text)
-    shown = "".join(c if c.isprintable() else repr(c)[1:-1] for c in whole[:longest])
+    shown = printable(whole[:longest])
     return f'"{shown}..."' if len(whole) > longest else f'"{shown}"'
 
 
@@ -51,3 +51,8 @@ def _double_quoted(text: str) -> str:
     """Windows halves the backslashes that stand before a quote, and reads two quotes as one."""
     text = re.sub(r'(\\+)(?="|$)', r"\1\1", text)
     return '"' + text.replace('"', '""') + '"'
+
+
+def printable(text: str) -> str:
+    """Spell out the characters that a terminal would act on."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

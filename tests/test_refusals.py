@@ -18,7 +18,11 @@ from disclosure.errors import CHOOSE, KEYWORDS, InputError, Note, Remedy, mentio
 from disclosure.protection import Impossible
 from disclosure.readers import PRESETS, UnknownMarkError, Upload
 from disclosure.settings import FLAGS, KEYS, OPTIONS, Choices, Settings
-from disclosure.settings.spelling import ARGUMENTS, DESCRIPTIONS
+from disclosure.settings.spelling import DESCRIPTIONS
+
+# What a message may name beside the settings: arguments of the commands, whose flags are spelt as they are.
+ARGUMENTS = ("by", "check", "every_bound", "evidence", "explain", "out", "out_dir", "port", "proxy_host", "scheduler")
+
 
 PACKAGE = Path(disclosure.__file__).parent
 TREES = {file.relative_to(PACKAGE): ast.parse(file.read_text(encoding="utf-8")) for file in PACKAGE.rglob("*.py")}

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from disclosure.auditing.result import Result
 from disclosure.bounds import Control
 from disclosure.errors import InputError
-from disclosure.reports.text import printable
+from disclosure.phrases import printable
 from disclosure.settings import FLAGS
 
 

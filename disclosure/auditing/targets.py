@@ -17,7 +17,7 @@ from disclosure.tables.cliques import Cliques
 from disclosure.tables.limits import past_limit
 from disclosure.tables.nodes import distinct_rows, locate, plainest
 from disclosure.tables.publication import UNKNOWN, Kind, Origins, Publication, Subject, release_of
-from disclosure.tables.release import INFINITY, Release, scaled_ends
+from disclosure.tables.release import INFINITY, scaled_ends
 
 # In place of a row's variable: a hidden sum that another figure prints exactly, and a cell of the cube in no clique.
 CONSTANT, BEHIND = -1, -2
@@ -143,15 +143,13 @@ def _veiled(publication: Publication) -> Mask:
 
 
 def as_printed(subject: Subject) -> Publication:
-    return subject if isinstance(subject, Publication) else _as_printed(subject)
-
-
-def _as_printed(release: Release) -> Publication:
     """Take the figures of a release that was built in memory as printed: hidden wherever they are ranges."""
-    figures = release.figures
+    if isinstance(subject, Publication):
+        return subject
+    figures = subject.figures
     kinds = np.where(figures.exact, Kind.EXACT, Kind.HIDDEN).astype(np.int8)
     values = np.where(figures.exact, figures.lower, UNKNOWN)
-    return Publication(release, kinds, Origins.in_memory(len(figures)), values, np.zeros(len(figures), dtype=bool))
+    return Publication(subject, kinds, Origins.in_memory(len(figures)), values, np.zeros(len(figures), dtype=bool))
 
 
 def _with_figures(cells: Targets, publication: Publication, encoding: Encoding, policy: Policy) -> Targets:

@@ -23,7 +23,7 @@ from disclosure.readers.text.columns import as_text, folded
 from disclosure.reports.wording import plain_name
 from disclosure.settings import CHOICES, Choices, Settings, Topic, Way
 from disclosure.settings.protection import WAYS, other_way
-from disclosure.settings.values import several, split_hierarchies, split_names
+from disclosure.settings.values import split_hierarchies, split_names
 from disclosure.tables.account import Caution
 from disclosure.tables.publication import Kind, Publication, Subject
 from disclosure.tables.variables import Variable
@@ -66,8 +66,7 @@ class Project:
 
     def given(self) -> dict[str, Any]:
         """Return the settings and choices that differ from their defaults."""
-        usual = vars(Choices())
-        return self.settings.given() | {name: one for name, one in vars(self.choices).items() if one != usual[name]}
+        return self.settings.given() | self.choices.given()
 
     def changed(self, **values: Any) -> "Project":
         """Replace settings and choices, by name. None leaves one out."""
@@ -103,10 +102,7 @@ class Project:
 
     def chosen(self, board: Board) -> tuple[set[int], set[int]]:
         """Return the figures that are hidden by hand, and those that are kept."""
-        hide, keep = (
-            [one] if isinstance(one, dict) else several(one or ()) for one in (self.choices.hide, self.choices.keep)
-        )
-        return set(map(board.find, hide)), set(map(board.find, keep))
+        return set(map(board.find, self.choices.named("hide"))), set(map(board.find, self.choices.named("keep")))
 
     def audit(self, control: Control, subject: Subject | None = None, board: Board | None = None) -> Result:
         """A caller that has the `subject` or the `board` already can spare their reading."""

@@ -39,10 +39,10 @@ class Method(IntEnum):
     GRAVER_STEPS = 5
     CHAINS = 6
     WINDOW = 7
-    LATTICE_STEPS = 8
-    LINEAR_PROGRAM = 9
-    CPSAT = 10
-    NETWORK_FLOW = 11
+    NETWORK_FLOW = 8
+    LATTICE_STEPS = 9
+    LINEAR_PROGRAM = 10
+    CPSAT = 11
 
     @property
     def label(self) -> str:

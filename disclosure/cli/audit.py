@@ -20,8 +20,9 @@ from disclosure.cli.progress import progress_bar
 from disclosure.errors import InputError
 from disclosure.findings import Decision
 from disclosure.findings.sums import sum_nodes
+from disclosure.phrases import printable
 from disclosure.readers.formats.jj_writing import true_values
-from disclosure.reports import FORMATS, as_text, check_output, check_outputs, printable, summarize
+from disclosure.reports import FORMATS, as_text, check_output, check_outputs, summarize
 from disclosure.reports.shareable import check_shareable
 from disclosure.tables.publication import release_of
 

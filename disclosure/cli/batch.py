@@ -9,7 +9,7 @@ from disclosure.batch import Outcome, State, read_plan, run_plan
 from disclosure.batch.folder import INDEX, headline
 from disclosure.cli.console import Status, complain, say
 from disclosure.cli.flags import Once
-from disclosure.reports import printable
+from disclosure.phrases import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,6 +5,8 @@ import sys
 from enum import IntEnum
 from typing import TextIO
 
+from disclosure.phrases import printable
+
 
 class Status(IntEnum):
     DONE = 0
@@ -26,7 +28,7 @@ def _write(stream: TextIO | None, text: str) -> None:
     """Spell out what the terminal would act on or cannot show. A reader who has left changes no exit status."""
     if stream is None:
         return
-    text = "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+    text = "\n".join(map(printable, text.split("\n")))
     encoding = stream.encoding or "utf-8"
     try:
         print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)

@@ -8,11 +8,10 @@ from disclosure.cli.audit import add_example, executor_for, files_or_example
 from disclosure.cli.console import Status, say
 from disclosure.cli.flags import Once, add_flag, add_settings, read_flags, read_settings
 from disclosure.cli.progress import progress_bar
-from disclosure.phrases import counted, listed
+from disclosure.phrases import counted, listed, printable
 from disclosure.protection import CHOICES, Choices, Request, Way
 from disclosure.protection.folder import CONFIDENTIAL, LAYOUT, PUBLIC, check_folder, saved_keys
 from disclosure.protection.run import find_way, protect_interruptibly, read_input
-from disclosure.reports import printable
 from disclosure.settings import FLAGS
 from disclosure.settings.protection import WAYS
 

@@ -138,14 +138,6 @@ def cliques_for(release: Release, engine: str = "auto", layer: str | None = None
     return find_cliques(release, asked, plain=engine != "auto" or layer is not None)
 
 
-def route_for(release: Release, engine: str, layer: str | None, asked: Family = ()) -> tuple[Route, str]:
-    """Return the route that `encode` would take, and why, without setting up the equations."""
-    cliques = cliques_for(release, engine, layer, asked)
-    sums, _ = _with_unpublished(held_by(release, cliques)[0], cliques.shared_sums())
-    choice = choose_route(release, cliques, sums, engine, layer)
-    return choice.route, choice.reason
-
-
 def held_by(release: Release, cliques: Cliques) -> tuple[Release, Figures | None]:
     """Return the release without the prior knowledge that no clique holds, and that knowledge."""
     known, table = release.known, release.table

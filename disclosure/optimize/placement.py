@@ -92,5 +92,6 @@ def _refit(options: list[Option], layer: int, room: list[int], need: dict[int, i
     for index, (gain, other, _) in enumerate(options):
         if other == layer:
             fit = min([room[direction] // amount for direction, amount in need.items()])
-            return options[:index] + [(gain, layer, fit)] * (fit > 0) + options[index + 1 :]
+            kept = [(gain, layer, fit)] if fit > 0 else []
+            return options[:index] + kept + options[index + 1 :]
     return options

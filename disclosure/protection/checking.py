@@ -10,19 +10,27 @@ from disclosure.auditing import Result, Settings, audit_release
 from disclosure.auditing.hints import Hints
 from disclosure.auditing.run import disclosed_groups
 from disclosure.bounds import Control
-from disclosure.errors import CheckError, InputError
+from disclosure.errors import CHOOSE, CheckError, InputError, Remedy
 from disclosure.findings import Decision
 from disclosure.phrases import quoted
 from disclosure.protection.draft import Draft
 from disclosure.protection.outsider import is_informed, prior_knowledge
-from disclosure.protection.public_files import PublicFiles, column_names, file_columns, has_percentages, spelt
+from disclosure.protection.public_files import (
+    PublicFiles,
+    file_columns,
+    file_headings,
+    has_percentages,
+    public_files,
+    spelt,
+)
+from disclosure.protection.refusals import Impossible
 from disclosure.protection.request import Request
 from disclosure.readers import Upload, read_publication
 from disclosure.readers.pages.labels import Signs, plain_texts
 from disclosure.readers.text.columns import as_text
 from disclosure.tables.arrays import Integers
 from disclosure.tables.nodes import distinct_rows, locate
-from disclosure.tables.publication import Kind, Origins, Protection, Publication
+from disclosure.tables.publication import Kind, Origins, Protection, Publication, Subject
 from disclosure.tables.release import Figures, Ratios, Release, values_at
 from disclosure.tables.tiers import find_node, sides
 from disclosure.tables.variables import Variable, in_columns, shown_nodes, shown_variables
@@ -67,7 +75,7 @@ def audit_files(draft: Draft, files: PublicFiles, control: Control, hints: Hints
     for file, (name, data) in files.hierarchies.items():
         hierarchies.setdefault(name, []).append(Upload(file, data))
     uploads = [Upload(name, data) for name, data in files.tables.items()]
-    names = column_names(draft.variables)
+    names = file_headings(draft.variables)
     columns = {column for margin in draft.sheets for column in file_columns(draft, margin)}
     printed = [names[column] for column in sorted(columns)]
     try:
@@ -96,6 +104,20 @@ def _audit(
 ) -> Result:
     """The true table only spares the search for a first table that fits. The bounds rest on the figures alone."""
     control.check()
+    request = draft.request
+    subject = _subject(draft, figures, notes, ratios)
+    result = audit_release(subject, settings, control, inputs=request.inputs, hints=hints)
+    if request.sensitive:  # an outsider cannot tell which hidden groups are empty
+        work = result.behind
+        blind = replace(work.encoding.release, truth=None)
+        groups = disclosed_groups(blind, request.sensitive, work.encoding, work.ledger, result.rows)
+        result = replace(result, groups=groups)
+    if result.decision is not Decision.SAFE:
+        control.check()
+    return result
+
+
+def _subject(draft: Draft, figures: Figures, notes: tuple[str, ...], ratios: Ratios | None) -> Subject:
     request, table = draft.request, draft.request.table
     # Inner cells that lie behind the cliques would make the audit take on the whole cube.
     held = draft.printed | draft.cliques.whole
@@ -112,23 +134,12 @@ def _audit(
         gaps=draft.gaps(),
         ratios=ratios,
     )
-    subject: Release | Publication
     if figures.exact.all() and not noisy and ratios is None and request.decimals is None and _only_margins(draft):
-        subject = replace(release, figures=figures[np.concatenate(list(draft.sheets.values()))], margins=request.family)
-    else:
-        kinds = np.where(draft.hidden, Kind.HIDDEN, np.where(figures.exact, Kind.EXACT, Kind.ROUNDED)).astype(np.int8)
-        origins = Origins.in_memory(int(held.sum()))
-        levels = Protection(*draft.levels[:, held]) if draft.levels.any() else None
-        subject = Publication(release, kinds[held], origins, draft.values[held], draft.primary[held], levels)
-        subject = replace(subject, noisy=noisy)
-    result = audit_release(subject, settings, control, inputs=request.inputs, hints=hints)
-    if request.sensitive:  # an outsider cannot tell which hidden groups are empty
-        work, blind = result.behind, replace(release, truth=None)
-        groups = disclosed_groups(blind, request.sensitive, work.encoding, work.ledger, result.rows)
-        result = replace(result, groups=groups)
-    if result.decision is not Decision.SAFE:
-        control.check()
-    return result
+        return replace(release, figures=figures[np.concatenate(list(draft.sheets.values()))], margins=request.family)
+    kinds = np.where(draft.hidden, Kind.HIDDEN, np.where(figures.exact, Kind.EXACT, Kind.ROUNDED)).astype(np.int8)
+    origins = Origins.in_memory(int(held.sum()))
+    levels = Protection(*draft.levels[:, held]) if draft.levels.any() else None
+    return Publication(release, kinds[held], origins, draft.values[held], draft.primary[held], levels, noisy=noisy)
 
 
 def _only_margins(draft: Draft) -> bool:
@@ -178,7 +189,7 @@ def _same_ratios(draft: Draft, read: Release) -> Ratios | None:
 
 def _meant_nodes(meant: tuple[Variable, ...], read: tuple[Variable, ...], nodes: Integers) -> Integers:
     """Match the two sets of variables column by column, so that it does not matter which nestings the reader saw."""
-    names, columns = column_names(meant), [(column, own) for _, column, own in in_columns(read)]
+    names, columns = file_headings(meant), [(column, own) for _, column, own in in_columns(read)]
     by_name = {column.name: place for place, (column, _) in enumerate(columns)}
     if sorted(by_name) != sorted(names):
         raise InputError(f"The variables {quoted(', '.join(names))} would not read back as they are. Rename them.")
@@ -214,3 +225,22 @@ def _same_nodes(meant: Variable, meant_shown: Integers, read: Variable, read_sho
         lost = next((text for text, node in index.items() if node not in nodes), list(index)[-1])
         raise InputError(f"The label {quoted(lost)} of {quoted(meant.name)} would not read back as it is. Rename it.")
     return nodes
+
+
+def audited_files(draft: Draft, control: Control, hints: Hints | None = None) -> tuple[PublicFiles, Result]:
+    if control.progress is not None:
+        control.progress("Auditing the public files", 0, 0)
+    files = public_files(draft)
+    return files, audit_files(draft, files, control, hints)
+
+
+def passed_files(draft: Draft, control: Control, hints: Hints | None = None) -> tuple[PublicFiles, Result]:
+    files, audit = audited_files(draft, control, hints)
+    if audit.decision is Decision.UNDECIDED:
+        raise Impossible("The audit of the protected files left figures undecided, so there is no release.")
+    if audit.decision is not Decision.SAFE and draft.step is not None:
+        cause = "A hidden amount would be known as closely as a rounded one."
+        raise Impossible(cause, Remedy("Give a smaller", round_to=CHOOSE), Remedy("or", sliding_protection=CHOOSE))
+    if audit.decision is not Decision.SAFE:
+        raise CheckError("The protected files failed their audit.")
+    return files, audit

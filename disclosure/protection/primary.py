@@ -3,29 +3,23 @@
 The formulas are those of the Handbook on Statistical Disclosure Control, chapter 4. docs/business.md states them.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from disclosure.errors import CHOOSE, InputError, Remedy, mention
-from disclosure.findings.keys import find_nodes
-from disclosure.phrases import listed
+from disclosure.errors import Remedy
 from disclosure.protection.contributions import Tally
-from disclosure.protection.draft import Draft, Reason, within
+from disclosure.protection.draft import Draft, Reason
+from disclosure.protection.insisting import named_figures, stated_figures
 from disclosure.protection.refusals import Impossible
 from disclosure.protection.request import Request
-from disclosure.protection.stated import Stated
 from disclosure.protection.unprinted import unprinted_figures, with_figures
 from disclosure.rules import Level
 from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.nodes import locate
-from disclosure.tables.release import values_of
-from disclosure.tables.tiers import axes_of
-from disclosure.tables.variables import describe
 
 # How far the bounds of an amount with too few contributors must reach on each side, unless the user gives levels.
 _SAFETY_RANGE = Level(Fraction(1, 10), relative=True)
@@ -57,7 +51,7 @@ def _ruled(draft: Draft) -> Draft:
     hidden = reasons != Reason.NONE
     hidden |= (draft.values < 0) & ~draft.printed  # the audit lets a cell be negative only if it is a figure
     if request.stated is not None:
-        stated, places = _stated(draft)
+        stated, places = stated_figures(draft)
         np.maximum.at(levels.T, places, stated.levels.T)
         hidden[places[stated.secondary & draft.printed[places]]] = True
     draft = with_levels(replace(draft, reasons=reasons, levels=levels, hidden=hidden))
@@ -94,37 +88,6 @@ def shortfalls(draft: Draft, sets: sparse.csr_array) -> Integers:
     for reason, breaking, distance in _tally_breaches(request, tally):
         lacking = np.maximum(lacking, breaking * (1 if reason is Reason.THRESHOLD else distance))
     return lacking
-
-
-def must_stay(draft: Draft) -> Mask:
-    """Mark the figures that the user insists on, and refuse those that are themselves to be hidden."""
-    stay = _named(draft, draft.request.choices.keep, "keep") | _kept_by_status(draft)
-    for margin in draft.request.must_publish:
-        stay |= within(draft, margin)
-    if len(clash := np.flatnonzero(stay & draft.hidden)):
-        reasons = (Reason(reason) or Reason.STATUS for reason in np.unique(draft.reasons[clash]))
-        rules = " or ".join(reason.name.lower().replace("_", "-") for reason in reasons)
-        figures = listed(map(draft.label, clash.tolist()))
-        raise Impossible(
-            f"These figures must stay, but are also to be hidden ({rules}): {figures}.",
-            Remedy("Take them out of", keep=CHOOSE),
-            Remedy("or", must_publish=CHOOSE),
-        )
-    return stay
-
-
-def lone_contributors(draft: Draft) -> Integers:
-    """Return the one contributor to each figure, or -1. A person alone in a count goes by the number of their cell."""
-    request, table = draft.request, draft.request.table
-    if request.contributions is not None:
-        return request.contributions.tally(draft.variables, draft.nodes).lone
-    numbered = replace(table, counts=np.arange(table.counts.size).reshape(table.counts.shape) * (table.counts == 1))
-    lone = np.full(len(draft.nodes), -1)
-    for margin, figures in draft.sheets.items():
-        alone = figures[draft.values[figures] == 1]
-        if len(alone):
-            lone[alone] = values_of(numbered, draft.nodes[alone], axes_of(draft.variables, margin))
-    return lone
 
 
 def _breaches(draft: Draft) -> Iterator[_Breach]:
@@ -170,17 +133,9 @@ def _safety_range(request: Request, sizes: Integers) -> Integers | int:
     return _SAFETY_RANGE.distances(sizes, 1) * ((sizes >= request.threshold) | (request.decimals is not None))
 
 
-def _stated(draft: Draft) -> tuple[Stated, Integers]:
-    """Return what the input says of the draft's figures, and the place of each."""
-    stated = draft.request.stated
-    assert stated is not None
-    places = locate(stated.nodes, draft.nodes)
-    return stated[places >= 0], places[places >= 0]
-
-
 def _stated_rules(draft: Draft) -> Iterator[_Breach]:
     """A total's own respondents and largest contributions count a firm with several cells once."""
-    request, (stated, places) = draft.request, _stated(draft)
+    request, (stated, places) = draft.request, stated_figures(draft)
     sizes = np.abs(draft.values[places])
     tally = Tally(stated.people, np.full(len(stated), -1), stated.people > 0, sizes, np.cumsum(stated.largest, axis=0))
     breaches = [] if request.contributions is None else list(_tally_breaches(request, tally))
@@ -193,26 +148,12 @@ def _stated_rules(draft: Draft) -> Iterator[_Breach]:
         yield reason, figures, distances
 
 
-def _kept_by_status(draft: Draft) -> Mask:
-    kept = np.zeros(len(draft.nodes), dtype=bool)
-    if draft.request.stated is not None:
-        stated, places = _stated(draft)
-        kept[places[stated.kept & draft.printed[places]]] = True
-    clash = np.flatnonzero(kept & draft.hidden)
-    if len(clash):
-        raise Impossible(
-            f"The status of {listed(map(draft.label, clash.tolist()))} says that it must be printed, but it is primary "
-            f"by {Reason(draft.reasons[clash[0]]).words}. Change the status, or the rule."
-        )
-    return kept
-
-
 def _chosen_rules(draft: Draft) -> Iterator[_Breach]:
     request = draft.request
     if request.choices.zeros:
         unknown = ~_known_zeros(draft)
         yield Reason.ZERO, (draft.values == 0) & unknown & draft.printed, 0
-    yield Reason.CHOSEN, _named(draft, request.choices.hide, "hide"), 0
+    yield Reason.CHOSEN, named_figures(draft, "hide"), 0
 
 
 def _known_zeros(draft: Draft) -> Mask:
@@ -228,19 +169,3 @@ def _known_zeros(draft: Draft) -> Mask:
     figures, homes = cliques.every_home(draft.nodes[printed])
     zeros[printed[figures[cliques.sum_matrix(draft.nodes[printed[figures]], homes) @ unknown == 0]]] = True
     return zeros
-
-
-def _named(draft: Draft, given: Any, setting: str) -> Mask:
-    named = np.zeros(len(draft.nodes), dtype=bool)
-    if not given:
-        return named
-    one = isinstance(given, str | Mapping) or not isinstance(given, tuple)
-    wanted = np.array([find_nodes(draft.variables, figure) for figure in ([given] if one else given)])
-    found = locate(wanted, draft.nodes)
-    if (lacking := (found < 0) | ~draft.printed[found]).any():
-        figure = describe(draft.variables, wanted[np.argmax(lacking)])
-        raise InputError(
-            mention(setting) + f": no requested margin prints {figure}. Name only the variables of one margin."
-        )
-    named[found] = True
-    return named

@@ -1,8 +1,6 @@
 """A release that has passed its audit, with what it cost."""
 
 import dataclasses
-import html
-import io
 import os
 import re
 from collections.abc import Mapping
@@ -15,25 +13,25 @@ import pandas as pd
 from disclosure.auditing import Result
 from disclosure.errors import KEYWORDS, Face
 from disclosure.findings.keys import index_of
-from disclosure.phrases import shell_word
+from disclosure.phrases import printable, shell_word
 from disclosure.protection.cost import Cost
 from disclosure.protection.draft import Draft, Formerly, Reason
-from disclosure.protection.folder import CONFIDENTIAL, KEYED, PUBLIC, save_release
+from disclosure.protection.folder import CONFIDENTIAL, KEYED, PUBLIC
 from disclosure.protection.margins.selection import Alternative, Selection
 from disclosure.protection.public_files import (
     PTABLE,
     PublicFiles,
-    column_names,
     csv_bytes,
     field,
     figures_heading,
+    file_headings,
     number_texts,
     printed_texts,
     spelt,
 )
 from disclosure.protection.reporting import release_report
 from disclosure.protection.request import Request
-from disclosure.reports import printable
+from disclosure.protection.safe import SafeFiles
 from disclosure.reports.formats import as_bytes
 from disclosure.settings import FLAGS, Way
 from disclosure.settings.spelling import flag
@@ -45,7 +43,7 @@ _MOST_LISTED = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Protected:
+class Protected(SafeFiles):
     """Only `public`, `tables` and `layout` may be published. `print(protected)` gives the summary."""
 
     way: Way
@@ -65,11 +63,6 @@ class Protected:
     def public(self) -> dict[str, bytes]:
         """The files that may be published, by name."""
         return self.files.contents()
-
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """Each public table as text, by the name of its file."""
-        return {n: pd.read_csv(io.BytesIO(t), dtype=str, keep_default_na=False) for n, t in self.files.tables.items()}
 
     @property
     def figures(self) -> pd.DataFrame:
@@ -125,10 +118,6 @@ class Protected:
             files[KEYED] = self.keyed
         return files
 
-    def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write `public/` and `confidential/` in the folder, in place of an earlier run's files and of no others."""
-        save_release(folder, self.public, self.confidential, self.layout)
-
     def command(self, folder: str | os.PathLike[str] = "release") -> str:
         """Return the command that audits the saved files again, quoted for the user's shell. A line an amount."""
         return "\n".join(one._command(folder, tag) for one, tag in self._each())
@@ -152,7 +141,7 @@ class Protected:
             reading["known"] = f"{root}{CONFIDENTIAL}{os.sep}known{tag}.csv"
         if request.decimals is None:
             reading |= {"threshold": request.settings.threshold, "only_small": request.settings.only_small}
-        named = zip(column_names(self.draft.variables), in_columns(self.draft.variables), strict=True)
+        named = zip(file_headings(self.draft.variables), in_columns(self.draft.variables), strict=True)
         finest = {axis: heading for heading, (axis, _, _) in sorted(named, key=lambda one: one[1][1].size)}
         reading["sensitive"] = [finest[axis] for axis in request.sensitive]
         words = ["disclosure audit", shell_word(root + PUBLIC), flag("published")]
@@ -164,7 +153,7 @@ class Protected:
     def summary(self, most: int | None = _MOST_LISTED, face: Face = KEYWORDS) -> str:
         """Return the summary, with up to `most` rows in each list."""
         blocks = [
-            [f"Safe by {self.way}: the audit of the public files has no finding.", str(self.cost)],
+            self._headline(),
             [*map(face.say, self.notes)],
         ]
         if self.selection is not None:
@@ -182,15 +171,6 @@ class Protected:
         blocks.append(_listing("How the input was read:", [f"- {line}" for line in read], None))
         return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block)
 
-    def __str__(self) -> str:
-        return self.summary()
-
-    def __repr__(self) -> str:
-        return f"<Protected by {self.way}. {self.cost}>"
-
-    def _repr_html_(self) -> str:
-        return f'<pre class="tex2jax_ignore mathjax_ignore">{html.escape(self.summary())}</pre>'
-
     def _in_words(self, alternative: Alternative) -> tuple[str, str]:
         margins, merge = ", ".join(map(self.request.name, alternative.family)), alternative.merge
         if merge is None:
@@ -206,7 +186,7 @@ class Protected:
     def _known_file(self, known: Figures) -> bytes:
         decimals = self.draft.request.decimals
         upper = np.where(known.upper < INFINITY, number_texts(known.upper, decimals), "")
-        heading = [*column_names(self.draft.variables), "lower", "upper"]
+        heading = [*file_headings(self.draft.variables), "lower", "upper"]
         return csv_bytes(heading, [*self._labels(known.nodes), number_texts(known.lower, decimals), upper])
 
     def _figures_file(self) -> bytes:
@@ -217,7 +197,7 @@ class Protected:
             values,
             *map(_quoted, (frame[c] for c in frame.columns[1:])),
         ]
-        return csv_bytes([*column_names(draft.variables, list(frame.columns)), *frame.columns], columns)
+        return csv_bytes([*file_headings(draft.variables, list(frame.columns)), *frame.columns], columns)
 
 
 def _quoted(texts: pd.Series) -> np.ndarray:

@@ -17,9 +17,9 @@ from disclosure.readers.layouts.totals import may_be_total
 from disclosure.readers.text.amounts import Scale
 from disclosure.readers.text.columns import as_text, folded
 from disclosure.reports.wording import headings, inert
-from disclosure.tables.arrays import Integers, row_numbers
+from disclosure.tables.arrays import Integers
 from disclosure.tables.margins import Margin
-from disclosure.tables.tiers import axes_of
+from disclosure.tables.tiers import axes_of, nestings
 from disclosure.tables.variables import TOTAL, Variable, in_columns, shown_nodes, shown_variables
 
 NOTES = "README.txt"
@@ -41,7 +41,7 @@ class PublicFiles:
 
 def public_files(draft: Draft) -> PublicFiles:
     shown, nodes = shown_variables(draft.variables), shown_nodes(draft.variables, draft.nodes)
-    names, taken = column_names(draft.variables), {NOTES.casefold()}
+    names, taken = file_headings(draft.variables), {NOTES.casefold()}
     labels = [np.array([field(text) for text in spelt(variable)], dtype=object) for variable in shown]
     figures = {figures_heading(one): printed_texts(one) for one in draft.amounts} or {"count": printed_texts(draft)}
     percentages = {} if draft.percentages is None else {_percent_heading(draft): _percent_texts(draft)}
@@ -76,7 +76,7 @@ def has_percentages(draft: Draft, margin: Margin) -> bool:
 
 
 def _percent_heading(draft: Draft) -> str:
-    taken, heading = set(map(folded, column_names(draft.variables))), "percent"
+    taken, heading = set(map(folded, file_headings(draft.variables))), "percent"
     while folded(heading) in taken:
         heading += "_of_total"
     return heading
@@ -85,7 +85,7 @@ def _percent_heading(draft: Draft) -> str:
 def _percent_of(draft: Draft) -> str:
     """Return the heading of the finest column of the variable that percentages add up over."""
     assert draft.percentages is not None
-    named = zip(column_names(draft.variables), in_columns(draft.variables), strict=True)
+    named = zip(file_headings(draft.variables), in_columns(draft.variables), strict=True)
     return max((column.size, name) for name, (axis, column, _) in named if axis == draft.percentages.axis)[1]
 
 
@@ -103,17 +103,7 @@ def file_columns(draft: Draft, margin: Margin) -> list[int]:
     return sorted({*margin, *(parent for child, parent in nestings(draft.variables) if child in margin)})
 
 
-def nestings(variables: Sequence[Variable]) -> list[tuple[int, int]]:
-    """Return each column with each other whose label follows from its own."""
-    columns = [(axis, own[: variables[axis].size]) for axis, _, own in in_columns(variables)]
-    return [
-        (child, parent)
-        for (child, (axis, inner)), (parent, (other, outer)) in itertools.permutations(enumerate(columns), 2)
-        if axis == other and len(np.unique(row_numbers([inner, outer]))) == len(np.unique(inner))
-    ]
-
-
-def column_names(variables: Sequence[Variable], others: Sequence[str] = ("count",)) -> list[str]:
+def file_headings(variables: Sequence[Variable], others: Sequence[str] = ("count",)) -> list[str]:
     shown = shown_variables(variables)
     return [inert(as_text(name)) for name in headings(shown, others)[: len(shown)]]
 
@@ -148,13 +138,18 @@ def csv_bytes(heading: Iterable[str], columns: Iterable[np.ndarray]) -> bytes:
 
 
 def _file_name(words: list[str], suffix: str, taken: set[str]) -> str:
-    """Return a name that every file system and shell takes, and that differs from the others in more than case."""
+    """Return a name that every file system and shell takes."""
     stem = "-".join(re.sub(r"\W+", "_", word).strip("_")[:30] or "variable" for word in words)
     stem = stem.encode(errors="ignore")[:120].decode(errors="ignore")
-    stem += "_" * bool(re.fullmatch(r"con|prn|aux|nul|com[0-9]|lpt[0-9]", stem.casefold()))
-    name, number = stem + suffix, 1
-    while name.casefold() in taken:
-        name = f"{stem}-{(number := number + 1)}{suffix}"
+    return free_name(stem, suffix, taken)
+
+
+def free_name(stem: str, suffix: str, taken: set[str]) -> str:
+    """Return a name that is no device on Windows and differs from those `taken` in more than case, and take it."""
+    if re.fullmatch(r"con|prn|aux|nul|com[0-9]|lpt[0-9]", stem.casefold()):
+        stem += "_"
+    numbered = (f"{stem}-{number}{suffix}" for number in itertools.count(2))
+    name = next(name for name in itertools.chain([stem + suffix], numbered) if name.casefold() not in taken)
     taken.add(name.casefold())
     return name
 
@@ -170,7 +165,7 @@ def _hierarchy_files(draft: Draft, variable: Variable) -> Iterator[bytes]:
 
 def _reading(draft: Draft) -> dict[str, Any]:
     """Name only what a reader would otherwise guess, so that an ordinary table needs the mark or the rule alone."""
-    names = column_names(draft.variables)
+    names = file_headings(draft.variables)
     reading: dict[str, Any] = {"totals": [], "not_totals": []}
     for axis, (variable, name) in enumerate(zip(shown_variables(draft.variables), names, strict=True)):
         *texts, total = spelt(variable)
@@ -239,7 +234,7 @@ def _notes(draft: Draft, hierarchies: dict[str, tuple[str, bytes]]) -> Iterator[
             f"Every figure is rounded up or down to a multiple of {base}, not always the nearest. "
             f"It is within {reach} of its true value."
         )
-    names = column_names(draft.variables)
+    names = file_headings(draft.variables)
     for child, parent in nestings(draft.variables):
         yield f"Each category of {names[child]} lies in one of {names[parent]}."
     for axis, (variable, name) in enumerate(zip(shown_variables(draft.variables), names, strict=True)):

@@ -7,7 +7,6 @@ import numpy as np
 
 from disclosure.protection import outsider
 from disclosure.protection.draft import Draft
-from disclosure.protection.folder import LAYOUT, PUBLIC
 from disclosure.reports.front import Released
 from disclosure.reports.picture.printing import Printing, printed_as
 from disclosure.settings import FLAGS, Way
@@ -29,8 +28,7 @@ def released(protected: "Protected") -> Released:
     draft = protected.draft
     stronger = outsider.in_words(draft) if protected.way is Way.SUPPRESSION else ""
     way = "the choice of margins" if protected.way is Way.MARGINS else str(protected.way)
-    files = {f"{PUBLIC}/{name}": data for name, data in protected.public.items()}
-    files |= {f"{PUBLIC}/{LAYOUT}/{name}": data for name, data in protected.layout.items()}
+    files = protected.by_path()
     notes = tuple(map(FLAGS.say, protected.notes))
     printing = None if protected.audit.record.margins is not None else printing_of(draft)
     return Released(way, str(protected.cost), notes, tuple(_rules(draft)), stronger, files, printing)

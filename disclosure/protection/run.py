@@ -1,42 +1,28 @@
 """Protection from start to end: read, choose, write in memory, and audit what was written."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from disclosure.auditing import Result, Settings
-from disclosure.auditing.hints import Hints
+from disclosure.auditing import Settings
 from disclosure.bounds import Control
-from disclosure.bounds.control import Stopped
-from disclosure.errors import CHOOSE, CheckError, InputError, Note, Remedy, mention
-from disclosure.findings import Decision
-from disclosure.phrases import counted, listed, quoted
-from disclosure.protection import outsider
-from disclosure.protection.checking import audit_files
-from disclosure.protection.cost import cost_of_draft, cost_of_margins, why_hidden
-from disclosure.protection.draft import Draft, first_draft
+from disclosure.errors import InputError, Remedy, mention
+from disclosure.phrases import quoted
 from disclosure.protection.layout.releases import lay_out_release
-from disclosure.protection.margins.selection import by_margins
-from disclosure.protection.margins.trials import as_printed
+from disclosure.protection.margins.run import by_margins
 from disclosure.protection.mending.given import Given, read_draft
 from disclosure.protection.mending.mended import Mended
 from disclosure.protection.mending.run import mend_draft
 from disclosure.protection.noise.run import by_noise
-from disclosure.protection.patterns.run import Shared, by_suppression
-from disclosure.protection.presenting import about_presentation, check_presentation, presented
+from disclosure.protection.patterns.run import by_suppression
 from disclosure.protection.protected import Protected
-from disclosure.protection.public_files import PublicFiles, in_words, public_files
-from disclosure.protection.refusals import Impossible, Unfinished
+from disclosure.protection.refusals import Impossible, Unfinished, unfinished_if_stopped
 from disclosure.protection.request import Request, read_request
-from disclosure.protection.rounding import Rounded, roundings
-from disclosure.protection.suppression import Suppression
+from disclosure.protection.rounding.run import by_rounding
 from disclosure.readers import described_format
 from disclosure.readers.formats.dispatch import Source
 from disclosure.settings import CHOICES, Choices, Way
 from disclosure.settings.protection import other_way
-from disclosure.tables.variables import describe
 
 
 def protect(table: Source | Sequence[Source], margins: Any = None, *, by: str, **options: Any) -> Protected | Mended:
@@ -103,13 +89,9 @@ def protect_request(request: Request, way: Way, control: Control | None = None) 
     if way == Way.ROUNDING and request.choices.must_publish:
         remedy = Remedy("Leave out", must_publish=None)
         raise Impossible("Rounding changes every margin, so none can be printed exactly.", remedy)
-    ways = {Way.MARGINS: _margins, Way.SUPPRESSION: _suppression, Way.ROUNDING: _rounding, Way.NOISE: by_noise}
-    try:
+    ways = {Way.MARGINS: by_margins, Way.SUPPRESSION: by_suppression, Way.ROUNDING: by_rounding, Way.NOISE: by_noise}
+    with unfinished_if_stopped(control):
         return _with_layout(ways[way](request, control), request)
-    except Stopped:
-        cause = "The work was interrupted" if control.cancelled else "The time ran out"
-        remedies = [] if control.cancelled else [Remedy("Allow more with", time_limit=CHOOSE)]
-        raise Unfinished(f"{cause} before a release had passed its audit, so there is none.", *remedies) from None
 
 
 def _with_layout(protected: Protected, request: Request) -> Protected:
@@ -127,126 +109,3 @@ def _check_fit(request: Request, way: Way) -> None:
     if way in (Way.MARGINS, Way.NOISE) and (request.contributions is not None or stated is not None):
         what = "Amounts" if request.decimals is not None else "Counts with contributors or statuses"
         raise Impossible(f"{what} can be protected only by suppression or by rounding.")
-
-
-def _margins(request: Request, control: Control) -> Protected:
-    selection = by_margins(request, control)
-    chosen = next(one for one in selection.alternatives if one.allowed)
-    draft = first_draft(as_printed(request, chosen.family, chosen.merge), totals=False)
-    notes = [f"Margins released: {', '.join(map(request.name, chosen.family))}."]
-    if chosen.merge is not None:
-        variable = request.table.variables[chosen.merge.axis]
-        bands = zip(chosen.merge.labels(variable), chosen.merge.bands, strict=True)
-        notes.append(f"Merged in {quoted(variable.name)}: {listed((name for name, band in bands if band[1:]), 30)}.")
-    if not selection.complete:
-        notes.append("There were too many families to try them all, so a more informative one may be safe.")
-    cost = cost_of_margins(request, chosen.family, chosen.merge)
-    optimal = selection.complete and not request.choices.merge
-    files, audit = _passed(draft, control)
-    return Protected(Way.MARGINS, cost, audit, tuple(notes), optimal, request, draft, files, selection)
-
-
-def _suppression(request: Request, control: Control) -> Protected:
-    check_presentation(request)
-    found = by_suppression(request, control)
-    every = [found, *found.further]
-    first, *further = (
-        _suppressed(request, draft, one, control)
-        for draft, one in zip(presented([one.draft for one in every]), every, strict=True)
-    )
-    for one in found.aside:
-        one.check()
-    notes = (*_suppression_notes(found, first.draft), *about_presentation(first.draft))
-    return replace(first, notes=notes, further=tuple(further))
-
-
-def _suppressed(request: Request, draft: Draft, found: Suppression, control: Control) -> Protected:
-    try:
-        files, audit = _passed(draft, control, found.hints())
-    except Stopped:  # the pattern is safe, and its moves make its audit short
-        files, audit = _passed(draft, control.extended(), found.hints())
-    found.check()
-    return Protected(Way.SUPPRESSION, cost_of_draft(draft), audit, (), found.pattern.optimal, request, draft, files)
-
-
-def _suppression_notes(found: Shared, shown: Draft) -> Iterator[str]:
-    cost, request = cost_of_draft(shown), found.draft.request
-    yield f"Hidden: {why_hidden(cost.withheld - cost.secondary, cost.secondary)}."
-    yield from found.notes
-    if found.pattern.optimal:
-        yield f"No safe pattern hides {'a smaller sum' if request.choices.cost == 'sum' else 'fewer figures'}."
-    elif found.pattern.cut_short:
-        yield "The search was cut short, so this release may hide more than needed."
-    elif found.pattern.minimal:
-        yield "Every secondary figure is needed, though another pattern may cost less."
-    elif request.earlier is None:
-        yield "The search was not exhaustive, so another pattern may cost less."
-    yield outsider.in_words(found.draft)
-    if found.singletons:
-        # Zeros are not guarded: whoever is alone in a total knows that its other parts are empty.
-        zeros = found.draft.primary & (found.draft.values == 0)
-        exception = ", unless that is zero" if zeros.any() else ""
-        yield f"No lone contributor to a hidden figure can work out another primary one{exception}."
-    if any(one.request.signed for one in shown.amounts or (shown,)):
-        yield "Some sums are negative, so an outsider is assumed not to know the sign of a hidden figure."
-    else:
-        mark = request.choices.symbol
-        yield f"An outsider is assumed to learn from {mark} only that the figure is {request.least_hidden} or more."
-
-
-def _rounding(request: Request, control: Control) -> Protected:
-    for rounded in roundings(request, control):
-        files, audit = _audited(rounded.draft, control)
-        if audit.decision is Decision.SAFE:
-            cost, notes = cost_of_draft(rounded.draft), tuple(_rounding_notes(rounded))
-            return Protected(Way.ROUNDING, cost, audit, notes, False, request, rounded.draft, files)
-    nodes = np.concatenate([audit.rows.keys.nodes(np.flatnonzero(audit.rows.findings)), audit.groups.nodes])
-    base = in_words(rounded.draft, rounded.draft.base or 0)
-    raise Impossible(
-        f"No rounding to base {base} that was tried is safe. The last leaves "
-        f"{counted(len(nodes), 'finding')}, such as {describe(audit.variables, nodes[0])}.",
-        Remedy("Try a larger", base=CHOOSE),
-        Remedy("or another way"),
-    )
-
-
-def _rounding_notes(rounded: Rounded) -> Iterator[str]:
-    draft, counts = rounded.draft, rounded.draft.request.decimals is None
-    units = draft.base or 0
-    base, reach = in_words(draft, units), in_words(draft, units - counts)
-    yield f"Every figure is a multiple of {base}, and an outsider is told that it is within {reach} of the truth."
-    if not counts:
-        yield f"That meets the protection levels of {counted(int(draft.primary.sum()), 'primary figure')}."
-    if counts and 2 * units <= draft.request.threshold and (draft.shown == units).any():
-        yield Note(
-            f"A printed {base} shows that its count is small and not zero.",
-            Remedy("A larger", "would not", base=CHOOSE),
-        )
-    if not rounded.broken:
-        yield "Every total is the sum of its printed parts, and the files agree with one another."
-        return
-    none = "exists" if rounded.impossible else "was found"
-    yield Note(
-        f"No rounding to base {base} {none} in which all totals add up. The sum of the printed parts differs from "
-        f"{counted(rounded.broken, 'total')}.",
-        Remedy("Another", "may do better", base=CHOOSE),
-    )
-
-
-def _audited(draft: Draft, control: Control, hints: Hints | None = None) -> tuple[PublicFiles, Result]:
-    if control.progress is not None:
-        control.progress("Auditing the public files", 0, 0)
-    files = public_files(draft)
-    return files, audit_files(draft, files, control, hints)
-
-
-def _passed(draft: Draft, control: Control, hints: Hints | None = None) -> tuple[PublicFiles, Result]:
-    files, audit = _audited(draft, control, hints)
-    if audit.decision is Decision.UNDECIDED:
-        raise Impossible("The audit of the protected files left figures undecided, so there is no release.")
-    if audit.decision is not Decision.SAFE and draft.step is not None:
-        cause = "A hidden amount would be known as closely as a rounded one."
-        raise Impossible(cause, Remedy("Give a smaller", round_to=CHOOSE), Remedy("or", sliding_protection=CHOOSE))
-    if audit.decision is not Decision.SAFE:
-        raise CheckError("The protected files failed their audit.")
-    return files, audit

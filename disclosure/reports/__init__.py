@@ -5,7 +5,7 @@ from disclosure.reports.formats import FORMATS, as_bytes, check_outputs, save
 from disclosure.reports.json_file import read_json
 from disclosure.reports.shareable import save_shareable, shareable_summary
 from disclosure.reports.summary import Listing, Summary, summarize
-from disclosure.reports.text import as_html, as_text, printable
+from disclosure.reports.text import as_html, as_text
 
 __all__ = [
     "FORMATS",
@@ -16,7 +16,6 @@ __all__ = [
     "as_text",
     "check_output",
     "check_outputs",
-    "printable",
     "read_json",
     "save",
     "save_shareable",

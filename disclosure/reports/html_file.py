@@ -41,10 +41,10 @@ _METHODS = {
     "graver_steps": "Graver steps over several layers",
     "chains": "A chain of changes through neighbouring totals",
     "window": "A small program over a few layers",
+    "network_flow": "A maximum flow between the figures",
     "lattice_steps": "Changes that keep every published figure",
     "linear_program": "A linear program, checked in exact arithmetic",
     "cpsat": "A search with CP-SAT",
-    "network_flow": "A maximum flow between the figures",
 }
 
 

@@ -27,7 +27,7 @@ VERSION = 2
 
 def write(result: Findings, stream: BinaryIO) -> None:
     """One line a key, so that the head of a large file can be read."""
-    rows, small, groups, record = result.rows, result.small, result.groups, result.record
+    rows, small, groups = result.rows, result.small, result.groups
     counts = np.bincount(rows.verdicts, minlength=len(VERDICTS)).tolist()
     head = {
         "format": FORMAT,
@@ -35,29 +35,10 @@ def write(result: Findings, stream: BinaryIO) -> None:
         "confidential": True,
         "decision": result.decision,
         "verdicts": dict(zip(VERDICTS, counts, strict=True)),
-        "audit": {
-            **vars(record),
-            "account": [{**vars(line), "text": FLAGS.say(line.text)} for line in record.account],
-            "warnings": [
-                {"reason": one.reason, "text": FLAGS.say(one.text), "certain": one.certain} for one in record.warnings
-            ],
-            "assumptions": [FLAGS.say(note) for note in record.assumptions],
-            "inputs": [{"name": one.name, "sha256": one.sha256} for one in record.inputs],
-        },
+        "audit": _written_record(result.record),
         "amounts": rows.amounts,
         "unit": rows.unit,
-        "variables": [
-            {
-                "name": v.name,
-                "categories": list(map(_label, v.categories)),
-                "groups": list(v.groups.items()),
-                "tiers": [{**vars(tier), "labels": list(map(_label, tier.labels))} for tier in v.tiers],
-                "composite": v.composite,
-                "maps": list(v.maps),
-                **_appearance(v.appearance),
-            }
-            for v in result.variables
-        ],
+        "variables": list(map(_written_variable, result.variables)),
         "small_counts": {name: column.tolist() for name, column in vars(small).items()},
         "disclosed_groups": {
             **{name: column.tolist() for name, column in vars(groups).items()},
@@ -102,6 +83,30 @@ def read_json(path: sources.File) -> Findings:
         return _result(saved)
     except (KeyError, IndexError, TypeError, ValueError, OverflowError, AttributeError):
         raise InputError(f"{file.name} has been damaged or edited. Run the audit again.") from None
+
+
+def _written_record(record: Record) -> dict[str, Any]:
+    return {
+        **vars(record),
+        "account": [{**vars(line), "text": FLAGS.say(line.text)} for line in record.account],
+        "warnings": [
+            {"reason": one.reason, "text": FLAGS.say(one.text), "certain": one.certain} for one in record.warnings
+        ],
+        "assumptions": [FLAGS.say(note) for note in record.assumptions],
+        "inputs": [{"name": one.name, "sha256": one.sha256} for one in record.inputs],
+    }
+
+
+def _written_variable(variable: Variable) -> dict[str, Any]:
+    return {
+        "name": variable.name,
+        "categories": list(map(_label, variable.categories)),
+        "groups": list(variable.groups.items()),
+        "tiers": [{**vars(tier), "labels": list(map(_label, tier.labels))} for tier in variable.tiers],
+        "composite": variable.composite,
+        "maps": list(variable.maps),
+        **_appearance(variable.appearance),
+    }
 
 
 def _label(label: Hashable) -> Any:

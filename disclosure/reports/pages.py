@@ -5,7 +5,7 @@ from typing import Any
 
 import jinja2
 
-from disclosure.reports.text import printable
+from disclosure.phrases import printable
 
 _LONGEST_LABEL = 120
 

@@ -5,15 +5,11 @@ import textwrap
 import unicodedata
 from collections.abc import Iterable
 
+from disclosure.phrases import printable
 from disclosure.reports.summary import Listing, Summary
 
 _WIDTH = 100
 _LONGEST_LABEL = 48
-
-
-def printable(text: str) -> str:
-    """Spell out the characters that a terminal would act on."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def as_text(summary: Summary, width: int = _WIDTH) -> str:

@@ -4,7 +4,7 @@
 import difflib
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from disclosure.bounds import Control, Progress
@@ -148,15 +148,6 @@ class Settings(Chosen):
         cleared: dict[str, Any] = dict.fromkeys(rivals)
         return Chosen.with_remedy(replace(self, **cleared), remedy, **chosen)
 
-    def given(self, *topics: Topic) -> dict[str, Any]:
-        """Return the settings that differ from their defaults, of these topics or of all."""
-        return {
-            name: value
-            for name, value in vars(self).items()
-            if not (value is _DEFAULTS[name] or (isinstance(value, str) and value == _DEFAULTS[name]))
-            and (not topics or OPTIONS[name].topic in topics)
-        }
-
     def plain(self) -> dict[str, Any]:
         """Return the given settings as values that JSON and TOML can hold."""
         return {name: plain(value) for name, value in self.given().items()}
@@ -178,5 +169,4 @@ class Settings(Chosen):
 
 OPTIONS = options_of(Settings)
 
-_DEFAULTS = {field.name: field.default for field in fields(Settings)}
 SPELLINGS = {key: name for name, option in OPTIONS.items() for key in (option.flag[2:].replace("-", "_"), name)}

@@ -103,6 +103,16 @@ class Chosen:
                 option = replace(one.metadata["option"], name=one.name)
                 object.__setattr__(self, one.name, option.checked(value))
 
+    def given(self, *topics: Topic) -> dict[str, Any]:
+        """Return the values that differ from their defaults, of these topics or of all."""
+        found = {}
+        for one in fields(self):
+            value = getattr(self, one.name)
+            usual = value is one.default or (isinstance(value, str) and value == one.default)
+            if not usual and (not topics or one.metadata["option"].topic in topics):
+                found[one.name] = value
+        return found
+
     def with_remedy(self, remedy: Remedy, **chosen: Any) -> Self:
         """Make those changes of a remedy that are to these fields. `chosen` gives the values that it leaves open."""
         changes = {name: value for name, value in (dict(remedy.changes) | chosen).items() if name in vars(self)}

@@ -3,7 +3,7 @@
 # ruff: noqa: RUF009 - `setting` returns a dataclass field, not a default
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
 from typing import Any
@@ -91,6 +91,13 @@ class Choices(Chosen):
                 Remedy("Give up to 12 signs without digits, such as", symbol="[c]"),
             )
 
+    def named(self, setting: str) -> list[Any]:
+        """Return each figure that `hide` or `keep` names, as a text, a mapping or a tuple of labels."""
+        given = getattr(self, setting)
+        if not given:
+            return []
+        return list(given) if isinstance(given, tuple) else [given]
+
     def places(self) -> int | None:
         """Return the decimal places that amounts are printed to, which are -3 for thousands."""
         if self.round_to is None:
@@ -109,11 +116,9 @@ class Choices(Chosen):
 
     def check_for(self, way: Way) -> None:
         """Refuse a choice that this way would ignore."""
-        for field in fields(self):
-            value = getattr(self, field.name)
-            given = value is not None if field.default is None else value != field.default
-            if given and way not in WAYS[field.name]:
-                raise other_way(field.name, WAYS[field.name])
+        for name in self.given():
+            if way not in WAYS[name]:
+                raise other_way(name, WAYS[name])
 
     def dominance_rules(self) -> list[tuple[int, Fraction]]:
         """Return each n with its k as a share, from `'2,85'`, `(2, 85)` or several of them."""

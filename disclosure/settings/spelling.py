@@ -10,8 +10,6 @@ from disclosure.settings.protection import CHOICES
 from disclosure.settings.values import several
 
 DESCRIPTIONS = {**OPTIONS, **CHOICES}
-# What a message may name beside the settings: arguments of the commands, whose flags are spelt as they are.
-ARGUMENTS = ("by", "check", "every_bound", "evidence", "explain", "out", "out_dir", "port", "proxy_host", "scheduler")
 
 
 def flag(name: str, value: Any = None) -> str:

@@ -163,3 +163,13 @@ def _with_parts(variable: Variable, names: Sequence[str]) -> Variable:
             own.append(tier.codes[first] if tier.name in implied else -1)
     tiers = tuple(replace(tier, codes=tuple(own)) for tier, own in zip(variable.tiers, codes, strict=True))
     return replace(variable, groups=groups, tiers=tiers)
+
+
+def nestings(variables: Sequence[Variable]) -> list[tuple[int, int]]:
+    """Return each column with each other whose label follows from its own."""
+    columns = [(axis, own[: variables[axis].size]) for axis, _, own in in_columns(variables)]
+    return [
+        (child, parent)
+        for (child, (axis, inner)), (parent, (other, outer)) in itertools.permutations(enumerate(columns), 2)
+        if axis == other and len(np.unique(row_numbers([inner, outer]))) == len(np.unique(inner))
+    ]

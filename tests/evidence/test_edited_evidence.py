@@ -17,8 +17,8 @@ from disclosure import InputError
 from disclosure.auditing import Settings, audit_release
 from disclosure.evidence.checker.arithmetic import Unsound
 from disclosure.evidence.checker.case import read_case
-from disclosure.evidence.checker.decision import read_sums
 from disclosure.evidence.checker.document import Malformed, Part
+from disclosure.evidence.checker.findings.decision import read_sums
 from disclosure.evidence.checker.replay import replay
 from disclosure.evidence.checker.verdicts import VERDICTS, check_claims
 from disclosure.tables.publication import Kind

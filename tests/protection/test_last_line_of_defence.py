@@ -8,7 +8,8 @@ import pytest
 from protection_oracles import frame_of
 
 import disclosure
-from disclosure.protection import run
+from disclosure.protection import checking
+from disclosure.protection.patterns import run
 
 # The 2 and the 20 are hidden.
 WRITTEN = b"a,count\na0,x\na1,x\na2,30\nTotal,52\n"
@@ -25,14 +26,14 @@ def protect(**options):
 )
 def test_files_that_differ_from_what_was_chosen_are_refused(right, wrong, monkeypatch):
     """The audit reads the bytes, and does not take the pattern on trust."""
-    write = run.public_files
+    write = checking.public_files
 
     def miswrite(draft):
         files = write(draft)
         assert files.tables == {"a.csv": WRITTEN}
         return replace(files, tables={"a.csv": WRITTEN.replace(right, wrong)})
 
-    monkeypatch.setattr(run, "public_files", miswrite)
+    monkeypatch.setattr(checking, "public_files", miswrite)
     with pytest.raises(disclosure.CheckError, match="do not read back"):
         protect()
 
@@ -42,22 +43,22 @@ def test_files_that_differ_from_what_was_chosen_are_refused(right, wrong, monkey
 )
 def test_files_with_other_labels_are_refused(right, wrong, monkeypatch):
     """An audit of other categories would say nothing of these."""
-    write = run.public_files
+    write = checking.public_files
     tables = {"a.csv": WRITTEN.replace(right, wrong)}
-    monkeypatch.setattr(run, "public_files", lambda draft: replace(write(draft), tables=tables))
+    monkeypatch.setattr(checking, "public_files", lambda draft: replace(write(draft), tables=tables))
     with pytest.raises(disclosure.InputError, match="would not read back"):
         protect()
 
 
 def choose(monkeypatch, hidden):
     """Have the search return this pattern, whatever it found."""
-    search = run.by_suppression
+    search = run.find_shared
 
     def mistaken(request, control):
         found = search(request, control)
         return replace(found, draft=replace(found.draft, hidden=np.array(hidden, dtype=bool)))
 
-    monkeypatch.setattr(run, "by_suppression", mistaken)
+    monkeypatch.setattr(run, "find_shared", mistaken)
 
 
 @pytest.mark.parametrize("hidden", [[0, 0, 0, 0], [1, 0, 0, 0]], ids=["nothing hidden", "no secondary"])
@@ -109,7 +110,7 @@ def test_a_pattern_that_leaves_one_firm_a_sum_of_its_own_is_refused(monkeypatch)
 
 def test_moves_that_are_no_tables_protect_nothing(monkeypatch):
     """Without its partner, the move of the 2 would change the printed total."""
-    search = run.by_suppression
+    search = run.find_shared
 
     def mistaken(request, control):
         found = search(request, control)
@@ -117,22 +118,22 @@ def test_moves_that_are_no_tables_protect_nothing(monkeypatch):
         draft = replace(found.draft, hidden=found.draft.primary)
         return replace(found, draft=draft, pattern=replace(found.pattern, moves=moves.tocsr()))
 
-    monkeypatch.setattr(run, "by_suppression", mistaken)
+    monkeypatch.setattr(run, "find_shared", mistaken)
     with pytest.raises(disclosure.CheckError, match="failed their audit"):
         protect()
 
 
 def test_a_mark_that_tells_more_than_was_assumed_is_refused(monkeypatch):
     """The pattern was chosen for an x that may be zero."""
-    write = run.public_files
-    monkeypatch.setattr(run, "public_files", lambda draft: replace(write(draft), reading={"marks": ["x=1.."]}))
+    write = checking.public_files
+    monkeypatch.setattr(checking, "public_files", lambda draft: replace(write(draft), reading={"marks": ["x=1.."]}))
     with pytest.raises(disclosure.CheckError, match="do not read back"):
         protect()
 
 
 def test_a_hierarchy_file_with_other_branches_is_refused(monkeypatch):
     """a1 and a2 are equal, so the subtotals add up either way, but they would not be the sums that were audited."""
-    write = run.public_files
+    write = checking.public_files
 
     def miswrite(draft):
         files = write(draft)
@@ -140,7 +141,7 @@ def test_a_hierarchy_file_with_other_branches_is_refused(monkeypatch):
         swapped = tree.replace(b"a1", b"?").replace(b"a2", b"a1").replace(b"?", b"a2")
         return replace(files, hierarchies={file: (variable, swapped)})
 
-    monkeypatch.setattr(run, "public_files", miswrite)
+    monkeypatch.setattr(checking, "public_files", miswrite)
     tree = {"north": ["a0", "a1"], "south": ["a2", "a3"]}
     with pytest.raises(disclosure.InputError, match="would not read back as it is"):
         disclosure.protect(frame_of([10, 20, 20, 30]), order=1, by="suppression", hierarchies={"a": tree})

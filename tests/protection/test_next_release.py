@@ -10,7 +10,7 @@ import pytest
 from protection_oracles import frame_of
 
 import disclosure
-from disclosure.protection import run
+from disclosure.protection import checking
 from disclosure.readers import Upload
 
 FIRST = [[2, 40, 10], [45, 50, 55], [12, 60, 14]]
@@ -116,13 +116,13 @@ def test_a_printed_figure_loses_its_percentage_with_its_total():
 
 @pytest.mark.parametrize(("right", "wrong"), [(b"b0,x,x", b"b0,x,3.8"), (b"40,76.9", b"40,x")])
 def test_percentages_other_than_those_meant_give_no_release(right, wrong, monkeypatch):
-    write = run.public_files
+    write = checking.public_files
 
     def miswrite(draft):
         files = write(draft)
         return replace(files, tables={name: data.replace(right, wrong, 1) for name, data in files.tables.items()})
 
-    monkeypatch.setattr(run, "public_files", miswrite)
+    monkeypatch.setattr(checking, "public_files", miswrite)
     with pytest.raises(disclosure.CheckError, match="percentages"):
         protect(FIRST, percent_of="b")
 

@@ -12,7 +12,8 @@ import disclosure
 from disclosure.auditing import Settings
 from disclosure.bounds import Control
 from disclosure.cli import main
-from disclosure.protection import Unfinished, Way, protect_request, read_request, run
+from disclosure.protection import Unfinished, Way, checking, protect_request, read_request
+from disclosure.protection.patterns import run
 
 COUNTS = [[2, 10, 20], [30, 40, 50], [6, 7, 8]]
 
@@ -170,25 +171,25 @@ def test_a_refusal_gives_its_cause_and_writes_nothing(words, cause, capsys):
 
 
 def test_a_pattern_that_fails_its_audit_is_never_written(monkeypatch):
-    honest = run.by_suppression
+    honest = run.find_shared
 
     def primary_only(request, control):
         found = honest(request, control)
         return replace(found, draft=replace(found.draft, hidden=found.draft.primary))
 
-    monkeypatch.setattr(run, "by_suppression", primary_only)
+    monkeypatch.setattr(run, "find_shared", primary_only)
     assert protect() == 3
     assert not os.path.exists("my release")
 
 
 def test_the_audit_is_of_the_bytes_that_would_be_written(monkeypatch):
-    honest = run.public_files
+    honest = checking.public_files
 
     def with_a_slip(draft):
         files = honest(draft)
         return replace(files, tables={n: data.replace(b"a0,b1,x", b"a0,b1,10") for n, data in files.tables.items()})
 
-    monkeypatch.setattr(run, "public_files", with_a_slip)
+    monkeypatch.setattr(checking, "public_files", with_a_slip)
     assert protect("--cost", "sum") == 3
     assert not os.path.exists("my release")
 

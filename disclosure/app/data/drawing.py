@@ -10,12 +10,11 @@ import numpy as np
 
 from disclosure.app.data.reading import Page
 from disclosure.app.state.steps import Data
-from disclosure.phrases import quoted
+from disclosure.phrases import printable, quoted
 from disclosure.readers.grids.backing import Cell, column_number, letters
 from disclosure.readers.layouts.sheet import Sheet
 from disclosure.readers.layouts.totals import may_be_total
 from disclosure.readers.text.columns import as_text
-from disclosure.reports import printable
 from disclosure.tables.account import Line, Role
 from disclosure.tables.arrays import Integers
 from disclosure.tables.publication import Kind, Publication

@@ -9,7 +9,7 @@ import streamlit as st
 
 from disclosure.app.widgets.components import asset
 from disclosure.app.widgets.wording import CONTROLS
-from disclosure.reports import printable
+from disclosure.phrases import printable
 
 _WORD_JOINER = "\u2060"
 

@@ -18,7 +18,7 @@ from disclosure.evidence.certificates.spelling import by_axis
 from disclosure.evidence.certificates.witnesses import Collector
 from disclosure.evidence.checker.cube import Cube
 from disclosure.evidence.checker.steps import narrow
-from disclosure.evidence.checker.system import attain
+from disclosure.evidence.checker.witnesses import attain, table_values
 from disclosure.rules import Verdict
 from disclosure.tables.arrays import Integers
 from disclosure.tables.publication import Kind
@@ -36,7 +36,7 @@ class Showing:
 
 def show(audited: Audited, goals: Goals, seconds: float) -> Showing:
     system, table, found = goals.system, goals.ledger.base, audited.cube
-    base = None if table is None else system.values(table[: system.cells])
+    base = None if table is None else table_values(system, table[: system.cells])
     printed = np.flatnonzero(audited.kinds == Kind.EXACT)
     tolerant = not system.figures.exact[printed].all()
     behind = None

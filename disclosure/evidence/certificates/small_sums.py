@@ -14,7 +14,7 @@ from disclosure.evidence.certificates.goals import Audited
 from disclosure.evidence.certificates.proofs import Prover
 from disclosure.evidence.certificates.witnesses import Collector
 from disclosure.evidence.checker.arithmetic import picking
-from disclosure.evidence.checker.small_sums import admitted, by_terms, doubtful_sums, in_cells, is_small
+from disclosure.evidence.checker.findings.small_sums import admitted, by_terms, doubtful_sums, in_cells, is_small
 from disclosure.evidence.checker.system import System, numbered
 from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import INFINITY

@@ -10,7 +10,7 @@ from disclosure.bounds.ledger import DIRECTION
 from disclosure.encoding import Encoding
 from disclosure.errors import InputError, Remedy
 from disclosure.evidence.certificates.goals import Goals
-from disclosure.evidence.checker.system import attain
+from disclosure.evidence.checker.witnesses import attain, moved_without, reach
 from disclosure.evidence.statements.swaps import can_swap, random_swaps, room
 from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import INFINITY
@@ -41,7 +41,7 @@ class Collector:
     def collect(self) -> None:
         rows = self._waiting(np.arange(len(self.goals.quantities)))
         swapping = self.system.cliques.whole and can_swap(self.system.shape) and not len(self.system.relations.rhs)
-        for _ in range(_MOST_SWEEPS * swapping):
+        for _ in range(_MOST_SWEEPS if swapping else 0):
             before = len(rows)
             cells = self._random.permutation(rows[rows < self.system.cells])
             for batch in np.array_split(cells, np.clip(len(cells) // _SMALLEST_BATCH, 1, _BATCHES_A_SWEEP)):
@@ -61,7 +61,7 @@ class Collector:
         held = self.system.quantities[printed]
         free = np.zeros(len(self.base), dtype=bool)
         for endless in (False, True):
-            free[self.system.moved_without(self.changes(endless), held)] = True
+            free[moved_without(self.system, self.changes(endless), held)] = True
         rows = np.flatnonzero(safe & ~free[goals.quantities])
         if not len(rows):
             return
@@ -75,7 +75,7 @@ class Collector:
                 if chosen.any():
                     changes = self.stacked(list(map(ledger.change, variables[chosen].tolist(), sides[chosen].tolist())))
                     self.keep(changes, endless)
-                    free[self.system.moved_without(changes, held)] = True
+                    free[moved_without(self.system, changes, held)] = True
 
     def _waiting(self, rows: Integers) -> Integers:
         return rows[self.goals.unattained(self.attained, rows).any(axis=0)]
@@ -101,7 +101,7 @@ class Collector:
             amounts = (direction * lengths[kept, None] * signs).ravel()
             starts = np.arange(len(kept) + 1) * len(signs)
             changes = sparse.csr_array((amounts, corners[kept].ravel(), starts), (len(starts) - 1, len(table)))
-            self.keep(changes[self.system.reach(self.base, changes, False)[0]], False)
+            self.keep(changes[reach(self.system, self.base, changes, False)[0]], False)
 
     def ask_ledger(self, variables: Integers, side: int) -> None:
         ledger = self.goals.ledger

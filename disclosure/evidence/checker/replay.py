@@ -11,7 +11,8 @@ from disclosure.evidence.checker.behind import attained_by_formula, attained_by_
 from disclosure.evidence.checker.case import Case
 from disclosure.evidence.checker.cube import check_listed
 from disclosure.evidence.checker.document import Malformed, Part
-from disclosure.evidence.checker.system import System, attain
+from disclosure.evidence.checker.system import System
+from disclosure.evidence.checker.witnesses import attain, moved_without, table_values
 from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.release import INFINITY
 
@@ -45,12 +46,12 @@ def replay(case: Case, document: Part) -> Shown:
             witnesses, rays = (document.matrix(key, system.cells) for key in ("witnesses", "rays"))
         else:
             table, witnesses, rays, behind = _from_listing(case, document)
-        base = system.values(table)
+        base = table_values(system, table)
         reached[:] = base
         for changes in (witnesses, rays):
             attain(system, base, reached, changes, endless=changes is rays)
             if rows.printed_width:
-                free[system.moved_without(changes, rows.printed)] = True
+                free[moved_without(system, changes, rows.printed)] = True
         if cube is not None and system.cliques.joined:
             check_listed(cube, base)
             behind, moving = attained_by_formula(cube, base, reached, witnesses, document.part("cube"), rows.printed)

@@ -7,7 +7,7 @@ import numpy as np
 
 from disclosure.evidence.checker.bands import Reading, readings
 from disclosure.evidence.checker.case import Case
-from disclosure.evidence.checker.decision import Finding
+from disclosure.evidence.checker.findings.decision import Finding
 from disclosure.phrases import counted, listed
 from disclosure.tables.release import INFINITY
 

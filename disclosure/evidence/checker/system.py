@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from disclosure.evidence.checker.arithmetic import Unsound, distinct, owners, picking, product, widened
+from disclosure.evidence.checker.arithmetic import Unsound, distinct, picking, product, widened
 from disclosure.evidence.checker.ratios import Bands
 from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.cliques import Cliques
@@ -164,13 +164,6 @@ class System:
         nodes[~cells] = self.sums[quantities[~cells] - self.cells]
         return nodes
 
-    def in_gap(self, quantities: Integers, values: Integers) -> Mask:
-        if self.gaps is None:
-            return np.zeros(len(values), dtype=bool)
-        ruled_out = np.stack([self.quantities[self.gaps[0]], self.gaps[1]], axis=1)
-        _, places = distinct(np.concatenate([ruled_out, np.stack([quantities, values], axis=1)]))
-        return np.isin(places[len(ruled_out) :], places[: len(ruled_out)])
-
     def label(self, quantity: int) -> str:
         stating = np.flatnonzero(self.quantities == quantity)
         as_printed = len(stating) and quantity >= self.cells
@@ -179,56 +172,11 @@ class System:
     def name(self, nodes: Iterable[int | np.integer]) -> str:
         return printable(describe(self.variables, nodes, totals=self.cliques.whole)) or "the grand total"
 
-    def values(self, table: Integers) -> Integers:
-        """Return every quantity of a table, which has to fit."""
-        row = sparse.csr_array(table[None, :])
-        values: Integers = self.moves(row).toarray().ravel()
-        outside = (values < self.limits[0]) | (values > self.limits[1])
-        wrong = np.flatnonzero(outside | self.in_gap(np.arange(len(values)), values))
-        if len(wrong):
-            raise Unsound(f"The base table does not fit the release at {self.label(int(wrong[0]))}.")
-        sides = product(row, self._binding).toarray().ravel()
-        if (sides[: len(self.relations.rhs)] != self.relations.rhs).any():
-            raise Unsound("The base table does not satisfy the release's equations.")
-        if sides[len(self.relations.rhs) :].any():
-            raise Unsound("The cliques of the base table do not agree on the sums that they share.")
-        bands = self.bands
-        if bands is not None:
-            kept = bands.keep(np.arange(len(bands.parts)), values[bands.parts], values[bands.wholes])
-            if not kept.all():
-                raise Unsound(f"The base table does not fit the ratio of {self.label(bands.parts[np.argmin(kept)])}.")
-        return values
-
     def moves(self, changes: sparse.csr_array) -> sparse.csr_array:
         """Return what each change to the cells adds to each quantity."""
         moves = product(changes, self.spread, 1)
         moves.eliminate_zeros()
         return moves
-
-    def reach(
-        self, base: Integers, changes: sparse.csr_array, endless: bool
-    ) -> tuple[Mask, Integers, Integers, Integers]:
-        """Mark the changes to the base table that fit: once or, if `endless`, any number of times.
-
-        Also return the change, the quantity and the value reached, for each quantity that a change moves.
-        """
-        moves = self.moves(changes)
-        fits = np.ones(changes.shape[0], dtype=bool)
-        if self.bands is not None:
-            fits[self.bands.broken_by(moves, np.zeros_like(base) if endless else base)] = False
-        change, moved = owners(moves), moves.indices
-        values = np.sign(moves.data) * INFINITY if endless else base[moved] + moves.data
-        fits[change[(values < self.limits[0, moved]) | (values > self.limits[1, moved])]] = False
-        fits[change[self.in_gap(moved, values)]] = False
-        if self._binding.nnz:
-            fits[product(changes, self._binding).nonzero()[0]] = False
-        return fits, change, moved, values
-
-    def moved_without(self, changes: sparse.csr_array, held: Integers) -> Integers:
-        """Return the quantities that some change moves while it leaves the `held` ones alone."""
-        change, moved = self.moves(changes).nonzero()
-        disturbing = change[np.isin(moved, held)]
-        return np.unique(moved[~np.isin(change, disturbing)])
 
     @cached_property
     def _agreements(self) -> sparse.csr_array:
@@ -243,7 +191,7 @@ class System:
         return widened(covers, self.size) - picking(quantities[sums[away]], self.size)
 
     @cached_property
-    def _binding(self) -> sparse.csr_array:
+    def binding(self) -> sparse.csr_array:
         """What each cell adds to the equations that define no quantity."""
         parts = [self.relations.matrix.T]
         if self._agreements.shape[0]:
@@ -254,14 +202,3 @@ class System:
 def printable(text: str) -> str:
     """A label must not be able to start a line of the summary."""
     return "".join(c if c.isprintable() else "?" for c in text)
-
-
-def attain(
-    system: System, base: Integers, attained: Integers, changes: sparse.csr_array, endless: bool = False
-) -> None:
-    """Widen the attained intervals by witnesses, each of which has to fit."""
-    fits, _, moved, values = system.reach(base, changes, endless)
-    if not fits.all():
-        raise Unsound(f"{'Ray' if endless else 'Witness'} {np.argmin(fits) + 1:,} does not fit the release.")
-    np.minimum.at(attained[0], moved, values)
-    np.maximum.at(attained[1], moved, values)

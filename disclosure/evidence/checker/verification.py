@@ -9,8 +9,8 @@ import numpy as np
 from disclosure.errors import CHOOSE, InputError, Remedy
 from disclosure.evidence.checker.arithmetic import Unsound
 from disclosure.evidence.checker.case import read_case
-from disclosure.evidence.checker.decision import decide, read_sums
 from disclosure.evidence.checker.document import Malformed, Part, parse
+from disclosure.evidence.checker.findings.decision import decide, read_sums
 from disclosure.evidence.checker.replay import replay
 from disclosure.evidence.checker.summary import Verification, rules_in_words
 from disclosure.evidence.checker.verdicts import UNDECIDED, VERDICTS, check_claims

@@ -112,7 +112,7 @@ def _by_sums(
     bound = direction * math.floor(direction * total) if statements.integral else total
     claim = f"It is {'exactly' if identity else ('at least', 'at most')[side]} {number(bound)}"
     if found.balanced:
-        remark = "Every other cell in these figures cancels out." * (len(terms) > 1)
+        remark = "Every other cell in these figures cancels out." if len(terms) > 1 else ""
     elif side == UPPER:
         remark = "That counts it together with other cells, none of which is negative."
     else:

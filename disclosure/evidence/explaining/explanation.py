@@ -47,7 +47,8 @@ class Argument:
         if self.total is None:
             return ""
         parts = [_signed(term) for term in self.terms if not term.silent]
-        parts = parts[:MOST_SHOWN] + ["..."] * (len(parts) > MOST_SHOWN or self.count > len(self.terms))
+        if len(parts) > MOST_SHOWN or self.count > len(self.terms):
+            parts = [*parts[:MOST_SHOWN], "..."]
         return f"{' '.join(parts).removeprefix('+ ') or 0} = {number(self.total)}"
 
     def __str__(self) -> str:

@@ -98,7 +98,8 @@ def _runs_of_witnesses(question: Question, candidates: range) -> list[Run]:
                 runs.append((min(start, end), max(start, end)))
             else:
                 inside = [v for v in candidates if min(start, end) <= v <= max(start, end) and (v - start) % step == 0]
-                runs += [(value, value) for value in inside + [end] * (abs(end) < INFINITY)]
+                reached = [*inside, end] if abs(end) < INFINITY else inside
+                runs += [(value, value) for value in reached]
     return runs
 
 

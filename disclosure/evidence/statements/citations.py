@@ -5,6 +5,7 @@ from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 
+from disclosure.phrases import counted
 from disclosure.tables.arrays import Integers
 from disclosure.tables.publication import Kind, Publication, release_of
 from disclosure.tables.release import INFINITY, Release
@@ -122,7 +123,8 @@ def listing(lines: list[str], count: int, noun: str) -> list[str]:
     """Indent the first lines of `count`, and say how many are left out."""
     shown = lines[:MOST_SHOWN]
     rest = count - len(shown)
-    return [f"  {line}" for line in shown] + [f"  ... and {rest:,} more {noun}{'s' * (rest > 1)}"] * (rest > 0)
+    more = [f"... and {counted(rest, f'more {noun}')}"] if rest > 0 else []
+    return [f"  {line}" for line in (*shown, *more)]
 
 
 def _equation(release: Release, index: int) -> Citation:
@@ -134,9 +136,10 @@ def _equation(release: Release, index: int) -> Citation:
         cells, factors = (part[sign * row.data > 0].tolist() for part in (row.indices, row.data))
         shown = zip(cells[:MOST_SHOWN], factors, strict=False)
         terms = [f"{times(factor)}{variable.name} {variable.labels[cell]}" for cell, factor in shown]
-        return terms + ["..."] * (len(cells) > MOST_SHOWN)
+        return [*terms, "..."] if len(cells) > MOST_SHOWN else terms
 
-    left, right = side(1), side(-1) + [says] * (says != "0")
+    left = side(1)
+    right = side(-1) if says == "0" else [*side(-1), says]
     return Citation(
         f"{' + '.join(left) or 0} = {' + '.join(right) or 0}", says, Source.EQUATION, f"equation {index + 1}"
     )

@@ -56,7 +56,7 @@ class Selection:
     complete: bool
 
 
-def by_margins(request: Request, control: Control) -> Selection:
+def select_margins(request: Request, control: Control) -> Selection:
     if any(request.settings.policy().levels):
         raise InputError("Protection levels are for hidden or rounded figures. Leave them out, or choose another way.")
     asked = [_axis_to_merge(request, name) for name in split_names(request.choices.merge) or ()]

@@ -9,7 +9,7 @@ import numpy as np
 
 from disclosure.errors import CheckError
 from disclosure.protection.mending.given import Cover, Given
-from disclosure.protection.public_files import column_names, csv_bytes, field, spelt
+from disclosure.protection.public_files import csv_bytes, field, file_headings, free_name, spelt
 from disclosure.readers.text.amounts import Scale
 from disclosure.tables.arrays import Integers, Mask, row_numbers
 from disclosure.tables.publication import Kind, Origins, Publication
@@ -31,7 +31,7 @@ def tidy_files(given: Given, cover: Cover) -> Tidy:
     release, origins = shown.release, shown.origins
     texts, marks = _texts(given, shown)
     variables, nodes = shown_variables(release.variables), shown_nodes(release.variables, release.figures.nodes)
-    names = column_names(release.variables)
+    names = file_headings(release.variables)
     labels = [np.array([field(text) for text in spelt(variable)], dtype=object) for variable in variables]
     tables: dict[str, bytes] = {}
     rows = {}
@@ -104,7 +104,4 @@ def _in_words(lower: int, upper: int, scale: Scale) -> str:
 def _file_name(table: str, taken: list[str]) -> str:
     stem = re.sub(r"\.(csv|tsv|txt|xlsx|xlsm|xls|ods|parquet|jj|tab|px|json|gz)\b", "", table, flags=re.IGNORECASE)
     stem = re.sub(r"\W+", "_", stem).strip("_")[:60] or "table"
-    if re.fullmatch(r"con|prn|aux|nul|com[0-9]|lpt[0-9]", stem.casefold()):
-        stem += "_"
-    names = (f"{stem}-{number}.csv" if number > 1 else f"{stem}.csv" for number in range(1, len(taken) + 2))
-    return next(name for name in names if name.casefold() not in map(str.casefold, taken))
+    return free_name(stem, ".csv", {name.casefold() for name in taken})

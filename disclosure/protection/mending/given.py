@@ -3,8 +3,8 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -118,11 +118,10 @@ class Given:
 
     def named(self, setting: str) -> Mask:
         """Mark the figures that `hide` or `keep` names."""
-        given, release = getattr(self.choices, setting), self.publication.release
-        if not given:
+        release = self.publication.release
+        wanted = np.array([find_nodes(release.variables, figure) for figure in self.choices.named(setting)])
+        if not len(wanted):
             return np.zeros_like(self.marked)
-        one = isinstance(given, str | Mapping) or not isinstance(given, tuple)
-        wanted = np.array([find_nodes(release.variables, figure) for figure in ([given] if one else given)])
         shown = self.printed | self.marked
         lacking = locate(wanted, release.figures.nodes[shown]) < 0
         if lacking.any():
@@ -184,11 +183,10 @@ class Given:
 def read_draft(sources: Sequence[Source], settings: Settings, choices: Choices | None = None) -> Given:
     """Read tables as `audit` does, once, for any number of patterns."""
     choices, settings = choices or Choices(), replace(settings, published=True)
-    for field in fields(choices):
-        value = getattr(choices, field.name)
-        if field.name not in FOR_DRAFTS and (value is not None if field.default is None else value != field.default):
-            cause = mention(field.name) + " is for a confidential table, and not for a draft."
-            raise InputError(cause, Remedy("Leave out", **{field.name: None}))
+    for name in choices.given():
+        if name not in FOR_DRAFTS:
+            cause = mention(name) + " is for a confidential table, and not for a draft."
+            raise InputError(cause, Remedy("Leave out", **{name: None}))
     if settings.ptable is not None:
         raise InputError("Noisy counts are mended as the noise is drawn.", Remedy("Protect the records", by="noise"))
     found = find_sources(sources, settings)

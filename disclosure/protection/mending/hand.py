@@ -35,15 +35,14 @@ from disclosure.protection.mending.model import Model, model_of
 from disclosure.protection.mending.run import mend_draft
 from disclosure.protection.mending.search import failing
 from disclosure.protection.mending.zeros import pinned_in
-from disclosure.protection.patterns.run import demands_of
-from disclosure.protection.patterns.terms import Demand
+from disclosure.protection.patterns.demands import Demand
+from disclosure.protection.patterns.search import demands_of
 from disclosure.protection.protected import Protected
 from disclosure.protection.request import Request
 from disclosure.protection.run import protect_request, read_input
 from disclosure.readers.formats.dispatch import Source
 from disclosure.readers.text.columns import as_text
 from disclosure.settings import Choices, Settings, Way
-from disclosure.settings.values import several
 from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.nodes import locate
 from disclosure.tables.publication import Publication
@@ -91,11 +90,7 @@ class Board(ABC):
 
     def chosen(self) -> tuple[frozenset[int], frozenset[int]]:
         """Return the figures that the board's own choices hide, and those that they keep."""
-        hide, keep = (
-            frozenset(map(self.find, [named] if isinstance(named, str | dict) else several(named or ())))
-            for named in (self.start.hide, self.start.keep)
-        )
-        return hide, keep
+        return frozenset(map(self.find, self.start.named("hide"))), frozenset(map(self.find, self.start.named("keep")))
 
     def choices(self, hide: Figures = (), keep: Figures = ()) -> Choices:
         """Return the board's choices with these figures in place of its own, named by their labels."""

@@ -1,7 +1,5 @@
 """A mended draft that has passed its audit."""
 
-import html
-import io
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,13 +11,13 @@ import pandas as pd
 from disclosure.auditing import Result
 from disclosure.errors import KEYWORDS, Face
 from disclosure.findings.keys import index_of
-from disclosure.phrases import shell_word
+from disclosure.phrases import printable, shell_word
 from disclosure.protection.cost import Cost
-from disclosure.protection.folder import CONFIDENTIAL, LAYOUT, PUBLIC, save_release
+from disclosure.protection.folder import CONFIDENTIAL, LAYOUT, PUBLIC
 from disclosure.protection.mending.files import Tidy
 from disclosure.protection.mending.given import Cover, Given
 from disclosure.protection.public_files import NOTES
-from disclosure.reports import printable
+from disclosure.protection.safe import SafeFiles
 from disclosure.reports.formats import as_bytes
 from disclosure.reports.front import Released
 from disclosure.reports.wording import inert
@@ -31,7 +29,7 @@ from disclosure.tables.publication import UNKNOWN, Kind
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Mended:
+class Mended(SafeFiles):
     """Has the face of `Protected`. Only `public`, `tables` and `layout` may be published."""
 
     cost: Cost
@@ -58,11 +56,6 @@ class Mended:
         if (self.given.publication.kinds == Kind.ROUNDED).any():
             notes.append("Figures are rounded.")
         return {**self.tidy.tables, NOTES: "".join(f"{note}\n" for note in notes).encode(errors="replace")}
-
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """Each public table as text, by the name of its file."""
-        return {n: pd.read_csv(io.BytesIO(t), dtype=str, keep_default_na=False) for n, t in self.tidy.tables.items()}
 
     @property
     def figures(self) -> pd.DataFrame:
@@ -92,8 +85,7 @@ class Mended:
 
     def released(self) -> Released:
         """Return what the front of a report says of this release."""
-        files = {f"{PUBLIC}/{name}": data for name, data in self.public.items()}
-        files |= {f"{PUBLIC}/{LAYOUT}/{name}": data for name, data in self.layout.items()}
+        files = self.by_path()
         stronger = next(FLAGS.say(note) for note in self.notes if note.startswith("The release withstands"))
         return Released(str(self.way), str(self.cost), tuple(map(FLAGS.say, self.notes)), (), stronger, files, None)
 
@@ -101,10 +93,6 @@ class Mended:
         from disclosure.reports.html_file import report
 
         return report(self.audit, self.released())
-
-    def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write `public/` and `confidential/` in the folder, in place of an earlier run's files and of no others."""
-        save_release(folder, self.public, self.confidential, self.layout)
 
     def command(self, folder: str | os.PathLike[str] = "release") -> str:
         """Return the command that audits the saved files again, quoted for the user's shell."""
@@ -133,14 +121,5 @@ class Mended:
         return " ".join([*words, flag("verdicts_only"), flag("check")])
 
     def summary(self, most: int | None = None, face: Face = KEYWORDS) -> str:
-        blocks = [[f"Safe by {self.way}: the audit of the public files has no finding.", str(self.cost)], self.notes]
+        blocks = [self._headline(), self.notes]
         return "\n\n".join("\n".join(printable(face.say(line)) for line in block) for block in blocks)
-
-    def __str__(self) -> str:
-        return self.summary()
-
-    def __repr__(self) -> str:
-        return f"<Mended by {self.way}. {self.cost}>"
-
-    def _repr_html_(self) -> str:
-        return f'<pre class="tex2jax_ignore mathjax_ignore">{html.escape(self.summary())}</pre>'

@@ -20,7 +20,7 @@ from disclosure.protection.mending.given import Cover, Given, read_draft
 from disclosure.protection.mending.mended import Mended
 from disclosure.protection.mending.problems import rewritten
 from disclosure.protection.mending.search import Mending, mend
-from disclosure.protection.refusals import Impossible, Unfinished
+from disclosure.protection.refusals import Impossible, unfinished_if_stopped
 from disclosure.readers import Upload
 from disclosure.tables.publication import UNKNOWN, Kind
 
@@ -33,13 +33,8 @@ def mend_draft(given: Given, control: Control | None = None) -> Mended:
     Raises `Impossible` where no more hiding makes it safe, and `Unfinished` if the control stops the work.
     """
     control = control or given.settings.control()
-    try:
-        found = mend(given, control)
-        return _written(given, found, control)
-    except Stopped:
-        cause = "The work was interrupted" if control.cancelled else "The time ran out"
-        remedies = [] if control.cancelled else [Remedy("Allow more with", time_limit=CHOOSE)]
-        raise Unfinished(f"{cause} before a release had passed its audit, so there is none.", *remedies) from None
+    with unfinished_if_stopped(control):
+        return _written(given, mend(given, control), control)
 
 
 def _written(given: Given, found: Mending, control: Control) -> Mended:

@@ -17,10 +17,10 @@ from disclosure.encoding import Program
 from disclosure.errors import CHOOSE, Remedy
 from disclosure.findings import Decision
 from disclosure.protection.additivity import line_sums
-from disclosure.protection.checking import audit_draft, audit_files
+from disclosure.protection.checking import audit_draft, audited_files
 from disclosure.protection.draft import Draft
 from disclosure.protection.noise.pins import Core, blocking_lines, line_cores
-from disclosure.protection.public_files import PublicFiles, public_files
+from disclosure.protection.public_files import PublicFiles
 from disclosure.protection.refusals import Impossible
 from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.variables import describe
@@ -51,10 +51,7 @@ def mend(draft: Draft, control: Control) -> Mended:
         control.check()
         found = line_cores(draft, lines)
         if not found:
-            if control.progress is not None:
-                control.progress("Auditing the public files", 0, 0)
-            files = public_files(draft)
-            audit = audit_files(draft, files, control)
+            files, audit = audited_files(draft, control)
             if audit.decision is Decision.SAFE:
                 return Mended(draft, files, audit, int((draft.hidden & is_total).sum()), least and true_cores)
             core, audits_left = _audited_core(draft, audits_left, control)

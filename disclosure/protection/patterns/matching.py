@@ -7,7 +7,7 @@ import numpy as np
 
 from disclosure.errors import CHOOSE, InputError, Remedy
 from disclosure.phrases import counted, listed, quoted
-from disclosure.protection.public_files import column_names, spelt
+from disclosure.protection.public_files import file_headings, spelt
 from disclosure.protection.reading.labels import NOWHERE, nodes_of
 from disclosure.protection.request import Request
 from disclosure.readers.grids.options import COUNT_NAMES, position
@@ -59,7 +59,7 @@ def figures_before(request: Request, amounts: Sequence[str]) -> Before:
 
 def _matched(sheet: Sheet, request: Request, amounts: Sequence[str]) -> Before:
     variables = request.table.variables
-    pairs = list(zip(shown_variables(variables), column_names(variables), strict=True))
+    pairs = list(zip(shown_variables(variables), file_headings(variables), strict=True))
     places = {variable.name: position(heading, sheet.names) for variable, heading in pairs}
     others = [column.used() for place, column in enumerate(sheet.columns) if place not in places.values()]
     first, figures = _figures(sheet, others, request, amounts)

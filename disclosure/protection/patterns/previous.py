@@ -13,8 +13,8 @@ import numpy as np
 from disclosure.errors import CHOOSE, InputError, Note, Remedy
 from disclosure.phrases import counted, listed
 from disclosure.protection.draft import Draft, Formerly
+from disclosure.protection.patterns.demands import Demand
 from disclosure.protection.patterns.matching import Before, figures_before
-from disclosure.protection.patterns.terms import Demand
 from disclosure.protection.refusals import Impossible
 from disclosure.protection.request import Request
 from disclosure.tables.arrays import Mask

@@ -1,110 +1,65 @@
-"""Suppression from a request: one pattern that meets every demand."""
+"""Protection by suppression, from a request to its audited files."""
 
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-
-import numpy as np
+from dataclasses import replace
 
 from disclosure.bounds import Control
-from disclosure.errors import Remedy
-from disclosure.phrases import listed
-from disclosure.protection.draft import Draft, Reason, first_draft
-from disclosure.protection.patterns.amounts import with_shared_levels
-from disclosure.protection.patterns.previous import changes, with_previous
-from disclosure.protection.patterns.terms import Demand, demand_of
-from disclosure.protection.primary import primary_drafts
-from disclosure.protection.refusals import Impossible
+from disclosure.bounds.control import Stopped
+from disclosure.protection import outsider
+from disclosure.protection.checking import passed_files
+from disclosure.protection.cost import cost_of_draft, why_hidden
+from disclosure.protection.draft import Draft
+from disclosure.protection.patterns.search import Shared, find_shared
+from disclosure.protection.presenting import about_presentation, check_presentation, presented
+from disclosure.protection.protected import Protected
 from disclosure.protection.request import Request
-from disclosure.protection.suppression import NOBODY, Suppression, suppress
-from disclosure.tables.arrays import Mask
-from disclosure.tables.variables import describe
-
-_MOST_LISTED = 6
+from disclosure.protection.suppression import Suppression
+from disclosure.settings import Way
 
 
-@dataclass(frozen=True, eq=False)
-class Shared(Suppression):
-    """The suppression of the first amount, with those that have the same pattern."""
-
-    further: tuple[Suppression, ...] = ()  # one for each other amount
-    aside: tuple[Suppression, ...] = ()  # against an outsider who knows more than the files hide
-    notes: tuple[str, ...] = ()
-
-
-def demands_of(request: Request) -> tuple[list[Demand], list[str]]:
-    """Return all that a pattern must withstand, with notes on that. The last are those of each amount's own files."""
-    drafts = primary_drafts([first_draft(one) for one in request.as_seen().each()])
-    drafts, notes = with_shared_levels(drafts)
-    demands = [demand_of(draft) for draft in drafts]
-    if request.earlier is None:
-        return demands, notes
-    demands, said = with_previous(demands)
-    return demands, notes + said
+def by_suppression(request: Request, control: Control) -> Protected:
+    check_presentation(request)
+    found = find_shared(request, control)
+    every = [found, *found.further]
+    first, *further = (
+        _suppressed(request, draft, one, control)
+        for draft, one in zip(presented([one.draft for one in every]), every, strict=True)
+    )
+    for one in found.aside:
+        one.check()
+    notes = (*_suppression_notes(found, first.draft), *about_presentation(first.draft))
+    return replace(first, notes=notes, further=tuple(further))
 
 
-def by_suppression(request: Request, control: Control) -> Shared:
-    demands, notes = demands_of(request)
-    amounts = 1 + len(request.further)
+def _suppressed(request: Request, draft: Draft, found: Suppression, control: Control) -> Protected:
     try:
-        found = _settled(demands, control)
-    except Impossible as impossible:
-        if not any(demand.known.any() for demand in demands):
-            raise
-        cause = "Beside the figures that were printed before, no pattern is safe. " + impossible.cause
-        way = Remedy("If these are the figures of another period, add", previous_is="period")
-        raise Impossible(cause, *impossible.remedies, way) from None
-    first, *further = found[-amounts:]
-    if request.earlier is not None:
-        notes += changes(first.draft)
-    pattern = first.pattern
-    if len(found) > 1 or request.earlier is not None:  # each search was the cheapest only on its own terms
-        short = any(one.pattern.cut_short for one in found)
-        pattern = replace(pattern, optimal=False, minimal=False, cut_short=short)
-    notes = [*_about_rules([first.draft, *(one.draft for one in further)]), *notes]
-    return Shared(first.draft, first.model, pattern, tuple(further), tuple(found[:-amounts]), tuple(notes))
+        files, audit = passed_files(draft, control, found.hints())
+    except Stopped:  # the pattern is safe, and its moves make its audit short
+        files, audit = passed_files(draft, control.extended(), found.hints())
+    found.check()
+    return Protected(Way.SUPPRESSION, cost_of_draft(draft), audit, (), found.pattern.optimal, request, draft, files)
 
 
-def _settled(demands: list[Demand], control: Control) -> list[Suppression]:
-    """Let each demand add to the pattern until none does. The pattern only grows, so this ends."""
-    hidden = np.any([demand.draft.hidden for demand in demands], axis=0)
-    found: dict[int, Suppression] = {}
-    while True:
-        met = {i for i, one in found.items() if np.array_equal(one.draft.hidden, hidden & ~demands[i].known)}
-        waiting = [i for i in range(len(demands)) if i not in met]
-        if not waiting:
-            return [found[i] for i in range(len(demands))]
-        found[waiting[0]] = _suppressed(demands[waiting[0]], hidden, demands, control)
-        hidden = hidden | found[waiting[0]].draft.hidden
-
-
-def _suppressed(demand: Demand, hidden: Mask, every: list[Demand], control: Control) -> Suppression:
-    draft = replace(demand.draft, hidden=hidden & ~demand.known)
-    costs = np.ones_like(draft.values)
-    if draft.request.choices.cost == "sum":
-        # A hidden row costs every amount in it.
-        places = draft.request.decimals or 0
-        sizes = [np.abs(d.draft.values) * 10.0 ** (places - (d.draft.request.decimals or 0)) for d in every]
-        costs = np.rint(np.sum(sizes, axis=0)).astype(np.int64)
-    owners = np.where(draft.hidden & draft.primary, demand.owners, NOBODY)
-    stay, spare = demand.stay & ~draft.hidden, demand.spare & ~demand.known
-    try:
-        return suppress(draft, stay, owners, control, costs * ~demand.free)
-    except Impossible:
-        if not (stay & spare).any():
-            raise
-    # A zero is weak cover, since outsiders may guess it. So it costs more than any other figure.
-    return suppress(draft, stay & ~spare, owners, control, np.where(spare, costs.max() + 1, costs * ~demand.free))
-
-
-def _about_rules(drafts: list[Draft]) -> Iterator[str]:
-    """Say which rule made each primary figure so. With several amounts, that of the first in which it is primary."""
-    reasons = np.zeros_like(drafts[0].reasons)
-    for draft in reversed(drafts):
-        reasons = np.where(draft.primary, draft.reasons, reasons)
-    reasons = reasons * drafts[0].printed
-    for reason, count in sorted(Counter(reasons[reasons > 0].tolist()).items()):
-        first = drafts[0].nodes[reasons == reason][:_MOST_LISTED]
-        labels = [describe(drafts[0].variables, nodes, totals=False) or "the grand total" for nodes in first]
-        more = f" and {count - len(labels):,} more" if count > len(labels) else ""
-        yield f"Primary by {Reason(reason).words}: {listed(labels, _MOST_LISTED)}{more}."
+def _suppression_notes(found: Shared, shown: Draft) -> Iterator[str]:
+    cost, request = cost_of_draft(shown), found.draft.request
+    yield f"Hidden: {why_hidden(cost.withheld - cost.secondary, cost.secondary)}."
+    yield from found.notes
+    if found.pattern.optimal:
+        yield f"No safe pattern hides {'a smaller sum' if request.choices.cost == 'sum' else 'fewer figures'}."
+    elif found.pattern.cut_short:
+        yield "The search was cut short, so this release may hide more than needed."
+    elif found.pattern.minimal:
+        yield "Every secondary figure is needed, though another pattern may cost less."
+    elif request.earlier is None:
+        yield "The search was not exhaustive, so another pattern may cost less."
+    yield outsider.in_words(found.draft)
+    if found.singletons:
+        # Zeros are not guarded: whoever is alone in a total knows that its other parts are empty.
+        zeros = found.draft.primary & (found.draft.values == 0)
+        exception = ", unless that is zero" if zeros.any() else ""
+        yield f"No lone contributor to a hidden figure can work out another primary one{exception}."
+    if any(one.request.signed for one in shown.amounts or (shown,)):
+        yield "Some sums are negative, so an outsider is assumed not to know the sign of a hidden figure."
+    else:
+        mark = request.choices.symbol
+        yield f"An outsider is assumed to learn from {mark} only that the figure is {request.least_hidden} or more."

@@ -61,7 +61,7 @@ def read_confidential(source: Source, settings: Settings, choices: Choices) -> C
 
 
 def _check_form(settings: Settings, choices: Choices) -> None:
-    given = {*settings.given(), *(name for name, value in vars(choices).items() if value is not None)}
+    given = {*settings.given(), *choices.given()}
     for name in _FOR_CELLS if settings.records else ():
         if name in given:
             cause = mention(name) + " is for one row a cell, so it does not go with " + mention("records", True) + "."

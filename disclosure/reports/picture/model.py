@@ -135,10 +135,6 @@ class Picture:
         found = locate(self.panes, self.result.variables, nodes, near)
         return [Spot(*spot) if spot[0] >= 0 else None for spot in found.tolist()]
 
-    def find_row(self, row: int) -> Spot | None:
-        """Return where a row of the result stands."""
-        return self.find(self.result.rows.keys.nodes(np.array([row])))[0]
-
     def find_ratio(self, ratio: int) -> Spot | None:
         """Return where one of the release's ratios is printed."""
         for number, pane in enumerate(self.panes):

@@ -8,7 +8,7 @@ from typing import Any
 
 from plotly import graph_objects as go
 
-from disclosure.reports.text import printable
+from disclosure.phrases import printable
 
 # By default plotly shows a button that uploads the figure's data.
 CONFIG = {

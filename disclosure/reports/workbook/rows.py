@@ -12,9 +12,9 @@ import pyarrow.compute as pc
 from disclosure.findings import Findings
 from disclosure.findings.rows import COLUMNS, METHODS, VERDICTS
 from disclosure.findings.small_sums import cells_text, shown_by
+from disclosure.phrases import printable
 from disclosure.reports.csv_file import distinct_texts
 from disclosure.reports.standings import worst_first
-from disclosure.reports.text import printable
 from disclosure.reports.wording import headings
 from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.publication import UNKNOWN

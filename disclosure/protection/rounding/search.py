@@ -65,9 +65,8 @@ def _bases(draft: Draft) -> list[int]:
     if request.choices.base:
         return [request.choices.base * unit]
     if request.decimals is None:
-        return [
-            max(request.threshold, 2, int(draft.levels[:2].max()) * bool(request.contributions)) * n for n in _BASES
-        ]
+        level = 0 if request.contributions is None else int(draft.levels[:2].max())
+        return [max(request.threshold, 2, level) * times for times in _BASES]
     round_numbers = (digit * 10**power * unit for power in range(10) for digit in (1, 2, 5))
     largest = max(draft.levels[:2, draft.printed].max(), draft.levels[2].max() // 2, _LEAST_BASE)
     most = _LARGEST_BASE * unit
@@ -98,7 +97,9 @@ def _round(
         point = _mostly_whole(program, gains, shares, order, control)
         loose, ups = np.abs(point - np.rint(point)) > 1e-6, np.rint(point).astype(np.int64)
         tails = [np.union1d(np.flatnonzero(loose), order[-size:]) for size in (_AT_ONCE, 4 * _AT_ONCE)]
-        parts = [_Part(program, ups, tail) for tail in tails] + [whole] * (len(order) > 4 * _AT_ONCE)
+        parts = [_Part(program, ups, tail) for tail in tails]
+        if len(order) > 4 * _AT_ONCE:
+            parts.append(whole)
     impossible = False
     for part in parts:
         found, impossible = part.solve(gains, control)

@@ -8,10 +8,10 @@ from scipy import sparse
 
 from disclosure.evidence.checker.case import Case
 from disclosure.evidence.checker.document import Part
-from disclosure.evidence.checker.groups import disclosed_groups
+from disclosure.evidence.checker.findings.groups import disclosed_groups
+from disclosure.evidence.checker.findings.small_counts import small_counts
+from disclosure.evidence.checker.findings.small_sums import doubtful_sums, listed_sums
 from disclosure.evidence.checker.replay import Shown
-from disclosure.evidence.checker.small_counts import small_counts
-from disclosure.evidence.checker.small_sums import doubtful_sums, listed_sums
 from disclosure.evidence.checker.verdicts import NARROW, SAFE, as_if_printed, judge, short, small, too_narrow
 from disclosure.phrases import counted, quoted
 from disclosure.tables.arrays import Integers, Mask

@@ -1,17 +1,63 @@
-"""Everything that the verdicts rest on, a sentence each."""
+"""The record of an audit: how it went, and everything that its verdicts rest on."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
+from disclosure import __version__
+from disclosure.auditing.targets import as_printed
+from disclosure.bounds import Control
 from disclosure.encoding import Encoding
 from disclosure.errors import mention
+from disclosure.findings import Input, Record, Work
 from disclosure.phrases import counted, listed
-from disclosure.rules import Policy
+from disclosure.rules import Policy, SmallSums, Verdict
 from disclosure.settings import Settings
-from disclosure.tables.publication import Kind, Publication, Subject
+from disclosure.tables.margins import Family
+from disclosure.tables.publication import Kind, Publication, Subject, release_of
 from disclosure.tables.release import Release
+from disclosure.tables.tiers import column_names
 
 
-def assumptions(subject: Subject, release: Release, settings: Settings, policy: Policy) -> tuple[str, ...]:
+def record_of(
+    work: Work,
+    sums: SmallSums,
+    cross_checked: tuple[int, int] | None,
+    settings: Settings,
+    inputs: tuple[Input, ...],
+    control: Control,
+) -> Record:
+    subject, encoding, cliques = work.subject, work.encoding, work.encoding.cliques
+    release = release_of(subject)
+    undone = (work.rows.verdicts == Verdict.UNDECIDED).any() or not sums.certain.all()
+    undone |= cross_checked is not None and cross_checked[0] < cross_checked[1]
+    return Record(
+        version=__version__,
+        inputs=inputs,
+        settings=settings.plain(),
+        margins=None if release.margins is None else _named(column_names(release.variables), release.margins),
+        figures=len(release.figures),
+        threshold=work.policy.threshold,
+        route=str(encoding.route),
+        reason=encoding.reason,
+        assumptions=_assumptions(subject, release, settings, work.policy),
+        fitted=work.ledger.base is not None,
+        stopped=work.ledger.stopped or bool(control.stopped and undone),
+        interrupted=control.cancelled,
+        cross_checked=cross_checked,
+        cliques=() if cliques.whole else _named([one.name for one in release.variables], cliques.margins),
+        account=release.account,
+        warnings=subject.warnings if isinstance(subject, Publication) else (),
+        unchecked=_count_unchecked(as_printed(subject), encoding),
+        noisy=work.policy.noisy,
+    )
+
+
+def _named(names: Sequence[str], family: Family) -> tuple[tuple[str, ...], ...]:
+    return tuple(tuple(names[place] for place in margin) for margin in family)
+
+
+def _assumptions(subject: Subject, release: Release, settings: Settings, policy: Policy) -> tuple[str, ...]:
     notes = list(release.notes)
     if release.known is not None:
         notes.append(f"An outsider already knows bounds on {counted(len(release.known), 'figure')}.")
@@ -29,7 +75,7 @@ def assumptions(subject: Subject, release: Release, settings: Settings, policy: 
     return (*notes, *(_protection(subject, settings) if isinstance(subject, Publication) else ()))
 
 
-def count_unchecked(publication: Publication, encoding: Encoding) -> int:
+def _count_unchecked(publication: Publication, encoding: Encoding) -> int:
     """Count the hidden cells that no other figure, sum or ratio speaks of. A total may have been missed in reading."""
     program, cells = encoding.program, encoding.cliques.size
     hidden = encoding.figure_variables[: len(publication.kinds)][publication.kinds == Kind.HIDDEN]

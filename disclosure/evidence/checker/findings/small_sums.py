@@ -10,7 +10,7 @@ from scipy import sparse
 from disclosure.evidence.checker import steps
 from disclosure.evidence.checker.arithmetic import Unsound, distinct, owners, product
 from disclosure.evidence.checker.document import Part
-from disclosure.evidence.checker.remainders import hidden_parts, only
+from disclosure.evidence.checker.findings.remainders import hidden_parts, only
 from disclosure.evidence.checker.system import System
 from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.publication import Kind

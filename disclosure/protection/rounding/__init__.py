@@ -1,0 +1,1 @@
+"""Protection by controlled rounding."""
