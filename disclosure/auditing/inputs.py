@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from disclosure.auditing.bands import in_bands
 from disclosure.errors import Choose, InputError, Remedy, mention
 from disclosure.findings.record import Input, fingerprint, full_path
 from disclosure.readers import described_format, read_known, read_publication, read_table
@@ -85,7 +86,7 @@ def _read_margins(source: Source, settings: Settings) -> Release:
             Remedy("or", order=usual_order(source, settings)),
             Remedy("If the file is itself what an outsider sees, add", published=True),
         )
-    table, family = with_family(read_table(source, with_needed_variables(settings)), settings)
+    table, family = with_family(in_bands(read_table(source, with_needed_variables(settings)), settings), settings)
     known = None if settings.known is None else read_known(settings.known, table.variables, encoding=settings.encoding)
     return release_margins(table, family, known)
 

@@ -83,7 +83,7 @@ class Project:
             unread += [name for name, ways in _FOR_PROTECTION.items() if way not in ways]
         return replace(self.changed(**dict.fromkeys(unread)), way=way, keys=self.keys if way is Way.NOISE else None)
 
-    def _for_work(self, way: Way | None) -> "Project":
+    def for_work(self, way: Way | None) -> "Project":
         """Of records, a variable that was on offer and is in no table would only multiply the cells."""
         own = self.narrowed(way)
         settings = own.settings
@@ -97,7 +97,7 @@ class Project:
 
     def board(self) -> Board:
         """Return the figures that can be hidden or kept by hand, with none chosen yet."""
-        own = self._for_work(Way.SUPPRESSION).changed(hide=None, keep=None)
+        own = self.for_work(Way.SUPPRESSION).changed(hide=None, keep=None)
         return open_board(own.files, own.settings, own.choices)
 
     def chosen(self, board: Board) -> tuple[set[int], set[int]]:
@@ -111,14 +111,14 @@ class Project:
             hide, keep = self.chosen(board)
             hide |= set(np.flatnonzero(board.primary).tolist()) if self.judges_contributions else set()
             return _judged(board, board.check(hide, keep, control))
-        settings = self._for_work(None).settings
+        settings = self.for_work(None).settings
         subject = subject or read_subject(self.files, settings)
         return audit_release(subject, settings, control, inputs=fingerprints(self.files, settings, subject))
 
     def protect(self, way: Way, control: Control) -> SafeRelease:
         for name in (name for name in _OF_THE_OUTSIDER if name in self.given() and way not in WAYS[name]):
             raise other_way(name, WAYS[name])
-        own = self._for_work(way)
+        own = self.for_work(way)
         read = read_input(own.files, own.settings, Choices() if own.settings.published else own.choices)
         if not isinstance(read, Request):
             true = own.as_true_table(read.publication)

@@ -46,6 +46,8 @@ class Variable:
     composite: bool = False  # no column is the finest, so the categories are combinations of the tiers
     maps: tuple[str, ...] = ()  # two tiers that are maps of one territory; the categories are their overlaps
     appearance: Appearance = field(default_factory=Appearance, compare=False, repr=False)
+    # Where bands have taken a variable's place: that variable, whose first tier they are.
+    banded: "Variable | None" = field(default=None, compare=False, repr=False)
 
     @property
     def size(self) -> int:

@@ -109,3 +109,27 @@ def test_a_stored_result_keeps_its_nested_columns(tmp_path):
     result = disclosure.audit(schools(), "school, district*sex", groupings=["half=region:north=r0,south=*"])
     result.save(tmp_path / "result.json")
     assert disclosure.load(tmp_path / "result.json").cells.equals(result.cells)
+
+
+@pytest.mark.parametrize("way", [None, "margins", "suppression", "noise"])
+def test_bands_that_replace_their_variable_give_what_a_file_of_those_bands_gives(way):
+    """The zero of young women pins a single old man, although his age stays in doubt."""
+    counts = np.array([[[0, 0], [6, 8]], [[7, 9], [1, 10]]])
+    cells = [cell for cell in np.ndindex(counts.shape) for _ in range(counts[cell])]
+    people = pd.DataFrame(cells, columns=["band", "sex", "type"])
+    people["age"] = 2 * people["band"] + np.arange(len(people)) % 2
+    people["band"] = people["band"].map({0: "a", 1: "b"})
+    people["key"] = np.random.default_rng(0).random(len(people)).round(6)
+    margins = "sex*type,sex*band,type*band"
+
+    def outcome(frame, **options):
+        if way is None:
+            result = disclosure.audit(frame, margins, records=True, **options)
+            assert result.decision == "unsafe"
+            return result.rows.proved.tolist()
+        keys = {"record_key": "key"} if way == "noise" else {}
+        public = disclosure.protect(frame, margins, by=way, records=True, **keys, **options).public
+        return {name: data for name, data in public.items() if name.endswith(".csv")}
+
+    grouped = outcome(people.drop(columns="band"), groupings="band=age:a=0..1,b=2..3")
+    assert grouped == outcome(people.drop(columns="age"))

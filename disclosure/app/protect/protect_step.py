@@ -1,7 +1,6 @@
 """Step 4: a safe release by the way that is recommended, ready to download, and beside it the other ways."""
 
 from dataclasses import replace
-from functools import partial
 
 import streamlit as st
 
@@ -31,7 +30,9 @@ def show(request: Request) -> None:
         session.settle(way=way)
     waiting = [job for job in jobs.values() if not job.wait()]
     if way is None and waiting:
-        display.aside("Looking for the best way to protect these tables.")
+        display.aside("Looking for the best way to protect these tables. If you know which you want, choose it.")
+        with st.container(horizontal=True, gap="xsmall"):
+            _ways(request, jobs, None, None)
         if progress.finished(waiting[0], "ways"):
             st.rerun()
         return
@@ -65,7 +66,7 @@ def _keep_keys(protected: SafeRelease) -> None:
         session.settle(keys=File.of(KEYED, protected.keyed))
 
 
-def _ways(request: Request, jobs: ways.Jobs, chosen: Way, best: Way | None) -> None:
+def _ways(request: Request, jobs: ways.Jobs, chosen: Way | None, best: Way | None) -> None:
     possible, costs = ways.possible(request), ways.costs(jobs)
     if len(possible) < 2:
         return
@@ -75,10 +76,18 @@ def _ways(request: Request, jobs: ways.Jobs, chosen: Way, best: Way | None) -> N
         st.button(
             f"{title}  \n{display.label(advice.price(costs[way]) if way in costs else state)}",
             f"way {way}",
-            on_click=session.edit,
-            args=(partial(replace, way=way),),
+            on_click=_choose,
+            args=(request, jobs, way),
             icon=f":material/radio_button_{'checked' if way is chosen else 'unchecked'}:",
         )
+
+
+def _choose(request: Request, jobs: ways.Jobs, way: Way) -> None:
+    """Long work for another way would take half the machine from this one."""
+    for other, job in jobs.items():
+        if other is not way and not ways.is_quick(request) and not job.wait():
+            workspace().drop(other)
+    session.put(replace(session.project(), way=way))
 
 
 def _options(request: Request, way: Way) -> None:
@@ -90,4 +99,4 @@ def _options(request: Request, way: Way) -> None:
     if way is Way.ROUNDING:
         fields.field("base", hint=str(max(2, request.settings.policy().threshold)))
         own.remove("base")
-    fields.others([*own, "time_limit"], f"way {way}", "Choose an option")
+    fields.others([*own, "time_limit"], f"way {way}", "Pick a setting to change")

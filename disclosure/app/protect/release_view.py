@@ -14,6 +14,7 @@ from disclosure.app.widgets import display, downloads, hand, names, remedies, ta
 from disclosure.app.widgets.display import Tone
 from disclosure.batch.project_files import zipped
 from disclosure.batch.projects import SafeRelease, public_files
+from disclosure.phrases import counted
 from disclosure.protection import Mended, Protected, Way, reporting
 from disclosure.protection.folder import KEYED
 from disclosure.readers.text.columns import as_text
@@ -30,7 +31,7 @@ def banner(request: Request, release: SafeRelease, reason: str | None) -> None:
     """`reason` says why its way is recommended, if it is."""
     lines = [str(release.cost) if reason is None else f"Recommended: {names.WAYS[release.way].lower()}. {reason}"]
     if isinstance(release, Mended):
-        lines = [release.notes[0]]
+        lines = [_mending(release)]
     elif release.keyed is not None:
         lines.append("Save the project: it holds the keys behind this noise, and fresh keys would undo it.")
     else:
@@ -62,7 +63,9 @@ def tools(request: Request, release: SafeRelease) -> None:
 
 def show(request: Request, release: SafeRelease) -> None:
     table.show(_picture(request, release), _SCOPE)
-    if release.cost.withheld and release.way is not Way.MARGINS:
+    if release.way is Way.MARGINS and release.cost.withheld:
+        display.aside("Figures that are not published show only here.")
+    elif release.cost.withheld:
         display.aside("Hidden figures show their values only here. The download has a mark in their place.")
     left, right = st.columns([3, 2], gap="large")
     with left.container(gap="xsmall"):
@@ -83,6 +86,14 @@ def _notes(request: Request, release: SafeRelease, *, of_layout: bool) -> list[s
     return [note for note in own if any(name in note for name in release.layout) == of_layout][:_MOST_NOTES]
 
 
+def _mending(release: Mended) -> str:
+    figures, ratios = int(release.cover.figures.sum()), int(release.cover.ratios.sum())
+    if not figures and not ratios:
+        return "Nothing more needs hiding."
+    more = " and ".join(counted(count, noun) for count, noun in ((figures, "figure"), (ratios, "percentage")) if count)
+    return f"It hides {more} more than your file did. Hiding cannot recall what is already out."
+
+
 def _report(release: SafeRelease) -> bytes:
     """Several amounts have a report each, and this is the first."""
     return next(data for name, data in release.confidential.items() if name.endswith(".html"))
@@ -93,6 +104,7 @@ def _download(request: Request, release: SafeRelease) -> None:
     if len(release.layout) == 1 and len(request.project.files) == 1:
         ((own, data),) = release.layout.items()
         stem, dot, ending = own.partition(".") if own.endswith(".gz") else own.rpartition(".")
+        stem = PurePath(request.project.files[0].name).stem + "-tables" if request.settings.records else stem
         name, make = f"{stem}-safe{dot}{ending}", partial(bytes, data)
     else:
         name, make = (

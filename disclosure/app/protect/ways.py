@@ -1,5 +1,6 @@
 """The work of protecting: which ways apply, which are tried unasked, and what each has given."""
 
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -11,10 +12,12 @@ from disclosure.app.widgets import names
 from disclosure.batch.projects import SafeRelease
 from disclosure.protection import Cost, Way
 from disclosure.settings.protection import WAYS
+from disclosure.tables.margins import split_margins
 from disclosure.tables.publication import Publication
+from disclosure.tables.variables import shown_variables
 
 # A larger table can take many minutes by each way, so one that is not needed waits until it is chosen.
-_CELLS_UNASKED = 20_000
+_CELLS_UNASKED = 5_000
 
 Jobs = dict[Way, Job[SafeRelease]]
 
@@ -28,6 +31,14 @@ def possible(request: Request) -> list[Way]:
     return [way for way in names.WAYS if not request.project.judges_contributions or way in WAYS["amount"]]
 
 
+def is_quick(request: Request) -> bool:
+    """Linked tables cost what they print, however large the cube of their variables."""
+    sizes = {variable.name: variable.size for variable in shown_variables(request.data.release.variables)}
+    margins = split_margins(request.settings.margins or ())
+    printed = sum(math.prod(sizes[name] for name in margin) for margin in margins)
+    return (printed or request.data.release.size) <= _CELLS_UNASKED
+
+
 def started(request: Request) -> Jobs:
     """Start with the chosen way, or with hiding. The others follow where they are quick, or hiding will not serve."""
     ways, chosen = possible(request), request.project.way
@@ -36,7 +47,7 @@ def started(request: Request) -> Jobs:
     job = _job(request, first, start=True)
     assert job is not None
     job.wait_a_moment()
-    quick = request.data.release.size <= _CELLS_UNASKED
+    quick = is_quick(request)
     needed = (
         chosen not in ways and not job.control.cancelled and not advice.hiding_serves(costs({first: job}).get(first))
     )

@@ -36,15 +36,22 @@ def show(request: Request) -> None:
         if result.record.stopped:
             st.button("Run it again", "audit again", on_click=workspace().drop_jobs, width=130)
         _onward(request, result)
-    views = [
-        view for view in _VIEWS if not (view == "What if" and (request.data.published or request.project.has_pattern))
-    ]
+    views = _views(request, result)
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
-        how = {"key": f"view {len(views)}", "label_visibility": "collapsed", "persist_state": "session"}
+        how = {"key": f"view {views}", "label_visibility": "collapsed", "persist_state": "session"}
         view = st.segmented_control("View", views, default=views[0], required=True, **how)  # type: ignore[call-overload]
         if view == views[0]:
             table_view.tools(request, result)
     _VIEWS[view](request, result)
+
+
+def _views(request: Request, result: Result) -> list[str]:
+    """The charts draw cells, and would show nothing wrong where every finding lies elsewhere."""
+    useless = {
+        "What if": request.data.published or request.project.has_pattern,
+        "Charts": result.decision is not Decision.SAFE and not result.rows.findings.any(),
+    }
+    return [view for view in _VIEWS if not useless.get(view)]
 
 
 def _audited(request: Request) -> Result | None:

@@ -37,7 +37,7 @@ def show(request: Request, result: Result) -> None:
 
 def _try(request: Request, result: Result, margins: Margins) -> None:
     work = workspace()
-    settings = replace(request.settings, margins=margins)
+    settings = replace(request.project.settings, margins=margins)
     key = digest(request.key, margins)
     other = replace(request.project, settings=settings)
     job = work.job("what if", key) or work.start("what if", key, settings, other.audit)

@@ -52,7 +52,7 @@ class Request:
 
     @property
     def settings(self) -> Settings:
-        return self.project.narrowed(None).settings
+        return self.project.for_work(None).settings
 
     @property
     def key(self) -> str:

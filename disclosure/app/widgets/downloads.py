@@ -20,7 +20,7 @@ from disclosure.reports import FORMATS, as_bytes, shareable_summary
 # Past this many rows a file takes long enough to need a sign of progress.
 _QUICK_ROWS = 50_000
 _REPORTS = {
-    ".html": ("Report", "To read or print: the decision, findings and charts. It opens in any browser, offline."),
+    ".html": ("Report", "A page for a manager to sign, then your table with its findings. It opens in any browser."),
     ".xlsx": ("Excel workbook", "The findings, and the bounds of every cell."),
     ".csv": ("CSV", "The bounds and the verdict of every cell."),
     ".json": ("JSON", "The whole result, for programs and archives."),

@@ -17,7 +17,7 @@ from disclosure.app.widgets.wording import CONTROLS
 from disclosure.errors import Choose, Note, Remedy
 from disclosure.phrases import quoted
 from disclosure.settings.spelling import DESCRIPTIONS
-from disclosure.settings.values import several
+from disclosure.settings.values import several, split_roundings
 
 
 def refusal(message: str, scope: str, title: str = "This cannot be used as it is", tone: Tone = Tone.BAD) -> None:
@@ -50,7 +50,9 @@ def without_sheet(message: str) -> None:
     sheets = own.vocabulary.sheets if chosen is None else several(chosen)
     named = [sheet for sheet in sheets if f", sheet {quoted(sheet)}" in message]
     if own.project.settings.published and len(named) == 1 < len(sheets):
-        others = partial(session.change, sheet=[sheet for sheet in sheets if sheet not in named])
+        rules = [scope + rule for scope, rule in split_roundings(own.project.settings.rounding or ())]
+        rules = [rule for rule in rules if f", sheet {quoted(named[0])}" not in rule]
+        others = partial(session.change, sheet=[one for one in sheets if one not in named], rounding=rules or None)
         st.button(display.label(f"Go on without the sheet {quoted(named[0])}"), "without sheet", on_click=others)
 
 

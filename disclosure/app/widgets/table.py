@@ -10,6 +10,7 @@ import streamlit as st
 from disclosure.app.state.workspace import workspace
 from disclosure.app.widgets import components
 from disclosure.reports.picture import COMPONENT, Cell, Look, Picture, Spot, as_html, reasons_for, script, style
+from disclosure.tables.publication import Kind
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,13 @@ def _view(picture: Picture, scope: str) -> View:
 
 
 def _opening(picture: Picture) -> View:
-    spot = picture.opening()
-    return View(picture, _corner(picture, spot), spot if any(look.fails for look in picture.counts) else None)
+    """Start at the first finding or, where there is none, at the first figure that is hidden."""
+    spot, printing = picture.opening(), picture.printing
+    if any(look.fails for look in picture.counts):
+        return View(picture, _corner(picture, spot), spot)
+    hidden = np.zeros((0, 0), dtype=np.int64) if printing is None else printing.nodes[printing.kinds == Kind.HIDDEN]
+    first = picture.find(hidden[:1])[0] if len(hidden) else None
+    return View(picture, _corner(picture, first or spot), None, first)
 
 
 def _carried(old: View | None, picture: Picture) -> View | None:

@@ -31,7 +31,8 @@ def key_sums(records: Records, table: Table, ptable: PTable, settings: Settings)
     """Return the sums of the upper and the lower halves of the keys in each cell of the table, and notes."""
     assert records.keys is not None
     groupings = {grouping.name for grouping in parse_groupings(settings.groupings)}
-    columns = [column for column in shown_variables(table.variables) if column.name not in groupings]
+    read = [variable.banded or variable for variable in table.variables]
+    columns = [column for column in shown_variables(read) if column.name not in groupings]
     printed = read_printed(records.source, Options.of(settings, variables=tuple(one.name for one in columns)))
     printed, counts = _inner(printed, columns, settings)
     keys = _whole_keys(records.keys[printed.rows], ptable, printed)

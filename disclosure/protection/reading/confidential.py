@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from disclosure.auditing.bands import in_bands
 from disclosure.auditing.inputs import with_family, with_needed_variables
 from disclosure.errors import Choose, InputError, Note, Remedy, mention
 from disclosure.phrases import listed, quoted
@@ -88,7 +89,7 @@ def _says_more(columns: Columns, settings: Settings) -> bool:
 
 
 def _counted(columns: Columns, settings: Settings) -> Confidential:
-    table, family = with_family(count_table(columns.printed, settings), settings)
+    table, family = with_family(in_bands(count_table(columns.printed, settings), settings), settings)
     table, trees = with_hierarchies(table, settings)
     contributions, lines = record_contributions(columns, table, settings.decimal)
     if contributions:

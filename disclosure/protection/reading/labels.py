@@ -23,6 +23,8 @@ def unspecified(group: object) -> str:
 
 def categories_of(variable: Variable, by_name: Mapping[str, Column]) -> np.ndarray:
     """Return each record's category, from those of the variable's columns that the file has."""
+    if variable.banded is not None:
+        return np.asarray(np.array(variable.banded.tiers[0].codes)[categories_of(variable.banded, by_name)])
     own, given = [], []
     for column, nodes in variable.columns:
         if column.name in by_name:

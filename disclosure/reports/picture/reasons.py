@@ -17,6 +17,7 @@ from disclosure.tables.arrays import Integers
 from disclosure.tables.publication import release_of
 
 PLUS, MINUS, USED, PART = "+", "\N{MINUS SIGN}", "•", "Σ"
+_LONG_NAME = 80
 _MOST_SUMS = 3  # that one cell is part of
 
 
@@ -53,13 +54,13 @@ def reasons_for(picture: Picture, spot: Spot, seconds: float = 2.0) -> Reasons:
     explainable = result.work is not None and not result.record.interrupted
     if explainable and cell.row is not None and cell.status is not Status.PRINTED:
         explanation = result.behind.explain(result.rows.keys.cell(cell.row), seconds)
-        steps = [_step(picture, argument, spot.pane) for argument in explanation.arguments]
+        steps = [_step(picture, argument, spot.pane, cell) for argument in explanation.arguments]
     sums = _sum_steps(picture, cell, spot.pane)
     leads = bool(cell.looks) and cell.looks[0] in (Look.SMALL_SUM, Look.ALLOWED_SUM)
     return Reasons(cell.key, tuple(sums + steps if leads else steps + sums))
 
 
-def _step(picture: Picture, argument: Argument, near: int) -> Step:
+def _step(picture: Picture, argument: Argument, near: int, cell: Cell) -> Step:
     cited = [
         (USED if term.silent else _sign(term.factor), _amount(term.factor, number(term.value)), term.citation)
         for term in argument.terms
@@ -67,15 +68,21 @@ def _step(picture: Picture, argument: Argument, near: int) -> Step:
     cited += [(USED, figure.says, figure) for figure in argument.figures]
     places = _places(picture, [citation for _, _, citation in cited], near)
     clues = tuple(
-        Clue(sign, amount, _said(picture, citation), *place)
+        Clue(sign, amount, _said(picture, citation, cell), *place)
         for (sign, amount, citation), place in zip(cited, places, strict=True)
     )
     formula = argument.formula.replace(" - ", f" {MINUS} ") if argument.count > 1 and argument.terms else ""
     return Step(argument.claim, formula, argument.remark, clues, max(0, argument.count - len(clues)))
 
 
-def _said(picture: Picture, citation: Citation) -> str:
-    name = plain_name(picture.result.variables, citation.nodes) if citation.nodes else citation.label
+def _said(picture: Picture, citation: Citation, cell: Cell) -> str:
+    """A long name keeps only the labels in which the figure differs from the cell that is explained."""
+    variables = picture.result.variables
+    name = plain_name(variables, citation.nodes) if citation.nodes else citation.label
+    if citation.nodes and len(name) > _LONG_NAME:
+        triples = zip(variables, citation.nodes, cell.nodes, strict=True)
+        other = [variable.called(node) for variable, node, own in triples if node != own]
+        name = f"\N{HORIZONTAL ELLIPSIS} {', '.join(other)}" if other else "This figure"
     return "; ".join(filter(None, (name, citation.remark)))
 
 

@@ -104,7 +104,8 @@ function mountPicture(root, report) {
     cell.setAttribute("aria-selected", "true");
     rove(cell);
     const steps = state.reasons[cell.dataset.key];
-    describe(nameOf(cell), cell.title, steps ?? []);
+    const known = state.about?.key === cell.dataset.key && state.about.name.length < 70;
+    describe(known ? state.about.name : nameOf(cell), cell.title, steps ?? []);
     if (!steps && !report && cell.matches(".exposed, .narrow, .bare_zero, .small_sum")) {
       add(detail, "p", "This report explains only some findings. The app explains any.", "note");
     }
