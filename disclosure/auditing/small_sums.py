@@ -51,12 +51,7 @@ def find_small_sums(
     With `hinted` changes, those take the place of the engine, and the caller is left to show what they do not.
     """
     release, threshold = encoding.release, policy.threshold
-    free = ledger.proved[LOWER] < ledger.proved[UPPER]
-    # Without marks, only a cell that an outsider knows can be taken from a sum.
-    telling = (publication.kinds != Kind.EXACT).any() or (~free & (ledger.proved[LOWER] > 0))[
-        : encoding.cliques.size
-    ].any()
-    if release.signed or threshold < 2 or not telling or (free & (ledger.attained[UPPER] < threshold)).sum() < 2:
+    if not _may_have_any(publication, encoding, ledger, threshold):
         return SmallSums.none(len(release.variables), policy.small_sums)
     quantities, printed, wholes = _quantities(publication, encoding, ledger, threshold)
     lines = find_remainders(quantities, threshold, wholes, _equations(encoding, quantities))
@@ -80,24 +75,30 @@ def find_small_sums(
     # What the marks admit by themselves is no news.
     listed = np.where(certain, (proved != admitted).any(axis=0), policy.small_sums & is_small(attained, threshold))
     order = np.flatnonzero(listed)[np.lexsort([proved[UPPER, listed], ~certain[listed]])]
-    parts, terms = parts[order], terms[order]
+    found = _in_nodes(quantities, printed, parts[order], terms[order])
+    return SmallSums(*found, proved[:, order], attained[:, order], certain[order], policy.small_sums)
+
+
+def _may_have_any(publication: Publication, encoding: Encoding, ledger: Ledger, threshold: int) -> bool:
+    if encoding.release.signed or threshold < 2:
+        return False
+    free = ledger.proved[LOWER] < ledger.proved[UPPER]
+    # Without marks, only a cell that an outsider knows can be taken from a sum.
+    known = ~free & (ledger.proved[LOWER] > 0)
+    telling = (publication.kinds != Kind.EXACT).any() or known[: encoding.cliques.size].any()
+    return bool(telling and (free & (ledger.attained[UPPER] < threshold)).sum() >= 2)
+
+
+def _in_nodes(
+    quantities: Quantities, printed: _Printed, parts: sparse.csr_array, terms: sparse.csr_array
+) -> tuple[Integers, Integers, Figures, Integers, Mask, Integers]:
+    """Return the cells and the terms of these sums, as `SmallSums` holds them."""
     parts.sort_indices()
+    cells = quantities.nodes(parts.indices.astype(np.int64))
     ranges, shown = printed.ranges(terms.indices, hidden=False)
-    return SmallSums(
-        quantities.nodes(parts.indices.astype(np.int64)),
-        parts.indptr.astype(np.int64),
-        Figures(
-            quantities.nodes(terms.indices.astype(np.int64)),
-            *np.where(shown, ranges, quantities.proved[:, terms.indices]),
-        ),
-        terms.data,
-        shown,
-        terms.indptr.astype(np.int64),
-        proved[:, order],
-        attained[:, order],
-        certain[order],
-        policy.small_sums,
-    )
+    ends = np.where(shown, ranges, quantities.proved[:, terms.indices])
+    figures = Figures(quantities.nodes(terms.indices.astype(np.int64)), *ends)
+    return cells, parts.indptr.astype(np.int64), figures, terms.data, shown, terms.indptr.astype(np.int64)
 
 
 def is_small(ends: Integers, threshold: int) -> Mask:

@@ -43,7 +43,10 @@ def find_bounds(
             if hinted is not None and program.gaps is None:
                 hinted.attain(ledger)
             methods = plain_bounds if plain else _all_methods
-            methods(ledger) if program.gaps is None else bound_with_gaps(ledger, methods)
+            if program.gaps is None:
+                methods(ledger)
+            else:
+                bound_with_gaps(ledger, methods)
     except Stopped:
         pass
     ledger.stopped = ledger.control.stopped and (ledger.base is None or bool(ledger.open().any()))
@@ -56,7 +59,8 @@ def find_table(program: Program, control: Control | None = None) -> Integers | N
     try:
         if ledger.base is None:
             propagate(ledger)
-            _first_table(ledger) if program.gaps is None else first_table_with_gaps(ledger)
+            first_table = _first_table if program.gaps is None else first_table_with_gaps
+            first_table(ledger)
     except Stopped:
         pass
     return ledger.base

@@ -15,11 +15,14 @@ from disclosure.reports.files import DRAFT, write_atomically
 
 PUBLIC, CONFIDENTIAL = "public", "confidential"
 LAYOUT = "layout"  # within the public folder
-KEYED = "keyed-records.csv"  # keys cannot be drawn again, so no manifest lists this file and no run replaces it
+# Keys cannot be drawn again, so no manifest lists this file and no run replaces it. It must stay a plain table of
+# records, so its name is its version: a later form takes another name, and goes on reading this one.
+KEYED = "keyed-records.csv"
 
 _MANIFEST = f"{CONFIDENTIAL}/manifest.json"
 _LAYOUT = f"{PUBLIC}/{LAYOUT}"
-_FORMAT = {"format": "disclosure release", "format_version": 1}
+VERSION = 1
+_FORMAT = {"format": "disclosure release", "format_version": VERSION}
 _RECORD = ("summary.txt", "figures.csv", "audit.csv", "report.html", "evidence.json")
 _ALWAYS = (f"{PUBLIC}/README.txt", *(f"{CONFIDENTIAL}/{name}" for name in _RECORD))
 

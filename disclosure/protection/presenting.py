@@ -5,6 +5,7 @@ percentage is printed only where its figure and its total could both be. So it f
 already withstands, and tells nothing more. Nor does a rounded amount tell more than the exact one.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -17,8 +18,11 @@ from disclosure.protection.public_files import in_words
 from disclosure.protection.request import Request
 from disclosure.tables.nodes import locate
 from disclosure.tables.tiers import find_axis
+from disclosure.tables.variables import Variable
 
 _FEW_DECIMALS = 2
+# So many different totals fall in order by chance once in 60 tables.
+_FEWEST_RANKED = 5
 
 
 def check_presentation(request: Request) -> None:
@@ -63,6 +67,30 @@ def about_presentation(draft: Draft) -> Iterator[str]:
         yield Note("So many decimals may tell which weights a figure is made of.", Remedy("Add", round_to=1))
     if draft.request.choices.no_totals:
         yield "Totals are left out, and the pattern holds even if readers get the unhidden ones elsewhere."
+    for name in _ranked(draft):
+        yield (
+            f"The categories of {quoted(name)} stand in order of size, which tells an outsider that a hidden one lies "
+            "between its neighbours. The audit does not cover that. Sort the input by label, and protect it again."
+        )
+
+
+def _ranked(draft: Draft) -> Iterator[str]:
+    """Yield the variables that are sorted by their totals and not by their labels, where such a total is hidden."""
+    alone = (draft.nodes != [variable.total for variable in draft.variables]).sum(axis=1) == 1
+    hidden = draft.nodes[alone & draft.hidden]
+    for axis, variable in enumerate(draft.variables):
+        if not (hidden[:, axis] < variable.size).any():
+            continue
+        steps = np.diff(draft.request.table.margin((axis,)))
+        in_order = (steps <= 0).all() or (steps >= 0).all()
+        if in_order and np.count_nonzero(steps) + 1 >= _FEWEST_RANKED and not _by_label(variable):
+            yield variable.name
+
+
+def _by_label(variable: Variable) -> bool:
+    """Numbers within labels count by their value, so that ages and bands of them are in order."""
+    keys = [re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(label)).casefold() for label in variable.categories]
+    return keys == sorted(keys)
 
 
 def _rounded(draft: Draft) -> Draft:

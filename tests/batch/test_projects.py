@@ -19,7 +19,7 @@ from disclosure.findings import Decision
 from disclosure.readers import Upload, read_publication
 from disclosure.settings import Way
 
-SAMPLE = Path(__file__).with_name("project-1.disclosure")
+SAMPLE = Path(__file__).parents[1] / "formats" / "project-1.disclosure"
 TABLE = Upload("t.csv", b"a,b,count\nx,u,1\nx,v,14\nx,w,9\ny,u,7\ny,v,12\ny,w,20\nz,u,9\nz,v,8\nz,w,11\n")
 KNOWN = Upload("t.csv", b"a,b,lower,upper\nz,w,2,\n")
 PROJECT = Project((TABLE,), way=Way.SUPPRESSION).changed(

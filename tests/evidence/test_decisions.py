@@ -31,14 +31,14 @@ def of_text(rows, mark="0..", **options):
 
 
 def test_the_kept_sample_of_format_2_holds():
-    verification = verify(Path(__file__).with_name("evidence_v2.json"))
+    verification = verify(Path(__file__).parents[1] / "formats" / "evidence-2.json")
     assert verification.decision == "unsafe"
     assert dict(verification.verdicts) == {"exposed": 1, "narrow": 4}
     assert found(verification) == {"rows": 5}
 
 
 def test_the_kept_sample_of_linked_tables_with_a_ratio_and_a_small_sum_holds():
-    verification = verify(Path(__file__).with_name("evidence_v2_linked.json"))
+    verification = verify(Path(__file__).parents[1] / "formats" / "evidence-2-linked.json")
     assert (verification.decision, verification.cliques, verification.unchecked) == ("unsafe", 2, 0)
     assert found(verification) == {"rows": 2, "small sums": 1}
     assert "1 ratio released, read as rounded" in str(verification)

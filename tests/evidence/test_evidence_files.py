@@ -20,7 +20,7 @@ from disclosure.cli.commands import main
 from disclosure.evidence.checker.verdicts import VERDICTS
 from disclosure.rules import Verdict
 
-SAMPLE = Path(__file__).with_name("evidence_v1.json")
+SAMPLE = Path(__file__).parents[1] / "formats" / "evidence-1.json"
 
 
 @pytest.fixture

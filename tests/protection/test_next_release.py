@@ -173,3 +173,10 @@ def test_a_revision_does_not_pass_over_subtotals_that_were_printed_before():
     tree = {"North": ["a", "b"], "South": ["c", "d"]}
     printed = disclosure.protect(table, "area", hierarchies={"area": tree}, **options).figures["printed"]
     assert printed["a"] == printed["b"] == "x"
+
+
+@pytest.mark.parametrize(("areas", "warned"), [("qzamb", True), ("abmqz", False)])
+def test_a_table_in_order_of_size_is_warned_of(areas, warned):
+    """The place of a hidden figure in a ranking bounds it, and no audit of sums sees that."""
+    table = Upload("t.csv", ("area,count\n" + "".join(map("{},{}\n".format, areas, (50, 49, 48, 20, 2)))).encode())
+    assert ("in order of size" in str(disclosure.protect(table, "area", by="suppression"))) is warned

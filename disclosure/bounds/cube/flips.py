@@ -98,7 +98,10 @@ def find_flips(
     program = Program(matrix, np.zeros(matrix.shape[0], dtype=np.int64), lower, upper, solution=np.zeros_like(lower))
     ledger = Ledger(program, control, needed > 0, lambda which, _, attained: attained[UPPER] >= needed[which])
     if ledger.open().any():
-        _by_diving(ledger, needed) if diving else lattice_steps(ledger, smallest=0)
+        if diving:
+            _by_diving(ledger, needed)
+        else:
+            lattice_steps(ledger, smallest=0)
     leaving = np.minimum(counts, ledger.attained[UPPER, contexts])[leaves]
     return Flips(cliques, truth, axis, categories, members, contexts, ledger, members[leaves], leaving)
 

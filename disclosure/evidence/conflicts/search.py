@@ -169,7 +169,7 @@ def _reason(release: Release, statements: Statements, rows: Integers, combinatio
             "conflict was narrowed down. To find it, audit fewer files at once."
         )
     if combination is None:
-        return f"No table{' of whole numbers' * statements.integral} fits them all."
+        return "No table of whole numbers fits them all." if statements.integral else "No table fits them all."
     rows, signs = combination.rows, np.array([float(factor) for factor in combination.factors])
     added, taken = rows[signs > 0], rows[signs < 0]
     if statements.ratios is not None and (rows >= len(release.given)).any():

@@ -14,9 +14,8 @@ from disclosure.reports.picture.panes import Block
 from disclosure.reports.picture.printing import Printing
 from disclosure.rules import Verdict
 from disclosure.tables.arrays import Integers, Mask
-from disclosure.tables.nodes import kept_axes
 from disclosure.tables.publication import UNKNOWN
-from disclosure.tables.release import values_of
+from disclosure.tables.release import values_at
 from disclosure.tables.table import Table
 
 _HIDDEN = (Status.PRIMARY, Status.SECONDARY, Status.HIDDEN)
@@ -125,13 +124,9 @@ class Cells:
         return Status.UNPUBLISHED if stated else Status.UNSTATED
 
     def _true_sums(self, nodes: Integers) -> Integers:
-        values = np.full(len(nodes), UNKNOWN)
-        if len(nodes) and self._truth is not None:
-            patterns, places = kept_axes(self._result.variables, nodes)
-            for number, pattern in enumerate(patterns):
-                axes = tuple(np.flatnonzero(pattern).tolist())
-                values[places == number] = values_of(self._truth, nodes[places == number], axes)
-        return values
+        if not len(nodes) or self._truth is None:
+            return np.full(len(nodes), UNKNOWN)
+        return values_at(self._truth, nodes)
 
     @cached_property
     def _truth(self) -> Table | None:
