@@ -126,3 +126,39 @@ def test_a_layout_and_a_note_that_many_sheets_share_are_given_once():
     summary = " ".join(str(audited(xlsx(**{f"S{i}": sheet(i) for i in range(7)}), link="none")).split())
     assert summary.count("header in row 2") == 1
     assert summary.count('The mark "x"') == 1
+
+
+def test_labels_may_stand_again_at_the_right():
+    assert exposed(",4,5,6,|Ash,x,20,31,Ash|Birch,40,22,33,Birch|Total,43,42,64,Total") == [3]
+
+
+def test_a_link_does_not_hide_a_header_with_one_heading():
+    book = xlsx(Pupils=[["Pupils by area", None, None, "Back"], [None, "Pupils"], ["Ash", 9], ["Birch", "x"], ["Total", 12]])
+    assert exposed(book) == [3]
+
+
+def test_columns_left_of_every_group_are_figures():
+    text = ",,,2021,2021,2021|,2019,2020,Girls,Boys,Total|Ash,x,31,x,20,22|Birch,40,52,25,26,51|Total,43,83,x,46,x"
+    assert exposed(text) == [2, 3, 27, 73]
+
+
+def test_tables_whose_headings_differ_in_case_still_add_up():
+    def table(number, title, heading, rows):
+        return f"Table {number}: {title}|,{heading},Others|Ash,{rows[0]}|Birch,{rows[1]}|Cedar,{rows[2]}"
+
+    every = table(1, "All", "With needs", ["44,913", "137,1220", "251,705"])
+    girls = table(2, "Girls", "With Needs", ["x,400", "60,615", "101,333"])
+    boys = table(3, "Boys", "With Needs", ["41,513", "77,605", "150,372"])
+    assert exposed(f"{every}||{girls}||{boys}") == [3]
+
+
+def test_a_subtotal_is_not_the_sum_of_the_total_that_it_nearly_equals():
+    areas = "Ash,x,x,x,x|Birch,410,x,x,x|Cedar,520,630,740,850|Dale,300,411,522,633|Elm,250,352,454,556"
+    text = f",A,B,C,D|{areas}|All councils,1483,1500,1900,2200|Private,0,0,0,7|Land,1483,1500,1900,2207"
+    assert exposed(text) == [3]
+    assert not read(text).warnings
+
+
+def test_a_total_may_have_more_decimals_than_its_parts():
+    rows = "a,x,700,0.4|b,131,310,42.3|c,77,290,26.6|d,205,611,33.6|e,48,97,49.5|Total,x,2008,23.1076"
+    assert exposed(f"area,cases,people,%|{rows}") == [3, 464]

@@ -93,8 +93,8 @@ def _stacks(tables: list[Printed], doubtful: list[int], ranges: Sequence[Ranges]
     alike: dict[Hashable, list[int]] = {}
     for file in doubtful:
         table = tables[file]
-        measures = tuple(table.measures.labels) if table.guessed and table.measures else ()
-        labels = tuple((folded(column.name), frozenset(column.used().labels)) for column in table.labels)
+        measures = tuple(map(folded, table.measures.labels)) if table.guessed and table.measures else ()
+        labels = tuple((folded(column.name), frozenset(map(folded, column.used().labels))) for column in table.labels)
         alike.setdefault((labels, measures), []).append(file)
     stacks = []
     for files in (files for files in alike.values() if len(files) > 1):

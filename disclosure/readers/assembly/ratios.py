@@ -83,10 +83,8 @@ def find_ratios(
             told = _split(printed, stated[folded(printed.name)], beside) if folded(printed.name) in stated else None
             alone = sum(other.after == printed.after for other in table.ratios) < _RUN
             formula = find_formula(printed, shown, beside, copy.copy(sums), told, counts=counts, alone=alone)
-            whole_numbers = shown.lower == np.round(shown.lower)
-            if (formula is None or formula.match.missed.any()) and shown.unit[0] < 0.1 and whole_numbers.mean() > 0.3:
-                # Some files give decimals at one level only.
-                coarse = replace(shown, unit=np.where(whole_numbers, 1, shown.unit))
+            coarse = shown.coarser() if formula is None or formula.match.missed.any() else None
+            if coarse is not None:
                 other = find_formula(printed, coarse, beside, copy.copy(sums), told, counts=counts, alone=alone)
                 shown, formula = (shown, formula) if other is None else (coarse, other)
             if told is not None:

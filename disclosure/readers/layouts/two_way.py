@@ -132,6 +132,8 @@ def _stub_width(columns: list[Column], header: list[list[str]], blocks: Column, 
     while stub > 1 and holds_figures(columns[stub - 1], marks) and folded(header[-1][stub - 1]) not in asked:
         stub -= 1
     while stub < len(columns) and not header[0][stub] and not header[0][0]:
+        if options.published and header[-1][stub] and not _may_label(columns[stub]):
+            break
         stub += 1
     while stub < len(columns) - 1 and (holds_years(columns[stub]) or not any(row[stub] for row in header)):
         stub += 1
@@ -183,7 +185,9 @@ def _across(header: list[list[str]], stub: int, *, named_at_side: bool) -> list[
         for i, cell in enumerate(row):
             if grand[i] and not cell:
                 cells[i] = TOTAL
-            elif not cell and i and level < len(rows) - 1:
+            elif not any(row[: i + 1]) and level < len(rows) - 1:  # it stands left of every group
+                cells[i] = next((below[i] for below in rows[level + 1 :] if below[i]), "")
+            elif not cell and level < len(rows) - 1:
                 cells[i] = cells[i - 1]
             elif not cell and level:
                 cells[i] = rows[level - 1][i]

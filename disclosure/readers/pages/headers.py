@@ -86,8 +86,6 @@ def _belongs_above(page: Page, first: int) -> bool:
     named = [cell for cell in spanners if cell]
     if not named or any(row[: page.corner]) or TABLE_TITLE.match(page.text(first - 1)) or corner.endswith(":"):
         return False
-    if len(named) == 1 and not page.kinds[first:, row.index(named[0]) :].any():
-        return False  # it stands over nothing
     if is_title_and_unit(row, below) or (len(named) == 1 < len(spanners) and _UNIT.fullmatch(spanners[-1])):
         return False
     if page.gaps[first]:

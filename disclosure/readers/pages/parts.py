@@ -37,6 +37,7 @@ class Parts:
 
 
 def find_parts(page: Page, options: Options) -> Parts:
+    page = _without_margin(page)
     figures = page.figure_columns(page.numeric)
     header = find_header(page, figures, options)
     below = page.numeric.copy()
@@ -57,6 +58,19 @@ def find_parts(page: Page, options: Options) -> Parts:
         parts = replace(parts, row_names=start, entries=rows[1:])
     is_heading = _headings(parts, blanks)
     return replace(parts, entries=parts.entries[~is_heading], headings=parts.entries[is_heading])
+
+
+def _without_margin(page: Page) -> Page:
+    """Drop the last columns if they only hold a link beside the title, or the labels again for the reader's eye."""
+    while page.kinds.shape[1] > 2 and page.kinds[:, -1].max() == WORD:
+        rows = np.flatnonzero(page.kinds[:, -1])
+        first, last = page.grid.columns[page.corner], page.grid.columns[-1]
+        link = len(rows) == 1 and page.filled[rows[0]] == 2 and page.kinds[rows[0], 0] and not page.numeric[rows[0]]
+        again = len(rows) > 2 and all(first.at(row) == last.at(row) for row in rows[:50])
+        if not (link or again):
+            break
+        page = page.cut(columns=range(page.kinds.shape[1] - 1))
+    return page
 
 
 def _start(page: Page, header: Header, figures: Mask, end: int) -> int:

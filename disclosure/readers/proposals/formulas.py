@@ -35,6 +35,16 @@ class Shown:
     def __getitem__(self, which: Integers | Mask) -> "Shown":
         return Shown(self.lower[which], self.upper[which], self.unit[which])
 
+    def coarser(self) -> "Shown | None":
+        """Return the reading in which only some values have all the decimals, as a total may have, if it is likely."""
+        for places in range(6):
+            unit = 10.0**-places
+            short = self.lower == np.round(self.lower, places)
+            # A tenth of all values drop a zero by chance.
+            if short.mean() > (0.5 if places else 0.3) and unit > self.unit[0] * (5 if places else 10):
+                return Shown(self.lower, self.upper, np.where(short, unit, self.unit))
+        return None
+
     def quotients(self, form: Form) -> Ends:
         """Return the quotients that can be printed so. A tie may have gone either way."""
         number = self.lower == self.upper

@@ -11,6 +11,7 @@ from disclosure.readers.proposals.lines import Fit
 _STRONG = re.compile(r"total|totaal|summe|gesamt|zusammen|i alt", re.IGNORECASE)
 _INSIDE = re.compile(r"\b(sub-?)?total\b", re.IGNORECASE)
 _LONGEST_SEARCH = 60
+_LONG_RUN, _MOST = 4, 0.8
 
 Proposal = tuple[int, list[int], Fit]
 
@@ -101,11 +102,27 @@ def _choose(forest: Forest, label: int, stack: list[int], closed: list[int], *, 
     # Wide ranges let a run that drops its small members come closer than the true one.
     shortest = run if run in fits and fits[run].holds else len(stack)
     confirmed = [start for start, fit in fits.items() if start <= shortest and fit.confirmed()]
+    confirmed = [start for start in confirmed if fits[start].holds or not _outgrown(forest, label, stack[start:])]
     if confirmed:
         start = min(confirmed, key=lambda start: (fits[start].misses, fits[start].residual, start))
         if fits[start].holds or not any(fits[other].holds for other in natural):
             return start, fits[start]
     allowed = [start for start in natural if _allowed(forest, label, stack[start:], fits[start])]
-    if allowed and (is_strong(forest, label) or closed or last):
+    if allowed and (is_strong(forest, label) or closed or last or _mostly_printed(forest, label, stack[allowed[0] :])):
         return allowed[0], fits[allowed[0]]
     return None
+
+
+def _outgrown(forest: Forest, parent: int, parts: list[int]) -> bool:
+    """Tell whether one part, wherever it differs from the sum, is larger. It is then the sum, and the rest is small."""
+    lines = forest.lines
+    largest = parts[int(lines.lower[parts].sum(axis=1).argmax())]
+    both = lines.present[parent] & lines.present[largest]
+    larger, smaller = lines.lower[largest] > lines.upper[parent], lines.upper[largest] < lines.lower[parent]
+    return bool(larger[both].any() and not smaller[both].any())
+
+
+def _mostly_printed(forest: Forest, parent: int, parts: list[int]) -> bool:
+    """Hidden figures let any run fit. One whose printed figures make up most of the sum is no accident."""
+    lower = forest.lines.lower
+    return len(parts) >= _LONG_RUN and bool(lower[parts].sum() > _MOST * lower[parent].sum())

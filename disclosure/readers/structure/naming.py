@@ -56,9 +56,10 @@ def with_one_name(tables: Sequence[Printed], log: Log) -> list[Printed]:
 
 def _name_by_categories(table: Printed, file: int, column: Column, uses: dict[str, list[tuple[int, Column]]]) -> str:
     free = {name: same for name, same in uses.items() if all(other != file for other, _ in same)}
-    own = categories_of(column) if free else set()
+    own = categories_of(column) if free else frozenset()
     sharing = [name for name, same in free.items() if any(own & categories_of(other) for _, other in same)]
-    equal = [name for name in sharing if any(own == categories_of(other) for _, other in free[name])]
+    spelt = set(map(folded, own))
+    equal = [name for name in sharing if any(spelt == set(map(folded, categories_of(c))) for _, c in free[name])]
     if len(equal) == 1:
         return equal[0]
     if sharing:
