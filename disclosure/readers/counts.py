@@ -14,7 +14,8 @@ from disclosure.readers.grids.companions import Companions
 from disclosure.readers.grids.options import Options
 from disclosure.readers.layouts.appearance import as_laid_out
 from disclosure.readers.layouts.printed import Printed
-from disclosure.readers.layouts.totals import Totals, find_totals, is_total_word, shown
+from disclosure.readers.layouts.totals import Totals, is_total_word, shown
+from disclosure.readers.layouts.true_totals import find_totals
 from disclosure.readers.structure.categories import lookalike_notes, natural_order
 from disclosure.readers.structure.nesting import nest
 from disclosure.readers.structure.subtotals import without_subtotals

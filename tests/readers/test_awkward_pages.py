@@ -133,7 +133,9 @@ def test_labels_may_stand_again_at_the_right():
 
 
 def test_a_link_does_not_hide_a_header_with_one_heading():
-    book = xlsx(Pupils=[["Pupils by area", None, None, "Back"], [None, "Pupils"], ["Ash", 9], ["Birch", "x"], ["Total", 12]])
+    book = xlsx(
+        Pupils=[["Pupils by area", None, None, "Back"], [None, "Pupils"], ["Ash", 9], ["Birch", "x"], ["Total", 12]]
+    )
     assert exposed(book) == [3]
 
 

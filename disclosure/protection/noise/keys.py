@@ -11,7 +11,8 @@ from disclosure.protection.reading.labels import categories_of, unspecified
 from disclosure.readers.formats.dispatch import read_printed
 from disclosure.readers.grids.options import Options
 from disclosure.readers.layouts.printed import Printed
-from disclosure.readers.layouts.totals import Totals, find_totals, shown
+from disclosure.readers.layouts.totals import Totals, shown
+from disclosure.readers.layouts.true_totals import find_totals
 from disclosure.readers.structure.groupings import parse_groupings
 from disclosure.readers.text.columns import Column, as_text
 from disclosure.settings import Settings

@@ -9,7 +9,8 @@ from disclosure.phrases import counted, listed, quoted
 from disclosure.protection.contributions import MANY, Contributions
 from disclosure.protection.reading.columns import Columns, in_units, numbers_in
 from disclosure.readers.layouts.printed import Printed
-from disclosure.readers.layouts.totals import Totals, find_totals
+from disclosure.readers.layouts.totals import Totals
+from disclosure.readers.layouts.true_totals import find_totals
 from disclosure.readers.text.amounts import Scale
 from disclosure.readers.text.columns import Column, row_keys
 from disclosure.settings import Choices, Settings

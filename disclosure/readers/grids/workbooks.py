@@ -33,12 +33,6 @@ def sheet_names(file: Upload) -> tuple[str, ...]:
         return tuple(book.sheet_names)
 
 
-def table_sheets(file: Upload, sheet: str | int | None) -> list[str]:
-    """Return the name of the chosen sheet, or else of each that holds a table."""
-    with _opened(file) as (book, _):
-        return _with_tables(book) if sheet is None else [chosen_sheet(sheet, book.sheet_names, file)]
-
-
 def read_workbook(file: Upload, options: Options) -> Grid:
     """Return the one sheet that has a table, or the chosen one."""
     with _opened(file) as (book, lacks_values):

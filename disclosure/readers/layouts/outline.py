@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from disclosure.readers.layouts.pivots import fill_down
 from disclosure.readers.layouts.sheet import Sheet, head_of
-from disclosure.readers.layouts.totals import fill_down, may_be_total
+from disclosure.readers.layouts.totals import may_be_total
 from disclosure.readers.text.columns import Column, as_text, folded, row_keys
 
 HEADING = "heading"

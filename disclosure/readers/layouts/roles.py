@@ -9,10 +9,10 @@ from disclosure.errors import CHOOSE, Choose, InputError, Remedy
 from disclosure.phrases import listed
 from disclosure.readers.grids.options import Options, find, position
 from disclosure.readers.layouts import kinds
+from disclosure.readers.layouts.pivots import fill_down
 from disclosure.readers.layouts.quotients import quotients_among
 from disclosure.readers.layouts.sheet import Sheet, head_of
 from disclosure.readers.layouts.tidy import count_columns, split_headings, wide_columns
-from disclosure.readers.layouts.totals import fill_down
 from disclosure.readers.text.columns import Column, folded, row_keys
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from disclosure.errors import CHOOSE, Choose, InputError, Remedy, mention
 from disclosure.phrases import counted, listed, quoted
 from disclosure.readers.grids.options import COUNT_NAMES, Options, find, label_text, not_found, position
+from disclosure.readers.layouts.pivots import fill_down, split_subtotals
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.sheet import Sheet
-from disclosure.readers.layouts.totals import fill_down, split_subtotals
 from disclosure.readers.layouts.two_way import holds_figures
 from disclosure.readers.text.columns import Column, as_text, folded
 from disclosure.settings.values import several

@@ -10,8 +10,9 @@ import numpy as np
 from disclosure.phrases import listed
 from disclosure.readers.grids.options import COUNT_NAMES, Options
 from disclosure.readers.layouts.kinds import has_flagged_numbers, holds_years, says_label
+from disclosure.readers.layouts.pivots import fill_down
 from disclosure.readers.layouts.sheet import Sheet, head_of
-from disclosure.readers.layouts.totals import fill_down, is_total_word, may_be_total
+from disclosure.readers.layouts.totals import is_total_word, may_be_total
 from disclosure.readers.text.columns import Column, all_distinct, folded
 from disclosure.readers.text.numerals import is_number
 from disclosure.tables.variables import TOTAL

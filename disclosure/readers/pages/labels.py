@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from disclosure.readers.layouts.totals import fill_down
+from disclosure.readers.layouts.pivots import fill_down
 from disclosure.readers.pages.page import Page
 from disclosure.readers.text.columns import Column, row_keys
 from disclosure.tables.arrays import Integers
