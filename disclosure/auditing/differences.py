@@ -43,7 +43,8 @@ def _differences(encoding: Encoding, base: Integers, axis: int, threshold: int) 
         sums = sum_matrix([release.variables[axis]], areas[:, None])
         for overlaps, rows, signs in _small_cuts(sums, counts, ends, threshold):
             entries, lengths = _entries(sources, rows)
-            terms, factors = given[sources.indices[entries]], np.repeat(signs, lengths)
+            terms = given[sources.indices[entries]]
+            factors = np.repeat(signs, lengths)
             yield _as_sum(cells[overlaps], terms, factors, int(counts[overlaps].sum()))
 
 
@@ -98,7 +99,8 @@ def _small_cuts(
     sums: sparse.csr_array, counts: Integers, ends: Integers, threshold: int
 ) -> Iterator[tuple[Integers, Integers, Integers]]:
     """Yield the overlaps in each cut below the threshold, and the areas, with signs, that add up to them."""
-    cells, itself = len(counts), sparse.eye_array(sums.shape[0], dtype=np.int64)
+    cells = len(counts)
+    itself = sparse.eye_array(sums.shape[0], dtype=np.int64)
     network = network_of(sparse.hstack([sums, -itself], format="csr"))
     if network is None:
         cause = mention("overlap") + " compares two maps, but the areas of these tables make three or more."
@@ -106,7 +108,8 @@ def _small_cuts(
     values = sums @ counts
     lower = np.concatenate([-counts, ends[0] - values])
     upper = np.concatenate([np.full(cells, INFINITY), ends[1] - values])
-    cycles, arcs = Cycles(network, lower, upper, Control()), np.arange(len(lower))
+    cycles = Cycles(network, lower, upper, Control())
+    arcs = np.arange(len(lower))
     signs = np.repeat([1, -1], len(arcs))
     incidence = sparse.csr_array((signs, (np.append(network.tails, network.heads), np.tile(arcs, 2))))
     small = np.flatnonzero(counts < threshold)
@@ -137,7 +140,8 @@ def _as_sum(cells: Integers, terms: Figures, factors: Integers, value: int) -> S
     if least < 1 or ((factors > 0) & ~terms.exact).all():
         return None
     starts, term_starts = np.array([0, len(cells)]), np.array([0, len(terms)])
-    proved, attained = np.array([[least], [most]]), np.full((2, 1), value)
+    proved = np.array([[least], [most]])
+    attained = np.full((2, 1), value)
     return SmallSums(
         cells, starts, terms, factors, np.full(len(terms), True), term_starts, proved, attained, np.array([True])
     )

@@ -36,7 +36,8 @@ class Hints:
             moves = self._whole() @ _holding(cliques, self.cells)
         moves = sparse.csr_array(moves * encoding.grid)
         entries = np.rint(moves.data).astype(np.int64), moves.indices, moves.indptr
-        moves, matrix = sparse.csr_array(entries, shape=(moves.shape[0], program.size)), program.matrix
+        moves = sparse.csr_array(entries, shape=(moves.shape[0], program.size))
+        matrix = program.matrix
         # The equation of a sum that has a variable ends with it.
         last = matrix.indptr[1:] - 1
         rows = np.flatnonzero((matrix.data[last] < 0) & (matrix.indices[last] >= cliques.size))

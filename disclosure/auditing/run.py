@@ -63,7 +63,8 @@ def audit_published(tables: Source | Sequence[Source], **settings: Any) -> Resul
 
 def audit_sources(sources: Sequence[Source], settings: Settings, control: Control | None = None) -> Result:
     """Read and audit. A `control` from `settings.control` adds progress, cancelling or an executor."""
-    started, control = time.monotonic(), control or settings.control()
+    started = time.monotonic()
+    control = control or settings.control()
     sources = find_sources(sources, settings)
     subject = read_subject(sources, settings)
     return audit_release(subject, settings, control, inputs=fingerprints(sources, settings, subject), started=started)

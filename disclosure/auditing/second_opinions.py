@@ -71,7 +71,9 @@ def without_tolerance(
         return verdicts
     printed = encoding.figure_variables[: len(publication.kinds)][publication.kinds == Kind.EXACT]
     printed, program = printed[printed >= 0], encoding.program
-    lower, upper, wanted = program.lower.copy(), program.upper.copy(), np.zeros(program.size, dtype=bool)
+    lower = program.lower.copy()
+    upper = program.upper.copy()
+    wanted = np.zeros(program.size, dtype=bool)
     lower[printed] = upper[printed] = ledger.base[printed]
     wanted[targets.variables[safe].clip(0)] = True
     wanted[targets.serving] = True

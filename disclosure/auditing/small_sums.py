@@ -126,7 +126,8 @@ def _quantities(
 
     printed = _Printed(columns[: len(release.figures)], release.figures, publication.kinds == Kind.HIDDEN)
     proved = by_column(ledger.proved)
-    still, hidden = proved[LOWER] < proved[UPPER], np.zeros(cells + len(sums), dtype=bool)
+    still = proved[LOWER] < proved[UPPER]
+    hidden = np.zeros(cells + len(sums), dtype=bool)
     still[printed.columns[~printed.hidden]] = False
     hidden[printed.columns[printed.hidden]] = True
     values = proved[LOWER] if ledger.base is None else by_column(ledger.base)

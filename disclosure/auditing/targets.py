@@ -64,7 +64,8 @@ class Targets:
         enough = self.settled_rows(policy, verdicts_only)
         if enough is None:
             return None
-        uses, has = self._uses(size), np.flatnonzero(self.variables >= 0)
+        uses = self._uses(size)
+        has = np.flatnonzero(self.variables >= 0)
         rows = np.zeros(size, dtype=np.int64)
         rows[self.variables[has]] = has
 
@@ -155,19 +156,22 @@ def as_printed(subject: Subject) -> Publication:
 def _with_figures(cells: Targets, publication: Publication, encoding: Encoding, policy: Policy) -> Targets:
     """Add the rows of sums to those of cells, and what the figures say of both."""
     keys, kinds, figures = cells.keys, publication.kinds, publication.release.figures
-    veiled, rows = _veiled(publication), _rows_of(keys, figures.nodes)
+    veiled = _veiled(publication)
+    rows = _rows_of(keys, figures.nodes)
     listed = np.flatnonzero(rows >= 0)
 
     sums = np.full(len(keys.sums), CONSTANT)
     if keys.listed is not None:
         sums = encoding.cliques.cells(keys.sums)
-    variables, stating = np.concatenate([cells.variables, sums]), np.zeros(len(keys), dtype=np.int64)
+    variables = np.concatenate([cells.variables, sums])
+    stating = np.zeros(len(keys), dtype=np.int64)
     variables[rows[veiled]] = encoding.figure_variables[: len(figures)][veiled]
     stating[rows[veiled]] = np.flatnonzero(veiled)
     constants = encoding.program.rhs[encoding.figure_rows[stating[variables == CONSTANT]]]
 
     values = np.concatenate([cells.values, np.full(len(keys.sums), UNKNOWN)])
-    if (solution := encoding.program.solution) is not None:
+    solution = encoding.program.solution
+    if solution is not None:
         values[variables >= 0] = solution[variables[variables >= 0]]
         values[variables == CONSTANT] = constants
     given = listed[publication.values[listed] != UNKNOWN]
@@ -189,7 +193,8 @@ def _with_figures(cells: Targets, publication: Publication, encoding: Encoding, 
     telling = Demands.plain(len(keys)).telling
     # Where a large count may be known exactly, it may be known nearly.
     if veiled.any() and not policy.only_small:
-        widths, telling = telling_widths(publication), telling.copy()
+        widths = telling_widths(publication)
+        telling = telling.copy()
         np.maximum.at(telling, rows[widths >= 0], widths[widths >= 0] * encoding.grid)
     reach, width = _protection(publication, encoding, policy, veiled, rows, values)
     return Targets(keys, variables, constants, values, Demands(published, mark, reach, width, telling), cells.serving)
@@ -227,7 +232,8 @@ def _protection(
         if level is not None:
             levels[side] = np.maximum(levels[side], level.distances(true, encoding.unit))
     relative = any(level.relative for level in policy.levels if level is not None)
-    if len(lacking := guarded[unknown & (levels[:2].any(axis=0) | relative)]):
+    lacking = guarded[unknown & (levels[:2].any(axis=0) | relative)]
+    if len(lacking):
         raise InputError(
             f"the protection level of {publication.label(lacking[0])} is measured from its true value, which no file "
             "gives.",
@@ -235,7 +241,9 @@ def _protection(
             Remedy("or ask for a width alone, as in", sliding_protection=Choose("10")),
             place=publication.place(lacking[0]) or None,
         )
-    reach, width, at = nothing.reach.copy(), nothing.width.copy(), rows[guarded]
+    reach = nothing.reach.copy()
+    width = nothing.width.copy()
+    at = rows[guarded]
     np.minimum.at(reach[0], at, np.where(levels[0] > 0, true - levels[0], INFINITY))
     np.maximum.at(reach[1], at, np.where(levels[1] > 0, true + levels[1], -INFINITY))
     np.maximum.at(width, at, levels[2])

@@ -95,7 +95,8 @@ class Folder:
         return replace(outcome, files=files)
 
     def record(self, outcomes: Sequence[Outcome]) -> None:
-        counts, ranked = Counter(one.state for one in outcomes), sorted(outcomes, key=lambda o: [*State].index(o.state))
+        counts = Counter(one.state for one in outcomes)
+        ranked = sorted(outcomes, key=lambda o: [*State].index(o.state))
         passed = counts[State.SAFE] == len(outcomes)
         summary = {
             "format": FORMAT,

@@ -73,7 +73,8 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
 
     A project is a plan of one audit.
     """
-    file, full = sources.load(path), Path(os.path.expanduser(path)).absolute()
+    file = sources.load(path)
+    full = Path(os.path.expanduser(path)).absolute()
     if not is_project(file):
         return Plan(full, audits_in(file, full.parent))
     project = read_project(file)
@@ -91,7 +92,8 @@ def audits_in(file: Upload, folder: Path) -> tuple[Audit, ...]:
         raise InputError(
             f"{file.name} is not TOML: {error}. Put text in quotes, and a path with backslashes in single quotes."
         ) from None
-    if (version := content.pop("format_version", VERSION)) != VERSION:
+    version = content.pop("format_version", VERSION)
+    if version != VERSION:
         newer = isinstance(version, int) and version > VERSION
         way = "Upgrade disclosure" if newer else f"Write format_version = {VERSION}, without quotes"
         raise InputError(f"{file.name} has format_version {version!r}, and this version reads {VERSION}. {way}.")
@@ -145,7 +147,8 @@ def _inline(value: Any) -> str:
 def _named(entry: Mapping[str, Any]) -> dict[str, Any]:
     named = {}
     for key, value in entry.items():
-        if (name := _SPELLINGS.get(key.replace("-", "_"))) is None:
+        name = _SPELLINGS.get(key.replace("-", "_"))
+        if name is None:
             close = difflib.get_close_matches(key, list(_SPELLINGS), n=1)
             hint = f"Did you mean {quoted(close[0])}?" if close else "docs/batch.md lists the keys."
             if key in ("check", "scheduler", "format_version"):

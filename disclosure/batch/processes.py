@@ -49,7 +49,9 @@ class _Worker:
 
 def on_processes(tasks: Iterable[Task], most: int) -> Generator[Product, None, None]:
     """Yield each task's product as it is ready. A task is drawn only when a process is free for it."""
-    waiting, idle, busy = iter(tasks), list[_Worker](), list[_Worker]()
+    waiting = iter(tasks)
+    idle = list[_Worker]()
+    busy = list[_Worker]()
     try:
         while True:
             while len(busy) < most and (task := next(waiting, None)) is not None:
@@ -79,7 +81,8 @@ def _serve(pipe: Connection) -> None:
 
 def _end_with_parent() -> None:
     """A batch that is killed cannot end its workers."""
-    if (parent := multiprocessing.parent_process()) is not None:
+    parent = multiprocessing.parent_process()
+    if parent is not None:
         parent.join()
         os._exit(1)
 

@@ -52,7 +52,8 @@ def run_plan(
             connected = stack.enter_context(cluster.connect(scheduler))
             perform_all = partial(cluster.on_cluster, cluster=connected, most=jobs)
         for audit in plan.audits:
-            if (last := earlier.get(audit.name)) is None:
+            last = earlier.get(audit.name)
+            if last is None:
                 continue
             if not again and _is_current(last, audit) and folder.holds(last):
                 outcomes[audit.name] = last

@@ -102,7 +102,9 @@ def bounds_around_ratios(ledger: Ledger, find_bounds: FindBounds) -> None:
         return
     terms = program.matrix[len(untied.rhs) :].indices
     terms = terms[terms < untied.size]
-    lower, upper, wanted = untied.lower.copy(), untied.upper.copy(), np.logical_or(*ledger.open())[: untied.size]
+    lower = untied.lower.copy()
+    upper = untied.upper.copy()
+    wanted = np.logical_or(*ledger.open())[: untied.size]
     lower[terms] = upper[terms] = base[terms]
     held = replace(untied, lower=lower, upper=upper, solution=base[: untied.size])
     inner = find_bounds(held, ledger.control, wanted=wanted, settled=ledger.settled)

@@ -58,7 +58,8 @@ def self_contained(ledger: Ledger, block: Block) -> Block:
     """Drop each equation in which a variable outside the block can move. What is left relaxes the whole program."""
     outside = ledger.proved[0] < ledger.proved[1]
     outside[block.variables] = False
-    kept, own = np.flatnonzero(abs(ledger.program.matrix[block.rows]) @ outside == 0), block.program
+    kept = np.flatnonzero(abs(ledger.program.matrix[block.rows]) @ outside == 0)
+    own = block.program
     return Block(block.variables, block.rows[kept], replace(own, matrix=own.matrix[kept], rhs=own.rhs[kept]))
 
 
@@ -90,7 +91,8 @@ def component_labels(program: Program, free: Mask) -> Integers:
     """Give free variables the same number exactly where equations link them, and all others -1."""
     from scipy.sparse.csgraph import connected_components
 
-    variables, labels = np.flatnonzero(free), np.full(program.size, -1)
+    variables = np.flatnonzero(free)
+    labels = np.full(program.size, -1)
     rows, _, owners = program.column_entries(variables)
     nodes = len(variables) + len(program.rhs)
     graph = sparse.coo_array((np.ones(len(rows), dtype=bool), (owners, len(variables) + rows)), shape=(nodes, nodes))
@@ -100,7 +102,8 @@ def component_labels(program: Program, free: Mask) -> Integers:
 
 def _closely_linked(program: Program, free: Mask) -> bool:
     """Say whether a few equations lead from one free variable to all others, as in a short table."""
-    links, reached = abs(program.matrix), np.arange(program.size) == np.argmax(free)
+    links = abs(program.matrix)
+    reached = np.arange(program.size) == np.argmax(free)
     for _ in range(3):
         reached = free & (links.T @ (links @ reached > 0) > 0)
     return bool((reached == free).all())

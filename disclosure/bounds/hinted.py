@@ -32,7 +32,8 @@ class Hinted:
         changes = changes[np.flatnonzero((np.diff(broken.indptr) == 0) & (np.diff(changes.indptr) > 0))]
         if not changes.nnz:
             return Hinted(changes, base[:0], base[:0])
-        far, sizes = _FAR * (int(np.abs(base).max()) + 250), np.abs(changes.data)
+        far = _FAR * (int(np.abs(base).max()) + 250)
+        sizes = np.abs(changes.data)
         rooms = base - program.lower, program.upper - base
         down, up = (np.minimum(room[changes.indices], far) // sizes for room in rooms)
         forth = np.minimum.reduceat(np.where(changes.data > 0, up, down), changes.indptr[:-1])

@@ -53,7 +53,8 @@ def open_targets(ledger: Ledger, variables: Integers) -> list[Target]:
 def distances(ledger: Ledger, target: Target) -> tuple[int, int]:
     """Return how far from the base table the target has been taken, and how far it is proved that it can go."""
     assert ledger.base is not None
-    base, proved = int(ledger.base[target.variable]), int(ledger.proved[target.side, target.variable])
+    base = int(ledger.base[target.variable])
+    proved = int(ledger.proved[target.side, target.variable])
     attained = target.direction * (int(ledger.attained[target.side, target.variable]) - base)
     return attained, target.direction * (proved - base) if abs(proved) < INFINITY else INFINITY
 

@@ -143,7 +143,8 @@ class Ledger:
         """Record values whose tables the caller has checked, or has a theorem for."""
         known = self.attained[side][variables]
         further = values > known if side == UPPER else values < known
-        if len(variables := variables[further]):
+        variables = variables[further]
+        if len(variables):
             self.attained[side, variables] = values[further]
             self._witness_of[side, variables] = len(self._witnesses)
             self._witnesses.append(witness)

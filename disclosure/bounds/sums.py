@@ -62,14 +62,17 @@ def _within_layers(layers: Layers, weights: Integers, found: SumBounds, control:
     alone = self_contained(
         ledger, restrict(ledger.program, layout.variables[chosen].ravel(), ledger.proved, ledger.base)
     )
-    moves, box = short_moves(layout, layers.moving()), layers.box()
+    moves = short_moves(layout, layers.moving())
+    box = layers.box()
     kept = np.flatnonzero(weights[layers.variables])
     for side, change in enumerate(_solve(ledger, alone, weights, found, control)):
         if abs(found.proved[side]) >= INFINITY:
             continue
-        start, entries = np.zeros(box.shape[1:], dtype=np.int64), layers.entries[change.variables]
+        start = np.zeros(box.shape[1:], dtype=np.int64)
+        entries = layers.entries[change.variables]
         start.flat[entries] = change.amounts * layers.signs(entries)
-        if (whole := spread(layers, moves, box, start, kept, control)) is not None:
+        whole = spread(layers, moves, box, start, kept, control)
+        if whole is not None:
             _attain(ledger, weights, found, side, whole)
 
 
@@ -80,11 +83,9 @@ def _solve(ledger: Ledger, block: Block, weights: Integers, found: SumBounds, co
     row = sparse.csr_array(weights[block.variables][None])
     matrix = sparse.block_array([[program.matrix, None], [row, sparse.csr_array([[-1]])]], format="csr")
     least, most = (end - value if abs(end) < INFINITY else end for end in found.proved)
-    lower, upper, still = (
-        np.append(program.lower, least),
-        np.append(program.upper, most),
-        np.zeros(program.size + 1, np.int64),
-    )
+    lower = np.append(program.lower, least)
+    upper = np.append(program.upper, most)
+    still = np.zeros(program.size + 1, np.int64)
     extended = Program(matrix, np.append(program.rhs, 0), lower, upper, program.integral, still, gaps=program.gaps)
     own = find_bounds(extended, control, wanted=np.arange(extended.size) == program.size)
     found.proved = [end + value if abs(end) < INFINITY else end for end in own.proved[:, -1].tolist()]
@@ -100,7 +101,8 @@ def _attain(ledger: Ledger, weights: Integers, found: SumBounds, side: int, chan
     if ledger.in_gap(change):
         return
     ledger.check(change)
-    moved, direction = int(weights[change.variables] @ change.amounts), 2 * side - 1
+    moved = int(weights[change.variables] @ change.amounts)
+    direction = 2 * side - 1
     reached = (
         direction * INFINITY if direction * moved > 0 and ledger.is_ray(change) else int(weights @ ledger.base) + moved
     )

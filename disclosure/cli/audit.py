@@ -92,7 +92,8 @@ def run(arguments: argparse.Namespace) -> Status:
     say(as_text(summarize(result), max(60, min(120, shutil.get_terminal_size((120, 24)).columns - 1))))
     for text in answers:
         say(f"\n{text}")
-    if written := [file for file in (*outputs, arguments.evidence) if file is not None]:
+    written = [file for file in (*outputs, arguments.evidence) if file is not None]
+    if written:
         say(f"\nWrote {printable(', '.join(written))}. Keep this output confidential.")
     if arguments.share is not None:
         say(f"\nWrote {printable(arguments.share)}, which can be shared.")

@@ -27,7 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Status:
     jobs = None if arguments.jobs is None else OPTIONS["jobs"].checked(arguments.jobs)
-    plan, numbers = read_plan(arguments.plan), itertools.count(1)
+    plan = read_plan(arguments.plan)
+    numbers = itertools.count(1)
     folder = Path(arguments.plan).parent / "reports" if arguments.out_dir is None else Path(arguments.out_dir)
 
     def listener(outcome: Outcome, kept: bool) -> None:
@@ -45,7 +46,8 @@ def run(arguments: argparse.Namespace) -> Status:
         complain("Interrupted. The finished audits are kept, and the same command goes on from there.")
         return Status.INTERRUPTED
     say(f"\n{headline(outcomes)}\nOpen {printable(str(folder / INDEX))}. Keep this folder confidential.")
-    if failed := [outcome for outcome in outcomes if outcome.state is State.FAILED]:
+    failed = [outcome for outcome in outcomes if outcome.state is State.FAILED]
+    if failed:
         return Status.FAULT if any(outcome.fault for outcome in failed) else Status.REFUSED
     found = any(outcome.state is not State.SAFE for outcome in outcomes)
     return Status.FINDING if arguments.check and found else Status.DONE

@@ -52,11 +52,13 @@ class Encoding:
 
     def solution_of(self, cells: Integers) -> Integers:
         """Return the values of the cells, or changes to them, followed by those of the sums that have a variable."""
-        matrix, solution = self.program.matrix, np.pad(cells, (0, self.program.size - len(cells)))
+        matrix = self.program.matrix
+        solution = np.pad(cells, (0, self.program.size - len(cells)))
         ties = np.flatnonzero(matrix.data[matrix.indptr[1:] - 1] < 0) if len(solution) > len(cells) else cells[:0]
         # The equation of such a sum ends with its variable.
         solution[matrix.indices[matrix.indptr[ties + 1] - 1]] = (matrix @ solution)[ties]
-        if (untied := self.program.untied) is not None:  # slacks follow from those sums
+        untied = self.program.untied
+        if untied is not None:  # slacks follow from those sums
             solution[untied.size :] += (matrix @ solution)[len(untied.rhs) :]
         return solution
 
@@ -90,8 +92,10 @@ def encode(
     gapped = places[:0] if release.gaps is None else places[release.gaps[0]]
     program, variables, rows = _equations(release, cliques, sums, np.append(places[len(given) :], gapped))
     terms = slice(len(places) - len(terms_of(release)), None)
-    ratio_rows, term_variables = find_rows(release, sums[places[terms]]), variables[places[terms]].reshape(2, -1)
-    if (table := release.table) is not None:
+    ratio_rows = find_rows(release, sums[places[terms]])
+    term_variables = variables[places[terms]].reshape(2, -1)
+    table = release.table
+    if table is not None:
         check_truth(release, cliques)
         solution = _true_solution(release, cliques.tabulate(table), program, sums, variables, rows)
         program = replace(program, solution=solution)
@@ -175,7 +179,8 @@ def _equations(
     variables[loose] = cliques.size + np.arange(loose.sum())
     size = cliques.size + int(loose.sum())
 
-    lower, upper = np.zeros(size, dtype=np.int64), np.full(size, INFINITY)
+    lower = np.zeros(size, dtype=np.int64)
+    upper = np.full(size, INFINITY)
     lower[variables[single | loose]] = sums.lower[single | loose]
     upper[variables[single | loose]] = sums.upper[single | loose]
     if not (lower[: cliques.size] < 0).any():
@@ -186,7 +191,8 @@ def _equations(
     stated = summed[places]
     rows = np.full(len(sums), -1)
     rows[stated[::-1]] = np.arange(len(stated))[::-1]
-    matrix, rhs = cliques.sum_matrix(sums.nodes[stated], homes), np.where(loose, 0, sums.lower)[stated]
+    matrix = cliques.sum_matrix(sums.nodes[stated], homes)
+    rhs = np.where(loose, 0, sums.lower)[stated]
     if loose.any():
         matrix.resize(matrix.shape[0], size)
         tied = np.flatnonzero(loose[stated])
@@ -196,7 +202,8 @@ def _equations(
         listed.resize(listed.shape[0], size)
         listed.sum_duplicates()
         listed.eliminate_zeros()
-        matrix, rhs = sparse.vstack([matrix, listed], format="csr"), np.concatenate([rhs, release.relations.rhs])
+        matrix = sparse.vstack([matrix, listed], format="csr")
+        rhs = np.concatenate([rhs, release.relations.rhs])
     return Program(matrix, rhs, lower, upper, integral=release.decimals is None), variables, rows
 
 
@@ -208,7 +215,8 @@ def _true_solution(
     values = np.empty(len(sums), dtype=np.int64)
     values[rows >= 0] = (program.matrix @ x)[rows[rows >= 0]]
     values[rows < 0] = x[variables[rows < 0]]
-    if len(wrong := np.flatnonzero((values < sums.lower) | (values > sums.upper))):
+    wrong = np.flatnonzero((values < sums.lower) | (values > sums.upper))
+    if len(wrong):
         raise InputError(_misfit(release, sums[wrong[:1]], int(values[wrong[0]])))
     x[variables[variables >= 0]] = values[variables >= 0]
     if not program.fits(x):
@@ -240,6 +248,7 @@ def _scaled(program: Program, grid: int) -> Program:
         return program
     lower, upper = scaled_ends(program.lower, grid), scaled_ends(program.upper, grid)
     solution = None if program.solution is None else program.solution * grid
-    if (layout := program.layout) is not None:
+    layout = program.layout
+    if layout is not None:
         layout = replace(layout, linking=layout.linking * grid, own=layout.own * grid)
     return replace(program, rhs=program.rhs * grid, lower=lower, upper=upper, solution=solution, layout=layout)

@@ -51,11 +51,14 @@ class Layering:
         tied, tied_homes = short.every_home(self.loose)
         variables = np.hstack([cells, sum_variables[: layers * loose].reshape(layers, loose)])
         signs = np.ones(layers, dtype=np.int64)
-        own, linking = np.pad(self.exact_values[:, exact], [(0, 0), (0, len(tied))]), self.linking_values
+        own = np.pad(self.exact_values[:, exact], [(0, 0), (0, len(tied))])
+        linking = self.linking_values
         if self.linking is None:
-            own, linking = np.vstack([own, -own.sum(axis=0)]), np.zeros(short.size, dtype=np.int64)
+            own = np.vstack([own, -own.sum(axis=0)])
+            linking = np.zeros(short.size, dtype=np.int64)
             a1 = sparse.eye_array(short.size, dtype=np.int64, format="csr")
-            variables, signs = np.vstack([variables, sum_variables[layers * loose :]]), np.append(signs, -1)
+            variables = np.vstack([variables, sum_variables[layers * loose :]])
+            signs = np.append(signs, -1)
         else:
             a1 = short.sum_matrix(self.linking)
         a2 = short.sum_matrix(self.exact[exact], exact_homes)

@@ -21,8 +21,10 @@ def nest(cliques: Cliques, sums: Integers) -> sparse.csr_array:
     """
     summed = sums[cliques.cells(sums) < 0]
     places, homes = cliques.every_home(summed)
-    keys, count = np.column_stack([summed[places], homes]), len(places)
-    itself, undivided = sparse.eye_array(count, dtype=np.int64, format="csr"), np.ones(count, dtype=bool)
+    keys = np.column_stack([summed[places], homes])
+    count = len(places)
+    itself = sparse.eye_array(count, dtype=np.int64, format="csr")
+    undivided = np.ones(count, dtype=bool)
     blocks = []
     for axis, variable in enumerate(cliques.variables):
         parts, wholes = _next_sums(keys, axis, variable)
@@ -35,8 +37,10 @@ def nest(cliques: Cliques, sums: Integers) -> sparse.csr_array:
 
 def _next_sums(keys: Integers, axis: int, variable: Variable) -> tuple[Integers, Integers]:
     """Pair each sum with the nearest one above it along a variable, where there is one."""
-    parents, above = _parents(variable), keys.copy()
-    found, climbing = np.full(len(keys), -1), np.flatnonzero(keys[:, axis] != variable.total)
+    parents = _parents(variable)
+    above = keys.copy()
+    found = np.full(len(keys), -1)
+    climbing = np.flatnonzero(keys[:, axis] != variable.total)
     while len(climbing):
         above[climbing, axis] = parents[above[climbing, axis]]
         found[climbing] = locate(above[climbing], keys)
@@ -50,7 +54,8 @@ def _parents(variable: Variable) -> Integers:
     sizes = np.diff(variable.members[0])[variable.size : variable.total]
     for group in (variable.size + np.argsort(-sizes, kind="stable")).tolist():
         members = variable.below(group)
-        if len(around := np.unique(parents[members])) == 1:
+        around = np.unique(parents[members])
+        if len(around) == 1:
             parents[group] = around[0]
             parents[members] = group
     return parents

@@ -67,7 +67,8 @@ class Program:
     @cached_property
     def largest_coefficients(self) -> Integers:
         """The size of each variable's largest coefficient, and at least 1."""
-        sizes, large = np.ones(self.size, dtype=np.int64), np.abs(self.matrix.data) > 1
+        sizes = np.ones(self.size, dtype=np.int64)
+        large = np.abs(self.matrix.data) > 1
         np.maximum.at(sizes, self.matrix.indices[large], np.abs(self.matrix.data[large]))
         return sizes
 

@@ -60,7 +60,8 @@ def find_rows(release: Release, terms: Figures, reduced: bool = True) -> RatioRo
     ratios = release.ratios
     if ratios is None:
         return RatioRows(np.zeros(0, dtype=np.int64), np.zeros((2, 0), dtype=np.int64), 0)
-    limits, box = limits_of(ratios), np.stack([terms.lower, terms.upper]).reshape(2, 2, -1)
+    limits = limits_of(ratios)
+    box = np.stack([terms.lower, terms.upper]).reshape(2, 2, -1)
     places, sides = np.nonzero(~implied(limits, box).T)
     sizes = np.where(np.abs(box) < INFINITY, np.abs(box), 1).max(axis=0).clip(1)
     coefficients, largest = np.zeros((2, len(places)), dtype=np.int64), 0

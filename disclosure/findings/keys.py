@@ -134,7 +134,8 @@ def _split(text: str, names: Sequence[str]) -> dict[str, str]:
 def _node(variable: Variable, label: Hashable) -> int:
     if label in variable.labels:
         return variable.labels.index(label)
-    texts, text = [as_text(other) for other in variable.labels], as_text(label)
+    texts = [as_text(other) for other in variable.labels]
+    text = as_text(label)
     # The CSV output puts an apostrophe before a label that looks like a formula.
     for spelling in (text, text.removeprefix("'")):
         if spelling in texts:

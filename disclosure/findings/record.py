@@ -46,7 +46,8 @@ class Record:
 
 def paths_to_keep(inputs: Sequence[Input], output: str | os.PathLike[str]) -> list[Path]:
     """Return the paths of the inputs. A loaded result has none, so it knows an input by its name and checksum."""
-    paths, target = [source.path for source in inputs if source.path is not None], full_path(output)
+    paths = [source.path for source in inputs if source.path is not None]
+    target = full_path(output)
     namesakes = [one for one in inputs if one.path is None and one.sha256 is not None and one.name == target.name]
     return [*paths, target] if namesakes and fingerprint(target) in namesakes else paths
 

@@ -47,7 +47,8 @@ class Rows:
     def numbers(self, rows: Integers | slice = slice(None)) -> dict[str, tuple[Integers, Mask]]:
         """Return each column of numbers, with the places where it is empty."""
         values, proved, attained = self.values[rows], self.proved[:, rows], self.attained[:, rows]
-        never, unattained = np.zeros(len(values), dtype=bool), attained[0] > attained[1]
+        never = np.zeros(len(values), dtype=bool)
+        unattained = attained[0] > attained[1]
         empty = (values == UNKNOWN, never, never, unattained, unattained)
         return dict(zip(NUMBERS, zip((values, *proved, *attained), empty, strict=True), strict=True))
 

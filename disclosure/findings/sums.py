@@ -126,7 +126,8 @@ def joint_exposure(encoding: Encoding, ledger: Ledger, first: Cells, second: Cel
         raise InputError(
             "These sums span too many of the tables for a polygon. Name fewer variables, or bound each alone."
         )
-    labels, rows = (_label(encoding, sums[0]), _label(encoding, sums[1])), [weights_of(encoding, n, home) for n in sums]
+    labels = (_label(encoding, sums[0]), _label(encoding, sums[1]))
+    rows = [weights_of(encoding, n, home) for n in sums]
     forms = np.stack(rows)
     at_base = forms @ np.asarray(ledger.base)
 

@@ -21,7 +21,8 @@ def integers(values: ArrayLike, name: str, shape: Shape | None = None) -> np.nda
         array = _shaped(array, name, shape)
     if array.dtype.kind not in "biu":
         array = np.array([_whole(value, name) for value in array.ravel().tolist()], object).reshape(array.shape)
-    if (size := magnitude(array)) >= INFINITE:
+    size = magnitude(array)
+    if size >= INFINITE:
         raise InputError(f"{name}: an entry of size {size} is too large. Entries must stay below 2**60.")
     return array.astype(np.int64, copy=False)
 

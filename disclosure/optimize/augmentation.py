@@ -53,7 +53,8 @@ def augment(
     last search finds none. Raises UnboundedError, BudgetError, or Stopped once `stop()` is true.
     """
     _check(templates, x, cost, lower, upper)
-    x, budget = x.astype(np.int64), Budget.of(budget)
+    x = x.astype(np.int64)
+    budget = Budget.of(budget)
     priced = np.unique(np.flatnonzero(cost != 0) // x.shape[1])
     if not len(priced) or not len(templates.moves):
         return x
@@ -91,7 +92,8 @@ def _check(templates: Templates, x: np.ndarray, cost: np.ndarray, lower: np.ndar
             raise InputError(f"{name} is {array.dtype} of shape {array.shape}. Give integers of shape {shape}.")
     if magnitude(x) >= INFINITE:
         raise InputError(f"x: an entry of size {magnitude(x)} is too large. Entries must stay below 2**60.")
-    if (outside := (x < lower) | (x > upper)).any():
+    outside = (x < lower) | (x > upper)
+    if outside.any():
         raise InputError(f"x{np.argwhere(outside)[0].tolist()} is outside its bounds. Start at a feasible point.")
 
 
@@ -123,7 +125,8 @@ def _climb(
     work grows with the digits of the entries and not with their size.
     """
     charge(100 + len(x) * len(templates.moves) / 5)
-    ranking, room = rank(templates, cost), rooms(x, lower, upper)
+    ranking = rank(templates, cost)
+    room = rooms(x, lower, upper)
     scale, rising, moved = 1, True, False
     while scale:
         fits, step = _search(templates, ranking, room // scale, charge)
@@ -153,7 +156,8 @@ def _search(
 
 def _refuse_ray(templates: Templates, ranking: Ranking, room: np.ndarray, charge: Charge) -> None:
     """Raise UnboundedError if a step gains while moving towards infinite bounds only. Every ray contains one."""
-    if step := _search(templates, ranking, np.where(room == ENDLESS, ENDLESS, 0), charge)[1]:
+    step = _search(templates, ranking, np.where(room == ENDLESS, ENDLESS, 0), charge)[1]
+    if step:
         layers, change = _change(templates, step)
         ray = np.zeros((len(room), change.shape[1]), np.int64)
         ray[layers] = change

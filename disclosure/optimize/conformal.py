@@ -64,7 +64,8 @@ def _above_indexed(vectors: np.ndarray, reducers: np.ndarray, budget: Budget, ta
     indexing = (2 * size + 1) * reducers.size / 500
     budget.spend(30 + 4 * vectors.shape[1] + indexing + vectors.size * (4 + len(reducers) / 64) / 1000, task)
     values = np.arange(-size, size + 1, dtype=vectors.dtype)[:, None]
-    least, most = np.minimum(values, 0), np.maximum(values, 0)
+    least = np.minimum(values, 0)
+    most = np.maximum(values, 0)
     places = (np.clip(vectors.T, -size, size) + size).astype(np.intp, order="C")
     columns = np.ascontiguousarray(reducers.T)[:, None]
     allowed = bits((least <= columns) & (columns <= most))

@@ -16,7 +16,8 @@ def circuits(matrix: ArrayLike, budget: float | Budget = DEFAULT_BUDGET) -> np.n
     Columns are taken in one at a time. The circuits so far remain, and each new one is zero in the new column
     and a conformal combination of two old ones. Unlike the Graver basis, large entries cost nothing more.
     """
-    matrix, budget = integers(matrix, "matrix", (None, None)), Budget.of(budget)
+    matrix = integers(matrix, "matrix", (None, None))
+    budget = Budget.of(budget)
     found, seen = _diagonal(kernel(matrix, budget), budget)
     for column in np.flatnonzero(~seen).tolist():
         task = f"Finding the circuits of a {len(matrix):,} x {len(seen):,} matrix, at {len(found):,} pairs so far,"
@@ -57,7 +58,8 @@ def _cancelled(first: np.ndarray, second: np.ndarray, column: int) -> np.ndarray
 def _minimal(supports: np.ndarray, old: np.ndarray, budget: Budget, task: str) -> list[int]:
     """Return one index for each support that holds no old one and no smaller one."""
     supports, old = supports.astype(np.int8), old.astype(np.int8)
-    sizes, kept = supports.sum(axis=1), list[int]()
+    sizes = supports.sum(axis=1)
+    kept = list[int]()
     for size in np.unique(sizes):
         group = np.flatnonzero(sizes == size)
         group = group[irreducible(supports[group], np.vstack([old, supports[kept]]), budget, task)]

@@ -32,7 +32,8 @@ def first_point(
     find it. Once `stop()` is true, raises Stopped with no point.
     """
     budget = Budget.of(budget)
-    lower, upper = np.maximum(lower, -INFINITE), np.minimum(upper, INFINITE)
+    lower = np.maximum(lower, -INFINITE)
+    upper = np.minimum(upper, INFINITE)
     if (lower > upper).any() or (x := _solution(templates, linking, local, np.clip(0, lower, upper), budget)) is None:
         return None
     # No Graver element has a larger entry, so a stray entry may need to overshoot its bound by less than this.
@@ -58,7 +59,8 @@ def _solution(
 ) -> np.ndarray | None:
     """Return an integer solution of the equations near `start`, whatever the bounds, or None if there is none."""
     a1, a2 = templates.a1, templates.a2
-    if (shift := solve(a2, local - product(start, a2.T), budget)) is None:
+    shift = solve(a2, local - product(start, a2.T), budget)
+    if shift is None:
         return None
     x = start + shift
     x = holding(x, magnitude(x) * len(x))

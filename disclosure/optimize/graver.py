@@ -21,7 +21,8 @@ def graver_basis(matrix: ArrayLike, budget: float | Budget = DEFAULT_BUDGET) -> 
     Each row starts with a positive entry. Rows are sorted by 1-norm, then in falling lexicographic order.
     A unit of budget is roughly a microsecond; past it, BudgetError is raised.
     """
-    matrix, budget = integers(matrix, "matrix", (None, None)), Budget.of(budget)
+    matrix = integers(matrix, "matrix", (None, None))
+    budget = Budget.of(budget)
     minimal, hidden, seen = _unit_start(kernel(matrix, budget))
     while not seen.all() and len(minimal) + len(hidden):
         task = f"The Graver basis of a {len(matrix):,} x {len(seen):,} matrix, at {len(minimal):,} pairs so far,"

@@ -8,7 +8,8 @@ from disclosure.optimize.budget import Budget
 
 def echelon(rows: np.ndarray, columns: range, budget: Budget) -> tuple[np.ndarray, list[int]]:
     """Return another basis of the rows' lattice, in echelon form on `columns`, and the column of each pivot."""
-    rows, pivots = rows.copy(), list[int]()
+    rows = rows.copy()
+    pivots = list[int]()
     size = magnitude(rows)
     task = f"Solving {len(columns):,} equations in {len(rows):,} integers"
     for column in columns:

@@ -31,7 +31,8 @@ def maximize_over_set(
     The rows of `edges` must cover all edge directions of the set's hull. Members are 0/1 vectors, unless
     `radius` bounds the size of their entries; `start` must then be a vertex of the hull.
     """
-    start, budget = integers(start, "start", (None,)), Budget.of(budget)
+    start = integers(start, "start", (None,))
+    budget = Budget.of(budget)
     edges = primitive(integers(edges, "edges", (None, len(start))))
     cost = objective(cost, "cost", start.shape, convex)
     least, most = (0, 1) if radius is None else (-count(radius, "radius"), count(radius, "radius"))
@@ -81,7 +82,8 @@ def _better_vertex(
     ends = {}
     for index, step in enumerate(steps):
         along = (x + length * step for length in range(width // magnitude(step), 0, -1))
-        if (end := next(filter(member, along), None)) is not None:
+        end = next(filter(member, along), None)
+        if end is not None:
             ends[index] = end
     gaining = [index for index in ends if product(steps[index], cost) > 0]
     for index in gaining:

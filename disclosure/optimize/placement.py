@@ -27,7 +27,8 @@ def place(
     """
     stack = [iter([_Node(0, (), terms, {})])]
     while stack:
-        if (node := next(stack[-1], None)) is None:
+        node = next(stack[-1], None)
+        if node is None:
             stack.pop()
             continue
         tick()

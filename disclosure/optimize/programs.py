@@ -37,7 +37,8 @@ def maximize_nfold(
     """
     (a1, a2), n, budget = blocks(a1, a2), count(n, "n", 1), Budget.of(budget)
     shape = (n, a1.shape[1])
-    b, cost = integers(b, "b", (len(a1) + n * len(a2),)), objective(cost, "cost", shape, convex)
+    b = integers(b, "b", (len(a1) + n * len(a2),))
+    cost = objective(cost, "cost", shape, convex)
     box = bounds(lower, "lower", shape, -1), bounds(upper, "upper", shape, 1)
     return _optimum(nfold_templates(a1, a2, budget), b, box, cost, convex, budget)
 
@@ -88,7 +89,8 @@ def _unlayered(
     height, width = matrix.shape
     if not width:
         raise InputError("matrix has no columns. Give one for each variable.")
-    b, cost = integers(b, "b", (height,)), objective(cost, "cost", (width,), convex)
+    b = integers(b, "b", (height,))
+    cost = objective(cost, "cost", (width,), convex)
     box = bounds(lower, "lower", (width,), -1)[None], bounds(upper, "upper", (width,), 1)[None]
     moves = circuits(matrix, budget) if unimodular else graver_basis(matrix, budget)
     if unimodular and magnitude(moves) > 1:

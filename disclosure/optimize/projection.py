@@ -49,14 +49,16 @@ class Projection:
 
     def farthest(self, direction: Vector) -> Vector:
         """Return an image that is farthest in the direction."""
-        if (image := self._ask(direction)) is None:
+        image = self._ask(direction)
+        if image is None:
             raise InputError(f"The oracle found no optimum in the direction {direction}. The set must be bounded.")
         return image
 
     def _ask(self, direction: Vector) -> Vector | None:
         self.spend(60 + self.forms.size / 50)
         cost = product(np.array(direction, object), self.forms)
-        if (answer := self.oracle(holding(cost, magnitude(cost)).reshape(self.shape))) is None:
+        answer = self.oracle(holding(cost, magnitude(cost)).reshape(self.shape))
+        if answer is None:
             return None
         point = integers(answer, "The oracle's point", self.shape)
         image = tuple(product(self.forms, point.ravel()).tolist())
@@ -99,7 +101,8 @@ def hull_vertices(projection: Projection) -> list[Vector]:
 
 def _simplex(projection: Projection) -> tuple[list[Vector], list[Vector]]:
     """Return affinely independent images that span the whole image, and the directions in which it is flat."""
-    points, equations = [next(iter(projection.points))], list[Vector]()
+    points = [next(iter(projection.points))]
+    equations = list[Vector]()
     while normals := _orthogonal(points, equations, projection.budget):
         for sign in (1, -1):
             normal = tuple(sign * entry for entry in normals[0])

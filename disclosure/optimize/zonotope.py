@@ -19,7 +19,8 @@ def zonotope_vertices(generators: ArrayLike, budget: float | Budget = DEFAULT_BU
     The generators e are rows, and may be zero, parallel or otherwise dependent. Both results have a row
     for each vertex, in lexicographic order; numbers too large for int64 come as Python integers.
     """
-    generators, budget = integers(generators, "generators", (None, None)), Budget.of(budget)
+    generators = integers(generators, "generators", (None, None))
+    budget = Budget.of(budget)
     task = f"A zonotope of {len(generators):,} generators in {generators.shape[1]} dimensions"
     vertices, directions = _farthest(generators, regions(generators, budget, task), budget, task)
     order = sorted(range(len(vertices)), key=vertices.tolist().__getitem__)

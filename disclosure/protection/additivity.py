@@ -48,7 +48,8 @@ def _inclusions(variable: Variable, side: Integers) -> sparse.csr_array:
     members = sparse.csr_array((np.ones_like(categories), categories, starts), (variable.total + 1, variable.size))[
         side
     ]
-    shared, widths = (members @ members.T).tocoo(), np.diff(members.indptr)
+    shared = (members @ members.T).tocoo()
+    widths = np.diff(members.indptr)
     inside = (shared.data == widths[shared.col]) & ((shared.data < widths[shared.row]) | (shared.col < shared.row))
     return sparse.csr_array((np.ones(inside.sum(), np.int64), (shared.row[inside], shared.col[inside])), shared.shape)
 
@@ -63,8 +64,10 @@ def _finest_parts(variable: Variable, side: Integers) -> sparse.csr_array:
 
 def _next_parts(variable: Variable, side: Integers) -> Sums:
     """Where hierarchies cross, a total has a line for each: its widest parts are taken until they would overlap."""
-    inside, finest = _inclusions(variable, side), _finest_parts(variable, side)
-    direct, widths = sparse.csr_array(inside > inside @ inside * len(side)), np.diff(finest.indptr)
+    inside = _inclusions(variable, side)
+    finest = _finest_parts(variable, side)
+    direct = sparse.csr_array(inside > inside @ inside * len(side))
+    widths = np.diff(finest.indptr)
     totals, lines = [], []
     for total in np.flatnonzero(np.diff(inside.indptr)).tolist():
         waiting = direct.indices[direct.indptr[total] : direct.indptr[total + 1]].tolist()

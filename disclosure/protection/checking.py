@@ -149,7 +149,9 @@ def _only_margins(draft: Draft) -> bool:
 
 def _same_figures(draft: Draft, publication: Publication) -> Figures:
     """Return the figures that were read, in the draft's order, or refuse files that say anything else."""
-    read, meant, found = publication.release, draft.figures(), draft.figures()
+    read = publication.release
+    meant = draft.figures()
+    found = draft.figures()
     nested = any(variable.tiers for variable in draft.variables)
     # No row is written for a school in another district than its own.
     figures = read.figures[publication.kinds != Kind.ABSENT] if nested else read.figures
@@ -189,7 +191,8 @@ def _same_ratios(draft: Draft, read: Release) -> Ratios | None:
 
 def _meant_nodes(meant: tuple[Variable, ...], read: tuple[Variable, ...], nodes: Integers) -> Integers:
     """Match the two sets of variables column by column, so that it does not matter which nestings the reader saw."""
-    names, columns = file_headings(meant), [(column, own) for _, column, own in in_columns(read)]
+    names = file_headings(meant)
+    columns = [(column, own) for _, column, own in in_columns(read)]
     by_name = {column.name: place for place, (column, _) in enumerate(columns)}
     if sorted(by_name) != sorted(names):
         raise InputError(f"The variables {quoted(', '.join(names))} would not read back as they are. Rename them.")
@@ -213,7 +216,8 @@ def _node_of(variable: Variable, columns: list[Integers]) -> Integers:
 
 def _same_nodes(meant: Variable, meant_shown: Integers, read: Variable, read_shown: Integers) -> Integers:
     """Return the node meant for each node that was read. Groups that stand in another column are not compared."""
-    texts, own = spelt(meant), np.unique(meant_shown).tolist()
+    texts = spelt(meant)
+    own = np.unique(meant_shown).tolist()
     index = {texts[node]: node for node in own if node != meant.total}
     # A reader drops line breaks and the signs of footnotes. Should two labels then be one, the sizes differ.
     plain = {form: index[text] for text, form in plain_texts(index, Signs()).items()} | index

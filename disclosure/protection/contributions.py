@@ -70,7 +70,8 @@ class Contributions:
         patterns, places = kept_axes(variables, nodes)
         entries = [np.ones_like(self.amounts), self.amounts, *([] if self.sizes is None else [self.sizes])]
         for place, pattern in enumerate(patterns):
-            figures, axes = np.flatnonzero(places == place), np.flatnonzero(pattern).tolist()
+            figures = np.flatnonzero(places == place)
+            axes = np.flatnonzero(pattern).tolist()
             sums, cells = self._sums([variables[axis] for axis in axes], nodes[figures][:, axes], axes)
             inside = cells >= 0
             at = (cells[inside], self.contributors[inside])
@@ -98,7 +99,8 @@ class Contributions:
 def _largest(sizes: sparse.csr_array, most: int, waived: Mask | None) -> Integers:
     """A contributor with a waiver is never the one to protect, but may still be the rival who knows its own part."""
     largest = np.zeros((most, sizes.shape[0]), dtype=np.int64)
-    left, filled = sizes.data.copy(), np.flatnonzero(np.diff(sizes.indptr))
+    left = sizes.data.copy()
+    filled = np.flatnonzero(np.diff(sizes.indptr))
     starts, widths = sizes.indptr[filled], np.diff(sizes.indptr)[filled]
     for rank in range(most if len(filled) else 0):
         candidates = left if rank or waived is None else left * ~waived[sizes.indices]

@@ -56,11 +56,13 @@ def cost_of_draft(draft: Draft) -> Cost:
     withheld, secondary = int(hidden.sum()), int((hidden & ~primary).sum())
     if draft.noise is not None:
         changes = np.abs(draft.shown - draft.values)[~hidden]
-        mean, largest = float(changes.sum() / max(len(changes), 1)), int(changes.max(initial=0))
+        mean = float(changes.sum() / max(len(changes), 1))
+        largest = int(changes.max(initial=0))
         return Cost(figures, 0, 0, withheld, total, secondary, mean, largest, noisy=len(changes))
     if draft.step is not None:
         changes = np.abs(draft.shown - draft.values)[printed & ~hidden] / 10 ** (draft.request.decimals or 0)
-        mean, largest = float(changes.sum() / max(len(changes), 1)), math.ceil(changes.max(initial=0))
+        mean = float(changes.sum() / max(len(changes), 1))
+        largest = math.ceil(changes.max(initial=0))
         return Cost(figures, 0, len(changes), withheld, total, secondary, mean, largest)
     return Cost(figures, figures - withheld, withheld=withheld, withheld_sum=total, secondary=secondary)
 

@@ -106,7 +106,8 @@ class Draft:
         """Return what the files are meant to tell of each figure."""
         reach = 0 if self.base is None else self.base - (self.request.decimals is None)
         reach = reach if self.step is None else self.step // 2
-        lower, upper = np.maximum(self.shown - reach, np.minimum(self.shown, 0)), self.shown + reach
+        lower = np.maximum(self.shown - reach, np.minimum(self.shown, 0))
+        upper = self.shown + reach
         if self.noise is not None:
             lower, upper = self.noise.ranges(self.shown)
         lower = np.where(self.hidden, self.request.least_hidden, lower)

@@ -18,7 +18,8 @@ def must_stay(draft: Draft) -> Mask:
     stay = named_figures(draft, "keep") | _kept_by_status(draft)
     for margin in draft.request.must_publish:
         stay |= within(draft, margin)
-    if len(clash := np.flatnonzero(stay & draft.hidden)):
+    clash = np.flatnonzero(stay & draft.hidden)
+    if len(clash):
         reasons = (Reason(reason) or Reason.STATUS for reason in np.unique(draft.reasons[clash]))
         rules = " or ".join(reason.name.lower().replace("_", "-") for reason in reasons)
         figures = listed(map(draft.label, clash.tolist()))
@@ -59,7 +60,8 @@ def named_figures(draft: Draft, setting: str) -> Mask:
     if not len(wanted):
         return named
     found = locate(wanted, draft.nodes)
-    if (lacking := (found < 0) | ~draft.printed[found]).any():
+    lacking = (found < 0) | ~draft.printed[found]
+    if lacking.any():
         figure = describe(draft.variables, wanted[np.argmax(lacking)])
         raise InputError(
             mention(setting) + f": no requested margin prints {figure}. Name only the variables of one margin."

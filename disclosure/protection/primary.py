@@ -142,7 +142,8 @@ def _stated_rules(draft: Draft) -> Iterator[_Breach]:
     unlevelled = ~stated.levels.any(axis=0) & (request.decimals is not None)
     breaches.append((Reason.STATUS, stated.primary, np.where(unlevelled, _safety_range(request, sizes), 0)))
     for reason, breaking, distance in breaches:
-        figures, distances = np.zeros(len(draft.nodes), dtype=bool), np.zeros_like(draft.values)
+        figures = np.zeros(len(draft.nodes), dtype=bool)
+        distances = np.zeros_like(draft.values)
         figures[places[breaking]] = True
         np.maximum.at(distances, places, breaking * distance)
         yield reason, figures, distances

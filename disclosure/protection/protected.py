@@ -129,7 +129,8 @@ class Protected(SafeFiles):
         return [(self, ""), *zip(self.further, tags, strict=True)]
 
     def _command(self, folder: str | os.PathLike[str], tag: str) -> str:
-        root, request = os.path.join(os.path.expanduser(folder), ""), self.draft.request
+        root = os.path.join(os.path.expanduser(folder), "")
+        request = self.draft.request
         root = os.path.join(".", root) if root.startswith("-") else root
         reading = dict(self.files.reading)
         reading["hierarchies"] = [
@@ -172,7 +173,8 @@ class Protected(SafeFiles):
         return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block)
 
     def _in_words(self, alternative: Alternative) -> tuple[str, str]:
-        margins, merge = ", ".join(map(self.request.name, alternative.family)), alternative.merge
+        margins = ", ".join(map(self.request.name, alternative.family))
+        merge = alternative.merge
         if merge is None:
             return margins, ""
         variable = self.request.table.variables[merge.axis]

@@ -40,8 +40,10 @@ class PublicFiles:
 
 
 def public_files(draft: Draft) -> PublicFiles:
-    shown, nodes = shown_variables(draft.variables), shown_nodes(draft.variables, draft.nodes)
-    names, taken = file_headings(draft.variables), {NOTES.casefold()}
+    shown = shown_variables(draft.variables)
+    nodes = shown_nodes(draft.variables, draft.nodes)
+    names = file_headings(draft.variables)
+    taken = {NOTES.casefold()}
     labels = [np.array([field(text) for text in spelt(variable)], dtype=object) for variable in shown]
     figures = {figures_heading(one): printed_texts(one) for one in draft.amounts} or {"count": printed_texts(draft)}
     percentages = {} if draft.percentages is None else {_percent_heading(draft): _percent_texts(draft)}
@@ -110,7 +112,8 @@ def file_headings(variables: Sequence[Variable], others: Sequence[str] = ("count
 
 def spelt(variable: Variable) -> list[str]:
     """Return the text of each node. A spreadsheet runs none of them, and the total's is like no other in any case."""
-    texts, total = [inert(as_text(label)) for label in variable.labels[:-1]], TOTAL
+    texts = [inert(as_text(label)) for label in variable.labels[:-1]]
+    total = TOTAL
     taken = set(map(folded, texts))
     while folded(total) in taken:
         total = f"({total})"
@@ -229,7 +232,8 @@ def _notes(draft: Draft, hierarchies: dict[str, tuple[str, bytes]]) -> Iterator[
     for one in [one for one in draft.amounts or (draft,) if one.step is not None][:1]:
         yield f"Figures are rounded to the nearest {in_words(one, one.step or 1)}, so totals may not add up."
     if draft.base is not None:
-        base, reach = in_words(draft, draft.base), in_words(draft, draft.base - (request.decimals is None))
+        base = in_words(draft, draft.base)
+        reach = in_words(draft, draft.base - (request.decimals is None))
         yield (
             f"Every figure is rounded up or down to a multiple of {base}, not always the nearest. "
             f"It is within {reach} of its true value."

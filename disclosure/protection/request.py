@@ -127,7 +127,8 @@ class Request:
     def values(self, margin: Margin) -> Integers:
         """Return the finest figures of a margin, with an axis for each of its variables."""
         variables = self.table.variables
-        axes, own = axes_of(variables, margin), sides(variables, margin)
+        axes = axes_of(variables, margin)
+        own = sides(variables, margin)
         return values_of(self.table, figures_of(variables, margin), axes).reshape([len(own[axis]) for axis in axes])
 
     def as_seen(self, *, forgetting: bool = False) -> "Request":
@@ -216,7 +217,8 @@ def read_request(source: Source, settings: Settings, choices: Choices | None = N
         raise InputError("The grand total alone is no table to protect.", way)
     earlier = None if choices.previous is None else read_earlier(choices.previous)
     inputs += () if earlier is None else earlier.inputs
-    contributions, further = next(iter(found.contributions), None), found.contributions[1:]
+    contributions = next(iter(found.contributions), None)
+    further = found.contributions[1:]
     request = Request(table, found.family, settings, choices, None, found.trees, contributions, inputs, records)
     request = replace(request, further=further, stated=found.stated or None, earlier=earlier)
     if further and settings.known is not None:

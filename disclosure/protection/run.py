@@ -36,7 +36,8 @@ def protect(table: Source | Sequence[Source], margins: Any = None, *, by: str, *
     """
     choices = Choices(**{name: value for name, value in options.items() if name in CHOICES})
     settings = Settings.of({"margins": margins, **{n: value for n, value in options.items() if n not in CHOICES}})
-    way, control = find_way(by, settings, choices), settings.control()
+    way = find_way(by, settings, choices)
+    control = settings.control()
     sources = list(table) if isinstance(table, list | tuple) else [table]
     return protect_interruptibly(read_input(sources, settings, choices), way, control)
 

@@ -51,7 +51,8 @@ def with_figures(draft: Draft, nodes: Integers) -> Draft:
     if not len(nodes):
         return draft
     table, more = draft.request.table, (0, len(nodes))
-    listing, inner = table.listed(), np.asarray((nodes < table.shape).all(axis=1))
+    listing = table.listed()
+    inner = np.asarray((nodes < table.shape).all(axis=1))
     assert listing.cells is not None
     added = np.zeros(len(nodes), dtype=np.int64)
     added[inner] = np.append(listing.counts, 0)[locate(nodes[inner], listing.cells)]

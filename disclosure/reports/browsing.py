@@ -54,7 +54,8 @@ def in_order(result: Findings, rows: Integers, order: Order) -> Integers:
 
 def _terms(variables: tuple[Variable, ...], query: str) -> list[list[Mask]]:
     """Return, for each term, the nodes of each variable that match it. A label with a comma in it is one term."""
-    if not (query := query.strip().casefold()):
+    query = query.strip().casefold()
+    if not query:
         return []
     columns = in_columns(variables)
     labels = [np.array([str(label).casefold() for label in column.labels]) for _, column, _ in columns]

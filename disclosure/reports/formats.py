@@ -30,7 +30,8 @@ def check_outputs(files: Sequence[File], inputs: Sequence[Path] = ()) -> list[Pa
 
 def as_bytes(result: Findings, extension: str) -> bytes:
     """Return what `save` would write to a file with this extension, without touching the disk."""
-    if (module := FORMATS.get(f".{extension.lower().removeprefix('.')}")) is None:
+    module = FORMATS.get(f".{extension.lower().removeprefix('.')}")
+    if module is None:
         raise InputError(f"There is no format {extension}. The formats are: {', '.join(FORMATS)}.")
     stream = io.BytesIO()
     import_module(module).write(result, stream)

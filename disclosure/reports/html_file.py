@@ -96,7 +96,8 @@ def _reasons(picture: Picture, windows: list[Window]) -> list[Reasons]:
             for column, cell in zip(window.columns, cells, strict=True):
                 if cell is not None and cell.looks and cell.looks[0] in order:
                     spots.setdefault(cell.key, (order.index(cell.looks[0]), Spot(window.number, row, column)))
-    deadline, reasons = time.monotonic() + _SECONDS_TO_LIGHT, list[Reasons]()
+    deadline = time.monotonic() + _SECONDS_TO_LIGHT
+    reasons = list[Reasons]()
     for _, spot in sorted(spots.values())[:_MOST_LIT]:
         if not reasons or time.monotonic() < deadline:
             reasons.append(pictures.reasons_for(picture, spot, _SECONDS_EACH))

@@ -23,10 +23,12 @@ def write(result: Findings, stream: BinaryIO) -> None:
 
 def _with_levels(publication: Publication, result: Findings) -> Publication:
     """Add the levels of the audit's rules to those of the files. The stricter holds."""
-    values, levels = np.where(publication.values == UNKNOWN, 0, publication.values), []
+    values = np.where(publication.values == UNKNOWN, 0, publication.values)
+    levels = []
     for side in ("lower", "upper", "sliding"):
         level = getattr(publication.protection, side, np.zeros_like(values))
-        if (rule := result.record.settings.get(f"{side}_protection")) is not None:
+        rule = result.record.settings.get(f"{side}_protection")
+        if rule is not None:
             level = np.maximum(level, Level.of(rule).distances(values, 10 ** (publication.release.decimals or 0)))
         levels.append(level)
     return replace(publication, protection=Protection(*levels))

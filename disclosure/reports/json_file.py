@@ -117,7 +117,8 @@ def _label(label: Hashable) -> Any:
 def _appearance(appearance: Appearance) -> dict[str, Any]:
     if appearance == Appearance():
         return {}
-    order, names = list(map(_label, appearance.order)), dict(appearance.names)
+    order = list(map(_label, appearance.order))
+    names = dict(appearance.names)
     return {"appearance": {"across": appearance.across, "order": order, "names": names}}
 
 
@@ -175,7 +176,8 @@ def _small_sums(saved: dict[str, Any], variables: Sequence[Variable]) -> SmallSu
 
 
 def _rows(saved: dict[str, Any], keys: Keys) -> Rows:
-    size, unit = len(keys), int(saved["unit"])
+    size = len(keys)
+    unit = int(saved["unit"])
 
     def interval(suffix: str, lower: int, upper: int) -> Integers:
         ends = (("lower", lower), ("upper", upper))
@@ -214,7 +216,8 @@ def _record(saved: dict[str, Any]) -> Record:
 def _variable(saved: dict[str, Any]) -> Variable:
     groups = {label: tuple(below) for label, below in saved["groups"]}
     tiers = tuple(Tier(t["name"], tuple(t["labels"]), tuple(t["codes"]), t["place"]) for t in saved.get("tiers", ()))
-    composite, maps = saved.get("composite", False), tuple(saved.get("maps", ()))
+    composite = saved.get("composite", False)
+    maps = tuple(saved.get("maps", ()))
     shown = saved.get("appearance")
     appearance = Appearance(shown["across"], tuple(shown["order"]), dict(shown["names"])) if shown else Appearance()
     return Variable(saved["name"], tuple(saved["categories"]), groups, tiers, composite, maps, appearance)

@@ -79,7 +79,8 @@ def _exposed(result: Findings, noun: str, most: int) -> Listing | None:
 
 def _rows(result: Findings, which: Mask, most: int, title: str, reason: str) -> Listing | None:
     rows = result.rows
-    if not len(chosen := np.flatnonzero(which)):
+    chosen = np.flatnonzero(which)
+    if not len(chosen):
         return None
     first = chosen[np.argsort(rows.proved[1, chosen], kind="stable")[:most]]
     lower, upper = rows.proved[:, first]
@@ -131,7 +132,8 @@ def _small_sums(result: Findings, most: int, *, certain: bool) -> Listing | None
 
 def _groups(result: Findings, most: int, *, certain: bool) -> Listing | None:
     groups = result.groups
-    if not len(chosen := np.flatnonzero(groups.certain == certain)):
+    chosen = np.flatnonzero(groups.certain == certain)
+    if not len(chosen):
         return None
     first = chosen[np.argsort(-groups.people[chosen], kind="stable")[:most]]
     title = "Group disclosure: everyone in the group has this category of the sensitive variable"

@@ -69,7 +69,8 @@ def _headline(result: Findings, found: tuple[Listing, ...]) -> str:
         reasons = ["no small count is exposed" if exposed else "the audit has no finding"]
     decision = f"{_DECISIONS[result.decision]}: {'; '.join(reasons) or 'no table that fits the release was found'}"
     asides = [listing.aside for listing in found if listing.aside]
-    if unchecked := result.record.unchecked:
+    unchecked = result.record.unchecked
+    if unchecked:
         asides.append(
             f"{counted(unchecked, 'hidden figure')} {'stands' if unchecked == 1 else 'stand'} under no sum or ratio"
         )

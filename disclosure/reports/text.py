@@ -20,7 +20,8 @@ def as_text(summary: Summary, width: int = _WIDTH) -> str:
         )
 
     def listed(listing: Listing) -> list[str]:
-        lines, more = _table(listing), listing.total - len(listing.rows)
+        lines = _table(listing)
+        more = listing.total - len(listing.rows)
         if max(map(_columns, lines)) > width:  # a table whose rows wrap cannot be read
             lines = [wrapped(sentence, "  - ") for sentence in listing.sentences]
         if more > 0:

@@ -12,7 +12,8 @@ from disclosure.tables.variables import shown_nodes, shown_variables
 def witness_csv(result: Findings, cell: Cell, side: str) -> bytes:
     table, unit = result.behind.witness_table(cell, side), result.rows.unit
     cells = np.argwhere(np.ones(table.shape, dtype=bool)) if table.cells is None else table.cells
-    shown, counts = shown_variables(result.variables), table.counts.ravel()
+    shown = shown_variables(result.variables)
+    counts = table.counts.ravel()
     labels = [np.array([inert(label) for label in variable.labels], dtype=object) for variable in shown]
     columns = [texts[codes] for texts, codes in zip(labels, shown_nodes(result.variables, cells).T, strict=True)]
     columns.append(counts / unit if result.rows.amounts else counts)

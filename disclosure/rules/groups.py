@@ -98,7 +98,8 @@ def _disclosed(
         return members @ sparse.csr_array(entries, shape=(cliques.size, sensitive.size))
 
     people = np.full(len(nodes), UNKNOWN)
-    if (table := release.table) is not None:
+    table = release.table
+    if table is not None:
         people = members @ cliques.tabulate(table)
     else:
         printed = figures.exact & (figures.nodes[:, axis] == sensitive.total)

@@ -27,7 +27,8 @@ class Level:
     def of(given: str | float) -> "Level":
         """Read `5`, `'2.5'` or `'10%'`."""
         text = np.format_float_positional(given) if isinstance(given, float) else str(given).strip()
-        if not (found := _LEVEL.fullmatch(text)):
+        found = _LEVEL.fullmatch(text)
+        if not found:
             raise InputError(
                 f"{text!r} is no protection level. Write a distance such as 5, or a share below 1000%, such as 10%."
             )

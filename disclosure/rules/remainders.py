@@ -125,7 +125,8 @@ def _open_cells(quantities: Quantities, parts: sparse.csr_array) -> sparse.csr_a
 def _holding_another(sets: sparse.csr_array, others: sparse.csr_array) -> Mask:
     """Mark the sets of cells that hold all of a smaller one, which says more."""
     shared = sparse.csr_array(sets @ others.T)
-    sizes, own = np.diff(others.indptr)[shared.indices], np.repeat(np.diff(sets.indptr), np.diff(shared.indptr))
+    sizes = np.diff(others.indptr)[shared.indices]
+    own = np.repeat(np.diff(sets.indptr), np.diff(shared.indptr))
     return np.asarray(_row_sums(shared, (shared.data == sizes) & (sizes < own)) > 0)
 
 

@@ -53,11 +53,14 @@ def _implied(release: Release, threshold: int) -> Iterator[tuple[Integers, Integ
     while waiting and len(seen) < _MOST_IMPLIED and summed < _MOST_SUMMED:
         margin, counts = waiting.popleft()
         for place in range(len(margin)):
-            if (below := margin[:place] + margin[place + 1 :]) in seen:
+            below = margin[:place] + margin[place + 1 :]
+            if below in seen:
                 continue
             seen.add(below)
-            sums, summed = np.asarray(counts.sum(axis=place)), summed + counts.size
-            if (small := (sums >= 1) & (sums < threshold)).any():
+            sums = np.asarray(counts.sum(axis=place))
+            summed = summed + counts.size
+            small = (sums >= 1) & (sums < threshold)
+            if small.any():
                 nodes = np.tile(totals, (small.sum(), 1))
                 nodes[:, list(below)] = np.argwhere(small)
                 waiting.append((below, sums))

@@ -30,7 +30,9 @@ class SmallSums:
     @staticmethod
     def none(variables: int, are_findings: bool = False) -> "SmallSums":
         nodes, numbers = np.zeros((0, variables), dtype=np.int64), np.zeros(0, dtype=np.int64)
-        starts, ends, marks = np.zeros(1, dtype=np.int64), np.zeros((2, 0), dtype=np.int64), np.zeros(0, dtype=bool)
+        starts = np.zeros(1, dtype=np.int64)
+        ends = np.zeros((2, 0), dtype=np.int64)
+        marks = np.zeros(0, dtype=bool)
         terms = Figures(nodes, numbers, numbers)
         return SmallSums(nodes, starts, terms, numbers, marks, starts, ends, ends, marks, are_findings)
 

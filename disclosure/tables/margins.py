@@ -58,7 +58,8 @@ def order_family(order: int, ways: int) -> Family:
             mention("order", order) + f" does not fit a table of {ways} variables.",
             Remedy(f"Choose an order from 0 to {ways}, such as", order=min(ways, max(ways - 1, 1))),
         )
-    if (count := math.comb(ways, order)) > MAX_MARGINS:
+    count = math.comb(ways, order)
+    if count > MAX_MARGINS:
         raise InputError(
             mention("order", order) + f" makes {count:,} margins, and the limit is {MAX_MARGINS:,}.",
             Remedy("Choose a lower order, or fewer variables with", variables=CHOOSE),

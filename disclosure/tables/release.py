@@ -200,7 +200,8 @@ def _cells_of_margins(variables: Sequence[Variable], nodes: Integers, starts: ND
     strides, summed = sizes.prod() // np.cumprod(sizes), nodes == sizes
     corners = (np.where(summed, 0, nodes) @ strides).astype(np.int32)
     margins = row_numbers(summed)
-    order, cells = np.argsort(margins, kind="stable"), np.empty(starts[-1], dtype=np.int32)
+    order = np.argsort(margins, kind="stable")
+    cells = np.empty(starts[-1], dtype=np.int32)
     for figures in np.split(order, np.flatnonzero(np.diff(margins[order])) + 1) if len(nodes) else ():
         block = np.zeros(1, dtype=np.int32)
         for axis in np.flatnonzero(summed[figures[0]]):
@@ -211,7 +212,8 @@ def _cells_of_margins(variables: Sequence[Variable], nodes: Integers, starts: ND
 
 def _cells_of_any(variables: Sequence[Variable], nodes: Integers, widths: Sequence[Integers]) -> NDArray[np.int32]:
     """Expand every figure by one variable at a time."""
-    figure, cells = np.arange(len(nodes)), np.zeros(len(nodes), dtype=np.int64)
+    figure = np.arange(len(nodes))
+    cells = np.zeros(len(nodes), dtype=np.int64)
     for axis, variable in enumerate(variables):
         starts, members = variable.members
         width = widths[axis][figure]

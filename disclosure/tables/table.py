@@ -77,7 +77,8 @@ class Table:
         """Add two listed tables."""
         assert self.cells is not None
         assert other.cells is not None
-        cells, counts = np.concatenate([self.cells, other.cells]), np.concatenate([self.counts, other.counts])
+        cells = np.concatenate([self.cells, other.cells])
+        counts = np.concatenate([self.counts, other.counts])
         return Table.listing(self.variables, cells, counts)
 
     def margin(self, axes: tuple[int, ...]) -> Integers:

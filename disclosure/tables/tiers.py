@@ -98,7 +98,8 @@ def find_node(variable: Variable, given: Mapping[int, int]) -> int:
 
 
 def _names_by_axis(variables: Sequence[Variable], margin: Margin) -> dict[int, tuple[str, ...]]:
-    columns, names = in_columns(variables), dict[int, tuple[str, ...]]()
+    columns = in_columns(variables)
+    names = dict[int, tuple[str, ...]]()
     for axis, column, _ in (columns[place] for place in margin):
         names[axis] = (*names.get(axis, ()), column.name)
     return names
@@ -148,10 +149,13 @@ def _with_groups(variable: Variable, asked: list[tuple[str, ...]]) -> Variable:
 
 
 def _with_parts(variable: Variable, names: Sequence[str]) -> Variable:
-    parts, implied = _parts(variable, names), _implied(variable, names)
-    groups, codes = dict(variable.groups), [list(tier.codes) for tier in variable.tiers]
+    parts = _parts(variable, names)
+    implied = _implied(variable, names)
+    groups = dict(variable.groups)
+    codes = [list(tier.codes) for tier in variable.tiers]
     taken = {*map(str, variable.categories), *groups}
-    ordered, ends = np.argsort(parts, kind="stable").tolist(), np.cumsum(np.bincount(parts)).tolist()
+    ordered = np.argsort(parts, kind="stable").tolist()
+    ends = np.cumsum(np.bincount(parts)).tolist()
     for start, end in itertools.pairwise([0, *ends]):
         first = ordered[start]
         label = " / ".join(str(tier.labels[tier.codes[first]]) for tier in variable.tiers if tier.name in names)

@@ -45,7 +45,8 @@ def first_by_chains(ledger: Ledger) -> None:
     table[free[moved]] += amounts
     if state.owed.any():
         rest = restrict(short, free, ledger.proved, table, short.rhs - short.matrix @ table)
-        if (change := solve_nearby(rest.program, ledger.control)) is not None:
+        change = solve_nearby(rest.program, ledger.control)
+        if change is not None:
             table[free[change.variables]] += change.amounts
     if ledger.program.fits(table):
         ledger.start_from(table)

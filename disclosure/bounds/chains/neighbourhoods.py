@@ -51,7 +51,8 @@ def _settle(ledger: Ledger, free: Block, near: Integers, chosen: Integers) -> No
     held, relaxed = _blocks(free.program, near)
     variables, own = free.variables[near], np.isin(near, chosen)
     for program, work in ((relaxed, _prove), (held, partial(_attain, ledger, variables))):
-        if targets := [target for target in open_targets(ledger, variables) if own[target.place]]:
+        targets = [target for target in open_targets(ledger, variables) if own[target.place]]
+        if targets:
             worker = partial(work, Relaxation(program, ledger.control))
             work_through(ledger, targets, [worker], Method.WINDOW, STAGE)
     if len(near) <= _LARGEST_SEARCHED and ledger.program.integral:
@@ -68,7 +69,8 @@ def solve_nearby(program: Program, control: Control) -> Change | None:
         size = _WIDENING * len(near) if len(near) >= size else 0
         held, relaxed = _blocks(program, near)
         with suppress(Infeasible):
-            if (solution := any_solution(held, control, work=_WORK)) is not None:
+            solution = any_solution(held, control, work=_WORK)
+            if solution is not None:
                 return Change(near, solution)
         any_solution(relaxed, control, work=_WORK)
     return None

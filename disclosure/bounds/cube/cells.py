@@ -74,7 +74,8 @@ class CubeCells(ABC):
 
     def places(self, margin: Margin, nodes: Integers | None = None) -> Integers:
         """Return the cell of a margin in which each row lies, or each of these cells of the cube."""
-        cells, shape = self.listed if nodes is None else nodes, self.cliques.shape(margin)
+        cells = self.listed if nodes is None else nodes
+        shape = self.cliques.shape(margin)
         if cells is not None:
             return cell_numbers(cells, margin, shape)
         cube = self.encoding.release.shape

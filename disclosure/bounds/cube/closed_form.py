@@ -52,7 +52,8 @@ class JoinedCells(CubeCells):
     def table(self, row: int, side: int) -> Table:
         if not self._by_formula and self.truth is not None:
             return self.truth
-        nodes, value = self.nodes(np.array([row])), int(self.attained[side, row])
+        nodes = self.nodes(np.array([row]))
+        value = int(self.attained[side, row])
         table = join(self.cliques, self.solution(row, side), nodes[0], most=side == UPPER)
         if table.counts[table.covered(nodes)].sum() != value:
             raise CheckError("The witness of a cell of the cube does not reach its attained bound.")
@@ -99,14 +100,14 @@ class JoinedCells(CubeCells):
     def can_be(self, nodes: Integers, value: int, control: Control) -> bool | None:
         """Say whether a cell can have this value, or None if that was not settled in time."""
         cells, separators = self.terms(nodes)
-        size, ones = self.ledger.program.size, np.ones(len(cells), dtype=np.int64)
-        forms, offsets = sparse.csr_array((ones, (np.arange(len(cells)), cells)), (len(cells), size)), -value * ones
+        size = self.ledger.program.size
+        ones = np.ones(len(cells), dtype=np.int64)
+        forms = sparse.csr_array((ones, (np.arange(len(cells)), cells)), (len(cells), size))
+        offsets = -value * ones
         if not self.cliques.unused:
             overlap = np.bincount(separators, minlength=size) - np.bincount(cells, minlength=size)
-            forms, offsets = (
-                sparse.vstack([forms, sparse.csr_array(overlap[None, :])], "csr"),
-                np.append(offsets, value),
-            )
+            forms = sparse.vstack([forms, sparse.csr_array(overlap[None, :])], "csr")
+            offsets = np.append(offsets, value)
         best = maximin(self.ledger.under(control), forms, self._labels, 0, offsets)
         return True if best.attained >= 0 else False if best.proved < 0 else None
 
@@ -142,7 +143,8 @@ class JoinedCells(CubeCells):
                     self._refine(rows[start : start + at_once], side, strict, solving)
 
     def _closed_form(self, box: Integers) -> Integers:
-        lower, upper = np.zeros(self.count, dtype=np.int64), np.full(self.count, INFINITY)
+        lower = np.zeros(self.count, dtype=np.int64)
+        upper = np.full(self.count, INFINITY)
         for place, variables in enumerate(self._variables()):
             if place < len(self.cliques.margins):
                 lower += box[LOWER][variables]

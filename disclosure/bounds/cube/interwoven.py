@@ -73,7 +73,8 @@ class InterwovenCells(CubeCells):
                 self.proved[UPPER], self.ledger.proved[UPPER][start + self.places(margin)], out=self.proved[UPPER]
             )
         self.methods[:] = Method.PROPAGATION
-        if (aside := self.encoding.set_aside) is not None:
+        aside = self.encoding.set_aside
+        if aside is not None:
             own = aside[np.flatnonzero((aside.nodes < self.encoding.release.shape).all(axis=1))]
             rows, grid = self._rows(own.nodes), self.encoding.grid
             np.maximum.at(self.proved[LOWER], rows[rows >= 0], scaled_ends(own.lower, grid)[rows >= 0])
@@ -115,7 +116,9 @@ class InterwovenCells(CubeCells):
 
     def _needs(self, rows: Integers) -> Integers:
         """Return how many must leave each occupied cell: none if it is settled, one if that settles it, or else all."""
-        proved, attained, counts = self.proved[:, rows], self.attained[:, rows], self.true_values(rows)
+        proved = self.proved[:, rows]
+        attained = self.attained[:, rows]
+        counts = self.true_values(rows)
         needs = np.where(attained[LOWER] > proved[LOWER], counts - proved[LOWER], 0)
         if self.settled is not None:
             one_less = np.stack([counts - 1, attained[UPPER]])

@@ -44,7 +44,8 @@ def holding(
     release = encoding.release
     split = kept_axes(release.variables, nodes)[0].any(axis=0)
     corner = np.where(split, 0, [variable.total for variable in release.variables])[None, :]
-    home, axes = int(encoding.cliques.homes(corner)[0]), tuple(np.flatnonzero(split).tolist())
+    home = int(encoding.cliques.homes(corner)[0])
+    axes = tuple(np.flatnonzero(split).tolist())
     affordable = not past_limit(release.size) or math.prod(encoding.cliques.shape(axes)) <= _LARGEST_ASKED
     if home >= 0 or not affordable or not encoding.cliques.joined:
         return encoding, ledger, home if home >= 0 else None

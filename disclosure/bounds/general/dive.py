@@ -60,7 +60,8 @@ def _dive_nearby(relaxation: Relaxation) -> Integers | None:
         near |= short.T @ (short @ near) > 0
     if not 0 < near.sum() < program.size / 4:
         return None
-    box, residual = np.stack([program.lower, program.upper]), program.rhs - program.matrix @ whole
+    box = np.stack([program.lower, program.upper])
+    residual = program.rhs - program.matrix @ whole
     block = restrict(program, np.flatnonzero(near), box, whole, residual)
     nearby = Relaxation(block.program, relaxation.control)
     if nearby.resolve() is not Status.OPTIMAL or (change := dive(nearby)) is None:

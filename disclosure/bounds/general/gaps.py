@@ -133,7 +133,8 @@ def _open_bounds(ledger: Ledger) -> Iterator[tuple[int, int]]:
 def _go_further(ledger: Ledger, block: Block, side: int, variable: int) -> Answer:
     """Look in a block for the furthest change to a variable beyond what it has attained."""
     assert ledger.base is not None
-    place, direction = int(np.searchsorted(block.variables, variable)), DIRECTION[side]
+    place = int(np.searchsorted(block.variables, variable))
+    direction = DIRECTION[side]
     ends = ledger.attained[side, variable], ledger.proved[side, variable]
     attained, proved = (direction * int(end - ledger.base[variable]) for end in ends)
     program = confined(block.program, place, direction, attained + 1, proved)
@@ -143,7 +144,8 @@ def _go_further(ledger: Ledger, block: Block, side: int, variable: int) -> Answe
 def _neighbourhood(program: Program, variable: int, size: int) -> Integers:
     """Go out from a variable through the shortest equations, and add the sums that the cells found are part of."""
     starts = program.matrix.indptr
-    near, used = np.array([variable]), np.zeros(0, dtype=np.int64)
+    near = np.array([variable])
+    used = np.zeros(0, dtype=np.int64)
     while len(near) <= size:
         rows = np.setdiff1d(program.column_entries(near)[0], used)
         if not len(rows):

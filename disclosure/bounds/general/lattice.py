@@ -39,7 +39,8 @@ def lattice_steps(ledger: Ledger, smallest: int = _MIN_VARIABLES) -> None:
         random = np.random.default_rng(0)
         slack = np.minimum(-program.lower, program.upper).astype(float)
         for attempt, thrift in enumerate(_THRIFTS):
-            if len(columns := _unmoved(ledger, block)) < _WORTH_A_BASIS:
+            columns = _unmoved(ledger, block)
+            if len(columns) < _WORTH_A_BASIS:
                 break
             tableau = _Tableau(
                 ledger, block, rows, slack * np.exp(random.normal(size=len(slack)) * attempt / 8), thrift
@@ -65,13 +66,15 @@ class _Tableau:
         candidates = np.argsort(-slack, kind="stable")[: _CANDIDATES_PER_ROW * len(rows)]
         columns = block.program.columns[:, candidates].toarray()
         table = np.hstack([columns[rows], np.eye(len(columns), dtype=np.int64)[rows]]).astype(float)
-        unused, pivots = np.ones(len(rows), dtype=bool), dict[int, int]()
+        unused = np.ones(len(rows), dtype=bool)
+        pivots = dict[int, int]()
         while (units := ((sizes := np.abs(table[:, : len(candidates)])) == 1) & unused[:, None]).any():
             ledger.pause(STAGE)
             lengths = np.einsum("ij,ij->j", sizes, sizes).clip(1)
             column = int(np.argmax(np.where(units.any(axis=0), slack[candidates] / lengths**thrift, -1)))
             row = int(np.argmin(np.where(units[:, column], sizes.sum(axis=1), np.inf)))
-            pivot, others = table[row] * table[row, column], np.flatnonzero(table[:, column])
+            pivot = table[row] * table[row, column]
+            others = np.flatnonzero(table[:, column])
             table[others] -= np.outer(table[others, column], pivot)
             table[row], unused[row], pivots[row] = pivot, False, column
         self.basis = candidates[list(pivots.values())]

@@ -87,6 +87,7 @@ def _whole(ledger: Ledger) -> Block:
 def _compare(audit: Ledger, second: Ledger, variables: list[int]) -> None:
     for one, other in ((audit, second), (second, audit)):
         (low, high), (least, most) = one.attained[:, variables], other.proved[:, variables]
-        if (wrong := (low < least) | (high > most)).any():
+        wrong = (low < least) | (high > most)
+        if wrong.any():
             variable = variables[int(np.argmax(wrong))]
             raise Disagreement(variable, audit.proved[:, variable].tolist(), second.proved[:, variable].tolist())

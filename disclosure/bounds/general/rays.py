@@ -19,7 +19,8 @@ _WORK = 2.0
 def find_rays(ledger: Ledger) -> None:
     """Look for one ray that moves all candidates, as there is in any table, and else for rays that move some."""
     endless = np.abs(ledger.proved) >= INFINITY
-    if not len(variables := np.flatnonzero(endless.any(axis=0))):
+    variables = np.flatnonzero(endless.any(axis=0))
+    if not len(variables):
         return
     cone = np.where(endless, ledger.proved, 0)
     block = restrict(ledger.program, variables, cone, np.zeros(ledger.program.size, dtype=np.int64))
@@ -27,12 +28,14 @@ def find_rays(ledger: Ledger) -> None:
         waiting = [np.flatnonzero(endless[side, variables])]
         while waiting:
             places = waiting.pop()
-            if not len(places := places[np.abs(ledger.attained[side, variables[places]]) < INFINITY]):
+            places = places[np.abs(ledger.attained[side, variables[places]]) < INFINITY]
+            if not len(places):
                 continue
             ledger.pause("Looking for figures that nothing bounds")
             ends = np.stack([block.program.lower, block.program.upper])
             ends[1 - side, places] = direction
-            if (ray := _whole_point(replace(block.program, lower=ends[0], upper=ends[1]), ledger)) is not None:
+            ray = _whole_point(replace(block.program, lower=ends[0], upper=ends[1]), ledger)
+            if ray is not None:
                 moved = np.flatnonzero(ray)
                 ledger.attain_ray(replace(block, variables=variables[moved]).change(ray[moved]))
             elif len(places) > 1:

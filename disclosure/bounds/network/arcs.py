@@ -49,7 +49,8 @@ def network_of(matrix: sparse.csr_array) -> Network | None:
         return None
     rows, cells = columns.indices[~is_sum], owners[~is_sum]
     sums = sparse.csr_array((np.ones(len(rows), dtype=np.int64), (rows, cells)), shape=matrix.shape)
-    sizes, shared = np.diff(sums.indptr), (sums @ sums.T).tocoo()
+    sizes = np.diff(sums.indptr)
+    shared = (sums @ sums.T).tocoo()
     crossing = shared.data < np.minimum(sizes[shared.row], sizes[shared.col])
     second = _two_families(shared.row[crossing], shared.col[crossing], root)
     if second is None:

@@ -29,7 +29,8 @@ class Cycles:
 
     def push(self, goals: Integers, limits: Integers) -> Integers:
         """Return how far each goal can go, up to its limit. Short of that, a cut proves that it goes no further."""
-        flows, compiling = np.zeros(len(goals), dtype=np.int64), _PUSH.worth_compiling(len(goals) * _SECONDS_A_GOAL)
+        flows = np.zeros(len(goals), dtype=np.int64)
+        compiling = _PUSH.worth_compiling(len(goals) * _SECONDS_A_GOAL)
         for start in range(0, len(goals), _GOALS_AT_ONCE):
             self.control.check()
             some = slice(start, start + _GOALS_AT_ONCE)

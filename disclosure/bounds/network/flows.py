@@ -27,7 +27,8 @@ def network_flows(ledger: Ledger, smallest: int = MIN_VARIABLES) -> None:
     if ledger.program.size < smallest:
         return
     for block in open_blocks(ledger):
-        if (network := network_of(block.program.matrix)) is not None:
+        network = network_of(block.program.matrix)
+        if network is not None:
             cycles = Cycles(network, block.program.lower, block.program.upper, ledger.control)
             for farthest in (_FARTHEST,) if ledger.settled is None else (_FIRST_PUSH, _FARTHEST):
                 _push_open(ledger, block, cycles, farthest)
@@ -37,11 +38,13 @@ def network_table(program: Program) -> Integers | None:
     """Return a solution, or None if the program is no network or has none."""
     from ortools.graph.python import max_flow
 
-    if (network := network_of(program.matrix)) is None:
+    network = network_of(program.matrix)
+    if network is None:
         return None
     table = np.clip(0, program.lower, program.upper)
     supplies = network.supplies(program.rhs - program.matrix @ table)
-    needed, nodes = int(supplies.clip(0).sum()), np.arange(network.nodes)
+    needed = int(supplies.clip(0).sum())
+    nodes = np.arange(network.nodes)
     source, sink = np.full((2, network.nodes), [[network.nodes], [network.nodes + 1]])
     solver = max_flow.SimpleMaxFlow()
     arcs = solver.add_arcs_with_capacity(
@@ -64,7 +67,8 @@ def _push_open(ledger: Ledger, block: Block, cycles: Cycles, farthest: int) -> N
         waiting = np.flatnonzero(ledger.open(block.variables)[side])
         for arcs in np.array_split(waiting, 1 + len(waiting) // _GOALS_A_PAUSE):
             ledger.pause(STAGE)
-            flows, variables = cycles.push(2 * arcs + side, limits[arcs]), block.variables[arcs]
+            flows = cycles.push(2 * arcs + side, limits[arcs])
+            variables = block.variables[arcs]
             values = ledger.base[variables] + direction * flows
             finite, cut = flows < _FARTHEST, flows < limits[arcs]
             ledger.attain_by(recipe, variables[finite], side, values[finite], Method.NETWORK_FLOW)

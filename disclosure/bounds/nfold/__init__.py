@@ -15,7 +15,8 @@ from disclosure.bounds.nfold.windows import windows
 
 def nfold_steps(ledger: Ledger) -> None:
     """The pass that needs no basis and no solver, and reaches nearly every bound."""
-    if (layout := ledger.program.layout) is None or layout.grouped:
+    layout = ledger.program.layout
+    if layout is None or layout.grouped:
         return
     layers = Layers(ledger, layout)
     # In a few large layers, the pass with side steps would walk the same way again for most bounds.
@@ -25,7 +26,8 @@ def nfold_steps(ledger: Ledger) -> None:
 
 def nfold_bounds(ledger: Ledger) -> None:
     """The methods for the last few bounds."""
-    if (layout := ledger.program.layout) is None or layout.grouped:
+    layout = ledger.program.layout
+    if layout is None or layout.grouped:
         return
     layers, recut = Layers(ledger, layout), ledger.program.recut
     moves = _by_moves(layers)
@@ -43,7 +45,8 @@ def nfold_bounds(ledger: Ledger) -> None:
 def _by_moves(layers: Layers) -> Moves:
     """Work with the best moves that can be had, and return them."""
     ledger, layout = layers.ledger, layers.layout
-    walker, basis = Walker(layers), complete_moves(layout, layers.moving(), ledger.control)
+    walker = Walker(layers)
+    basis = complete_moves(layout, layers.moving(), ledger.control)
     moves = short_moves(layout, layers.moving(), layers.fullness()) if basis is None else basis
     # That no Graver element improves is a proof for whole numbers only.
     proving = moves.complete and ledger.program.integral
@@ -68,5 +71,6 @@ def _by_spreading(layers: Layers, moves: Moves) -> None:
 
 
 def nfold_first_table(ledger: Ledger) -> None:
-    if (layout := ledger.program.layout) is not None and not layout.grouped:
+    layout = ledger.program.layout
+    if layout is not None and not layout.grouped:
         first_table(Layers(ledger, layout))

@@ -44,19 +44,22 @@ def _check_merged(layers: Layers, box: Integers) -> None:
     """All layers summed into one must fit. Most slips in a publication show here, in a tiny program."""
     layout, ledger = layers.layout, layers.ledger
     lower, upper = summed(box)
-    matrix, rhs = sparse.vstack([layout.a1, layout.a2], format="csr"), np.append(layout.linking, layout.own.sum(axis=0))
+    matrix = sparse.vstack([layout.a1, layout.a2], format="csr")
+    rhs = np.append(layout.linking, layout.own.sum(axis=0))
     any_solution(Program(matrix, rhs, lower, upper, ledger.program.integral), ledger.control, work=_WINDOW_WORK)
 
 
 def _fill(layers: Layers, box: Integers) -> Integers | None:
     """Fill all layers at once by the north-west corner rule, and solve those that it leaves unfinished."""
     layout, ledger = layers.layout, layers.ledger
-    cells, columns = layout.cliques.size, layout.a2[:, : layout.cliques.size].tocsc()
+    cells = layout.cliques.size
+    columns = layout.a2[:, : layout.cliques.size].tocsc()
     filled, upper = np.clip(0, *box).T.copy(), box[1].T
     capacities = layout.own.T - layout.a2[:, cells:] @ np.minimum(upper[cells:], 2**52)
     left = capacities - columns @ filled[:cells]
     for cell in range(cells):
-        if len(rows := columns.indices[columns.indptr[cell] : columns.indptr[cell + 1]]):
+        rows = columns.indices[columns.indptr[cell] : columns.indptr[cell + 1]]
+        if len(rows):
             added = np.minimum(upper[cell] - filled[cell], left[rows].min(axis=0)).clip(0)
             added[added > 2**51] = 0
             filled[cell] += added
@@ -72,7 +75,8 @@ def _fill(layers: Layers, box: Integers) -> Integers | None:
         matrix = sparse.kron(sparse.eye_array(len(some)), layout.a2, format="csr").astype(np.int64)
         lower, upper = box[:, some].reshape(2, -1)
         program = Program(matrix, layout.own[some].ravel(), lower, upper, ledger.program.integral)
-        if (solution := any_solution(program, ledger.control)) is None:
+        solution = any_solution(program, ledger.control)
+        if solution is None:
             return None
         filled[some] = solution.reshape(len(some), -1)
     return filled
@@ -88,7 +92,8 @@ def _mend(layers: Layers, moves: Moves, box: Integers, filled: Integers) -> bool
 def _mend_in_windows(layers: Layers, moves: Moves, table: Integers) -> bool:
     """Solve for what is left in ever more layers, those with the most room for each move."""
     ledger, program = layers.ledger, layers.ledger.program
-    box, every = layers.box(origin=table), np.arange(len(moves))
+    box = layers.box(origin=table)
+    every = np.arange(len(moves))
     helpers = find_helpers(moves, every, box, roomiest(box, np.arange(layers.count)), lambda: ledger.pause(STAGE))
     residual = program.rhs - program.matrix @ table
     for each in (2, 16, 128):
@@ -96,7 +101,8 @@ def _mend_in_windows(layers: Layers, moves: Moves, table: Integers) -> bool:
         block = restrict(program, variables, ledger.proved, table, residual)
         if np.count_nonzero(block.program.rhs) == np.count_nonzero(residual) > 0:
             with suppress(Infeasible):
-                if (solution := any_solution(block.program, ledger.control, work=_WINDOW_WORK)) is not None:
+                solution = any_solution(block.program, ledger.control, work=_WINDOW_WORK)
+                if solution is not None:
                     table[variables] += solution
                     return True
     return False

@@ -30,7 +30,8 @@ def find_helpers(
     moves: Moves, which: Integers, box: Integers, candidates: Integers, pause: Callable[[], None]
 ) -> Helpers:
     """Look among the candidates for the moves in `which`. Between equals, the earlier candidate comes first."""
-    counts, lists = np.zeros(len(moves), dtype=np.int64), [np.zeros(0, dtype=np.int64)]
+    counts = np.zeros(len(moves), dtype=np.int64)
+    lists = [np.zeros(0, dtype=np.int64)]
     most = _MAX_LISTED // max(1, len(which))
     space = Moves.space(box.take(candidates, 1))
     batch = max(1, _BATCH * len(moves) // max(1, len(candidates) * moves.vectors.nnz))

@@ -32,7 +32,8 @@ def merged_by_moves(walker: Walker, moves: Moves) -> None:
     layers, ledger = walker.layers, walker.layers.ledger
     assert moves.complete
     assert ledger.program.integral
-    box, goals = layers.box(), layers.open_goals(np.arange(len(layers.variables)))
+    box = layers.box()
+    goals = layers.open_goals(np.arange(len(layers.variables)))
     goals = goals[np.abs(box.reshape(2, -1)[goals % 2, goals // 2]) < INFINITY]
     for some, reach, _ in walker.walk(terrain(moves, box, None), goals, True, STAGE):
         for variables, side, values in layers.bounds(some[reach != kernel.FAILED], reach[reach != kernel.FAILED]):
@@ -52,7 +53,8 @@ def _bound_in_every_layer(merged: "MergedProgram", target: Target) -> Finding:
     if not merged.solve(target):
         return Finding()
     layers, (_, position, direction) = merged.layers, merged.layers.locate(target)
-    program, cost = merged.relaxation.program, unit_cost(layers.positions, position, direction)
+    program = merged.relaxation.program
+    cost = unit_cost(layers.positions, position, direction)
     reach = dual_bounds(program, cost, merged.relaxation.multipliers(), merged.box)
     goals = 2 * (np.arange(layers.count) * layers.positions + position) + (direction > 0)
     for variables, side, values in layers.bounds(goals[reach < INFINITY], reach[reach < INFINITY]):

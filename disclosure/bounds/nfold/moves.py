@@ -52,7 +52,8 @@ class Moves:
         # Images are told apart by a hash. The kernel's check would stop an audit in which two collide.
         hashes = self.images @ np.random.default_rng(0).integers(2**62, size=self.images.shape[1])
         order = np.argsort(hashes, kind="stable")
-        following, lasts = np.arange(1, len(self) + 1), np.flatnonzero(np.diff(hashes[order], append=-1))
+        following = np.arange(1, len(self) + 1)
+        lasts = np.flatnonzero(np.diff(hashes[order], append=-1))
         following[lasts] = np.append(0, lasts[:-1] + 1)[: len(lasts)]
         return order[following][np.argsort(order)]
 
@@ -137,7 +138,8 @@ def _boxes(layout: Layout, margin: Margin, axes: tuple[int, ...], entries: int) 
     cliques, random = layout.cliques, np.random.default_rng(0)
     shape = cliques.shape(margin)
     choices = [math.comb(size, 2) if axis in axes else size for axis, size in zip(margin, shape, strict=True)]
-    count, most = math.prod(choices), max(1, entries >> len(axes))
+    count = math.prod(choices)
+    most = max(1, entries >> len(axes))
     if count <= most:
         drawn = np.indices(choices).reshape(len(shape), count)
     else:
@@ -164,7 +166,8 @@ def _corners(
     sizes: dict[int, int], axes: tuple[int, ...], picks: dict[int, Integers], boxes: int
 ) -> tuple[Integers, Integers]:
     """Return the corners of each box in a table of these sizes, and their signs."""
-    cells, signs = np.zeros((boxes, 1), dtype=np.int64), np.ones(1, dtype=np.int64)
+    cells = np.zeros((boxes, 1), dtype=np.int64)
+    signs = np.ones(1, dtype=np.int64)
     for axis, size in sizes.items():
         if axis in axes:
             cells = np.hstack([cells * size + side[:, None] for side in _pair(picks[axis])])

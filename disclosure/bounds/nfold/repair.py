@@ -31,8 +31,10 @@ def repair(moves: Moves, box: Integers, residual: Integers, control: Control) ->
     )
     layers = box.shape[1]
     # The room to lower each position in every layer, then to raise it.
-    space, left = flat(np.concatenate([-box[0].T, box[1].T])), residual.copy()
-    norms, terms = moves.images.multiply(moves.images).sum(axis=1), layers * moves.vectors.nnz / max(1, len(moves))
+    space = flat(np.concatenate([-box[0].T, box[1].T]))
+    left = residual.copy()
+    norms = moves.images.multiply(moves.images).sum(axis=1)
+    terms = layers * moves.vectors.nnz / max(1, len(moves))
     random, shakes, stuck = np.random.default_rng(0), 0, False
     for _ in range(_MAX_SWEEPS):
         if not left.any() or (shakes := shakes + stuck) > _MAX_SHAKES:
@@ -68,7 +70,8 @@ def _sweep(vectors: _Rows, images: _Rows, order: Array, level: bool, space: Arra
 
 def _share(vectors: _Rows, move: int, most: int, space: Array, rooms: Array) -> int:
     """Make a move up to `most` times in all. Layers share it by their room, so that none is used up early."""
-    layers, half = len(rooms), len(space) // 2
+    layers = len(rooms)
+    half = len(space) // 2
     for layer in range(layers):
         rooms[layer] = most
     for term in range(vectors.starts[move], vectors.starts[move + 1]):

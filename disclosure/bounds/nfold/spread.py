@@ -40,7 +40,8 @@ def _settle(merged: MergedProgram, moves: Moves, target: Target) -> Finding:
     build = partial(_spread_one, layers, moves, merged.box, target.place, layer, own[: layers.positions])
 
     def again(variable: int, side: int) -> Change:
-        if (change := build(Control())) is None:
+        change = build(Control())
+        if change is None:
             raise CheckError("A witness could not be built a second time.")
         return change
 

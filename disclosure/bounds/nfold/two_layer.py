@@ -27,7 +27,8 @@ FEW_HELPERS = 64
 def two_layer_steps(walker: Walker, moves: Moves, side_steps: bool = False) -> None:
     layers, ledger = walker.layers, walker.layers.ledger
     box = layers.box()
-    entries, candidates = np.arange(len(layers.variables)), roomiest(box, np.arange(layers.count))
+    entries = np.arange(len(layers.variables))
+    candidates = roomiest(box, np.arange(layers.count))
     for helping in sorted({min(layers.count, FEW_HELPERS), layers.count}):
         goals = layers.open_goals(entries)
         positions = np.bincount(goals // 2 % layers.positions, minlength=layers.positions)

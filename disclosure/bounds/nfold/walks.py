@@ -58,7 +58,8 @@ class Walker:
                 run(*calls[0])
                 for other in others:
                     other.result()
-                seconds, part = time.perf_counter() - began, slice(start, cuts[-1])
+                seconds = time.perf_counter() - began
+                part = slice(start, cuts[-1])
                 pace, start = seconds / (part.stop - start), part.stop
                 size = max(1, int(size * min(8, _CALL_SECONDS / max(seconds, 1e-6))))
                 yield goals[part], reach[part], walked[part]
@@ -80,6 +81,7 @@ class Walker:
         return kernel.Equations(*map(flat, (*arrays, columns.indptr, columns.indices, columns.data)))
 
     def _scratch(self) -> kernel.Scratch:
-        entries, rows = self.layers.variables.size, len(self.layers.ledger.program.rhs)
+        entries = self.layers.variables.size
+        rows = len(self.layers.ledger.program.rhs)
         sizes = (entries, entries, entries + 1, rows, 2 * self.layers.positions, kernel.GROUP)
         return kernel.Scratch(*(np.zeros(size, dtype=np.int64) for size in sizes))

@@ -72,7 +72,8 @@ class Window:
                 if direction * self.relaxation.point()[position] > min(proved, attained + enough) - 1e-6:
                     return self._whole(target, proved)
                 gains = self._gains(layer)
-                if not len(more := self._gaining_layers(gains, layer)):
+                more = self._gaining_layers(gains, layer)
+                if not len(more):
                     return self._whole(target, min(proved, self._bound(gains)))
             self._load(np.union1d(self.pool, more))
 

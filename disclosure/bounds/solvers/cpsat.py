@@ -94,7 +94,8 @@ def _fill(proto: Any, search: Search, control: Control) -> bool:
         linear.vars.append(variable)
         linear.coeffs.append(1)
         linear.domain.extend((-INFINITY, value - 1, value + 1, INFINITY))
-    if len(used := np.flatnonzero(search.cost)):
+    used = np.flatnonzero(search.cost)
+    if len(used):
         proto.objective.vars.extend(used.tolist())
         proto.objective.coeffs.extend((-search.cost[used]).tolist())
     return True

@@ -48,7 +48,8 @@ def dual_bounds(program: Program, cost: Integers, multipliers: Integers, boxes: 
     if np.abs(program.matrix.data).max(initial=0) > 2**62 // _LARGEST_MULTIPLIER:
         return np.full(boxes.shape[1], INFINITY)
     reduced = cost * DENOMINATOR - program.transposed @ multipliers
-    moved, divisor = np.flatnonzero(reduced), int(np.gcd.reduce(reduced, initial=DENOMINATOR))
+    moved = np.flatnonzero(reduced)
+    divisor = int(np.gcd.reduce(reduced, initial=DENOMINATOR))
     weights, scale = reduced[moved] // divisor, DENOMINATOR // divisor
     ends = np.where(weights > 0, boxes[1][:, moved], boxes[0][:, moved])
     summable = np.abs(ends, dtype=float) @ np.abs(weights, dtype=float) < INFINITY / 2

@@ -31,7 +31,8 @@ def independent_rows(matrix: sparse.csr_array) -> Integers | None:
     if matrix.shape[0] > _MAX_ROWS_REDUCED:
         return None
     matrix = equilibrated(matrix)[0]
-    if (width := 4 * matrix.shape[0] + 8) < matrix.shape[1] // 8:
+    width = 4 * matrix.shape[0] + 8
+    if width < matrix.shape[1] // 8:
         # Random sums of columns almost surely have the same rank, and a row dropped in error only loosens bounds.
         random, entries = np.random.default_rng(0), 2 * matrix.shape[1]
         mixing = (random.normal(size=entries), random.integers(width, size=entries), np.arange(0, entries + 1, 2))
@@ -40,7 +41,8 @@ def independent_rows(matrix: sparse.csr_array) -> Integers | None:
         products = mixed @ mixed.T
     else:
         products = (matrix @ matrix.T).toarray().astype(float)
-    factor, rows = np.empty_like(products), list[int]()
+    factor = np.empty_like(products)
+    rows = list[int]()
     left = products.diagonal().copy()
     for row in np.argsort(left, kind="stable").tolist():
         if left[row] > 1e-7:

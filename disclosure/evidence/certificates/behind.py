@@ -108,7 +108,8 @@ def prove_behind(behind: Behind, prover: Prover, audited: Audited) -> dict[str, 
 
 def _bounds_of_terms(cube: Cube, lacking: Mask, audited: Audited, system: System) -> Integers:
     """Return a box with the audit's bounds on the terms of these cells, and none on other quantities."""
-    box, proved = np.repeat([[-INFINITY], [INFINITY]], system.size, axis=1), audited.ledger.proved
+    box = np.repeat([[-INFINITY], [INFINITY]], system.size, axis=1)
+    proved = audited.ledger.proved
     for side in (LOWER, UPPER):
         for terms in cube[np.flatnonzero(lacking[side])].clique_terms():
             box[side, terms] = proved[side, terms]

@@ -96,7 +96,9 @@ class Goals:
 
 
 def goals_of(audited: Audited, every_bound: bool) -> Goals:
-    system, stated, demands = system_of(audited.encoding), audited.stated, audited.demands
+    system = system_of(audited.encoding)
+    stated = audited.stated
+    demands = audited.demands
     quantities = derive_rows(system, audited.kinds, 0, audited.judges_cliques).quantities
     variables, proved, attained = audited.variables[stated], audited.proved[:, stated], audited.attained[:, stated]
     if len(quantities) != len(variables):
@@ -114,9 +116,11 @@ def system_of(encoding: Encoding) -> System:
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     relations = Relations(matrix, listed.rhs * grid)
-    quantities, integral = numbered(cliques, figures.nodes, none), release.decimals is None
+    quantities = numbered(cliques, figures.nodes, none)
+    integral = release.decimals is None
     ratios = release.ratios or None
-    given, released = scaled(figures, grid), len(release.figures)
+    given = scaled(figures, grid)
+    released = len(release.figures)
     return System(cliques, given, quantities, relations, integral, released, ratios, grid, release.gaps)
 
 

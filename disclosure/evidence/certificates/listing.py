@@ -53,7 +53,8 @@ class Listing:
 
     def written(self) -> tuple[Integers, Integers, sparse.csr_array]:
         """Return the listed cells, the table, and the witnesses."""
-        cells, none = np.concatenate(self.cells), np.zeros(0, dtype=np.int64)
+        cells = np.concatenate(self.cells)
+        none = np.zeros(0, dtype=np.int64)
         columns, amounts = (np.concatenate([none, *(change[part] for change in self._changes)]) for part in (0, 1))
         starts = np.cumsum([0, *(len(change[0]) for change in self._changes)])
         witnesses = sparse.csr_array((amounts, columns, starts), shape=(len(self._changes), len(cells)))
@@ -62,7 +63,8 @@ class Listing:
     def _keep(self, move: Table | None) -> None:
         if move is None or move.cells is None:
             return
-        cells, before = np.ascontiguousarray(move.cells, dtype=np.int64), len(self._places)
+        cells = np.ascontiguousarray(move.cells, dtype=np.int64)
+        before = len(self._places)
         places = np.array([self._places.setdefault(cell.tobytes(), len(self._places)) for cell in cells], np.int64)
         self.cells.append(cells[places >= before])
         self._changes.append((places, move.counts))

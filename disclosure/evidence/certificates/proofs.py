@@ -31,7 +31,8 @@ Found = tuple[int, int, Integers, Integers]
 
 def _whole_multipliers(relaxation: Relaxation, block: Block) -> tuple[int, Integers, Integers]:
     multipliers = relaxation.multipliers()
-    used, divisor = np.flatnonzero(multipliers), int(np.gcd.reduce(multipliers, initial=DENOMINATOR))
+    used = np.flatnonzero(multipliers)
+    divisor = int(np.gcd.reduce(multipliers, initial=DENOMINATOR))
     return DENOMINATOR // divisor, block.rows[used], multipliers[used] // divisor
 
 
@@ -138,7 +139,8 @@ class Prover:
         of_quantities[of_quantities < 0] = count
         # An equation lies in a layer if all its cells and sums do.
         entries = matrix.indices < len(of_quantities)
-        least, most = np.full(matrix.shape[0], count), np.zeros(matrix.shape[0], dtype=np.int64)
+        least = np.full(matrix.shape[0], count)
+        most = np.zeros(matrix.shape[0], dtype=np.int64)
         np.minimum.at(least, owners(matrix)[entries], of_quantities[matrix.indices[entries]])
         np.maximum.at(most, owners(matrix)[entries], of_quantities[matrix.indices[entries]])
         of_equations = np.where(least == most, least, count)

@@ -48,7 +48,9 @@ def prove_sums(audited: Audited, prover: Prover) -> dict[str, Any]:
 
 def clear_sums(audited: Audited, collector: Collector, box: Integers, control: Control) -> None:
     """Add a witness for each sum that the checker would otherwise doubt, in which it is zero or not small."""
-    system, ledger, threshold = collector.system, audited.ledger.under(control), audited.policy.threshold
+    system = collector.system
+    ledger = audited.ledger.under(control)
+    threshold = audited.policy.threshold
     witnesses = collector.changes(endless=False)
     doubtful = doubtful_sums(system, audited.kinds, threshold, box, collector.attained, collector.base, witnesses)
     if not doubtful.shape[0]:

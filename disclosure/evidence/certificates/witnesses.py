@@ -46,7 +46,8 @@ class Collector:
             cells = self._random.permutation(rows[rows < self.system.cells])
             for batch in np.array_split(cells, np.clip(len(cells) // _SMALLEST_BATCH, 1, _BATCHES_A_SWEEP)):
                 self._swap(self._waiting(np.sort(batch)))
-            if len(rows := self._waiting(rows)) >= before * (1 - _WORTH_SWEEPING):
+            rows = self._waiting(rows)
+            if len(rows) >= before * (1 - _WORTH_SWEEPING):
                 break
         if self.goals.every_bound:
             check_asked(len(rows))
@@ -114,7 +115,8 @@ class Collector:
     def stacked(self, changes: list[Change]) -> sparse.csr_array:
         rows = np.repeat(np.arange(len(changes)), [len(change.variables) for change in changes])
         columns = np.concatenate([change.variables for change in changes])
-        amounts, inner = np.concatenate([change.amounts for change in changes]), columns < self.system.cells
+        amounts = np.concatenate([change.amounts for change in changes])
+        inner = columns < self.system.cells
         stacked = sparse.csr_array((amounts[inner], (rows[inner], columns[inner])), (len(changes), self.system.cells))
         stacked.eliminate_zeros()
         return stacked

@@ -27,7 +27,8 @@ def telling_widths(system: System, kinds: Integers, files: Integers) -> Integers
     doubled = 2 * np.minimum(figures.upper - figures.lower, INFINITY)
     for keys in (files[:, None], np.column_stack([files, levels])):
         first, groups = distinct(keys)
-        widest, has_printed = np.full(len(first), NO_WIDTH), np.zeros(len(first), dtype=bool)
+        widest = np.full(len(first), NO_WIDTH)
+        has_printed = np.zeros(len(first), dtype=bool)
         np.maximum.at(widest, groups[rounded], doubled[rounded])
         has_printed[groups[printed]] = True
         widths = np.where(hidden & has_printed[groups], widest[groups], widths)

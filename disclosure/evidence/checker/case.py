@@ -83,7 +83,8 @@ def read_case(document: Part) -> Case:
     true_table = not old and document.get("true_table", bool)
     rules = _read_policy(policy, system, rows, old)
     file_count = 1 if files is None else len(np.unique(files))
-    apart, cautions = _read_apart(release, system), _read_cautions(release)
+    apart = _read_apart(release, system)
+    cautions = _read_cautions(release)
     return Case(system, kinds, file_count, rows, rules, unit, true_table, cube, apart, cautions)
 
 
@@ -183,7 +184,8 @@ def _read_policy(policy: Part, system: System, rows: Rows, old: bool) -> Policy:
         raise Unsound("The figures are amounts, but the policy has a rule for small counts.")
     if sensitive and not has_groups:
         raise Unsound("The policy has a sensitive variable, but the figures are not counts by named variables.")
-    reach, width = policy.interval("reach", len(rows.quantities)), policy.integers("width", len(rows.quantities))
+    reach = policy.interval("reach", len(rows.quantities))
+    width = policy.integers("width", len(rows.quantities))
     if rows.behind:  # no level guards a cell behind the cliques
         reach = np.concatenate([np.repeat([[INFINITY], [-INFINITY]], rows.behind, axis=1), reach], axis=1)
         width = np.pad(width, (rows.behind, 0))

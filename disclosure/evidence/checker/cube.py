@@ -79,7 +79,8 @@ class Cube:
 
     def span(self, least: Lookup, most: Lookup) -> Integers:
         """Return the closed form, given the two ends of any terms. It bounds a cell wherever they bound its terms."""
-        lower, upper = np.zeros(len(self), dtype=np.int64), np.full(len(self), INFINITY)
+        lower = np.zeros(len(self), dtype=np.int64)
+        upper = np.full(len(self), INFINITY)
         separators = self.separator_terms()
         for place, terms in enumerate(self.clique_terms()):
             np.minimum(upper, most(terms), out=upper)

@@ -16,7 +16,9 @@ def kinds(system: System, document: Part) -> Integers:
 
     Of the others the file is believed only where it asks for more: that one was hidden too, or that a zero had no row.
     """
-    figures, inner, policy = system.public, system.inner, document.part("policy")
+    figures = system.public
+    inner = system.inner
+    policy = document.part("policy")
     quantities = system.quantities[: system.released]
     sums = document.part("claims").integers("sums")
     count = system.cells + len(sums)

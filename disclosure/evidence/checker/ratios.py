@@ -82,7 +82,8 @@ class Bands:
             ):
                 direction = 2 * end - 1
                 usable = stated & (divisor > 0) & (np.abs(value) < INFINITY)
-                top, bottom = direction * _times(factor[usable], value[usable]), divisor[usable]
+                top = direction * _times(factor[usable], value[usable])
+                bottom = divisor[usable]
                 most = top // bottom if integral else -(-top // bottom)
                 tighter = (most < direction * box[end, quantities[usable]]) & (np.abs(most) <= _LARGEST_BOUND)
                 moved.append(quantities[usable][tighter])

@@ -38,7 +38,8 @@ def replay(case: Case, document: Part) -> Shown:
     system, rows, cube = case.system, case.rows, case.cube
     reached = np.repeat([[INFINITY], [-INFINITY]], system.size, axis=1)
     behind = np.repeat([[INFINITY], [-INFINITY]], rows.behind, axis=1)
-    free, free_behind = np.full(system.size, not rows.printed_width), np.full(rows.behind, not rows.printed_width)
+    free = np.full(system.size, not rows.printed_width)
+    free_behind = np.full(rows.behind, not rows.printed_width)
     base, witnesses = None, sparse.csr_array((0, system.cells), dtype=np.int64)
     if document.get("table") is not None:
         if system.cliques.joined:
@@ -69,7 +70,8 @@ def replay(case: Case, document: Part) -> Shown:
     if cube is not None:
         own = proved_behind(cube, box, document.part("cube"), case.apart)
         proved, attained = np.hstack([own, proved]), np.hstack([behind, attained])
-        trusted, free = np.hstack([_common(own, cube.within(searched)), trusted]), np.hstack([free_behind, free])
+        trusted = np.hstack([_common(own, cube.within(searched)), trusted])
+        free = np.hstack([free_behind, free])
         if held_box is not None:
             held[: rows.behind] = np.equal(*cube.within(held_box))
         by_theorem = system.cliques.joined
@@ -80,7 +82,8 @@ def _from_listing(case: Case, document: Part) -> tuple[Integers, sparse.csr_arra
     """Return the margins of a table and of its witnesses, which list cells of the cube, and what those reach."""
     cube = case.cube
     assert cube is not None
-    table, witnesses = document.integers("table", len(cube)), document.matrix("witnesses", len(cube))
+    table = document.integers("table", len(cube))
+    witnesses = document.matrix("witnesses", len(cube))
     rays = document.matrix("rays", case.system.cells, 0)
     margins = product(sparse.csr_array(table[None, :]), cube.margins).toarray().ravel()
     return margins, product(witnesses, cube.margins), rays, attained_by_listing(cube, table, witnesses, case.apart)

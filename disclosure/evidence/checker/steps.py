@@ -26,7 +26,9 @@ def propagate(system: System, box: Integers) -> None:
         box[0, gapped[box[0, gapped] == values]] += 1
         box[1, gapped[box[1, gapped] == values]] -= 1
     matrix, rhs = system.equations.matrix, system.equations.rhs
-    rows, columns, sizes = owners(matrix), matrix.indices, np.abs(matrix.data)
+    rows = owners(matrix)
+    columns = matrix.indices
+    sizes = np.abs(matrix.data)
     for sign in (1, -1):
         rising = sign * matrix.data > 0
         least = np.where(rising, box[0][columns], -box[1][columns])
@@ -92,12 +94,15 @@ def closed_form(system: System, table: Integers, margins: list[frozenset[int]]) 
     Its conditions are checked: the figures are just these margins, exactly, and each margin meets all earlier ones
     inside one of them. `table` is any table that fits.
     """
-    shape, figures, counts = system.shape, system.figures, table.reshape(system.shape)
+    shape = system.shape
+    figures = system.figures
+    counts = table.reshape(system.shape)
     kept = (figures.nodes < shape) & (np.array(shape) > 1)
     plain = (figures.nodes < shape) | (figures.nodes == [variable.total for variable in system.variables])
     sound = system.integral and not len(system.relations.rhs) and plain.all() and figures.exact.all()
     sound = sound and system.ratios is None and len(margins) > 0 and table.min() >= 0
-    covered, seen = np.zeros(len(figures), dtype=bool), frozenset[int]()
+    covered = np.zeros(len(figures), dtype=bool)
+    seen = frozenset[int]()
 
     def margin_of(axes: frozenset[int]) -> Integers:
         return np.asarray(counts.sum(axis=tuple(set(range(len(shape))) - axes), keepdims=True))

@@ -159,7 +159,8 @@ class System:
 
     def nodes(self, quantities: Integers) -> Integers:
         """Return what each of these cells and sums covers."""
-        nodes, cells = np.empty((len(quantities), len(self.shape)), dtype=np.int64), quantities < self.cells
+        nodes = np.empty((len(quantities), len(self.shape)), dtype=np.int64)
+        cells = quantities < self.cells
         nodes[cells] = self.cliques.nodes(quantities[cells])
         nodes[~cells] = self.sums[quantities[~cells] - self.cells]
         return nodes

@@ -43,7 +43,8 @@ def find_mismatch(release: Release) -> tuple[Combination | None, Integers]:
 def _broken_equation(release: Release, figures: Figures) -> Combination | None:
     """Find the shortest listed equation that the figures of its own cells rule out. Any error counts, however small."""
     assert release.relations is not None
-    matrix, inner = release.relations.matrix, np.flatnonzero((figures.nodes < release.shape).all(axis=1))
+    matrix = release.relations.matrix
+    inner = np.flatnonzero((figures.nodes < release.shape).all(axis=1))
     own = np.full(release.size, -1)
     own[np.ravel_multi_index(tuple(figures.nodes[inner].T), release.shape)] = inner
     for row, sign in itertools.product(np.argsort(np.diff(matrix.indptr), kind="stable").tolist(), (1, -1)):
@@ -76,7 +77,8 @@ def _compare(release: Release, figures: Figures, parts: _Margin, whole: _Margin,
     shared = sorted(parts.axes & whole.axes)
     keys, key = distinct_rows(np.concatenate([parts.nodes[:, shared], whole.nodes[:, shared]]))
     in_parts, in_whole = key[: len(parts.nodes)], key[len(parts.nodes) :]
-    floors, ceilings = figures.lower[parts.floors].clip(0), figures.upper[whole.ceilings]
+    floors = figures.lower[parts.floors].clip(0)
+    ceilings = figures.upper[whole.ceilings]
     bounded = ceilings < INFINITY
     excess = np.zeros(len(keys), dtype=np.int64)
     np.add.at(excess, in_parts, floors)

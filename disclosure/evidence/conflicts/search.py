@@ -90,7 +90,8 @@ def find_conflict(subject: Release | Publication, control: Control | None = None
     cause, advice = likely_cause(subject, statements, rows, combination, isolated=suspect is not None)
     widest = rows[np.lexsort([rows, -statements.lengths[rows]])][:MOST_KEPT]
     figures = tuple(dict.fromkeys(statements.cite(subject, row) for row in widest.tolist()))
-    count, reason = len(figures) + len(rows[MOST_KEPT:]), _reason(release, statements, rows, combination)
+    count = len(figures) + len(rows[MOST_KEPT:])
+    reason = _reason(release, statements, rows, combination)
     return Conflict(
         figures, count, irreducible, reason, suspect if cause is not Cause.MISSED_TOTAL else None, cause, advice
     )
@@ -100,7 +101,8 @@ def _locate(release: Release, statements: Statements, control: Control) -> tuple
     """Look for a conflict of sums first, and then for one that needs whole numbers."""
     tried = []
     for rows in _suspects(release, statements, control):
-        if (found := find_contradiction(statements, rows, control)) is not None:
+        found = find_contradiction(statements, rows, control)
+        if found is not None:
             found = _nearer(statements, found, control)
             return found.rows, found
         tried.append(rows)
@@ -152,11 +154,15 @@ def _first_failure(release: Release, statements: Statements, control: Control) -
     box = np.stack([program.lower, program.upper])
     with suppress(Infeasible):
         tighten(program, box, control.check)
-    if len(crossed := np.flatnonzero(box[0, :size] > box[1, :size])):
+    crossed = np.flatnonzero(box[0, :size] > box[1, :size])
+    if len(crossed):
         return crossed[:1], box[0]
-    plus, minus, ends = program.matrix.maximum(0), program.matrix.minimum(0), box.astype(float)
+    plus = program.matrix.maximum(0)
+    minus = program.matrix.minimum(0)
+    ends = box.astype(float)
     broken = (plus @ ends[0] + minus @ ends[1] > program.rhs) | (plus @ ends[1] + minus @ ends[0] < program.rhs)
-    if not len(rows := np.flatnonzero(broken)):
+    rows = np.flatnonzero(broken)
+    if not len(rows):
         return NO_CELLS, box[0]
     cells = program.matrix[[rows[np.argmin(np.diff(program.matrix.indptr)[rows])]]].indices
     return cells[cells < size][:1], box[0]
@@ -170,7 +176,8 @@ def _reason(release: Release, statements: Statements, rows: Integers, combinatio
         )
     if combination is None:
         return "No table of whole numbers fits them all." if statements.integral else "No table fits them all."
-    rows, signs = combination.rows, np.array([float(factor) for factor in combination.factors])
+    rows = combination.rows
+    signs = np.array([float(factor) for factor in combination.factors])
     added, taken = rows[signs > 0], rows[signs < 0]
     if statements.ratios is not None and (rows >= len(release.given)).any():
         return "No table fits them all."

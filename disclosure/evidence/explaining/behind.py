@@ -30,7 +30,8 @@ _TOGETHER = "The audit proved this from several tables together, and has no shor
 def explain_behind(cube: CubeCells, row: int, publication: Publication | None, *, seconds: float) -> Explanation:
     encoding, nodes = cube.encoding, cube.nodes(np.array([row]))[0]
     (least, most), (low, high) = cube.proved[:, row].tolist(), cube.attained[:, row].tolist()
-    subject, name = cited(encoding, publication), label(encoding.release, nodes)
+    subject = cited(encoding, publication)
+    name = label(encoding.release, nodes)
     arguments = (_at_least(cube, nodes, least, subject), _at_most(cube, nodes, most, subject, Control(seconds)))
     tables = _two_tables(cube, row, nodes) if low < high else None
     return Explanation(name, headline(name, (least, most), (low, high), encoding), arguments[most == 0 :], tables)
@@ -83,7 +84,8 @@ def _at_least(cube: CubeCells, nodes: Integers, bound: int, subject: Subject) ->
     if bound == 0:
         noun = "count" if encoding.program.integral else "amount"
         return Argument(f"It is at least 0, as no {noun} is negative.", Reasoning.NOT_NEGATIVE)
-    claim, total = f"It is at least {number(Fraction(bound, encoding.unit))}", Fraction(bound, encoding.unit)
+    claim = f"It is at least {number(Fraction(bound, encoding.unit))}"
+    total = Fraction(bound, encoding.unit)
     terms = []
     if isinstance(cube, JoinedCells):
         variables = np.concatenate(cube.terms(nodes)).tolist()
@@ -160,7 +162,8 @@ def _cuts(cliques: Cliques) -> Iterator[tuple[list[int], list[int], list[int]]]:
     """Yield the variables on one side of a separator, its own, and those on the other side."""
     every = set(range(len(cliques.variables)))
     for separator, margin in itertools.product(dict.fromkeys(cliques.separators), cliques.margins):
-        side, before = set(margin) - set(separator), set[int]()
+        side = set(margin) - set(separator)
+        before = set[int]()
         while side != before:
             before = side
             side = side.union(*(one for one in cliques.margins if side & set(one))) - set(separator)

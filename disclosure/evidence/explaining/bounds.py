@@ -50,7 +50,8 @@ def argue_one(question: Question, subject: Release | Publication, side: int, con
         found = _combination(question, side, control)
         if isinstance(found, Combination):
             return _by_sums(question, subject, side, found)
-        if (argument := _by_search(question, subject, side, found, control)) is not None:
+        argument = _by_search(question, subject, side, found, control)
+        if argument is not None:
             return argument, False
     remark = "The audit proved this from many figures together, and no short argument was found in the time allowed."
     unexplained = Argument(f"{_claim(question, side)}.", Reasoning.UNEXPLAINED, remark)
@@ -65,11 +66,13 @@ def _combination(question: Question, side: int, control: Control) -> Combination
     """Return a combination that gives the bound, or else the neighbourhoods that hold none."""
     statements, direction, tried = question.statements, DIRECTION[side], []
     most = Fraction(direction * question.proved[side], question.encoding.grid)
-    if (single := _one_figure(question, side, most)) is not None:
+    single = _one_figure(question, side, most)
+    if single is not None:
         return single
     for rows in statements.neighbourhoods(question.cells, question.ledger.proved[LOWER]):
         if statements.lengths[rows].sum() <= _MOST_TERMS_COMBINED:
-            if (found := find_combination(statements, rows, question.cells, direction, most, control)) is not None:
+            found = find_combination(statements, rows, question.cells, direction, most, control)
+            if found is not None:
                 return found
             tried.append(rows)
     leeway = 1 if statements.integral else _ROUNDED_OUTWARD
@@ -97,7 +100,9 @@ def _one_figure(question: Question, side: int, most: Fraction) -> Combination | 
 def _by_sums(
     question: Question, subject: Release | Publication, side: int, found: Combination
 ) -> tuple[Argument, bool]:
-    statements, direction, unit = question.statements, DIRECTION[side], unit_of(question.release)
+    statements = question.statements
+    direction = DIRECTION[side]
+    unit = unit_of(question.release)
     terms = [
         (direction * factor, int((statements.upper if factor > 0 else statements.lower)[row]), row)
         for factor, row in zip(found.factors, found.rows.tolist(), strict=True)
@@ -155,7 +160,8 @@ def _by_other_cells(question: Question, subject: Release | Publication, side: in
         ends = question.ledger.proved[1 - side, others]
         if len(covered) - len(others) < len(question.cells) or (np.abs(ends) >= INFINITY).any():
             continue
-        whole, rest = int((statements.lower, statements.upper)[side][row]) * encoding.grid, sum(ends.tolist())
+        whole = int((statements.lower, statements.upper)[side][row]) * encoding.grid
+        rest = sum(ends.tolist())
         if whole - rest == question.proved[side]:
             says = f"at {('most', 'least')[side]} {number(Fraction(rest, encoding.unit))}"
             rest_of_it = Citation(f"its other {len(others):,} cells, together {says}", says, Source.DEDUCED)

@@ -68,7 +68,8 @@ def possible_values(
     if not encoding.cliques.joined:  # a search would find solutions that are no tables
         return sorted_out(question.label, [(low, low), (high, high)], [], question.proved, encoding.unit)
     candidates = range(least, min(most, least + MOST_TESTED - 1) + 1)
-    found, runs = dict[int, bool](), _runs_of_witnesses(question, candidates)
+    found = dict[int, bool]()
+    runs = _runs_of_witnesses(question, candidates)
     with suppress(Stopped):
         _test(question, [v for v in candidates if not any(a <= v <= b for a, b in runs)], found, Control(seconds))
     runs += [(value, value) for value, fits in found.items() if fits]

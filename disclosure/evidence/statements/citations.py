@@ -100,11 +100,13 @@ def label(release: Release, nodes: Integers) -> str:
 def cite(subject: Release | Publication, row: int) -> Citation:
     """Return the citation of one of the release's `Statements`."""
     release = release_of(subject)
-    figures, known = release.figures, 0 if release.known is None else len(release.known)
+    figures = release.figures
+    known = 0 if release.known is None else len(release.known)
     if row >= len(figures) + known:
         return _equation(release, row - len(figures) - known)
     one = figures[row : row + 1] if release.known is None or row < len(figures) else release.known[row - len(figures) :]
-    name, says = label(release, one.nodes[0]), span(int(one.lower[0]), int(one.upper[0]), unit_of(release))
+    name = label(release, one.nodes[0])
+    says = span(int(one.lower[0]), int(one.upper[0]), unit_of(release))
     nodes = tuple(one.nodes[0].tolist())
     if row >= len(figures):
         return Citation(name, says, Source.KNOWN, nodes=nodes)

@@ -80,7 +80,8 @@ def _factors(
         np.append(wanted, -np.inf),
         np.append(np.where(signed, wanted, np.inf), np.inf if most is None else float(most)),
     )
-    if (solution := _minimize(ends[usable].astype(float) if most is None else weights, terms, limits, control)) is None:
+    solution = _minimize(ends[usable].astype(float) if most is None else weights, terms, limits, control)
+    if solution is None:
         return None
     return np.bincount(places, solution * signs[usable], len(rows)).astype(float)
 
@@ -90,11 +91,10 @@ def _checked(
 ) -> Combination | None:
     """Count how often each cell is covered, from the statements themselves rather than the solver's model."""
     used = np.abs(reals) > 1 / _LARGEST_DENOMINATOR
-    rows, factors = (
-        rows[used],
-        tuple(Fraction(real).limit_denominator(_LARGEST_DENOMINATOR) for real in reals[used].tolist()),
-    )
-    scale, block = math.lcm(*(factor.denominator for factor in factors)), statements.matrix[rows]
+    rows = rows[used]
+    factors = tuple(Fraction(real).limit_denominator(_LARGEST_DENOMINATOR) for real in reals[used].tolist())
+    scale = math.lcm(*(factor.denominator for factor in factors))
+    block = statements.matrix[rows]
     whole = [int(factor * scale) for factor in factors]
     if (scale + sum(map(abs, whole))) * int(np.abs(block.data).max(initial=1)) >= 2**62:
         return None
@@ -115,7 +115,8 @@ def _minimize(
     from ortools.linear_solver.python import model_builder_helper as glop
 
     control.check()
-    model, solver = glop.ModelBuilderHelper(), glop.ModelSolverHelper("glop")
+    model = glop.ModelBuilderHelper()
+    solver = glop.ModelSolverHelper("glop")
     rows = sparse.csr_matrix(matrix, dtype=float)
     model.fill_model_from_sparse_data(np.zeros(len(cost)), np.full(len(cost), np.inf), cost, *limits, rows)
     solver.set_solver_specific_parameters("use_dual_simplex:true")

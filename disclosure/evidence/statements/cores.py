@@ -66,7 +66,8 @@ def shrink(statements: Statements, rows: Integers, supposed: Supposition, contro
             while start < len(rows):
                 control.check()
                 rest = np.delete(rows, slice(start, start + run))
-                if refuted := len(rest) > 0 and refutes(statements, np.append(rest, agreements), supposed, control):
+                refuted = len(rest) > 0 and refutes(statements, np.append(rest, agreements), supposed, control)
+                if refuted:
                     rows = rest
                 else:
                     start, needed = start + run, needed and refuted is not None

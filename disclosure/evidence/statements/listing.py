@@ -45,12 +45,16 @@ class Statements:
         if release.ratios is not None:
             ratios = RatioStatements.of(release, cliques, settlement or settle(release, Control()))
             figures = Figures.join([figures, ratios.ranges])
-        matrix, lower, upper = cliques.sum_matrix(figures.nodes), figures.lower, figures.upper
+        matrix = cliques.sum_matrix(figures.nodes)
+        lower = figures.lower
+        upper = figures.upper
         signed = np.zeros(cliques.size, dtype=bool)
         signed[matrix.indices[matrix.indptr[:-1][(np.diff(matrix.indptr) == 1) & (lower < 0)]]] = True
-        if (relations := release.relations) is not None:
+        relations = release.relations
+        if relations is not None:
             matrix = sparse.vstack([matrix, relations.matrix], format="csr")
-            lower, upper = np.concatenate([lower, relations.rhs]), np.concatenate([upper, relations.rhs])
+            lower = np.concatenate([lower, relations.rhs])
+            upper = np.concatenate([upper, relations.rhs])
         if ratios is not None:
             more = (0, ratios.limits.shape[0])
             matrix = sparse.vstack([matrix, ratios.limits], format="csr")
@@ -117,15 +121,18 @@ class Statements:
             inside, before = cells, 0
             while before < len(inside) and len(rows := self.about(inside)) <= MOST_STATEMENTS:
                 short = self.lengths[rows] <= _SHORT
-                if len(chosen := rows if crossing else rows[short]) and chosen.tobytes() not in seen:
+                chosen = rows if crossing else rows[short]
+                if len(chosen) and chosen.tobytes() not in seen:
                     seen.add(chosen.tobytes())
                     yield chosen
                 reached = [inside, self.matrix[rows[short]].indices]
                 for row in rows[~short].tolist() if crossing else ():
                     covered = self.cells(row)
-                    if len(taking := covered[floors[covered] > 0]) <= _SHORT:
+                    taking = covered[floors[covered] > 0]
+                    if len(taking) <= _SHORT:
                         reached.append(taking)
-                before, inside = len(inside), np.unique(np.concatenate(reached))
+                before = len(inside)
+                inside = np.unique(np.concatenate(reached))
         if len(self) <= MOST_STATEMENTS and np.arange(len(self)).tobytes() not in seen:
             yield np.arange(len(self))
 

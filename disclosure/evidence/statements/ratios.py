@@ -45,7 +45,8 @@ class RatioStatements:
 
         rows = find_rows(release, terms_of(release, settlement.box), reduced=False)
         sums, places = distinct_rows(np.concatenate(nodes[:, rows.ratios]))
-        matrix, places = cliques.sum_matrix(sums), places.reshape(2, -1)
+        matrix = cliques.sum_matrix(sums)
+        places = places.reshape(2, -1)
         lengths = np.diff(matrix.indptr)[places].sum(axis=0)
         order = np.argsort(lengths, kind="stable")
         kept = np.sort(order[np.cumsum(lengths[order]) <= _MOST_TERMS])

@@ -21,7 +21,8 @@ def random_swaps(
     drawn = random.integers(len(table), size=max(64, 4 * len(cells)))
     occupied = drawn[table[drawn] > 0]
     partners = np.unravel_index(random.choice(occupied if len(occupied) else drawn, len(cells)), shape)
-    places, strides = np.unravel_index(cells, shape), np.cumprod([1, *shape[:0:-1]])[::-1]
+    places = np.unravel_index(cells, shape)
+    strides = np.cumprod([1, *shape[:0:-1]])[::-1]
     steps = []
     for place, partner, size, stride in zip(places, partners, shape, strides, strict=True):
         if size > 1:

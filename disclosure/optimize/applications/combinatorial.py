@@ -56,12 +56,14 @@ def maximize_matroid(
     `start` is any basis. Each other element in turn replaces the cheapest one that it can, if that gains,
     which keeps the basis the best among the elements seen.
     """
-    start, budget = integers(start, "start", (None,)), Budget.of(budget)
+    start = integers(start, "start", (None,))
+    budget = Budget.of(budget)
     if not np.isin(start, (0, 1)).all() or not is_basis(start.copy()):
         raise InputError(f"start: {start.tolist()} is not a basis. Give the 0/1 vector of one.")
 
     def best_basis(weights: np.ndarray) -> np.ndarray:
-        x, order = start.copy(), np.argsort(weights, kind="stable")
+        x = start.copy()
+        order = np.argsort(weights, kind="stable")
         for new in np.flatnonzero(start == 0):
             for old in order[(x[order] == 1) & (weights[order] < weights[new])]:
                 budget.spend(10 + len(x) / 50, f"Exchanging the bases of a matroid of {len(x):,} elements")
@@ -86,8 +88,10 @@ def maximum_norm_spanning_tree(
 
     `weights` has a row for each edge, and p is a whole number or inf. A graph in several parts gets a forest.
     """
-    ends, budget = [tuple(edge) for edge in edges], Budget.of(budget)
-    if odd := [edge for edge in ends if len(edge) != 2]:
+    ends = [tuple(edge) for edge in edges]
+    budget = Budget.of(budget)
+    odd = [edge for edge in ends if len(edge) != 2]
+    if odd:
         raise InputError(f"edges: {odd[0]} does not have two ends. Give pairs of nodes.")
     weights = integers(weights, "weights", (len(ends), None))
     power = None if p == math.inf else count(p, "p", 1)

@@ -30,7 +30,8 @@ def pack_bins(
     stack of such arrays.
     """
     weights = _amounts(weights, "weights", None, 1)
-    counts, capacities = _amounts(counts, "counts", len(weights), 0), _amounts(capacities, "capacities", None, 0)
+    counts = _amounts(counts, "counts", len(weights), 0)
+    capacities = _amounts(capacities, "capacities", None, 0)
     utility = objective(utility, "utility", (len(capacities), len(weights)), convex)
     cost = np.concatenate([utility, np.zeros_like(utility[..., :1])], axis=-1)
     b = np.concatenate([counts, capacities])
@@ -46,13 +47,16 @@ def cut_stock(
     The fewest is found by bisection on the number of rolls, each number being a packing problem. The monograph's
     utility cannot replace this: it charges used and unused width alike, so it is the same for every packing.
     """
-    widths, stock, budget = _amounts(widths, "widths", None, 1), count(stock, "stock", 1), Budget.of(budget)
+    widths = _amounts(widths, "widths", None, 1)
+    stock = count(stock, "stock", 1)
+    budget = Budget.of(budget)
     orders = _amounts(orders, "orders", len(widths), 0)
     if widths.max() > stock:
         raise InputError(f"widths: {widths.max()} is more than the stock's {stock}. Give a wider stock.")
     pieces = integers(stock, "stock") // widths
     rolls = -(-orders // pieces)
-    enough, too_few = sum(rolls.tolist()), -(-int(product(widths, orders)) // stock) - 1
+    enough = sum(rolls.tolist())
+    too_few = -(-int(product(widths, orders)) // stock) - 1
     budget.spend(enough * (len(widths) + 1), f"Cutting up to {enough:,} rolls")
     best = np.repeat(np.diag(pieces), rolls, axis=0)  # One width to a roll, ...
     best -= np.clip(best.cumsum(axis=0) - orders, 0, best)  # ... with the last roll of each cut short.

@@ -25,7 +25,9 @@ def partition_vectors(
 
     `convex` gets one tuple for each player, the sum of that player's rows. `shape` fixes how many rows each gets.
     """
-    vectors, players, budget = _items(vectors, "vectors"), count(players, "players", 1), Budget.of(budget)
+    vectors = _items(vectors, "vectors")
+    players = count(players, "players", 1)
+    budget = Budget.of(budget)
     n, criteria = vectors.shape
     sizes = np.zeros(0, np.int64) if shape is None else integers(shape, "shape", (players,))
     budget.spend(vectors.size * players**2 / 4, f"Sharing {n:,} vectors among {players:,} players")
@@ -34,7 +36,8 @@ def partition_vectors(
     def value(sums: Vector) -> Any:
         return convex(tuple(sums[start : start + criteria] for start in range(0, len(sums), criteria)))
 
-    a1, a2 = np.eye(len(sizes), players, dtype=np.int64), np.ones((1, players), np.int64)
+    a1 = np.eye(len(sizes), players, dtype=np.int64)
+    a2 = np.ones((1, players), np.int64)
     x = maximize_nfold(a1, a2, n, np.append(sizes, np.ones(n, np.int64)), forms, convex=value, budget=budget)
     if x is None:
         raise InputError(f"shape: {sizes.tolist()} does not share out {n} vectors. Give sizes that add up to {n}.")
@@ -46,7 +49,8 @@ def balanced_clusters(points: ArrayLike, clusters: int, *, budget: float | Budge
 
     With sizes fixed, the variance is a constant less a multiple of the squared lengths of the clusters' sums.
     """
-    points, clusters = _items(points, "points"), count(clusters, "clusters", 1)
+    points = _items(points, "points")
+    clusters = count(clusters, "clusters", 1)
     if len(points) % clusters:
         raise InputError(f"clusters: {clusters} does not divide {len(points)} points. Give a number that does.")
     shape = [len(points) // clusters] * clusters

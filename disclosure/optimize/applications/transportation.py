@@ -29,7 +29,9 @@ def transport(
     shape; with `convex` it is a stack of such arrays. The longest axis gives the layers of an n-fold program:
     margins that keep it bind each layer, and the others link the layers.
     """
-    profit, budget, stacked = integers(profit, "profit"), Budget.of(budget), int(convex is not None)
+    profit = integers(profit, "profit")
+    budget = Budget.of(budget)
+    stacked = int(convex is not None)
     shape = profit.shape[stacked:]
     if not shape or not profit.size:
         raise InputError(f"profit has shape {profit.shape}. Give one entry for each cell of the table.")

@@ -63,7 +63,8 @@ def universal_table(matrix: ArrayLike, b: ArrayLike, *, budget: float | Budget =
 
     If the polytope is empty then no table fits, and some sums may be negative.
     """
-    matrix, budget = integers(matrix, "matrix", (None, None)), Budget.of(budget)
+    matrix = integers(matrix, "matrix", (None, None))
+    budget = Budget.of(budget)
     b = integers(b, "b", (len(matrix),))
     if not matrix.size:
         raise InputError(f"matrix has shape {matrix.shape}. Give at least one equation and one variable.")
@@ -96,7 +97,8 @@ def _small_coefficients(matrix: np.ndarray, budget: Budget) -> tuple[np.ndarray,
     variables = np.repeat(np.arange(len(digits)), digits)
     powers = np.concatenate([np.arange(number) for number in digits])
     expanded = np.sign(matrix[:, variables]) * (abs(matrix[:, variables]) // 2**powers % 2)
-    unit, doubled = np.eye(len(powers), dtype=np.int64), np.flatnonzero(powers)
+    unit = np.eye(len(powers), dtype=np.int64)
+    doubled = np.flatnonzero(powers)
     return np.vstack([expanded, 2 * unit[doubled - 1] - unit[doubled]]), variables, 1 << powers
 
 
@@ -142,12 +144,15 @@ def _line_sums(face: _Face, budget: Budget) -> LineSums:
     (lines, rows), height, limit = face.lines(), len(face.planes), face.limit
     shape = (len(lines), height + 2 * face.side, 3)
     budget.spend(math.prod(shape) / 4, f"A table of {shape[0]:,} x {shape[1]:,} x 3 cells")
-    every, firsts, seconds = np.arange(len(lines)), slice(height, height + face.side), slice(height + face.side, None)
+    every = np.arange(len(lines))
+    firsts = slice(height, height + face.side)
+    seconds = slice(height + face.side, None)
     u = np.zeros(shape[:2], np.int64)
     u[rows, face.entries[:, 2]] = u[every, height + lines[:, 0]] = u[every, height + face.side + lines[:, 1]] = limit
     v = np.full((len(lines), 3), limit)
     v[:, 1] = u[:, :height].sum(axis=1)
-    z, totals = np.zeros(shape[1:], np.int64), u.sum(axis=0)
+    z = np.zeros(shape[1:], np.int64)
+    totals = u.sum(axis=0)
     z[:height, 0], z[:height, 1] = face.planes, totals[:height] - face.planes
     z[firsts, 0], z[firsts, 2] = totals[firsts] - limit, limit
     z[seconds, 1], z[seconds, 2] = limit, totals[seconds] - limit
@@ -161,7 +166,8 @@ def _filled(face: _Face, values: np.ndarray) -> np.ndarray:
     (lines, rows), height = face.lines(), len(face.planes)
     table = np.zeros((len(lines), height + 2 * face.side, 3), np.int64)
     table[rows, face.entries[:, 2], 0], table[rows, face.entries[:, 2], 1] = values, face.limit - values
-    every, used = np.arange(len(lines)), table[:, :, 0].sum(axis=1)
+    every = np.arange(len(lines))
+    used = table[:, :, 0].sum(axis=1)
     first, second = height + lines[:, 0], height + face.side + lines[:, 1]
     table[every, first, 0], table[every, first, 2] = face.limit - used, used
     table[every, second, 1], table[every, second, 2] = used, face.limit - used

@@ -57,9 +57,11 @@ class Layouts:
 
 def lay_out(files: Sequence[Upload], publication: Publication, settings: Settings, changes: Changes) -> Layouts:
     """Return the files that are grids, each as it would be with these changes and with nothing unexamined."""
-    layouts, options = Layouts(), Options.of(settings, published=True)
+    layouts = Layouts()
+    options = Options.of(settings, published=True)
     for file in files:
-        placed, name = placed_in(file, files, publication), _new_name(file)
+        placed = placed_in(file, files, publication)
+        name = _new_name(file)
         if placed is None:
             continue
         if name.casefold() in map(str.casefold, layouts.files):

@@ -66,7 +66,8 @@ def _sheet(book: Any, name: str, title: str) -> Any:
 
 
 def _cover(book: Any, notes: list[str], count: int) -> None:
-    sheet, wrapped = _sheet(book, "Cover", "Tables"), book.add_format({"text_wrap": True, "valign": "top"})
+    sheet = _sheet(book, "Cover", "Tables")
+    wrapped = book.add_format({"text_wrap": True, "valign": "top"})
     sheet.set_column(0, 0, 100)
     about = "one table" if count == 1 else "a table on each sheet after the contents"
     sheet.write_string(1, 0, f"This workbook holds {about}. The figures are protected for confidentiality.", wrapped)

@@ -38,7 +38,8 @@ class Delimited:
             self.separator.join(self._field(field, cells.get((r, c), "")) for c, field in enumerate(row, 1))
             for r, row in enumerate(rows, 1)
         ]
-        text, end = "".join(map(str.__add__, lines, self.ends)), self.ends[0] or "\n"
+        text = "".join(map(str.__add__, lines, self.ends))
+        end = self.ends[0] or "\n"
         if notes:
             width = len(self.rows[0])
             padding = self.separator * (width - 1) if width == max(map(len, self.rows)) else ""
@@ -63,7 +64,8 @@ class Delimited:
 def split_file(file: Upload, options: Options) -> Delimited:
     """Take the separator under which the fields are those that the reader found."""
     encoding = _encoding(file.data, options.encoding)
-    text, grid = file.data.decode(encoding).removesuffix("\x1a"), read_delimited(file, options)
+    text = file.data.decode(encoding).removesuffix("\x1a")
+    grid = read_delimited(file, options)
     start = "\ufeff" if text.startswith("\ufeff") else ""
     declared = re.match(r'\ufeff?"?sep=(\W)', text, re.IGNORECASE)
     for separator in chosen_separator(options.separator) or (declared[1] if declared else ",;\t|"):

@@ -21,7 +21,8 @@ def mark_note(mark: str, least: int) -> str:
 
 def only_masked(sources: Sequence[Any], publication: Publication) -> Mask:
     """Mark the figures that the analyst has hidden with a number format, and that their cells still hold."""
-    masked, files = np.zeros(len(publication.kinds), dtype=bool), [one for one in sources if isinstance(one, Upload)]
+    masked = np.zeros(len(publication.kinds), dtype=bool)
+    files = [one for one in sources if isinstance(one, Upload)]
     for file in filter(is_workbook, files) if publication.warnings else ():
         placed = placed_in(file, files, publication) or {}
         for sheet in (sheet for sheet in read_worksheets(file)[0] if sheet.name in placed):

@@ -76,7 +76,8 @@ def examine(page: Page, placed: Placed, publication: Publication, secrets: Secre
     for cell, value in list(page.cells.items()):
         if cell in placed.figures or cell in placed.ratios or cell in labels or cell in secrets.harmless:
             continue
-        text, place = as_text(value), page.place(cell)
+        text = as_text(value)
+        place = page.place(cell)
         unseen = page.out_of_sight(cell) and not (cell[0] in shown_rows and cell[1] in shown_columns)
         if place.casefold() in secrets.vouched or not (unseen or any(map(str.isdigit, text)) or _IN_WORDS.search(text)):
             continue
@@ -173,7 +174,8 @@ def _is_header(page: Page, cells: list[Cell], layout: Layout) -> bool:
     strips: dict[int, Strip] = {strip.position: strip for strip in layout.strips}
     matching = 0
     for cell in cells:
-        text, strip = as_text(page.cells[cell]), strips.get(cell[1])
+        text = as_text(page.cells[cell])
+        strip = strips.get(cell[1])
         heads = () if strip is None else filter(None, (*strip.path, strip.name))
         matching += any(text.startswith(head) and not text[len(head) : len(head) + 1].isdigit() for head in heads)
     return 2 * matching > len(cells) and (len(cells) > 1 or cells[0][1] > min(strips))

@@ -101,7 +101,8 @@ def _fill(sheet: Any, table: Element, styles: dict[str, Properties], made: dict[
         if own.get("use-optimal-row-height") != "true":
             sheet.row_dimensions[row].height = _points(own.get("row-height", "")) or None
         for column, element in _runs(list(line), "number-columns-repeated"):
-            name, cell = _plain(element).get("style-name") or defaults.get(column, ""), sheet.cell(row, column)
+            name = _plain(element).get("style-name") or defaults.get(column, "")
+            cell = sheet.cell(row, column)
             if name not in made:
                 _set_style(cell, styles.get(name, {}))
                 made[name] = cell._style

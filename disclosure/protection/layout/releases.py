@@ -60,7 +60,8 @@ def _laid_out_by_a_person(request: Request) -> Upload | None:
         source = load(path) if os.path.isfile(path) and os.path.getsize(path) <= _LARGEST_FILE else None
     if not isinstance(source, Upload) or len(source.data) > _LARGEST_FILE or source.data.startswith(b"PAR1"):
         return None
-    file, options = load(source), Options.of(request.settings)
+    file = load(source)
+    options = Options.of(request.settings)
     if is_workbook(file):
         return file
     if request.settings.metadata is not None or described_format(file):
@@ -116,7 +117,8 @@ def _check_reading(layouts: Layouts, settings: Settings, files: PublicFiles) -> 
 
 def _released(publication: Publication, nodes: Integers, draft: Draft) -> Integers:
     """Return the figure of the draft that has the same labels as each of these nodes, or -1."""
-    variables, columns = publication.release.variables, shown_variables(draft.variables)
+    variables = publication.release.variables
+    columns = shown_variables(draft.variables)
     wanted = np.tile([column.total for column in columns], (len(nodes), 1))
     found = np.ones(len(nodes), dtype=bool)
     theirs = shown_variables(variables)

@@ -26,7 +26,8 @@ _MARGIN = 20
 def build_workbook(file: Upload, pages: Sequence[Page]) -> bytes:
     from openpyxl import Workbook
 
-    old, book = _formatting(file), Workbook()
+    old = _formatting(file)
+    book = Workbook()
     book.remove(book.active)
     if old.loaded_theme and b"r:embed" not in old.loaded_theme:
         book.loaded_theme = old.loaded_theme
@@ -120,7 +121,9 @@ def _copy_cells(source: Any, sheet: Any, page: Page, styles: dict[tuple[Any, ...
     styled = {cell for cell in source._cells if cell[0] <= height + _MARGIN and cell[1] <= width + _MARGIN}
     models = _models(source, page)
     for at in sorted(styled | page.cells.keys()):
-        old, cell, value = source.cell(*models.get(at, at)), sheet.cell(*at), page.cells.get(at)
+        old = source.cell(*models.get(at, at))
+        cell = sheet.cell(*at)
+        value = page.cells.get(at)
         if value is not None and not isinstance(cell, MergedCell):
             rich = isinstance(old.value, CellRichText) and str(old.value) == value and at not in page.figures
             cell.value = old.value if rich else ILLEGAL_CHARACTERS_RE.sub("", value) if type(value) is str else value

@@ -92,7 +92,8 @@ class Search:
             margins = closure(heapq.heappop(waiting)[-1])
             if len(margins) < 2 or any(margins <= other for other in found):
                 continue
-            if (conflict := self._conflict_in(margins)) is None:
+            conflict = self._conflict_in(margins)
+            if conflict is None:
                 found.append(margins)
             for fewer in (without(margins, gone) for gone in conflict or () if gone not in self.required):
                 if fewer not in seen:
@@ -102,7 +103,8 @@ class Search:
 
     def obstacle(self) -> Impossible:
         """Say why no family is safe."""
-        if small := sorted(self.required - self.allowed, key=len):
+        small = sorted(self.required - self.allowed, key=len)
+        if small:
             why = f"{self.request.name(small[0])} must be published, but holds a small count"
         elif self.required:
             conflict = self._conflict_in(self.required) or ()
@@ -127,7 +129,8 @@ class Search:
 
     def _conflict_in(self, margins: Closure) -> Family | None:
         """Return margins of which at least one must go, or None if the family is safe."""
-        if (known := next((one for one in self._conflicts if margins.issuperset(one)), None)) is not None:
+        known = next((one for one in self._conflicts if margins.issuperset(one)), None)
+        if known is not None:
             return known
         if self._safe(margins):
             # An outsider's cells are sums over the variables that no margin has, and those may be exposed instead.

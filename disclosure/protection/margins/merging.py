@@ -28,7 +28,8 @@ class Merge:
         texts = [as_text(label) for label in variable.categories]
         labels, taken = [], {*texts, *variable.groups}
         for band in self.bands:
-            if (label := texts[band[0]] if len(band) == 1 else names.get(band)) is None:
+            label = texts[band[0]] if len(band) == 1 else names.get(band)
+            if label is None:
                 label = f"{texts[band[0]]} to {texts[band[-1]]}"
                 while label in taken:
                     label += " (merged)"

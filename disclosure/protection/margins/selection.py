@@ -96,14 +96,17 @@ def _mergeable(request: Request) -> Iterator[int]:
 
 def _merges(request: Request, axis: int, control: Control) -> Iterator[Alternative]:
     """For each order of margins, yield the narrowest bands found to be safe. Margins that no band can mend are out."""
-    free, required = free_of_small_counts(request), closure(request.must_publish)
-    column, tried = request.columns.index(request.table.names[axis]), set()
+    free = free_of_small_counts(request)
+    required = closure(request.must_publish)
+    column = request.columns.index(request.table.names[axis])
+    tried = set()
     for order in range(max(map(len, request.family)), 0, -1):
         margins = closure(capped(request.family, order)) | required
         margins = frozenset(margin for margin in margins if tuple(c for c in margin if c != column) in free)
         if (column,) in margins and required <= margins and margins not in tried:
             tried.add(margins)
-            if (merge := _safe_merge(replace(request, family=tops(margins)), axis, control)) is not None:
+            merge = _safe_merge(replace(request, family=tops(margins)), axis, control)
+            if merge is not None:
                 yield Alternative(tops(margins), merge, _share(request, tops(margins), merge))
 
 
@@ -130,7 +133,8 @@ def _blame(request: Request, control: Control) -> Iterator[Blame]:
 
     if len(request.family) > _MOST_BLAMED:
         return
-    every, margins = findings(request.family), closure(request.family)
+    every = findings(request.family)
+    margins = closure(request.family)
     for done, margin in enumerate(request.family):
         if control.progress is not None:
             control.progress("Counting the findings of each margin", done, len(request.family))

@@ -39,7 +39,8 @@ def passes_as_printed(request: Request, family: Family, merge: Merge | None, con
 def audit_behind(request: Request, family: Family, merge: Merge | None, control: Control) -> Result:
     """Audit the original table with its prior knowledge. The outsider's cells are sums of it, and are judged too."""
     table = request.table
-    variables, nodes_of = list(table.variables), [np.arange(variable.total + 1) for variable in table.variables]
+    variables = list(table.variables)
+    nodes_of = [np.arange(variable.total + 1) for variable in table.variables]
     known = request.known
     if merge is not None:
         old = variables[merge.axis]

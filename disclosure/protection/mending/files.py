@@ -30,7 +30,8 @@ def tidy_files(given: Given, cover: Cover) -> Tidy:
     shown = given.shown(cover)
     release, origins = shown.release, shown.origins
     texts, marks = _texts(given, shown)
-    variables, nodes = shown_variables(release.variables), shown_nodes(release.variables, release.figures.nodes)
+    variables = shown_variables(release.variables)
+    nodes = shown_nodes(release.variables, release.figures.nodes)
     names = file_headings(release.variables)
     labels = [np.array([field(text) for text in spelt(variable)], dtype=object) for variable in variables]
     tables: dict[str, bytes] = {}

@@ -182,7 +182,8 @@ class Given:
 
 def read_draft(sources: Sequence[Source], settings: Settings, choices: Choices | None = None) -> Given:
     """Read tables as `audit` does, once, for any number of patterns."""
-    choices, settings = choices or Choices(), replace(settings, published=True)
+    choices = choices or Choices()
+    settings = replace(settings, published=True)
     for name in choices.given():
         if name not in FOR_DRAFTS:
             cause = mention(name) + " is for a confidential table, and not for a draft."

@@ -205,7 +205,8 @@ def must_stay(model: Model) -> Mask:
 
 
 def _possible(encoding: Encoding, control: Control) -> Integers:
-    ledger, figures = Ledger(replace(encoding.program, solution=None), control), encoding.release.figures
+    ledger = Ledger(replace(encoding.program, solution=None), control)
+    figures = encoding.release.figures
     propagate(ledger)
     variables = encoding.figure_variables[: len(figures)]
     return np.where(variables >= 0, ledger.proved[:, variables], figures.lower * encoding.grid)

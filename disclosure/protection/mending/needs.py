@@ -53,7 +53,8 @@ def _of_rows(audit: Result, model: Model) -> Needs:
     down, up = values - np.maximum(mark[0], np.minimum(values, 0)), mark[1] - values
     threshold = model.given.threshold
     small = (values >= 1) & (values < threshold) & model.given.counts
-    falls, rises = np.where(mark[0] <= 0, values, 0), np.where(mark[1] >= threshold, threshold - values, 0)
+    falls = np.where(mark[0] <= 0, values, 0)
+    rises = np.where(mark[1] >= threshold, threshold - values, 0)
     filled = (small & (falls == 0) & (rises == 0)) | (mark[1] - mark[0] <= telling)
     moving = ~small & ((values != 0) | (audit.rows.verdicts[rows] != Verdict.EXPOSED_ZERO))
     width = np.where(filled, width, np.maximum(width, telling + 1))

@@ -32,7 +32,8 @@ class Stated:
 def read_stated(sources: Sequence[Source], publication: Publication, settings: Settings) -> Stated:
     file = sources[0]
     assert isinstance(file, Upload)
-    parsed, decimals = parse_jj(file, settings.encoding), publication.release.decimals
+    parsed = parse_jj(file, settings.encoding)
+    decimals = publication.release.decimals
     lower, upper = (parsed.fields[name].numbers() * 10 ** (decimals or 0) for name in ("lb", "ub"))
     # Rounded inward, so that no move relies on more room than the file gives.
     limit = MAX_TOTAL if decimals is None else MAX_AMOUNT
@@ -45,7 +46,8 @@ def read_stated(sources: Sequence[Source], publication: Publication, settings: S
 
 def rewritten(stated: Stated, primary: Mask, secondary: Mask, encoding: str | None) -> bytes:
     """Return the file with these cells' statuses changed, and nothing else. It holds true values."""
-    text, status = decode(stated.file, encoding)[0].rstrip() + "\n", stated.parsed.status
+    text = decode(stated.file, encoding)[0].rstrip() + "\n"
+    status = stated.parsed.status
     lines = text[: (text + text).find(text, 1)].split("\n")  # sdcTable may have written the problem several times
     letter = "x" if status is not None and "x" in status.labels else "m"
     letters = np.where(primary, "u", np.where(secondary, letter, "s"))

@@ -42,7 +42,8 @@ def _written(given: Given, found: Mending, control: Control) -> Mended:
         control.progress("Auditing the public files", 0, 0)
     cover, tidy, problem = found.cover, tidy_files(given, found.cover), {}
     # A figure counts as hidden only if every file hides it.
-    read, layouts = Cover(hidden_in(given, tidy), cover.ratios.copy()), Layouts()
+    read = Cover(hidden_in(given, tidy), cover.ratios.copy())
+    layouts = Layouts()
     if given.problem is None:
         layouts = lay_out_draft(given.sources, given.publication, given.settings, _changes(given, found))
         read.figures[list(layouts.figures)] = False

@@ -51,7 +51,8 @@ def mend(given: Given, control: Control) -> Mending:
     if audit.decision is Decision.SAFE and not given.informed:
         return Mending(start, own, optimal=not start.ratios.any())
     model = model_of(given, control)
-    adversary, wanted = Adversary(model, control), Wanted.of(model)
+    adversary = Adversary(model, control)
+    wanted = Wanted.of(model)
     found = Mending(start, own, optimal=not start.ratios.any(), likely=_likely(model))
     for turn in range(_MOST_ROUNDS):
         more = wanted_by(audit, model) + Wanted.of(model, Needs.of(_pinned(model, found.cover, control), 1, 1, True))
@@ -84,7 +85,8 @@ def mend(given: Given, control: Control) -> Mending:
 
 def failing(model: Model, cover: Cover, control: Control) -> tuple[Mask, int]:
     """Mark the figures that known zeros may give away, and count those for which that is left open."""
-    marked, adversary = np.isin(model.figures, _pinned(model, cover, control)), Adversary(model, control)
+    marked = np.isin(model.figures, _pinned(model, cover, control))
+    adversary = Adversary(model, control)
     if model.given.informed:
         marked[[figure for _, figure in adversary.weak_spots(cover)]] = True
     return marked, len(adversary.unproved)
@@ -120,7 +122,9 @@ def _pinned(model: Model, cover: Cover, control: Control) -> Integers:
 
 def _solved(model: Model, found: Mending, wanted: Wanted, table: Integers, control: Control) -> Mending:
     """Whatever prints an item in need goes first, as when another table shows what this one hides."""
-    given, stay, size = model.given, must_stay(model), len(model.values)
+    given = model.given
+    stay = must_stay(model)
+    size = len(model.values)
     needy = np.isin(np.arange(size), wanted.needs.items) & ~np.isin(np.arange(size), model.figures[stay])
     cover = found.cover | model.opening(needy)
     problem = model.problem(cover, wanted.needs, wanted.extras, stay, _costs(model), table)

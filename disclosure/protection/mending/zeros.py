@@ -71,7 +71,8 @@ class Adversary:
         if not doubtful.any():
             return
         encoding = encoded(given, replace(given.shown(cover).release, truth=None), self.control)
-        program, variables = encoding.program, encoding.figure_variables[: len(hidden)]
+        program = encoding.program
+        variables = encoding.figure_variables[: len(hidden)]
         base, has = encoding.solution_of(self.model.table), variables >= 0
         public = np.stack([program.lower, program.upper])
         drafted = public.copy()

@@ -80,7 +80,8 @@ def _inner(printed: Printed, columns: Sequence[Variable], settings: Settings) ->
 
 def _respelt(column: Column, variable: Variable) -> Column:
     """A label that is no category becomes None."""
-    own, spellings = set(variable.categories), {as_text(label): label for label in variable.categories}
+    own = set(variable.categories)
+    spellings = {as_text(label): label for label in variable.categories}
     own |= {label for label in column.labels if unspecified(label) in own and as_text(label) in variable.groups}
     return column.relabel(lambda label: label if shown(label) in own else spellings.get(as_text(shown(label))))
 

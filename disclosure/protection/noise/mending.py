@@ -42,7 +42,8 @@ class Mended:
 
 
 def mend(draft: Draft, control: Control) -> Mended:
-    lines, is_total = blocking_lines(draft), np.zeros(len(draft.nodes), dtype=bool)
+    lines = blocking_lines(draft)
+    is_total = np.zeros(len(draft.nodes), dtype=bool)
     is_total[line_sums(draft)[0]] = True
     cores: set[Core] = set()
     audits_left = _MOST_AUDITED // max(len(draft.nodes), _SMALLEST_AUDIT)
@@ -59,7 +60,8 @@ def mend(draft: Draft, control: Control) -> Mended:
             found = {core} if core else _freeing(draft, audit)
         rounds += 1
         if rounds > _MOST_ROUNDS:
-            cores, true_cores = {frozenset([figure]) for figure in np.flatnonzero(draft.hidden).tolist()}, False
+            cores = {frozenset([figure]) for figure in np.flatnonzero(draft.hidden).tolist()}
+            true_cores = False
         cores |= found
         hidden, least = _hitting(cores, is_total, control)
         draft = replace(draft, hidden=hidden)

@@ -41,7 +41,8 @@ def without_keys(source: Source, name: str, options: Options) -> Records:
         return Records(read_sheet(rest, options), np.append(np.nan, numbers))
     if not isinstance(source, str | os.PathLike | Upload):
         raise InputError("Only a file or a DataFrame has a column of keys.", Remedy("Leave out", record_key=None))
-    file, plain = load(source), replace(options, records=True, variables=None)
+    file = load(source)
+    plain = replace(options, records=True, variables=None)
     sheet, keys = _read_large(file, name, plain) or (read_sheet(file, plain), None)
     place = find(name, sheet.names, sheet.name)
     if keys is None:
@@ -70,7 +71,8 @@ def _read_large(file: Upload, name: str, options: Options) -> tuple[Sheet, Reals
     first = file.data[:_LARGE].partition(b"\n")[0].decode("utf-8-sig", errors="replace")
     separator = max(",;\t|", key=first.count)
     header = [clean(cell.strip().strip('"')) for cell in first.split(separator)]
-    place, has_quotes = position(name, header), file.data.find(b'"', file.data.find(b"\n")) >= 0
+    place = position(name, header)
+    has_quotes = file.data.find(b'"', file.data.find(b"\n")) >= 0
     if place is None or not all(header) or (has_quotes and f'{separator} "'.encode() in file.data):
         return None
     names = [str(i) for i in range(len(header))]

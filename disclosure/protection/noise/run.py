@@ -53,7 +53,8 @@ def _ptable(request: Request) -> PTable:
 
 def _noisy_draft(request: Request, halves: list[Table], ptable: PTable) -> Draft:
     """The halves of the keys are added up just as the counts are, so a figure's key depends only on its records."""
-    view, seen = view_of(request.table.variables, request.family), request.as_seen()
+    view = view_of(request.table.variables, request.family)
+    seen = request.as_seen()
     draft = first_draft(seen)
     halves = halves if view is None else [view.table(half) for half in halves]
     upper, lower = (first_draft(replace(seen, table=half)).values for half in halves)

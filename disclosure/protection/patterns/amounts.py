@@ -33,7 +33,8 @@ def _sums(amounts: list[Contributions]) -> Iterator[tuple[int, tuple[int, ...]]]
     if len(amounts) < 3:
         return
     _, places = distinct_rows(np.concatenate([one.cells for one in amounts]))
-    size, ends = places.max() + 1, np.cumsum([len(one.cells) for one in amounts])[:-1]
+    size = places.max() + 1
+    ends = np.cumsum([len(one.cells) for one in amounts])[:-1]
     pairs = list(zip(amounts, np.split(places, ends), strict=True))
     sums = np.array([np.bincount(cells, one.amounts / 10 ** (one.decimals or 0), size) for one, cells in pairs])
     # Each record's amounts may have been rounded on their own.

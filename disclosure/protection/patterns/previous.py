@@ -131,7 +131,8 @@ def _revised(demand: Demand, before: Before, *, alone: bool) -> Iterator[Demand]
         known = Figures(before.nodes, lower, np.maximum(before.values + reach, values))
         yield replace(demand, draft=_knowing(draft, known[before.printed]))
         return
-    known, same = Figures(before.nodes, values, values), _unchanged(request, before)
+    known = Figures(before.nodes, values, values)
+    same = _unchanged(request, before)
     printed = _was(draft, Formerly.PRINTED)
     unchanged = locate(draft.nodes, before.nodes[same]) >= 0
     too_late = hidden & (unchanged if alone else printed)

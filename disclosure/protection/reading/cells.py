@@ -85,14 +85,16 @@ def with_exact_totals(
     wrong = 2 * np.abs(said - sums) > (parts + 1) * cells.step * (cells.decimals is not None)
     wrong &= ~printed.values.rows_with([""])[rows]
     if wrong.any():
-        first, text = np.argmax(wrong), Scale(cells.decimals or 0).text
+        first = np.argmax(wrong)
+        text = Scale(cells.decimals or 0).text
         raise InputError(
             f"the total of {quoted(cells.name)} for {printed.label(rows[first])} is {text(int(said[first]))}, but its "
             f"cells add up to {text(int(sums[first]))}.",
             Remedy("Correct it, or if its label is a category, name that with", not_totals=CHOOSE),
             place=printed.place(rows[first]),
         )
-    values, alone = cells.values.copy(), np.bincount(same)[same] == 1
+    values = cells.values.copy()
+    alone = np.bincount(same)[same] == 1
     values[rows[alone]] = sums[alone]
     return replace(cells, values=values)
 

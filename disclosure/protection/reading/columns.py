@@ -38,7 +38,8 @@ class Columns:
 
 
 def read_columns(source: Source, settings: Settings, choices: Choices) -> Columns:
-    amounts, largest = _amount_names(source, settings, choices), split_names(choices.largest) or ()
+    amounts = _amount_names(source, settings, choices)
+    largest = split_names(choices.largest) or ()
     singles = (choices.weight, choices.contributor, choices.waiver, choices.respondents)
     named = [*amounts, *largest, *(str(name) for name in singles if name is not None)]
     _check_distinct(named, settings)

@@ -114,7 +114,8 @@ def _by_cell(columns: Columns, settings: Settings, choices: Choices) -> Confiden
     occupied = np.minimum(np.abs(every[0].values[inner]), 1) if amounts else every[0].values[inner]
     table, family = with_family(tabulate(rows, occupied, settings), settings)
     table, trees = with_hierarchies(table, settings, printed.hierarchies)
-    places, nodes = cells_of(table.variables, rows.labels), row_nodes(printed, table.variables)
+    places = cells_of(table.variables, rows.labels)
+    nodes = row_nodes(printed, table.variables)
     nodes[inner] = places
     contributions = [cell_contributions(printed, cells, inner, places, choices.ranks()) for cells in every]
     pairs = zip(every, contributions, strict=True)
@@ -133,7 +134,8 @@ def _as_amounts(printed: Printed) -> Printed:
 def _cell_account(printed: Printed, choices: Choices, amounts: bool) -> Iterator[Line]:
     assert printed.values is not None
     if printed.frequencies is not None and _has_respondents(printed):
-        name, kind = printed.frequencies.name, "amounts" if amounts else "counts"
+        name = printed.frequencies.name
+        kind = "amounts" if amounts else "counts"
         text = f"{quoted(printed.values.name)} holds {kind}. The threshold counts their respondents, in {quoted(name)}."
         yield Line(printed.name, Role.FIGURES, text, (name,))
     elif amounts:

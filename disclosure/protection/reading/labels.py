@@ -28,7 +28,8 @@ def categories_of(variable: Variable, by_name: Mapping[str, Column]) -> np.ndarr
     own, given = [], []
     for column, nodes in variable.columns:
         if column.name in by_name:
-            index, used = {label: i for i, label in enumerate(column.categories)}, by_name[column.name].used()
+            index = {label: i for i, label in enumerate(column.categories)}
+            used = by_name[column.name].used()
             labels = (label if label in index else unspecified(label) for label in map(shown, used.labels))
             given.append(np.array([index[label] for label in labels])[used.codes])
             own.append(nodes[: variable.size])

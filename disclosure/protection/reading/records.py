@@ -91,7 +91,8 @@ def _account(columns: Columns, found: list[Contributions]) -> Iterator[Line]:
             yield line(column, text)
     if columns.waiver is None or waived is None:
         return
-    waiver, name = columns.waiver.used(), quoted(columns.waiver.name)
+    waiver = columns.waiver.used()
+    name = quoted(columns.waiver.name)
     yield line(waiver, f"By {name}, {int(waived.sum()):,} of {counted(len(waived), 'contributor')} waived protection.")
     mixed = len(np.unique(who[_says_yes(waiver) & ~waived[who]]))
     if mixed:

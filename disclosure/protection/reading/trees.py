@@ -32,7 +32,8 @@ def with_hierarchies(
     """
     sources: dict[int, list[Any]] = {}
     for name, file in split_hierarchies(settings.hierarchies):
-        axis, columns = find_axis(name, table.variables), column_names(table.variables)
+        axis = find_axis(name, table.variables)
+        columns = column_names(table.variables)
         column = columns[find_variable(name, columns)]
         if any(tier.name == column for tier in table.variables[axis].tiers):
             raise InputError(
@@ -66,7 +67,8 @@ def _with_odd_codes(
 
     In a table of cells, the row of a group is more likely its subtotal, so there the user must say.
     """
-    texts, name = [as_text(label) for label in variable.categories], quoted(variable.name)
+    texts = [as_text(label) for label in variable.categories]
+    name = quoted(variable.name)
     groups = {code for tree in trees for code, below in tree.items() if below}
     coarse = [text for text in texts if text in groups]
     given, column = Totals.of(None, settings.not_totals), Column.of(variable.name, texts)
@@ -107,11 +109,13 @@ def _with_leaves(tree: Tree, coarse: list[str]) -> dict[str, tuple[str, ...]]:
 def _grouped(variable: Variable, trees: list[Tree]) -> Variable:
     index = {as_text(label): i for i, label in enumerate(variable.categories)}
     codes, groups = flatten(variable.name, trees, ())
-    if strays := sorted(index.keys() - set(codes)):
+    strays = sorted(index.keys() - set(codes))
+    if strays:
         raise InputError(f"The hierarchy of {quoted(variable.name)} lacks {listed(strays)}. Add each to it.")
     members = {group: sorted(index[codes[i]] for i in below if codes[i] in index) for group, below in groups.items()}
     added = {group: tuple(below) for group, below in members.items() if below}
-    if taken := sorted(added.keys() & variable.groups.keys()):
+    taken = sorted(added.keys() & variable.groups.keys())
+    if taken:
         raise InputError(f"A column that {quoted(variable.name)} is nested in has {listed(taken)} too. Rename it.")
     tiers = tuple(replace(tier, codes=tier.codes + (-1,) * len(added)) for tier in variable.tiers)
     return replace(variable, groups={**variable.groups, **added}, tiers=tiers)

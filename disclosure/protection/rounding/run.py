@@ -23,7 +23,8 @@ def by_rounding(request: Request, control: Control) -> Protected:
     for rounded in roundings(request, control):
         files, audit = audited_files(rounded.draft, control)
         if audit.decision is Decision.SAFE:
-            cost, notes = cost_of_draft(rounded.draft), tuple(_rounding_notes(rounded))
+            cost = cost_of_draft(rounded.draft)
+            notes = tuple(_rounding_notes(rounded))
             return Protected(Way.ROUNDING, cost, audit, notes, False, request, rounded.draft, files)
     nodes = np.concatenate([audit.rows.keys.nodes(np.flatnonzero(audit.rows.findings)), audit.groups.nodes])
     base = in_words(rounded.draft, rounded.draft.base or 0)

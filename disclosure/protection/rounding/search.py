@@ -95,7 +95,8 @@ def _round(
     parts = [whole]
     if len(order) > _AT_ONCE:
         point = _mostly_whole(program, gains, shares, order, control)
-        loose, ups = np.abs(point - np.rint(point)) > 1e-6, np.rint(point).astype(np.int64)
+        loose = np.abs(point - np.rint(point)) > 1e-6
+        ups = np.rint(point).astype(np.int64)
         tails = [np.union1d(np.flatnonzero(loose), order[-size:]) for size in (_AT_ONCE, 4 * _AT_ONCE)]
         parts = [_Part(program, ups, tail) for tail in tails]
         if len(order) > 4 * _AT_ONCE:
@@ -122,7 +123,8 @@ class _Part:
         """With `broken_cost`, a total may miss its parts at that price a step."""
         ups = self.ups.copy()
         ups[self.free] = 0
-        matrix, rhs = self.program.columns[:, self.free].tocsr(), self.program.rhs - self.program.matrix @ ups
+        matrix = self.program.columns[:, self.free].tocsr()
+        rhs = self.program.rhs - self.program.matrix @ ups
         used = (np.diff(matrix.indptr) > 0) | (rhs != 0)
         matrix, rhs, gains, upper = matrix[used], rhs[used], gains[self.free], self.program.upper[self.free]
         if broken_cost:
@@ -155,7 +157,8 @@ def _mostly_whole(
         columns = program.columns[:, free]
         rows, places = np.unique(columns.indices, return_inverse=True)
         matrix = sparse.csc_matrix((columns.data, places, columns.indptr), (len(rows), len(free)), dtype=float).tocsr()
-        model, rhs = model_builder_helper.ModelBuilderHelper(), matrix @ point[free]
+        model = model_builder_helper.ModelBuilderHelper()
+        rhs = matrix @ point[free]
         model.fill_model_from_sparse_data(0.0 * free, np.ones(len(free)), -1.0 * gains[free], rhs, rhs, matrix)
         solver = model_builder_helper.ModelSolverHelper("glop")
         control.watch(lambda: solver.solve(model), solver.interrupt_solve)  # noqa: B023 - it runs at once

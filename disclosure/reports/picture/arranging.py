@@ -70,7 +70,8 @@ def _behind(result: Findings, printing: Printing | None) -> list[Pane]:
             return []
         alone = printing is None and (result.record.margins is None or _is_one_view(result))
         return [whole(range(len(variables)), "The table" if alone else "The whole table, behind what is published")]
-    panes, axes = [], {variable.name: axis for axis, variable in enumerate(variables)}
+    panes = []
+    axes = {variable.name: axis for axis, variable in enumerate(variables)}
     released = {frozenset(margin) for margin in result.record.margins or ()}
     if printing is not None:
         released = {_split_by(variables, printing.nodes[figures]) for figures in printing.tables.values()}

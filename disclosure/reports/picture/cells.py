@@ -81,7 +81,9 @@ class Cells:
 
     def of(self, block: Block, in_margins: Mask, *, add_up: bool) -> list[Cell]:
         """`in_margins` marks what released margins print or add up to. With `add_up`, true totals are worked out."""
-        data, nodes, figures = self._result.rows, block.nodes, block.figures.copy()
+        data = self._result.rows
+        nodes = block.nodes
+        figures = block.figures.copy()
         rows = self._marks.find_rows(nodes)
         if self._printing is not None and (figures < 0).any():
             figures[figures < 0] = self._figures.find(nodes[figures < 0])
@@ -104,11 +106,13 @@ class Cells:
         bounds, exact = "", True
         if row >= 0:
             lower, upper = data.proved[:, row].tolist()
-            bounds, exact = span(lower, upper, data.unit), [lower, upper] == data.attained[:, row].tolist()
+            bounds = span(lower, upper, data.unit)
+            exact = [lower, upper] == data.attained[:, row].tolist()
             exact = exact or lower == upper or data.amounts
             printed = printed or data.verdicts[row] == Verdict.PUBLISHED
         if printing is not None and figure >= 0:
-            status, true = printing.status(figure, self._any_primary), int(printing.values[figure])
+            status = printing.status(figure, self._any_primary)
+            true = int(printing.values[figure])
             value = value if true == UNKNOWN else span(true, true, printing.unit)
             text = value if status in _HIDDEN and value else printing.text(figure)
             text = "0" if status is Status.ABSENT else text

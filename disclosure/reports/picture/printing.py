@@ -53,7 +53,8 @@ def printing_of(subject: Subject) -> Printing:
 
     if isinstance(subject, Release):
         kinds = np.where(figures.exact, Kind.EXACT, Kind.HIDDEN).astype(np.int8)
-        values, tables = np.where(figures.exact, figures.lower, UNKNOWN), _by_margin(release.variables, figures.nodes)
+        values = np.where(figures.exact, figures.lower, UNKNOWN)
+        tables = _by_margin(release.variables, figures.nodes)
         return Printing(tables, figures.nodes, kinds, values, np.zeros(len(figures), dtype=bool), as_range, unit)
     origins = subject.origins
     if not any(origins.texts):  # it was made in memory

@@ -23,10 +23,13 @@ def heat_map(
     result: Findings, x: str | None = None, y: str | None = None, *, where: Where = None, page: int = 1
 ) -> Figure:
     """Draw the verdicts by two variables. The others are fixed by `where`, or summarised by their worst verdict."""
-    keys, variables, fixed = result.rows.keys, result.variables, slices.fixed_nodes(result, where)
+    keys = result.rows.keys
+    variables = result.variables
+    fixed = slices.fixed_nodes(result, where)
     across, down = _axes(result, x, y, fixed)
     rows = slices.rows_in(result, fixed)
-    rank, xs = ranks(result.rows)[rows], keys.on(across, rows)
+    rank = ranks(result.rows)[rows]
+    xs = keys.on(across, rows)
     ys = np.zeros_like(xs) if down is None else keys.on(down, rows)
     columns = Pages.of(variables[across], xs, rank, _MOST_COLUMNS, _COLUMNS_A_PAGE)
     lines = Pages.of(Variable("", ("",)) if down is None else variables[down], ys, rank, _MOST_ROWS, _ROWS_A_PAGE)

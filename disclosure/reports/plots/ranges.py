@@ -45,7 +45,8 @@ def intervals(result: Findings, along: str | None = None, *, where: Where = None
     notes.append("Each line spans the values that an outsider cannot rule out.")
     if not data.amounts and not data.exact[rows].all():
         notes.append("Only the broad part of a line is known to be possible.")
-    labels, side = pages.labels(index), {"title": {"text": "amount" if data.amounts else "count"}}
+    labels = pages.labels(index)
+    side = {"title": {"text": "amount" if data.amounts else "count"}}
     numbers = np.abs(np.concatenate([data.values[rows], data.proved[:, rows].ravel(), data.attained[:, rows].ravel()]))
     few = not data.amounts and numbers[numbers < INFINITY].max(initial=0) < 8
     return compose(

@@ -57,7 +57,8 @@ class Pages:
 
     def places(self, index: int, nodes: Integers) -> Integers:
         """Return where each node stands on a page, or -1."""
-        places, page = np.full(self.variable.total + 1, -1), self.page(index)
+        places = np.full(self.variable.total + 1, -1)
+        page = self.page(index)
         places[page] = np.arange(len(page))
         return places[nodes]
 
@@ -70,7 +71,8 @@ class Pages:
         return category_axis(self.variable.name, texts, upright=upright, thin=run and not upright)
 
     def notes(self, index: int) -> list[str]:
-        first, last = index * self.size + 1, min((index + 1) * self.size, len(self.nodes))
+        first = index * self.size + 1
+        last = min((index + 1) * self.size, len(self.nodes))
         shown = f"Showing {first:,} to {last:,} of the {len(self.nodes):,} categories of {self.variable.name}"
         return [f"{shown}, those with the worst verdicts first."] if len(self) > 1 else []
 

@@ -33,9 +33,11 @@ def widths(result: Findings) -> Figure:
 
     noun = "figure" if result.record.margins is None else "cell"
     notes = ["The width is the upper bound less the lower. At 0, an outsider knows the value."]
-    if loose := int((kept & ~data.exact).sum()):
+    loose = int((kept & ~data.exact).sum())
+    if loose:
         notes.append(f"For {counted(loose, noun)} the true width may be less than is shown.")
-    if printed := int((~kept).sum()):
+    printed = int((~kept).sum())
+    if printed:
         notes.append(f"Left out: {counted(printed, noun)} printed exactly.")
     tallest = max(1, int(counts.sum(axis=1).max()))
     return compose(
@@ -88,7 +90,8 @@ def _bars(counts: Integers, labels: list[str]) -> list[dict[str, Any]]:
 
 def _totals(counts: Integers, labels: list[str]) -> dict[str, Any]:
     """A few findings beside a million safe cells have no visible bar, so each bar says what it holds."""
-    totals, findings = counts.sum(axis=1).tolist(), (counts @ [standing.finding for standing in STANDINGS]).tolist()
+    totals = counts.sum(axis=1).tolist()
+    findings = (counts @ [standing.finding for standing in STANDINGS]).tolist()
     texts = [
         f"{total:,}" + (f"<br><b>{counted(found, 'finding')}</b>" if found else "") if total else ""
         for total, found in zip(totals, findings, strict=True)

@@ -94,7 +94,8 @@ def _is_huge(sheet: _Sheet, result: Findings) -> bool:
 def _summary(book: Any, picture: Picture, notes: list[str], drawn: dict[str, str]) -> None:
     result = picture.result
     front = front_of(result)
-    summary, sheet = summarize(result, most=0), _sheet(book, "Summary")
+    summary = summarize(result, most=0)
+    sheet = _sheet(book, "Summary")
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 22)
     sheet.set_column(1, 1, _LINE)
@@ -152,7 +153,8 @@ def _headings(book: Any, sheet: _Sheet, result: Findings) -> None:
 
 
 def _glossary(book: Any, names: set[str]) -> None:
-    sheet, bold = _sheet(book, "Columns"), book.add_format({"bold": True, "bottom": 1})
+    sheet = _sheet(book, "Columns")
+    bold = book.add_format({"bold": True, "bottom": 1})
     sheet.set_column(0, 1, 22)
     sheet.set_column(2, 2, 80)
     sheet.write_row(0, 0, ("Heading", "Name for scripts", "Meaning"), bold)

@@ -83,7 +83,8 @@ def _head(sheet: Any, style: Style, window: Window, top: int, side: int) -> int:
         sheet.write_string(top - 1, side, plain(", ".join(levels)), style(font_color=_GREY))
     for row, own in enumerate(rows, top):
         for heading in own:
-            left, shown = side + heading.first, style(**plainly, align="center" if heading.span > 1 else "right")
+            left = side + heading.first
+            shown = style(**plainly, align="center" if heading.span > 1 else "right")
             if heading.span > 1:
                 sheet.merge_range(row, left, row, left + heading.span - 1, "", shown)
             sheet.write_string(row, left, plain(heading.label.text), shown)

@@ -51,7 +51,8 @@ def tables(result: Findings) -> list[Table]:
     data, small, groups, variables = result.rows, result.small, result.groups, result.variables
     sums, shown = result.sums, shown_variables(variables)
     labels = [_texts(variable.labels) for variable in shown]
-    exact, truth = data.exact.view(np.int8), _array(f'<c t="b"><v>{value}</v></c>' for value in (0, 1))
+    exact = data.exact.view(np.int8)
+    truth = _array(f'<c t="b"><v>{value}</v></c>' for value in (0, 1))
     coded = [(truth, exact), (_texts(VERDICTS), data.verdicts), (_texts(METHODS), data.methods)]
 
     def labelled(nodes: Integers) -> list[pa.Array]:
@@ -66,7 +67,8 @@ def tables(result: Findings) -> list[Table]:
         return [*labelled(small.nodes[rows]), *said]
 
     def disclosed(rows: Integers) -> list[pa.Array]:
-        people, names = groups.people[rows], _texts(variable.name for variable in variables)
+        people = groups.people[rows]
+        names = _texts(variable.name for variable in variables)
         said = _numbers(people, people == UNKNOWN), truth.take(groups.certain[rows].astype(np.int8))
         return [*labelled(groups.nodes[rows]), names.take(groups.axes[rows]), *said]
 

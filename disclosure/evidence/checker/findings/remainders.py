@@ -18,7 +18,8 @@ def hidden_parts(system: System, kinds: Integers) -> sparse.csr_array:
 
     A sum is split into its cells, by a listed equation, or along one variable.
     """
-    quantities, printed = system.quantities[: system.released], np.zeros(system.size, dtype=bool)
+    quantities = system.quantities[: system.released]
+    printed = np.zeros(system.size, dtype=bool)
     printed[quantities[kinds != Kind.HIDDEN]] = True
     hidden = np.isin(np.arange(system.size), quantities) & ~printed
     found = [sparse.csr_array((0, system.size), dtype=np.int64)]
@@ -67,7 +68,8 @@ def _along(system: System, axis: int, nodes: Integers, quantities: Integers, hid
     within = sparse.csr_array((np.ones(there.sum(), dtype=np.int64), pairs), shape=(len(nodes), len(nodes)))
 
     inside = within[sums[~is_hidden[sums]]]
-    taken, finest = only(inside, ~is_hidden), only(inside, is_hidden & (np.diff(within.indptr) == 0))
+    taken = only(inside, ~is_hidden)
+    finest = only(inside, is_hidden & (np.diff(within.indptr) == 0))
     parts = sparse.csr_array(finest - finest.multiply(taken @ within > 0))
     parts.eliminate_zeros()
     of_nodes = picking(own, len(sizes))
@@ -85,6 +87,7 @@ def _members(variable: Variable) -> sparse.csr_array:
 
 def _strictly_within(members: sparse.csr_array) -> sparse.csr_array:
     """Return a row for each node, which marks the smaller nodes within it."""
-    sizes, shared = np.diff(members.indptr), sparse.coo_array(members @ members.T)
+    sizes = np.diff(members.indptr)
+    shared = sparse.coo_array(members @ members.T)
     kept = (shared.data == sizes[shared.col]) & (sizes[shared.col] < sizes[shared.row])
     return sparse.csr_array((shared.data[kept], (shared.row[kept], shared.col[kept])), shape=shared.shape)

@@ -49,7 +49,9 @@ def by_terms(system: System, box: Integers, parts: sparse.csr_array, terms: spar
 
 def in_cells(system: System, forms: sparse.csr_array) -> sparse.csr_array:
     """Return the same forms over cells: those of one clique, where one holds all the quantities of a form."""
-    cliques, rows, nodes = system.cliques, owners(forms), system.nodes(forms.indices)
+    cliques = system.cliques
+    rows = owners(forms)
+    nodes = system.nodes(forms.indices)
     together = np.tile(np.array([variable.total for variable in system.variables]), (forms.shape[0], 1))
     np.minimum.at(together, rows, nodes)
     common = cliques.homes(together)[rows]
