@@ -95,7 +95,7 @@ def with_needed_variables(settings: Settings) -> Settings:
     """Of a file of records, only the columns that the margins need are variables."""
     if not settings.records or settings.margins is None or settings.variables is not None:
         return settings
-    return replace(settings, variables=_columns_needed(split_margins(settings.margins), settings))
+    return replace(settings, variables=columns_needed(split_margins(settings.margins), settings))
 
 
 def with_family(table: Table, settings: Settings) -> tuple[Table, Family]:
@@ -108,7 +108,7 @@ def with_family(table: Table, settings: Settings) -> tuple[Table, Family]:
     return replace(table, variables=with_margins(table.variables, family)), family
 
 
-def _columns_needed(margins: list[tuple[str, ...]], settings: Settings) -> list[str]:
+def columns_needed(margins: list[tuple[str, ...]], settings: Settings) -> list[str]:
     """Return the columns of a file of records that these margins split, themselves or through a grouping."""
     grouped = {folded(grouping.name): grouping.variable for grouping in parse_groupings(settings.groupings)}
     named = [name for margin in margins for name in margin] + list(grouped.values())

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from disclosure.auditing import Result, audit_release, fingerprints, read_subject
-from disclosure.auditing.inputs import with_needed_variables
 from disclosure.bounds import Control
 from disclosure.errors import InputError
 from disclosure.phrases import counted, listed
@@ -19,11 +18,10 @@ from disclosure.protection.folder import LAYOUT
 from disclosure.protection.request import FOR_CELLS
 from disclosure.protection.run import read_input
 from disclosure.readers import Upload, described_format, read_table
-from disclosure.readers.text.columns import as_text, folded
+from disclosure.readers.text.columns import as_text
 from disclosure.reports.wording import plain_name
 from disclosure.settings import CHOICES, Choices, Settings, Topic, Way
 from disclosure.settings.protection import WAYS, other_way
-from disclosure.settings.values import split_hierarchies, split_names
 from disclosure.tables.account import Caution
 from disclosure.tables.publication import Kind, Publication, Subject
 from disclosure.tables.variables import Variable
@@ -83,21 +81,9 @@ class Project:
             unread += [name for name, ways in _FOR_PROTECTION.items() if way not in ways]
         return replace(self.changed(**dict.fromkeys(unread)), way=way, keys=self.keys if way is Way.NOISE else None)
 
-    def for_work(self, way: Way | None) -> "Project":
-        """Of records, a variable that was on offer and is in no table would only multiply the cells."""
-        own = self.narrowed(way)
-        settings = own.settings
-        if not settings.records or not settings.margins or settings.known is not None:
-            return own
-        needed = split_names(with_needed_variables(replace(settings, variables=None)).variables) or ()
-        needed = (*needed, *(split_names(settings.sensitive) or ()))
-        needed = (*needed, *(name for name, _ in split_hierarchies(settings.hierarchies)))
-        kept = [name for name in split_names(settings.variables) or () if folded(name) in set(map(folded, needed))]
-        return own.changed(variables=kept or settings.variables)
-
     def board(self) -> Board:
         """Return the figures that can be hidden or kept by hand, with none chosen yet."""
-        own = self.for_work(Way.SUPPRESSION).changed(hide=None, keep=None)
+        own = self.narrowed(Way.SUPPRESSION).changed(hide=None, keep=None)
         return open_board(own.files, own.settings, own.choices)
 
     def chosen(self, board: Board) -> tuple[set[int], set[int]]:
@@ -111,14 +97,14 @@ class Project:
             hide, keep = self.chosen(board)
             hide |= set(np.flatnonzero(board.primary).tolist()) if self.judges_contributions else set()
             return _judged(board, board.check(hide, keep, control))
-        settings = self.for_work(None).settings
+        settings = self.narrowed(None).settings
         subject = subject or read_subject(self.files, settings)
         return audit_release(subject, settings, control, inputs=fingerprints(self.files, settings, subject))
 
     def protect(self, way: Way, control: Control) -> SafeRelease:
         for name in (name for name in _OF_THE_OUTSIDER if name in self.given() and way not in WAYS[name]):
             raise other_way(name, WAYS[name])
-        own = self.for_work(way)
+        own = self.narrowed(way)
         read = read_input(own.files, own.settings, Choices() if own.settings.published else own.choices)
         if not isinstance(read, Request):
             true = own.as_true_table(read.publication)

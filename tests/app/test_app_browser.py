@@ -121,11 +121,28 @@ def download(page, name):
     return Path(arrival.value.path()).read_bytes()
 
 
+def test_from_ones_own_workbook_to_a_safe_one_in_three_clicks_after_the_upload(visit):
+    page = visit()
+    upload(page, "t.xlsx", titled()[:900])
+    expect(shown(page, "is a damaged workbook")).to_be_visible()
+    press(page, "Choose another file")
+    expect(page.get_by_text("Or try an example")).to_be_visible()
+    upload(page, "t.xlsx", titled())
+    press(page, "Check it")
+    expect(shown(page, "Not safe: 1 figure printed with a small count")).to_be_visible()
+    expect(page.locator("td.small_cell")).to_have_count(1)
+    press(page, "Make it safe")
+    sheet = openpyxl.load_workbook(io.BytesIO(download(page, "Download"))).active
+    assert [sheet[cell].value for cell in ("A1", "B5", "E5")] == ["Exclusions by ward", "x", 37]
+    press(page, "More files")
+    assert b"Approved" in download(page, "Report to sign")
+
+
 def test_from_a_draft_to_the_same_workbook_made_safe_and_back_tomorrow(visit):
     page = visit()
     upload(page, "t.xlsx", titled("*"))
     expect(page.locator("td.fault")).to_have_text("*")
-    press(page, "If that holds")
+    press(page, "As the file says")
     press(page, "Row 9: Total")
     expect(button(page, "is no total")).to_be_visible()
     press(page, "Check it")

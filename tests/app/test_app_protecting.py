@@ -10,6 +10,7 @@ from app_user import User, titled
 
 import disclosure
 from disclosure.app.protect.advice import recommended
+from disclosure.app.release.bands import from_starts
 from disclosure.app.state.steps import Step
 from disclosure.batch import read_plan
 from disclosure.batch.project_files import project_bytes
@@ -36,7 +37,7 @@ def cells_of(data):
 def test_a_true_table_and_a_draft_come_back_as_the_same_workbook(mark):
     user = User({"t.xlsx": titled(mark)})
     if mark:
-        user.press("If that holds")
+        user.press("As the file says")
     assert "Not safe" in user.press("Check it").wait().text
     assert "Safe to publish" in user.press("Make it safe").wait().text
     data = user.release().layout["t.xlsx"]
@@ -71,13 +72,22 @@ def test_hiding_by_hand_changes_the_decision_and_the_rest_can_be_fixed(files, ro
     assert hidden == [True, True, True, False]
 
 
+def test_what_only_an_informed_outsider_finds_is_marked_in_the_table():
+    """Each of the four can be more or less than it is, but the 1 and the 2 of a row add up to a small count."""
+    user = User({"t.csv": "a,b,count\nx,u,1\nx,v,2\nx,w,30\ny,u,12\ny,v,9\ny,w,20\n"}).open(Step.RESULT)
+    for a, b in ("xu", "xv", "yu", "yv"):
+        user.select(a=a, b=b).press("Hide it").wait()
+    assert "Not safe: 2 figures not yet protected" in user.text
+    assert user.component("picture")["html"].count('<td class="primary unprotected"') == 2
+
+
 def test_bands_take_the_place_of_their_variable():
     user = User(TIDY).open(Step.RELEASE).set("A new band starts at", ["a2"]).press("Use these bands")
     result = user.audit()
     assert [set(margin) for margin in result.record.margins] == [{"a group", "b"}]
-    assert not len(result.small_counts)
+    assert result.decision is Decision.SAFE
     user.open(Step.RELEASE).press("Undo").upload({"h.csv": "a0,p\na1,q\na2,q\na3,q\na4,q\n"}, "grouping")
-    assert len(user.audit().small_counts) == 1
+    assert len(user.audit().findings) == 1
 
 
 def test_amounts_are_protected_as_the_library_does_it():
@@ -89,6 +99,20 @@ def test_amounts_are_protected_as_the_library_does_it():
     table = Upload("f.csv", FIRMS["f.csv"].encode())
     options = {"records": True, "amount": "sales", "dominance": "1,85", "by": user.open(Step.PROTECT).project.way}
     assert user.release().public == disclosure.protect(table, "area*trade", **options).public
+
+
+def test_bands_of_numbers_do_not_tell_the_least_and_the_greatest():
+    assert list(from_starts(["17", "20", "30", "41", "50", "97"], ["50", "30"])) == [
+        "under 30",
+        "30 to 49",
+        "50 or more",
+    ]
+
+
+def test_a_column_of_numbers_can_name_the_contributors():
+    firms = FIRMS["f.csv"].replace("\nf", "\n100")
+    user = User({"f.csv": firms}).press("each row is one person").pick(column=1).press("names the contributor")
+    assert user.roles["A"] == "Contributor"
 
 
 def test_the_ways_are_those_of_the_library_and_follow_their_options():
@@ -114,7 +138,7 @@ def test_every_option_has_a_control():
         (Step.RELEASE, "Other rules"),
         (Step.RELEASE, "Add a rule or a column"),
     ]
-    for step, label in [*places, *((way, "Choose an option") for way in Way)]:
+    for step, label in [*places, *((way, "Pick a setting to change") for way in Way)]:
         if isinstance(step, Way):
             user.open(Step.PROTECT).page.button(key=f"way {step}").click()
         box = (user.run() if isinstance(step, Way) else user.open(step)).control(label)

@@ -1,5 +1,6 @@
 """From files as people have them to the same audit as the command gives."""
 
+import numpy as np
 import pytest
 from app_user import User, titled, workbook
 
@@ -41,6 +42,17 @@ def test_a_two_way_table_is_checked_whole_and_not_by_its_totals(table):
     assert User({"t.csv": table}).audit().decision is Decision.UNSAFE
 
 
+def test_totals_that_miss_by_rounding_are_a_question_whose_first_answer_is_what_the_figures_show():
+    counts = np.random.default_rng(0).integers(20, 400, (12, 4))
+    counts = np.pad(counts, ((0, 1), (0, 1)))
+    counts[-1] = counts.sum(axis=0)
+    counts[:, -1] = counts.sum(axis=1)
+    rows = [[f"ward {i}" if i < 12 else "Total", *(10 * ((row + 5) // 10)).tolist()] for i, row in enumerate(counts)]
+    user = User({"t.xlsx": workbook(Wards=[["Ward", "p", "q", "r", "s", "Total"], *rows])})
+    assert "How were the figures rounded?" in user.text
+    assert user.press("rounded to the nearest 10").audit().decision is Decision.SAFE
+
+
 def test_flags_beside_blank_figures_make_a_draft():
     user = User({"t.csv": "Month,Group,Admitted,AdmittedQF\n202003,a,,c\n202003,b,13,\n202004,a,6,\n202004,b,9,\n"})
     assert user.project.settings.published
@@ -61,7 +73,7 @@ def test_each_unknown_mark_is_a_question_at_its_cell_and_nothing_is_audited_befo
 def test_the_note_of_a_file_is_quoted_and_the_roles_are_drawn_and_changed_by_a_click():
     user = User({"t.xlsx": titled("*")})
     assert "Counts from 1 to 4 are suppressed" in user.text
-    roles = user.press("If that holds").roles
+    roles = user.press("As the file says").roles
     assert [roles[title] for title in "ABE139"] == ["Variable", "Figures", "Total", "Text", "Headings", "Total"]
     assert "9" not in user.pick(row=9).press('"Total" is no total').roles
     assert user.press("Undo").roles == roles
@@ -186,5 +198,5 @@ def test_a_remedy_is_put_in_words(changes, words):
 def test_messages_name_controls_in_place_of_flags_and_leave_quoted_labels_alone():
     ways = Remedy("Add", not_totals=["a=b"]), Remedy("or give", encoding=CHOOSE)
     assert wording.CONTROLS.say(Note('The label "--vars" is odd.', *ways)) == (
-        'The label "--vars" is odd. Choose \u201c"b" is no total of "a"\u201d, or choose \u201cText encoding\u201d.'
+        'The label "--vars" is odd. Choose \u201c"b" is no total in "a"\u201d, or choose \u201cText encoding\u201d.'
     )

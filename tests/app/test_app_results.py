@@ -75,6 +75,22 @@ def test_no_result_outlives_a_change_of_rule_or_margin(change):
     assert "Not safe" not in user.text
 
 
+def test_a_variable_that_is_in_no_table_hides_no_finding():
+    """The zero in the table of a by b pins a single person, whose d stays in doubt."""
+    counts = np.array([[[0, 0], [6, 8]], [[7, 9], [1, 10]]])
+    rows = (f"{a},{b},{c},{d},{(counts[a, b, c] + d) // 2}\n" for a, b, c, d in np.ndindex(2, 2, 2, 2))
+    user = User({"t.csv": "a,b,c,d,count\n" + "".join(rows)}).open(Step.RELEASE)
+    for other in "abc":
+        user.set(f"{other}{X}d", False)
+    assert len(user.audit().exposed) == np.count_nonzero(counts)
+
+
+def test_the_charts_are_left_out_where_they_would_show_no_finding():
+    user = User({"t.csv": "a,b,c,count\n" + "".join(f"{a},{b},{c},{1 + 9 * a}\n" for a, b, c in np.ndindex(2, 2, 2))})
+    assert user.audit().decision is Decision.UNSAFE
+    assert "Charts" not in user.control("View").options
+
+
 def test_the_words_of_the_method_stay_on_its_page(titanic):
     for view in ("Table", "Findings", "Charts", "Method"):
         said = " ".join([titanic.set("View", view).text, *titanic.buttons]).lower()

@@ -178,6 +178,9 @@ def _confidential(roles: _Roles, page: Page, table: Sheet, rows: Sequence[int], 
         if column in across or column.name in data.counted:
             roles.columns[place] = ("Total", "sum") if across and may_be_total(column.name) else _FIGURES
             roles.cells |= {(row, place): roles.columns[place][1] for row in rows}
+        elif column.name in data.beside:
+            roles.columns[place] = data.beside[column.name], "ratio"
+            roles.cells |= {(row, place): "" for row in rows}
     for row in rows:
         entry = int(np.searchsorted(table.rows, row))
         labels = {column.name: as_text(column.at(entry)) for column in columns.values() if column.name in categories}

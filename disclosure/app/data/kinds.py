@@ -30,7 +30,7 @@ _MOST_LOOKED_AT = 5_000
 class Kind(StrEnum):
     PUBLISHED = "A table to publish"
     COUNTS = "Counts to make tables from"
-    RECORDS = "One row a person"
+    RECORDS = "One row a person or firm"
 
 
 def kind_of_project(project: Project) -> Kind:

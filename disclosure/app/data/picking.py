@@ -72,7 +72,7 @@ def _column_ways(project: Project, table: Sheet, column: Column, data: Data | No
             yield Remedy("Give", count=name, **({"variables": others} if settings.variables and others else {}))
         if not settings.published and column in numeric(table) and role != "Figures":
             yield from _as_contributions(project, name, variables)
-        elif settings.records and role == "Not used":
+        if settings.records and role == "Not used":
             yield Remedy("Give", contributor=name)
         if role == "Variable" and len(variables) > 1 and not settings.published:
             yield Remedy("To leave it out, give", variables=[one for one in variables if one != name])

@@ -70,7 +70,7 @@ def _which_counts(table: Sheet, pages: list[Page]) -> None:
             make = partial(kinds.with_count, table=table, count=column.name)
             st.button(display.label(quoted(column.name)), f"count is {number}", on_click=session.edit, args=(make,))
         for title, kind in (
-            ("None: each row is one person", kinds.Kind.RECORDS),
+            ("None: each row is one person or firm", kinds.Kind.RECORDS),
             ("Several: it is a table to publish", kinds.Kind.PUBLISHED),
         ):
             st.button(title, on_click=session.edit, args=(partial(kinds.as_kind, kind=kind, sheet=sheet),))

@@ -18,12 +18,19 @@ from disclosure.readers.layouts.tidy import count_columns
 from disclosure.readers.layouts.totals import is_total_word
 from disclosure.readers.previews import placed, tables_in
 from disclosure.readers.text.columns import Column, as_text
-from disclosure.settings import Settings, Topic
+from disclosure.settings import Choices, Settings, Topic
 from disclosure.settings.values import split_names
 from disclosure.tables.publication import Subject
 from disclosure.tables.release import release_margins
 
 _MOST_LABELS = 500
+_BESIDE = {
+    "contributor": "Contributor",
+    "weight": "Weights",
+    "waiver": "Waivers",
+    "respondents": "Contributors",
+    "largest": "Largest",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,9 +75,13 @@ def read(project: Project) -> Data:
     tables = [] if settings.records else _tables(pages)
     usual = [table.names[place] for table in tables for place in count_columns(table.names, Options())]
     counted = split_names(own.choices.amount) or (usual if settings.count is None else [settings.count])
-    data = Data(subject, any(map(_is_finished, tables)), tuple(counted))
+    data = Data(subject, any(map(_is_finished, tables)), tuple(counted), _beside(own.choices))
     _learn(pages, data)
     return data
+
+
+def _beside(choices: Choices) -> dict[str, str]:
+    return {name: word for choice, word in _BESIDE.items() for name in split_names(getattr(choices, choice)) or ()}
 
 
 def _pages(file: Upload, previews: list[Preview], settings: Settings) -> list[Page]:

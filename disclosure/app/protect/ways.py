@@ -34,7 +34,7 @@ def possible(request: Request) -> list[Way]:
 def is_quick(request: Request) -> bool:
     """Linked tables cost what they print, however large the cube of their variables."""
     sizes = {variable.name: variable.size for variable in shown_variables(request.data.release.variables)}
-    margins = split_margins(request.settings.margins or ())
+    margins = split_margins(request.settings.margins) if request.settings.margins else []
     printed = sum(math.prod(sizes[name] for name in margin) for margin in margins)
     return (printed or request.data.release.size) <= _CELLS_UNASKED
 

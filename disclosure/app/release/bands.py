@@ -13,7 +13,6 @@ from disclosure.batch.projects import Project
 from disclosure.readers.structure.groupings import parse_groupings
 from disclosure.readers.structure.hierarchies import read_hierarchy
 from disclosure.readers.text.columns import as_text
-from disclosure.readers.text.numerals import parse_number
 from disclosure.tables.variables import shown_variables
 
 Bands = Mapping[str, Sequence[str]]
@@ -43,9 +42,11 @@ def from_starts(categories: Sequence[str], starts: Sequence[str]) -> Bands:
     cuts = [0, *sorted(map(categories.index, starts)), len(categories)]
     runs = [categories[start:stop] for start, stop in itertools.pairwise(cuts)]
     labels = [run[0] if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs]
-    # The least and the greatest number may be one person's, so the outer bands are open.
-    if len(runs) > 1 and all(parse_number(category) is not None for category in categories):
-        labels[0], labels[-1] = f"under {runs[1][0]}", f"{runs[-1][0]} or more"
+    # The greatest number in a band may be one person's, so bands of numbers are named by their starts alone.
+    if len(runs) > 1 and all(map(str.isdecimal, categories)) and list(categories) == sorted(categories, key=int):
+        firsts = [int(run[0]) for run in runs[1:]]
+        inner = (f"{first} to {after - 1}" for first, after in itertools.pairwise(firsts))
+        labels = [f"under {firsts[0]}", *inner, f"{firsts[-1]} or more"]
     return dict(zip(labels, runs, strict=True))
 
 

@@ -1,18 +1,20 @@
 """Step 2: the tables that would be published, and the rules."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from disclosure.app.release import bands, margin_picker
 from disclosure.app.state import session
 from disclosure.app.state.steps import Data, Margins, Request, Step, go_to
 from disclosure.app.widgets import display, fields, names
+from disclosure.auditing.inputs import columns_needed
 from disclosure.batch.projects import OF_CONTRIBUTIONS, Project
 from disclosure.errors import InputError, Remedy
 from disclosure.phrases import counted
+from disclosure.readers.structure.groupings import parse_groupings
+from disclosure.readers.text.columns import folded
 from disclosure.rules import THRESHOLD
 from disclosure.settings import OPTIONS, Topic
+from disclosure.settings.values import split_hierarchies, split_names
 from disclosure.tables.margins import named_family, split_margins
 from disclosure.tables.publication import Publication
 
@@ -27,7 +29,23 @@ def request_of(project: Project, data: Data) -> Request | None:
     margins = st.session_state["margins in force"] = margins_of(project, data)
     if not margins:
         return None
-    return Request(data, replace(project, settings=replace(project.settings, order=None, margins=margins)))
+    return Request(data, _by_printed_variables(project.changed(order=None, margins=margins), data))
+
+
+def _by_printed_variables(project: Project, data: Data) -> Project:
+    """A variable that is in no table would split each cell into parts that are all in doubt, and so hide a finding."""
+    settings = project.settings
+    if data.whole or settings.known is not None:
+        return project
+    needed = [
+        *columns_needed(split_margins(settings.margins or ()), settings),
+        *(split_names(settings.sensitive) or ()),
+        *(name for name, _ in split_hierarchies(settings.hierarchies)),
+    ]
+    bands = {grouping.name for grouping in parse_groupings(settings.groupings)}
+    columns = [name for name in data.names if name not in bands]
+    kept = [name for name in columns if folded(name) in set(map(folded, needed))]
+    return project.changed(variables=kept) if 0 < len(kept) < len(columns) else project
 
 
 def margins_of(project: Project, data: Data) -> Margins:
@@ -80,8 +98,7 @@ def _margins(project: Project, data: Data) -> None:
         display.heading("Which tables would you publish?")
         with st.popover("Group categories", key="bands", on_change="rerun"):
             bands.show(data, margins)
-    if project.settings.groupings:
-        fields.in_force(["groupings"], "bands")
+    fields.in_force(["groupings"], "bands")
     if any(len(margin) > 1 for margin in margins):
         display.aside(f"{counted(len(margins), 'table')} chosen. Grey ticks are implied: anyone can add those up.")
     margin_picker.pick("margins", data.names, margins, choose)

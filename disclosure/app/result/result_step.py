@@ -75,6 +75,8 @@ def _audited(request: Request) -> Result | None:
         remedies.refusal(job.error, "audit", "There is no result")
         with st.container(horizontal=True):
             remedies.without_sheet(job.error)
+            if request.project.choices.hide:
+                st.button("Forget what I hid and kept", on_click=partial(session.change, hide=None, keep=None))
             st.button("See how it was read", "to data", on_click=go_to, args=(Step.DATA,))
             st.button("Run it again", "audit again", on_click=work.drop_jobs)
     return job.outcome

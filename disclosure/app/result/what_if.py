@@ -1,13 +1,12 @@
 """Other margins, audited beside the result, and the cells whose verdict they change."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from disclosure.app.release import margin_picker, release_step
 from disclosure.app.result import findings
+from disclosure.app.state import session
 from disclosure.app.state.steps import Margins, Request
 from disclosure.app.state.workspace import digest, workspace
 from disclosure.app.widgets import display, progress, remedies
@@ -37,10 +36,10 @@ def show(request: Request, result: Result) -> None:
 
 def _try(request: Request, result: Result, margins: Margins) -> None:
     work = workspace()
-    settings = replace(request.project.settings, margins=margins)
     key = digest(request.key, margins)
-    other = replace(request.project, settings=settings)
-    job = work.job("what if", key) or work.start("what if", key, settings, other.audit)
+    other = release_step.request_of(session.project().changed(margins=margins), request.data)
+    assert other is not None
+    job = work.job("what if", key) or work.start("what if", key, other.settings, other.project.audit)
     if not progress.finished(job, "what if"):
         return
     if job.outcome is None:

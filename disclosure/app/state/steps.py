@@ -1,6 +1,7 @@
 """The four steps, and what each hands to the next."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 import streamlit as st
@@ -29,6 +30,7 @@ class Data:
     subject: Subject
     whole: bool  # it looks like a table that is meant to be published as it is
     counted: tuple[str, ...] = ()  # the columns that hold the counts of a confidential table
+    beside: Mapping[str, str] = field(default_factory=dict)  # what columns such as the weights are, in a word
 
     @property
     def published(self) -> bool:
@@ -52,7 +54,7 @@ class Request:
 
     @property
     def settings(self) -> Settings:
-        return self.project.for_work(None).settings
+        return self.project.narrowed(None).settings
 
     @property
     def key(self) -> str:

@@ -83,7 +83,9 @@ def field(
         number = int(value) if isinstance(value, int | float) and value < 10**15 else None
         st.number_input(title, option.least, value=None, step=1, **usual, **bound(key, number, keep))
     elif option.choices:
-        st.selectbox(title, option.choices, help=about, **bound(key, value, keep))
+        st.selectbox(
+            title, option.choices, format_func=partial(names.choice, name), help=about, **bound(key, value, keep)
+        )
     elif name == "preset":
         titles = {word: preset.title for word, preset in PRESETS.items()}
         known = value if value in titles else None
@@ -109,6 +111,8 @@ def others(settings: Iterable[str], scope: str, title: str = "Change something e
 def in_force(settings: Iterable[str], scope: str) -> None:
     given = session.project().given()
     every = [(name, *entry) for name in settings if name in given for entry in wording.entries(name, given[name])]
+    if not every:
+        return
     with st.container(horizontal=True, gap="xsmall"):
         for number, (name, words, rest) in enumerate(every[-_MOST_LISTED:]):
             remove = partial(session.change, **{name: rest})

@@ -53,13 +53,15 @@ SETTINGS = {
     "time_limit": "Time limit in seconds",
     "jobs": "Cores",
     "by": "Way to protect",
+    "outsider": "The outsider to withstand",
+    "round_to": "Round amounts to the nearest",
     "must_publish": "Tables that must stay exact",
     "merge": "Merge categories of",
     "keep": "Figures that must stay",
     "hide": "Figures that must go",
     "zeros": "Hide zeros too",
     "ignore_singletons": "Ignore lone contributors",
-    "cost": "Hide the least",
+    "cost": "What hiding should spare",
     "amount": "Columns of amounts",
     "contributor": "Column that names the contributor",
     "weight": "Column of weights",
@@ -73,12 +75,24 @@ SETTINGS = {
     "percent_of": "Add percentages over",
     "symbol": "Mark for a hidden figure",
     "no_totals": "Leave the totals out",
-    "vouch": "Cells that you have checked",
+    "vouch": "Other numbers that may stay",
     "base": "Round to multiples of",
     "record_key": "Column of record keys",
     "ptable": "P-table",
     "noise": "Size of the noise",
     "exact_bounds": "Find exact bounds in the final audit",
+}
+
+# By setting: the words for each of its choices.
+_CHOICES = {
+    "absent": {"zero": "Zero", "unknown": "Unknown"},
+    "link": {"auto": "As the figures show", "all": "All", "none": "None"},
+    "outsider": {
+        "informed": "One who also knows which hidden figures are zero",
+        "basic": "One who sees only the tables",
+    },
+    "cost": {"figures": "As many figures as it can", "sum": "As much of the total as it can"},
+    "previous_is": {"auto": "As the figures show", "revised": "Of the same figures", "period": "Of another period"},
 }
 
 WAYS = {
@@ -91,6 +105,10 @@ WAYS = {
 
 def setting(name: str) -> str:
     return SETTINGS.get(name, name.replace("_", " ").capitalize())
+
+
+def choice(name: str, value: object) -> str:
+    return _CHOICES.get(name, {}).get(str(value), str(value))
 
 
 def margin(variables: Sequence[str]) -> str:

@@ -78,8 +78,7 @@ def _has_control(remedy: Remedy) -> bool:
 
 
 def _button(remedy: Remedy, key: str) -> None:
-    condition = wording.condition(remedy)
-    title = display.label(f"{condition}: {wording.action(remedy)}" if condition else wording.action(remedy))
+    title = display.label(wording.title(remedy))
     open_choices = {name: value for name, value in remedy.changes.items() if isinstance(value, Choose)}
     if not open_choices:
         st.button(title, key, on_click=session.apply, args=(remedy,))

@@ -42,7 +42,7 @@ _SINGLE = {
     "weight": "{} holds weights",
     "respondents": "{} holds the number of contributors",
     "flat": "{} has no subtotals",
-    "not_nested": "{} lies within no other column",
+    "not_nested": "Do not nest {}",
 }
 # For a value of which only the first part is known.
 _OPEN = {"marks": "{} means something else", "parts": "{} is a sum of others", "ratios": "{} is a percentage or rate"}
@@ -53,7 +53,7 @@ _CHOOSE = {
     "rounding": "Say how they are rounded",
     "ignore": "Ignore a column or a row",
 }
-_STATEMENTS = {"totals", "not_totals", "rounding"}
+_STATEMENTS = {"totals", "not_totals", "rounding", "link"}
 _CONDITION = re.compile(r"(?:or,? |and )?((?:if|as|where|for|to) .+?)[,:]? (?:\w+|leave out)$", re.IGNORECASE)
 
 
@@ -82,11 +82,18 @@ def spoken(name: str, value: Any) -> str:
         return _pair(name, value)
     if name in _SINGLE:
         return _SINGLE[name].format(listed(several(value)))
-    return f"{names.setting(name)}: {', '.join(map(str, several(value)))}"
+    return f"{names.setting(name)}: {', '.join(names.choice(name, one) for one in several(value))}"
+
+
+def title(remedy: Remedy) -> str:
+    """Return the words on a remedy's button. Where its advice gives a purpose, that says enough."""
+    when = _condition(remedy)
+    if when.startswith("To ") and remedy.ready and "variables" in remedy.changes:
+        return sentence(when.removeprefix("To "))
+    return f"{when}: {action(remedy)}" if when else action(remedy)
 
 
 def action(remedy: Remedy) -> str:
-    """Return the words on a remedy's button."""
     said = []
     rules = remedy.changes.get("rounding")
     if isinstance(rules, list) and len(rules) > 2:
@@ -94,8 +101,8 @@ def action(remedy: Remedy) -> str:
     for name, value in remedy.changes.items():
         if isinstance(value, Choose):
             first = known_part(name, value)
-            title = _CHOOSE.get(name) or names.setting(name)
-            said.append(_OPEN[name].format(quoted(first, 30)) if first and name in _OPEN else title)
+            asking = _CHOOSE.get(name) or names.setting(name)
+            said.append(_OPEN[name].format(quoted(first, 30)) if first and name in _OPEN else asking)
         elif value is None or value is False:
             said.append(f"Clear \u201c{names.setting(name)}\u201d")
         else:
@@ -110,7 +117,7 @@ def known_part(name: str, choice: Choose) -> str | None:
     return first if equals and first not in DESCRIPTIONS[name].metavar.replace("[", "").split("=") else None
 
 
-def condition(remedy: Remedy) -> str:
+def _condition(remedy: Remedy) -> str:
     """Return when a remedy is the right one, if its advice says so and its own words do not."""
     if remedy.advice.startswith("If that holds"):
         return "As the file says"
@@ -192,6 +199,7 @@ _OWN: Mapping[str, Callable[[Any], str]] = {
     "noise": _noise,
     "margins": _margins("margins"),
     "must_publish": _margins("must_publish"),
+    "link": lambda value: f"The tables count {'the same' if value == 'all' else 'different'} people",
     "preset": lambda value: f"The rules of {PRESETS[value].title}",
     "by": lambda value: names.WAYS[Way(value)],
 }
