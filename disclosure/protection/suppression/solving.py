@@ -5,7 +5,7 @@ another, and they give the same result in any order and on any number of cores o
 """
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
@@ -19,7 +19,7 @@ from disclosure.protection.suppression import cheapest
 from disclosure.protection.suppression.moves import NOBODY
 from disclosure.protection.suppression.neighbourhoods import neighbourhoods
 from disclosure.protection.suppression.problem import Pattern, Problem, Unmet
-from disclosure.protection.suppression.window import Search, Window
+from disclosure.protection.suppression.window import Report, Search, Window, unheard
 from disclosure.protection.suppression.witnesses import fitting, unmet_needs
 from disclosure.tables.arrays import Integers
 
@@ -32,6 +32,7 @@ _MOST_WORK = 5_000_000_000
 _WORTH_IMPROVING = 10_000  # for each need; less would only load its moves again
 _PRUNING_WORK = 200_000_000  # for one part, and a million more for each of its needs
 _PATIENCE = 12  # fruitless rounds, shared among the parts
+_SEARCHING_SHARE = 0.7  # of a part's progress; the rest is pruning
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,6 +140,7 @@ def _improve(problem: Problem, windows: list[Window], outcomes: list[_Outcome], 
     work_a_need = min(_WORK_A_NEED + work // len(problem.needs), _MOST_WORK // len(problem.needs))
     if work_a_need < _WORTH_IMPROVING:
         return
+    _reporter(control, BETTER, windows, range(0))(0)
     for batch in _batches(problem, len(windows)):
         tasks = []
         for window, outcome in ((windows[place], outcomes[place]) for place in batch):
@@ -163,23 +165,24 @@ def _make_cheapest(window: Window, outcomes: list[_Outcome], control: Control) -
     return proved
 
 
-def _work_on(task: _Task, control: Control | None = None, report: Callable[[float], None] | None = None) -> _Outcome:
+def _work_on(task: _Task, control: Control | None = None, report: Report = unheard) -> _Outcome:
     search, minimal = Search(task.window, control or Control(), task.known), False
-    search.report = report if task.known is None else None
-    search.grow()
-    search.report = None
+    pruning = _PRUNING_WORK + 10**6 * len(task.window.needs)
+    searching, printing = _between(report, 0, _SEARCHING_SHARE), _between(report, _SEARCHING_SHARE, 1)
+    search.grow(searching if task.known is None else unheard)
     search.mend()
     with suppress(Stopped):
         if task.work:
-            search.improve(task.work, task.patience, report)
-        minimal = search.prune(_PRUNING_WORK + 10**6 * len(task.window.needs))
+            search.improve(task.work, task.patience, searching)
+        # A first pattern is about to change, so little is spent on the figures that are hard to print again.
+        minimal = search.prune(pruning if task.work else pruning // 4, printing)
     if not search.is_sound():
         search.mend()
     unmet, insiders = search.failures()
     return _Outcome(search.moves(), unmet, insiders, minimal)
 
 
-def _perform(tasks: Sequence[_Task], control: Control, report: Callable[[float], None]) -> Iterator[_Outcome]:
+def _perform(tasks: Sequence[_Task], control: Control, report: Report) -> Iterator[_Outcome]:
     """Yield the outcomes in order. The compiled search lets go of the interpreter, so threads use all cores."""
     if len(tasks) == 1:
         yield _work_on(tasks[0], control, report)
@@ -200,7 +203,7 @@ def _perform(tasks: Sequence[_Task], control: Control, report: Callable[[float],
             report(float(share))
 
 
-def _reporter(control: Control, stage: str, windows: list[Window], batch: range) -> Callable[[float], None]:
+def _reporter(control: Control, stage: str, windows: list[Window], batch: range) -> Report:
     sizes = [len(window.needs) for window in windows]
     before, own = sum(sizes[: batch.start]), sum(sizes[batch.start : batch.stop])
 
@@ -209,6 +212,10 @@ def _reporter(control: Control, stage: str, windows: list[Window], batch: range)
             control.progress(stage, before + int(share * own), sum(sizes))
 
     return report
+
+
+def _between(report: Report, start: float, end: float) -> Report:
+    return lambda share: report(start + share * (end - start))
 
 
 def _effort(problem: Problem) -> int:

@@ -27,6 +27,12 @@ _WORK_A_CALL = 50_000_000
 _REFRESH = 200
 _INTERPRETED_A_SECOND = 4_000_000
 
+Report = Callable[[float], None]  # is told what share of a task is done
+
+
+def unheard(share: float) -> None:
+    """Take a report that nobody waits for."""
+
 
 @dataclass(frozen=True, eq=False)
 class Window:
@@ -87,7 +93,6 @@ class Search:
     def __init__(self, window: Window, control: Control, known: sparse.csr_array | None = None) -> None:
         """`known` are moves from an earlier search, as changes to the window's items. Those start hidden."""
         self.window, self.control = window, control
-        self.report: Callable[[float], None] | None = None  # is told what share of a task is done
         size, needs, (rows, cells) = len(window.items), window.needs, window.sums.shape
         lower, upper, rising, falling, values, prices = np.zeros((6, rows + cells))
         reals = lower, upper, rising, falling, values, prices
@@ -125,22 +130,22 @@ class Search:
     def work(self) -> int:
         return int(self.tableau.work[0])
 
-    def grow(self) -> None:
+    def grow(self, report: Report = unheard) -> None:
         """Hide what each need's cheapest moves change. Long distances go first, as their moves serve short ones too."""
         self.desk.failures[:] = NOBODY
-        self._run(GROW, self._in_order(), _GROWING_WORK + _GROWING_WORK_A_NEED * len(self.window.needs))
+        self._run(GROW, self._in_order(), _GROWING_WORK + _GROWING_WORK_A_NEED * len(self.window.needs), report)
 
     def test(self, hidden: Mask) -> bool:
         """Take this pattern and meet the needs that it can. Say whether every failure is certain."""
         self.items.open[:] = hidden
         return self._run(TEST, np.arange(len(self.window.needs)))
 
-    def prune(self, work: int = _ENDLESS) -> bool:
+    def prune(self, work: int = _ENDLESS, report: Report = unheard) -> bool:
         """Print each secondary item again, dearest first, if it can be. Say whether all that stay are surely needed."""
         order = np.argsort(-self.window.prices, kind="stable")
-        return self._run(PRUNE, order[(self.hidden & ~self.window.given)[order]], work)
+        return self._run(PRUNE, order[(self.hidden & ~self.window.given)[order]], work, report)
 
-    def improve(self, work: int, patience: int, report: Callable[[float], None] | None) -> None:
+    def improve(self, work: int, patience: int, report: Report = unheard) -> None:
         """Go on until the work is spent, or for `patience` rounds without a gain. The pattern is safe at any stop."""
         start, fruitless = self.work, 0
         steps = _zeros(10 + 2 * int((self.hidden & ~self.window.given).sum()))
@@ -148,8 +153,7 @@ class Search:
             before = self.cost
             self._run(IMPROVE, steps, min(start + work - self.work, 1 + work // 8))
             fruitless = 0 if self.cost < before else fruitless + 1
-            if report is not None:
-                report(min(1.0, (self.work - start) / work))
+            report(min(1.0, (self.work - start) / work))
         self._run(POLISH, steps, 1 + work // 8)
 
     def mend(self) -> None:
@@ -194,7 +198,7 @@ class Search:
         entries = self.pool.amounts[: starts[-1]], self.pool.items[: starts[-1]], starts
         return sparse.csr_array(entries, shape=(len(starts) - 1, len(self.window.items)))
 
-    def _run(self, task: int, queue: Integers, work: int = _ENDLESS) -> bool:
+    def _run(self, task: int, queue: Integers, work: int = _ENDLESS, report: Report = unheard) -> bool:
         end, doubts, length = self.work + work, int(self.pool.tally[DOUBTS]), len(queue)
         while len(queue) and self.work < end:
             self.control.check()
@@ -206,8 +210,7 @@ class Search:
                 _KERNEL.compiled(arguments, self.control) if _KERNEL.worth_compiling(ahead) else _KERNEL.interpreted
             )
             queue = queue[kernel(*arguments) :]
-            if self.report is not None:
-                self.report(min(1.0, max(1 - len(queue) / length, 1 - (end - self.work) / work)))
+            report(min(1.0, max(1 - len(queue) / length, 1 - (end - self.work) / work)))
         return not len(queue) and doubts == int(self.pool.tally[DOUBTS])
 
     def _tidy(self) -> None:
