@@ -69,7 +69,8 @@ def linked_suppression(setting: Setting) -> Iterator[Row]:
         yield _secondary("The same", protected, "GaussSuppression", most)
     protected, timing = _suppress(adult, order=2, variables=EIGHT, records=True)
     yield Row("Suppress 28 two-way Adult tables", f"{timing}, {protected.cost.secondary} secondary", met=True)
-    run, margins = partial(_suppress, _enterprises(setting.data), **TURNOVER), "act*product,act*region"
+    run = partial(_suppress, _enterprises(setting.data), **TURNOVER)
+    margins = "act*product,act*region"
     run(margins)  # compiles
     yield Row.within("Suppress two tables of turnover", run(margins)[1], "each alone", _alone(run, margins), 5)
 

@@ -73,6 +73,17 @@ def test_a_pattern_is_safe_and_has_nothing_to_spare(shape, monkeypatch):
         assert unmet_needs(problem, fewer, pattern.moves).any()
 
 
+def test_a_larger_problem_with_few_needs_is_proved_cheapest():
+    problem, relations = table_problem((26, 26), 0)
+    primary = np.flatnonzero(problem.hidden)[[1, 40]]
+    needs, hidden = problem.needs[np.isin(problem.needs.items, primary)], np.isin(np.arange(27 * 27), primary)
+    problem = replace(problem, needs=needs, hidden=hidden, costs=np.ones(27 * 27, dtype=np.int64))
+    pattern = find_pattern(problem, Control())
+    assert len(hidden) > cheapest.MOST_ITEMS
+    assert is_safe(problem, relations, pattern.hidden)
+    assert pattern.optimal
+
+
 def test_a_problem_too_large_for_one_tableau_is_solved_in_neighbourhoods(monkeypatch):
     monkeypatch.setattr(neighbourhoods, "LIMITS", (300, 600, 1_000))
     problem, relations = table_problem((9, 10), 1)
@@ -124,8 +135,8 @@ def test_a_move_that_rounding_errors_have_spoilt_is_replaced(monkeypatch):
     grow = window.Search.grow
     spoilt = []
 
-    def carelessly(search):
-        grow(search)
+    def carelessly(search, report):
+        grow(search, report)
         if not spoilt:
             search.pool.amounts[0] += 0.5
             spoilt.append(search)

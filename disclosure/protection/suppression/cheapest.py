@@ -1,25 +1,32 @@
 """The cheapest safe pattern of a small table, by Fischetti and Salazar's decomposition.
 
-CP-SAT finds the cheapest pattern that obeys the inequalities found so far. Every safe pattern obeys them, so its cost
-is a lower bound. If it is not safe, each need that it leaves unmet gives new inequalities.
+CP-SAT finds the cheapest pattern that obeys the inequalities found so far. Some cheapest safe pattern obeys them, so
+its cost is a lower bound. If it is not safe, each need that it leaves unmet gives new inequalities.
 """
 
+import itertools
 import math
 
 import numpy as np
 
 from disclosure.bounds import Control
 from disclosure.protection.suppression.cuts import Cuts
+from disclosure.protection.suppression.problem import Problem
 from disclosure.protection.suppression.window import Search, Window
 from disclosure.tables.arrays import Mask
 
 # The budget counts work and not seconds, so that a run can be repeated.
 MOST_ITEMS = 700
+_FEW_NEEDS = 30  # with fewer, a problem may have as many more items
 _MOST_ROUNDS = 200
 _MOST_ENTRIES = 100_000  # items, times linear programs
 _MOST_WORK = 0.3  # CP-SAT's deterministic seconds
 _CUTS_A_NEED = 3
 _PARTS = 1000
+
+
+def within_reach(problem: Problem) -> bool:
+    return len(problem.values) * min(len(problem.needs), _FEW_NEEDS) <= MOST_ITEMS * _FEW_NEEDS
 
 
 def cheaper_than(cost: int, window: Window, control: Control) -> tuple[Search | None, bool]:
@@ -52,6 +59,22 @@ class _Master:
         free = np.flatnonzero(~window.given & np.isfinite(window.prices)).tolist()
         self.hide = {item: self.model.new_bool_var("") for item in free}
         self.model.minimize(sum(int(window.costs[item]) * chosen for item, chosen in self.hide.items()))
+        self._forbid_lone_items()
+
+    def _forbid_lone_items(self) -> None:
+        """An item that is alone in being hidden in a line cannot move. So it fails its need, or is of no use."""
+        window, needy = self.window, set(self.window.needs.items.tolist())
+        for start, end in itertools.pairwise(window.lines.indptr.tolist()):
+            items = window.lines.indices[start:end].tolist()
+            given = [item for item in items if window.given[item]]
+            free = [self.hide[item] for item in items if item in self.hide]
+            if len(given) == 1 and given[0] in needy:
+                self.model.add_bool_or(free)
+            elif free and not given:
+                used = self.model.new_bool_var("")
+                self.model.add(sum(free) >= 2 * used)
+                for chosen in free:
+                    self.model.add_implication(chosen, used)
 
     def forbid(self, need: int, insider: int, open_: Mask, cuts: Cuts) -> None:
         """Rule out this pattern. Opening the figures of one inequality brings out the next."""

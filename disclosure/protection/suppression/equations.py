@@ -16,7 +16,7 @@ class Equations:
     cells: Integers  # the item that each cell is
     matrix: sparse.csr_array  # a row for each item, a column for each cell
     ties: sparse.csr_array  # combinations of cells that a move keeps at zero, as where two tables share a total
-    lines: sparse.csr_array  # a row for each total with its parts, a column for each item; they only guide the search
+    lines: sparse.csr_array  # a row for each total with its parts, a column for each item; a move keeps each at zero
 
     @staticmethod
     def of_relations(relations: sparse.csr_array) -> "Equations":

@@ -24,6 +24,7 @@ from disclosure.protection.suppression.witnesses import fitting, unmet_needs
 from disclosure.tables.arrays import Integers
 
 FIRST, BETTER = "Choosing figures to hide", "Looking for fewer figures to hide"
+_WIDER = "Looking further for figures to hide"
 
 # A unit of work is a number touched, which takes about a nanosecond.
 _LEAST_WORK = 400_000_000  # for improving, shared among the parts
@@ -74,7 +75,7 @@ def _found(problem: Problem, control: Control, work: int) -> Pattern:
         return replace(pattern, cut_short=True)
     with suppress(Stopped):
         _improve(problem, windows, outcomes, control, work)
-        if whole and len(problem.values) <= cheapest.MOST_ITEMS:
+        if whole and cheapest.within_reach(problem):
             optimal = _make_cheapest(windows[0], outcomes, control)
     minimal = optimal or (whole and outcomes[0].minimal)
     pattern = _pattern(problem, windows, outcomes)
@@ -119,7 +120,7 @@ def _first_pattern(problem: Problem, control: Control) -> tuple[list[Window], li
         failed: list[tuple[int, int]] = []
         for batch in _batches(problem, len(parts)):
             tasks = [_Task(_given(fresh[place], uses[fresh[place].items])) for place in batch]
-            report = _reporter(control, FIRST, fresh, batch)
+            report = _reporter(control, _WIDER if attempt else FIRST, fresh, batch)
             for place, outcome in zip(batch, _perform(tasks, control, report), strict=True):
                 window, met = fresh[place], np.ones(len(fresh[place].needs), dtype=bool)
                 met[outcome.unmet] = False
@@ -220,7 +221,7 @@ def _between(report: Report, start: float, end: float) -> Report:
 
 def _effort(problem: Problem) -> int:
     """A problem without labels brings its own costs, and is judged by them. A small one is left to `cheapest`."""
-    return 4 if problem.cutter is None and len(problem.values) > cheapest.MOST_ITEMS else 1
+    return 4 if problem.cutter is None and not cheapest.within_reach(problem) else 1
 
 
 def _batches(problem: Problem, count: int) -> list[range]:
