@@ -60,7 +60,7 @@ class Project:
     @property
     def has_pattern(self) -> bool:
         """Whether its audit is of the tables with some figures hidden: by hand, or by the rules on contributions."""
-        return bool(self.choices.hide) or self.judges_contributions
+        return bool(self.choices.hide or self.choices.ranks()) or self.judges_contributions
 
     def given(self) -> dict[str, Any]:
         """Return the settings and choices that differ from their defaults."""

@@ -110,7 +110,7 @@ def test_questions_get_the_answers_of_enumeration(linked, seed):
 @pytest.mark.parametrize("seed", SEEDS[::2])
 def test_disclosed_groups_are_those_of_the_cube(linked, seed, monkeypatch):
     case = linked(seed)
-    monkeypatch.setattr("disclosure.auditing.run.check_shape", lambda sizes: None)
+    monkeypatch.setattr("disclosure.auditing.policy.check_shape", lambda sizes: None)
     monkeypatch.setattr(junction, "past_limit", lambda cells: False)
     found = audit_release(case.release, Settings(sensitive="b")).disclosed_groups
     monkeypatch.undo()

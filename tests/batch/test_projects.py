@@ -131,3 +131,8 @@ def test_a_batch_draws_no_keys_which_the_next_run_would_draw_again():
     outcome, files = perform(load_task(noisy))
     assert (outcome.state, files) == (State.FAILED, {})
     assert "no record keys" in outcome.message
+
+
+def test_an_audit_does_not_pass_over_a_rule_for_amounts():
+    with pytest.raises(InputError, match="are for amounts"):
+        Project((TABLE,)).changed(margins="a", dominance="1,85").audit(Control())

@@ -100,14 +100,14 @@ def test_a_wrong_bound_is_caught_by_the_cross_check(folder, monkeypatch, capsys)
         ledger.proved[:], ledger.methods[:] = ledger.base, Method.PROPAGATION
         return ledger
 
-    monkeypatch.setattr("disclosure.auditing.run.find_bounds", claims_all_exposed)
+    monkeypatch.setattr("disclosure.auditing.bounding.find_bounds", claims_all_exposed)
     assert audit("safe.csv --order 1 --engine nfold --cross-check 1 --out cells.csv") == 3
     assert "cross-check failed for a=" in capsys.readouterr().err
     assert not (folder / "cells.csv").exists()
 
 
 def test_a_crash_is_not_taken_for_a_finding(monkeypatch):
-    monkeypatch.setattr("disclosure.auditing.run.find_bounds", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("disclosure.auditing.bounding.find_bounds", lambda *_, **__: 1 / 0)
     assert audit("safe.csv --order 1 --check") == 3
 
 
