@@ -49,5 +49,5 @@ def _watch(job: Job[Any], slot: str | None, doing: str | None) -> None:
         key=f"cancel {slot}",
         on_click=job.control.cancel,
         disabled=job.control.cancelled,
-        help="Stops the work, and keeps what is known so far.",
+        help="Stops the work, and keeps the best that it has so far.",
     )

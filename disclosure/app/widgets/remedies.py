@@ -47,7 +47,7 @@ def without_sheet(message: str) -> None:
     """One sheet that cannot be read need not hold up the others."""
     own = session.session()
     chosen = own.project.settings.sheet
-    sheets = own.vocabulary.sheets if chosen is None else several(chosen)
+    sheets = own.vocabulary.sheets_read if chosen is None else several(chosen)
     named = [sheet for sheet in sheets if f", sheet {quoted(sheet)}" in message]
     if own.project.settings.published and len(named) == 1 < len(sheets):
         rules = [scope + rule for scope, rule in split_roundings(own.project.settings.rounding or ())]

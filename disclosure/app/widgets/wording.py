@@ -88,7 +88,7 @@ def spoken(name: str, value: Any) -> str:
 def title(remedy: Remedy) -> str:
     """Return the words on a remedy's button. Where its advice gives a purpose, that says enough."""
     when = _condition(remedy)
-    if when.startswith("To ") and remedy.ready and "variables" in remedy.changes:
+    if when.startswith("To ") and remedy.ready and remedy.changes.keys() & {"variables", "not_nested"}:
         return sentence(when.removeprefix("To "))
     return f"{when}: {action(remedy)}" if when else action(remedy)
 
@@ -199,6 +199,7 @@ _OWN: Mapping[str, Callable[[Any], str]] = {
     "noise": _noise,
     "margins": _margins("margins"),
     "must_publish": _margins("must_publish"),
+    "absent": lambda value: f"A missing row is {value}",
     "link": lambda value: f"The tables count {'the same' if value == 'all' else 'different'} people",
     "preset": lambda value: f"The rules of {PRESETS[value].title}",
     "by": lambda value: names.WAYS[Way(value)],

@@ -22,7 +22,7 @@ class Look(_Mark, Enum):
     SMALL_TOTAL = "▽", "Small count in a margin", "Published figures show that this covers only a few people.", True
     GROUP = "◆", "Group disclosed", "Everyone in the group has this category of the sensitive variable.", True
     SMALL_SUM = "Σ", "Small sum", "Together with other unprinted cells it is known to hold a few people.", True
-    UNPROTECTED = "✕", "Not yet protected", "It breaks a rule, alone or added to other hidden figures.", True
+    UNPROTECTED = "✕", "Not yet protected", "It is printed against the rules, or an informed outsider finds it.", True
     UNDECIDED = "?", "Undecided", "The audit stopped before it knew. Treat it as not safe.", True
     ALLOWED_SUM = "Σ", "Small sum, allowed", "It is part of a small sum of unprinted cells, which these rules allow."
     ALLOWED = "=", "Exposed, allowed", "Can be worked out, which the rules allow at this size."

@@ -104,8 +104,10 @@ function mountPicture(root, report) {
     cell.setAttribute("aria-selected", "true");
     rove(cell);
     const steps = state.reasons[cell.dataset.key];
-    const known = state.about?.key === cell.dataset.key && state.about.name.length < 70;
-    describe(known ? state.about.name : nameOf(cell), cell.title, steps ?? []);
+    // The server's name says what a bare number is of. It calls any margin a total, which the headings may not.
+    const given = state.about?.key === cell.dataset.key ? state.about.name.replace(/, total$/, "") : "";
+    const name = nameOf(cell), fuller = given.length > name.length && given.length < 70;
+    describe(fuller ? given : name, cell.title, steps ?? []);
     if (!steps && !report && cell.matches(".exposed, .narrow, .bare_zero, .small_sum")) {
       add(detail, "p", "This report explains only some findings. The app explains any.", "note");
     }
