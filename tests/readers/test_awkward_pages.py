@@ -164,3 +164,16 @@ def test_a_subtotal_is_not_the_sum_of_the_total_that_it_nearly_equals():
 def test_a_total_may_have_more_decimals_than_its_parts():
     rows = "a,x,700,0.4|b,131,310,42.3|c,77,290,26.6|d,205,611,33.6|e,48,97,49.5|Total,x,2008,23.1076"
     assert exposed(f"area,cases,people,%|{rows}") == [3, 464]
+
+
+def test_each_of_several_counts_that_only_percentages_give_is_judged():
+    text = "group,Tested,Low %,High %|a,82,9.8,72.0|b,38,2.6,92.1|c,24,16.7,50.0|d,91,12.1,62.6"
+    counts = [(82, 8), (82, 59), (38, 1), (38, 35), (24, 4), (24, 12), (91, 11), (91, 57)]
+    assert exposed(text) == sorted(n for whole, count in counts for n in (count, whole - count))
+
+
+def test_a_count_that_only_a_percentage_of_a_total_gives_is_judged():
+    text = (
+        "group,Girls,Boys,Total,Absent %|a,40,42,82,9.8|b,20,18,38,2.6|c,11,13,24,16.7|d,45,46,91,12.1|e,30,37,67,4.5"
+    )
+    assert {1, 3, 4, 8, 11} <= set(exposed(text))

@@ -17,6 +17,7 @@ from disclosure.readers.text.amounts import Scale
 from disclosure.readers.text.columns import as_text, row_keys
 from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.publication import UNKNOWN, Kind
+from disclosure.tables.release import INFINITY
 from disclosure.tables.variables import describe
 
 
@@ -24,7 +25,7 @@ from disclosure.tables.variables import describe
 class Entries:
     nodes: Integers
     file: Integers
-    entry: Integers  # in its file's printed table, or -1 for an absent row
+    entry: Integers  # in its file's printed table, or -1 if it has no row
     lower: Integers
     upper: Integers
     values: Integers
@@ -52,6 +53,13 @@ def printed_entries(file: int, nodes: Integers, readings: Readings, scale: Scale
     return Entries(
         nodes, files, np.arange(len(nodes)), lower[codes], (upper + slack)[codes], values[codes], kinds[codes]
     )
+
+
+def unprinted_entries(file: int, nodes: Integers) -> Entries:
+    """Return figures that have no row and may be any count."""
+    nought = np.zeros(len(nodes), dtype=np.int64)
+    kinds = np.full(len(nodes), Kind.HIDDEN, dtype=np.int8)
+    return Entries(nodes, nought + file, nought - 1, nought, nought + INFINITY, nought + UNKNOWN, kinds)
 
 
 def without_repeats(entries: Entries, tables: Sequence[Printed]) -> tuple[Entries, list[str]]:
@@ -101,7 +109,9 @@ def _refuse_conflict(entries: Entries, tables: Sequence[Printed], conflict: Mask
     (one, i), (other, j) = ((tables[entries.file[k]], entries.entry[k]) for k in pair)
     assert one.values is not None
     assert other.values is not None
-    way = "Correct one of them." if one is other else "Check that the files count the same people, and their rounding."
+    way: str = "Correct one of them."
+    if one is not other:
+        way = Note("Check their rounding.", Remedy("If the tables count different people, add", link="none"))
     apart = [column.name for column in one.others if one is other and column.at(i) != column.at(j)]
     if apart:
         way = Note(

@@ -9,7 +9,13 @@ import numpy as np
 
 from disclosure.errors import CHOOSE, InputError, Note, Remedy
 from disclosure.phrases import counted, quoted
-from disclosure.readers.assembly.figures import Entries, printed_entries, with_absent, without_repeats
+from disclosure.readers.assembly.figures import (
+    Entries,
+    printed_entries,
+    unprinted_entries,
+    with_absent,
+    without_repeats,
+)
 from disclosure.readers.conventions.ranges import Readings
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.structure.linking import Linked
@@ -18,7 +24,7 @@ from disclosure.readers.text.numerals import Number
 from disclosure.tables.arrays import Integers, row_numbers
 from disclosure.tables.limits import MAX_AMOUNT, MAX_TOTAL
 from disclosure.tables.nodes import locate
-from disclosure.tables.publication import UNKNOWN, Kind, Origins, Protection, Publication
+from disclosure.tables.publication import UNKNOWN, Origins, Protection, Publication
 from disclosure.tables.release import Figures, Release, sum_matrix
 from disclosure.tables.variables import Variable, describe
 
@@ -36,7 +42,8 @@ def assemble(
         parts = [printed_entries(i, linked.nodes[i], one, scale)[~linked.aside[i]] for i, one in enumerate(readings)]
         entries, repeats = without_repeats(Entries.join(parts), tables)
         entries, absent = with_absent(entries, linked, tables, absent_is_zero)
-        return entries, repeats + absent
+        unprinted = [unprinted_entries(file, nodes) for file, nodes in linked.unprinted.items()]
+        return Entries.join([entries, *unprinted]) if unprinted else entries, repeats + absent
 
     total = _largest_total(tables, readings, linked, MAX_TOTAL if whole else MAX_AMOUNT)
     scale, notes = (Scale(), []) if whole else _choose_scale(readings, total, tolerance)
@@ -124,10 +131,10 @@ def _truth(variables: Sequence[Variable], entries: Entries, scale: Scale) -> tup
 
 
 def _per_figure(entries: Entries, per_file: Sequence[np.ndarray]) -> Integers:
-    """Pick each figure's item from its file's array. An absent row gets zero."""
+    """Pick each figure's item from its file's array. One with no row gets zero."""
     starts = np.cumsum([1, *map(len, per_file)])
     joined = np.concatenate([np.zeros(1, dtype=np.int64), *per_file])
-    return joined[np.where(entries.kinds == Kind.ABSENT, 0, starts[entries.file] + entries.entry)]
+    return joined[np.where(entries.entry < 0, 0, starts[entries.file] + entries.entry)]
 
 
 def _origins(tables: Sequence[Printed], readings: Sequence[Readings], entries: Entries) -> Origins:

@@ -253,8 +253,23 @@ def _joined(found: list[_Found], tables: Sequence[Printed], linked: Linked) -> t
     )
     invented = {**linked.invented, **{variable.name: set(_COUNTED) for variable in added}}
     nodes_by_file = [wider(nodes) for nodes in linked.nodes]
-    return (
-        replace(linked, variables=(*linked.variables, *added), nodes=nodes_by_file, invented=invented),
-        ratios,
-        origins,
-    )
+    variables = (*linked.variables, *added)
+    unprinted = _unprinted_sums(found, parts, variables)
+    linked = replace(linked, variables=variables, nodes=nodes_by_file, invented=invented, unprinted=unprinted)
+    return linked, ratios, origins
+
+
+def _unprinted_sums(found: list[_Found], parts: list[Integers], variables: Sequence[Variable]) -> dict[int, Integers]:
+    """Return by file the counts behind ratios that are no cells, and so would go unjudged, and their remainders.
+
+    With two such ratios, each count is a sum over the other's variable.
+    """
+    sizes = [variable.size for variable in variables]
+    sums: dict[int, list[Integers]] = {}
+    for one, counts in zip(found, parts, strict=True):
+        if one.parts is None and not (counts < sizes).all(axis=1).any():
+            remainders = counts.copy()
+            added = remainders[:, one.wholes.shape[1] :]
+            added[added == 0] = 1
+            sums.setdefault(one.file, []).extend([counts, remainders])
+    return {file: np.unique(np.concatenate(some), axis=0) for file, some in sums.items()}

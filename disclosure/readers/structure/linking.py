@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -30,6 +30,7 @@ class Linked:
     nodes: list[Integers]  # for each table, a row for each entry; a variable that it lacks is summed over
     aside: list[Mask]  # for each table, the entries that are not used
     invented: Mapping[str, set[str]]  # by variable: the categories that stand for whoever a sum has besides its parts
+    unprinted: dict[int, Integers] = field(default_factory=dict)  # by file: sums that only its ratios speak of
 
 
 def link(
