@@ -89,7 +89,7 @@ def test_remedies_lead_somewhere(fault):
     sources = sources if isinstance(sources, list) else [sources]
     with pytest.raises(InputError):
         audit_sources(sources, Settings(**given))
-    hopeless = fault in ("total is far off", "two files", "tab")
+    hopeless = fault in ("total is far off", "tab")
     assert follow(sources, Settings(**given)) != hopeless
 
 
