@@ -33,7 +33,7 @@ def audit_linked(seed, route, change=lambda release: release, most_cells=None, *
         for name in [*sizes, "_LARGEST_CUBE", "_LARGEST_CLIQUE"] if route == "interwoven" else sizes:
             patches.enter_context(patch.object(junction, name, 0))
         patches.enter_context(patch.object(limits, "MAX_CELLS", most_cells or cells - 1 if past else 10**6))
-        for place in ("disclosure.tables.release", "disclosure.auditing.run"):
+        for place in ("disclosure.tables.release", "disclosure.auditing.policy"):
             patches.enter_context(patch(f"{place}.check_shape", lambda sizes: None))
         case = random_linked(seed, listed=past)
         return case, audit_release(change(case.release), Settings.of(options))
