@@ -62,8 +62,8 @@ def linked_suppression(setting: Setting) -> Iterator[Row]:
         return
     adult = _adult(setting.data)
     _suppress(adult, THREE_WAY, records=True)  # compiles
+    run: Callable[[str], tuple[Protected, Timing]] = partial(_suppress, adult, records=True, **PEERS)
     for name, margins, most in (("four", FOUR, 57), ("seven", SEVEN, 270)):
-        run: Callable[[str], tuple[Protected, Timing]] = partial(_suppress, adult, records=True, **PEERS)
         protected, together = run(margins)
         yield Row.within(f"Suppress {name} Adult tables", together, "each alone", _alone(run, margins), 3)
         yield _secondary("The same", protected, "GaussSuppression", most)

@@ -1,6 +1,7 @@
 """The search for a pattern, on problems without labels, against plain linear programs."""
 
 import pickle
+import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -14,6 +15,7 @@ import disclosure
 from disclosure.auditing import Settings
 from disclosure.bounds import Control
 from disclosure.bounds.compiler import Kernel
+from disclosure.bounds.control import Stopped
 from disclosure.protection import Way, protect_request, read_request
 from disclosure.protection.suppression import (
     Equations,
@@ -128,6 +130,23 @@ def test_the_search_is_the_same_compiled_and_interpreted(monkeypatch):
         monkeypatch.setattr(Kernel, "worth_compiling", lambda *_, answer=compiled: answer)
         found.append(find_pattern(problem, Control()).moves.toarray())
     assert np.array_equal(*found)
+
+
+def test_a_stop_reaches_into_a_linear_program_and_is_no_failure(monkeypatch):
+    control, told = Control(), []
+
+    def endless(tableau, *_):
+        tableau.work[1] = 1
+        control.cancel()
+        told.append(any(time.sleep(0.01) or not tableau.work[1] for _ in range(1000)))
+        return 10**6
+
+    monkeypatch.setattr(window, "_WORTH_WATCHING", 0)
+    monkeypatch.setattr(Kernel, "worth_compiling", lambda *_: True)
+    monkeypatch.setattr(Kernel, "compiled", lambda *_: endless)
+    with pytest.raises(Stopped):
+        find_pattern(table_problem((3, 4), 0)[0], control)
+    assert told == [True]
 
 
 def test_a_move_that_rounding_errors_have_spoilt_is_replaced(monkeypatch):

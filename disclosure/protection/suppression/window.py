@@ -5,6 +5,8 @@ Cells outside the part are held still, so every move found here is a move of the
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -26,6 +28,7 @@ _WORK_A_CALL = 50_000_000
 # Rounding errors and fill-in are cleared after so many times the work of writing the tableau anew.
 _REFRESH = 200
 _INTERPRETED_A_SECOND = 4_000_000
+_WORTH_WATCHING = 1_000_000  # entries of a tableau on which one linear program may take seconds
 
 Report = Callable[[float], None]  # is told what share of a task is done
 
@@ -205,13 +208,22 @@ class Search:
             self._tidy()
             state = self.tableau, self.items, self.wants, self.pool, self.lines, self.desk
             arguments = *state, task, flat(queue), min(1 if self._careful else _WORK_A_CALL, end - self.work)
-            ahead = 30 * len(self.window.items) * len(queue) / _INTERPRETED_A_SECOND
-            kernel = (
-                _KERNEL.compiled(arguments, self.control) if _KERNEL.worth_compiling(ahead) else _KERNEL.interpreted
-            )
-            queue = queue[kernel(*arguments) :]
+            queue = queue[self._call(arguments, len(queue)) :]
             report(min(1.0, max(1 - len(queue) / length, 1 - (end - self.work) / work)))
         return not len(queue) and doubts == int(self.pool.tally[DOUBTS])
+
+    def _call(self, arguments: tuple[Any, ...], waiting: int) -> int:
+        if not _KERNEL.worth_compiling(30 * len(self.window.items) * waiting / _INTERPRETED_A_SECOND):
+            return int(_KERNEL.interpreted(*arguments))
+        call = partial(_KERNEL.compiled(arguments, self.control), *arguments)
+        if len(self.tableau.entries) < _WORTH_WATCHING:
+            return int(call())
+        done = self.control.watch(call, self._give_up)
+        self.control.check()  # a need that was given up has not failed
+        return int(done)
+
+    def _give_up(self) -> None:
+        self.tableau.work[1] = 0
 
     def _tidy(self) -> None:
         pool, witnesses = self.pool, self.wants.witnesses
