@@ -166,3 +166,9 @@ def test_a_heading_that_only_begins_like_the_figures_is_no_column_of_flags(headi
 def test_a_letter_set_apart_from_the_figures_heading_names_their_flags(flags):
     result = audited(f"area,Deaths,{flags}|Ash,0,x|Birch,20,p|Cedar,31,p|Total,53,p")
     assert result.exposed["lower"].tolist() == [2]
+
+
+@pytest.mark.parametrize(("total", "doubted"), [("", True), ("|Total,2100,710", False)])
+def test_a_large_category_is_not_doubted_beside_a_total_that_differs_from_it(total, doubted):
+    result = audited(f"country,low,high|Home,1900,640|Ash,x,x|Birch,60,x|Cedar,x,20{total}")
+    assert ("could be the sum" in str(result)) == doubted

@@ -39,6 +39,8 @@ def grow(forest: Forest, total: int | None, blocks: Sequence[int], *, named_bloc
         by_repeats(forest)
         return forest, _find_total(forest)
     if _holds(forest, total):
+        # A label that added up all the others would equal the total.
+        forest.doubts = [one for one in forest.doubts if not _rivals(forest, total, one)]
         return forest, total
     if flat is not None:
         return flat, total
@@ -53,6 +55,12 @@ def grow(forest: Forest, total: int | None, blocks: Sequence[int], *, named_bloc
 
 def _holds(forest: Forest, total: int) -> bool:
     return forest.lines.test(total, forest.below[TOP]).holds
+
+
+def _rivals(forest: Forest, total: int, doubt: Doubt) -> bool:
+    """Tell whether a label is suspected of summing all the others, though it differs from their printed total."""
+    of_all = {doubt.label, *doubt.parts} == set(forest.below[TOP])
+    return of_all and not forest.lines.test(total, [doubt.label]).holds
 
 
 def _is_flat(forest: Forest, total: int) -> bool:
