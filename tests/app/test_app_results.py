@@ -85,6 +85,15 @@ def test_a_variable_that_is_in_no_table_hides_no_finding():
     assert len(user.audit().exposed) == np.count_nonzero(counts)
 
 
+def test_two_maps_are_published_apart_and_their_sliver_is_found():
+    overlaps = {("w1", "g1"): 20, ("w1", "g2"): 2, ("w2", "g2"): 30, ("w2", "g3"): 25}
+    people = "ward,grid\n" + "".join(f"{ward},{grid}\n" * count for (ward, grid), count in overlaps.items())
+    user = User({"t.csv": people}).press("each row is one person").set("Correct how it is read", "overlap")
+    result = user.set("The areas of one map", "ward").set("Those of the other", "grid").press("Apply").audit()
+    assert result.record.margins == (("ward",), ("grid",))
+    assert result.decision is Decision.UNSAFE
+
+
 def test_the_charts_are_left_out_where_they_would_show_no_finding():
     user = User({"t.csv": "a,b,c,count\n" + "".join(f"{a},{b},{c},{1 + 9 * a}\n" for a, b, c in np.ndindex(2, 2, 2))})
     assert user.audit().decision is Decision.UNSAFE

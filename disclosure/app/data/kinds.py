@@ -70,7 +70,8 @@ def as_kind(project: Project, kind: Kind, sheet: str | None) -> Project:
     with suppress(InputError):
         table = only_table(pages_of(new))
         if kind is Kind.RECORDS and table is not None:
-            return new.changed(variables=_variables(table, None) or None)
+            # Where every column looks like amounts, some must be codes.
+            return new.changed(variables=_variables(table, None) or _variables(table, None, len(table.rows)) or None)
     return new
 
 
@@ -93,13 +94,13 @@ def numeric(table: Sheet) -> list[Column]:
     return [column for column in table.columns if holds_figures(column) and _kinds(column) & {NUMBER, YEAR}]
 
 
-def _variables(table: Sheet, count: str | None) -> list[str]:
+def _variables(table: Sheet, count: str | None, most_numbers: int = _MOST_NUMBERS) -> list[str]:
     """Leave out percentages, and among records what differs in nearly every row, such as a name or an amount."""
     numbers = numeric(table)
     variables = []
     for column in table.columns:
         values = len(column.used().labels)
-        most = _MOST_NUMBERS if column in numbers else len(table.rows)
+        most = most_numbers if column in numbers else len(table.rows)
         personal = count is None and len(table.columns) > 1 and values > min(most, max(10, 0.8 * len(table.rows)))
         if column.name != count and not personal and not (column in numbers and _SHARE.search(column.name)):
             variables.append(column.name)

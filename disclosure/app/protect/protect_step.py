@@ -44,11 +44,11 @@ def show(request: Request) -> None:
         protected = job.outcome
         if protected is None:
             remedies.refusal(job.error or "", "protect", "\u2715 No release this way")
-        if job.control.stopped:
-            st.button("Run it again", "protect again", on_click=workspace().drop, args=(way,))
     if protected is not None:
         _keep_keys(protected)
         release_view.banner(request, protected, best[1] if best is not None and best[0] is way else None)
+    if job.wait() and job.cut_short:
+        _again(way, released=protected is not None)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         _ways(request, jobs, way, None if best is None else best[0])
         with st.popover("Options", key="options"):
@@ -58,6 +58,13 @@ def show(request: Request) -> None:
     if protected is not None:
         release_view.show(request, protected)
     progress.redraw_after([one for one in waiting if one is not job])
+
+
+def _again(way: Way, *, released: bool) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Run it again", "protect again", on_click=workspace().drop, args=(way,))
+        if released:
+            display.aside("The search was cut short, so this release may withhold more than it needs to.")
 
 
 def _keep_keys(protected: SafeRelease) -> None:

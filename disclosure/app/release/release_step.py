@@ -53,7 +53,11 @@ def margins_of(project: Project, data: Data) -> Margins:
     settings, variables = project.settings, data.names
     if settings.margins is None:
         usual = len(variables) if data.whole else min(2, len(variables))
-        return margin_picker.all_of(variables, usual if settings.order is None else settings.order)
+        every = margin_picker.all_of(variables, usual if settings.order is None else settings.order)
+        # A table of one map by the other would print the overlaps themselves.
+        maps = set(split_names(settings.overlap) or ()) if settings.order is None else set()
+        apart = tuple(margin for margin in every if not maps or not maps <= set(margin))
+        return apart or margin_picker.all_of(variables, 1)
     try:
         family = named_family(split_margins(settings.margins), variables) if settings.margins else ()
     except InputError as refusal:

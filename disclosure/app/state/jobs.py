@@ -24,6 +24,7 @@ class Job(Generic[T]):
         self.key = key
         self.outcome: T | None = None
         self.error: str | None = None
+        self.cut_short = False  # by Cancel, or by the time limit
         self.latest = ("Working", 0, 0)
         self.started = time.monotonic()
         self.control = settings.control(self._report)
@@ -46,6 +47,7 @@ class Job(Generic[T]):
         except Exception as error:
             self.error = in_words(error)
         finally:
+            self.cut_short = self.control.stopped
             self._finished.set()
 
 

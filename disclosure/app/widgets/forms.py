@@ -39,6 +39,7 @@ _FORMS: Mapping[str, tuple[str, Mapping[str, Part]]] = {
     "totals": _LABELLED,
     "not_totals": _LABELLED,
     "nested": ("{}={}", {"Each category of": Part.COLUMN, "Lies in one of": Part.COLUMN}),
+    "overlap": ("{},{}", {"The areas of one map": Part.COLUMN, "Those of the other": Part.COLUMN}),
     "flags": ("{}={}", {"Column of flags": Part.COLUMN, "Its figures": Part.COLUMN}),
     "ratios": ("{}={}/{}", {"The percentage or rate": Part.NAME, "Is": Part.NAME, "Divided by": Part.NAME}),
     "parts": ("{}={}", {"The row or column": Part.NAME, "Is the sum of": Part.NAMES}),
