@@ -72,6 +72,15 @@ def test_hiding_by_hand_changes_the_decision_and_the_rest_can_be_fixed(files, ro
     assert hidden == [True, True, True, False]
 
 
+@pytest.mark.parametrize("way", ["Round every figure", "Add noise"])
+def test_the_table_on_the_screen_has_the_figures_of_the_download(way):
+    user = User({"t.xlsx": titled()}).open(Step.PROTECT).press(way)
+    printed = [row[1:5] for row in cells_of(user.release().layout["t.xlsx"])[3:9]]
+    window = user.page.session_state["view of release"].picture.window(0)
+    shown = [["x" if cell.status.sign else int(cell.text) for cell in row] for row in window.cells]
+    assert shown == printed
+
+
 def test_what_only_an_informed_outsider_finds_is_marked_in_the_table():
     """Each of the four can be more or less than it is, but the 1 and the 2 of a row add up to a small count."""
     user = User({"t.csv": "a,b,count\nx,u,1\nx,v,2\nx,w,30\ny,u,12\ny,v,9\ny,w,20\n"}).open(Step.RESULT)

@@ -56,7 +56,8 @@ def _unopened(project: Project, refusal: InputError) -> None:
     with st.container(width=760):
         remedies.refusal(refusal.message, "reading", "The file cannot be opened")
         with st.container(horizontal=True):
-            st.button("Choose another file", type="primary", on_click=opening.start_again)
+            if not session.session().unsaved:
+                st.button("Choose another file", type="primary", on_click=opening.start_again)
             _files(project)
         _corrections(project, None)
 

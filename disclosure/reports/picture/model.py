@@ -85,7 +85,7 @@ class Picture:
         for place, (text, ratio) in own.texts(down, across).items():
             if place not in cells:
                 cells[place] = Cell(text, Status.TEXT) if ratio < 0 else Cell(text, Status.RATIO, ratio_key(ratio))
-            elif cells[place].status in (Status.PRINTED, Status.ROUNDED):
+            elif _is_as_in_file(cells[place]):
                 cells[place] = replace(cells[place], text=text)
         grid = [[cells.get((row, column)) for column in across] for row in down]
         return Window(pane, own, down, across, own.stubs(down), own.heads(across), grid)
@@ -189,6 +189,11 @@ def locate(panes: Sequence[Pane], variables: Sequence[Variable], nodes: Integers
             if not len(waiting):
                 break
     return found
+
+
+def _is_as_in_file(cell: Cell) -> bool:
+    """Where protection rounded a figure or added noise, the file still has the true value."""
+    return cell.status is Status.PRINTED or (cell.status is Status.ROUNDED and not cell.value)
 
 
 def _lines(first: int, count: int, size: int) -> range:

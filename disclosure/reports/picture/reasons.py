@@ -15,6 +15,7 @@ from disclosure.reports.picture.model import Picture, Spot
 from disclosure.reports.wording import plain_name
 from disclosure.tables.arrays import Integers
 from disclosure.tables.publication import release_of
+from disclosure.tables.variables import in_columns
 
 PLUS, MINUS, USED, PART = "+", "\N{MINUS SIGN}", "•", "Σ"
 _LONG_NAME = 80
@@ -80,8 +81,10 @@ def _said(picture: Picture, citation: Citation, cell: Cell) -> str:
     variables = picture.result.variables
     name = plain_name(variables, citation.nodes) if citation.nodes else citation.label
     if citation.nodes and len(name) > _LONG_NAME:
-        triples = zip(variables, citation.nodes, cell.nodes, strict=True)
-        other = [variable.called(node) for variable, node, own in triples if node != own]
+        pairs = (
+            (column, own[citation.nodes[axis]], own[cell.nodes[axis]]) for axis, column, own in in_columns(variables)
+        )
+        other = [column.called(node) for column, node, explained in pairs if node != explained]
         name = f"\N{HORIZONTAL ELLIPSIS} {', '.join(other)}" if other else "This figure"
     return "; ".join(filter(None, (name, citation.remark)))
 

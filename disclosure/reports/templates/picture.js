@@ -76,7 +76,7 @@ function mountPicture(root, report) {
     detail.replaceChildren();
     add(add(detail, "p", ""), "b", name);
     add(detail, "p", sentence);
-    const lit = steps.filter(step => step.clues.some(clue => clue.key));
+    const lit = steps.filter(step => step.clues.some(clue => clue.key && clue.key !== selected?.dataset.key));
     for (const step of steps) {
       const part = add(detail, "div", "", "step");
       add(add(part, "p", step.claim + " "), "b", step.formula);
