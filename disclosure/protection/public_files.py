@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from disclosure.errors import Note, Remedy
+from disclosure.phrases import quoted
 from disclosure.protection.draft import Draft
 from disclosure.readers.grids.options import COUNT_NAMES
 from disclosure.readers.grids.sources import Upload
@@ -19,7 +21,7 @@ from disclosure.readers.text.columns import as_text, folded
 from disclosure.reports.wording import headings, inert
 from disclosure.tables.arrays import Integers
 from disclosure.tables.margins import Margin
-from disclosure.tables.tiers import axes_of, nestings
+from disclosure.tables.tiers import axes_of, column_names, nestings
 from disclosure.tables.variables import TOTAL, Variable, in_columns, shown_nodes, shown_variables
 
 NOTES = "README.txt"
@@ -103,6 +105,22 @@ def _percent_texts(draft: Draft) -> np.ndarray:
 def file_columns(draft: Draft, margin: Margin) -> list[int]:
     """Return a margin's columns and those that they are nested in, so that a reader can link its file to others."""
     return sorted({*margin, *(parent for child, parent in nestings(draft.variables) if child in margin)})
+
+
+def about_parents(draft: Draft) -> Iterator[Note]:
+    """Name each column that a file prints only on a guess. If villages merely happen to have one faith, it tells."""
+    names = column_names(draft.variables)
+    added = {
+        (names[child], names[parent])
+        for child, parent in nestings(draft.variables)
+        for margin in draft.sheets
+        if child in margin and parent not in margin
+    }
+    for guess in (line.guessed_nesting for line in draft.request.table.account):
+        if guess in added:
+            child, parent = map(quoted, guess)
+            cause = f"Check before publishing: beside each {child}, the public files also print its {parent}."
+            yield Note(cause, Remedy("Unless that is common knowledge, add", not_nested=[guess[0]]))
 
 
 def file_headings(variables: Sequence[Variable], others: Sequence[str] = ("count",)) -> list[str]:

@@ -16,6 +16,7 @@ from disclosure.protection.mending.run import mend_draft
 from disclosure.protection.noise.run import by_noise
 from disclosure.protection.patterns.run import by_suppression
 from disclosure.protection.protected import Protected
+from disclosure.protection.public_files import about_parents
 from disclosure.protection.refusals import Impossible, Unfinished, unfinished_if_stopped
 from disclosure.protection.request import Request, read_request
 from disclosure.protection.rounding.run import by_rounding
@@ -97,7 +98,8 @@ def protect_request(request: Request, way: Way, control: Control | None = None) 
 
 def _with_layout(protected: Protected, request: Request) -> Protected:
     layouts = lay_out_release(request, protected.draft, protected.files, by_margins=protected.way is Way.MARGINS)
-    return replace(protected, layout=layouts.files, notes=(*protected.notes, *layouts.notes))
+    notes = (*about_parents(protected.draft), *protected.notes, *layouts.notes)
+    return replace(protected, layout=layouts.files, notes=notes)
 
 
 def _check_fit(request: Request, way: Way) -> None:

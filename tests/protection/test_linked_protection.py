@@ -85,3 +85,21 @@ def test_single_years_are_protected_together_with_their_bands(way):
     else:
         bands = protected.tables["sex-band.csv"].query("sex == 'Total'").set_index("band")["count"].astype(int)
         assert years["count"].astype(int).groupby(years["band"]).sum().to_dict() == bands.to_dict()
+
+
+@pytest.mark.parametrize(
+    ("margins", "options", "warned", "printed"),
+    [
+        ("village*sex,faith*sex", {}, True, True),
+        ("village*sex,faith*sex", {"nested": "village=faith"}, False, True),
+        ("village*sex,faith*sex", {"not_nested": "village"}, False, False),
+        ("village*faith*sex", {}, False, True),
+    ],
+)
+def test_a_column_that_is_printed_only_on_a_guess_is_pointed_out(margins, options, warned, printed):
+    rows = [(f"V{village}", "abc"[village % 3], sex, 20 + village) for village in range(12) for sex in "fm"]
+    frame = pd.DataFrame(rows, columns=["village", "faith", "sex", "count"])
+    protected = disclosure.protect(frame, margins, by="suppression", outsider="basic", **options)
+    headings = [data.split(b"\n")[0] for data in protected.files.tables.values()]
+    assert any(b"village" in heading and b"faith" in heading for heading in headings) == printed
+    assert ('beside each "village", the public files also print its "faith"' in str(protected)) == warned
