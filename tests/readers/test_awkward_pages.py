@@ -177,3 +177,8 @@ def test_a_count_that_only_a_percentage_of_a_total_gives_is_judged():
         "group,Girls,Boys,Total,Absent %|a,40,42,82,9.8|b,20,18,38,2.6|c,11,13,24,16.7|d,45,46,91,12.1|e,30,37,67,4.5"
     )
     assert {1, 3, 4, 8, 11} <= set(exposed(text))
+
+
+def test_a_small_row_after_a_total_is_not_taken_for_rounding():
+    areas = "Ash,x,811,822,833|Birch,410,421,432,443|Cedar,520,630,740,850|Dale,300,411,522,633"
+    assert exposed(f",A,B,C,D|{areas}|All councils,1233,2273,2516,2759|Private,1,1,1,1") == [3]

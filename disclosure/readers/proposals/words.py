@@ -49,11 +49,21 @@ def _over_all(forest: Forest, owner: int, cues: set[int], *, confirmed: bool) ->
     for parent in sorted(cues)[:8]:
         parts = [label for label in forest.below[owner] if label != parent]
         fit = forest.lines.test(parent, parts)
+        if not fit.holds and _sums_one_side(forest, owner, parent):
+            continue
         allowed = bool(parts) and _allowed(forest, parent, parts, fit)
         if (fit.confirmed() and (len(parts) > 1 or allowed)) or (allowed and not confirmed):
             forest.adopt(owner, [(parent, parts)], Cue.WORDS)
             return True
     return False
+
+
+def _sums_one_side(forest: Forest, owner: int, parent: int) -> bool:
+    """A small row after a total makes it miss the sum of all others narrowly, as if by rounding."""
+    labels = forest.below[owner]
+    at = labels.index(parent)
+    fits = (forest.lines.test(parent, side) for side in (labels[:at], labels[at + 1 :]) if len(side) > 1)
+    return any(fit.holds and fit.confirmed() for fit in fits)
 
 
 def _allowed(forest: Forest, parent: int, parts: Sequence[int], fit: Fit) -> bool:
