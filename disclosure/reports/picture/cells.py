@@ -15,7 +15,7 @@ from disclosure.reports.picture.printing import Printing
 from disclosure.rules import Verdict
 from disclosure.tables.arrays import Integers, Mask
 from disclosure.tables.publication import UNKNOWN
-from disclosure.tables.release import values_at
+from disclosure.tables.release import INFINITY, values_at
 from disclosure.tables.table import Table
 
 _HIDDEN = (Status.PRIMARY, Status.SECONDARY, Status.HIDDEN)
@@ -72,6 +72,16 @@ def ratio_key(ratio: int) -> str:
     return f"r{ratio}"
 
 
+def _in_decimals(lower: int, upper: int, unit: int) -> str:
+    """Percentages of amounts give ends such as 79,159/600. Those are widened to hundredths."""
+    text = span(lower, upper, unit)
+    if "/" not in text or lower == upper:
+        return text
+    low = lower if lower <= -INFINITY else 100 * lower // unit
+    high = upper if upper >= INFINITY else -(-100 * upper // unit)
+    return span(low, high, 100)
+
+
 class Cells:
     """Joins a pane's figures to the result and the release."""
 
@@ -106,7 +116,7 @@ class Cells:
         bounds, exact = "", True
         if row >= 0:
             lower, upper = data.proved[:, row].tolist()
-            bounds = span(lower, upper, data.unit)
+            bounds = _in_decimals(lower, upper, data.unit)
             exact = [lower, upper] == data.attained[:, row].tolist()
             exact = exact or lower == upper or data.amounts
             printed = printed or data.verdicts[row] == Verdict.PUBLISHED

@@ -18,7 +18,7 @@ from disclosure.tables.publication import release_of
 from disclosure.tables.variables import in_columns
 
 PLUS, MINUS, USED, PART = "+", "\N{MINUS SIGN}", "•", "Σ"
-_LONG_NAME = 80
+_LONG_NAME = 60
 _MOST_SUMS = 3  # that one cell is part of
 
 
@@ -77,10 +77,10 @@ def _step(picture: Picture, argument: Argument, near: int, cell: Cell) -> Step:
 
 
 def _said(picture: Picture, citation: Citation, cell: Cell) -> str:
-    """A long name keeps only the labels in which the figure differs from the cell that is explained."""
+    """Where the explained cell has a long name, only the labels in which the figure differs from it are given."""
     variables = picture.result.variables
     name = plain_name(variables, citation.nodes) if citation.nodes else citation.label
-    if citation.nodes and len(name) > _LONG_NAME:
+    if citation.nodes and len(plain_name(variables, cell.nodes)) > _LONG_NAME:
         pairs = (
             (column, own[citation.nodes[axis]], own[cell.nodes[axis]]) for axis, column, own in in_columns(variables)
         )
