@@ -58,5 +58,5 @@ def _examples() -> None:
                 st.markdown(f"**{dataset.title}**")
                 display.aside(f"{dataset.description} From {dataset.source}; {dataset.licence}.")
             st.button(
-                "Check it", f"example {dataset.name}", on_click=opening.open_example, args=(dataset.name,), width=90
+                "Try it", f"example {dataset.name}", on_click=opening.open_example, args=(dataset.name,), width=90
             )
