@@ -137,7 +137,8 @@ def _subject(draft: Draft, figures: Figures, notes: tuple[str, ...], ratios: Rat
     if figures.exact.all() and not noisy and ratios is None and request.decimals is None and _only_margins(draft):
         return replace(release, figures=figures[np.concatenate(list(draft.sheets.values()))], margins=request.family)
     kinds = np.where(draft.hidden, Kind.HIDDEN, np.where(figures.exact, Kind.EXACT, Kind.ROUNDED)).astype(np.int8)
-    origins = Origins.in_memory(int(held.sum()))
+    # A cell that no table prints stands in no file, so it is not held to the width of the rounded figures there.
+    origins = replace(Origins.in_memory(int(held.sum())), files=("", ""), file=(~draft.printed[held]).astype(np.int64))
     levels = Protection(*draft.levels[:, held]) if draft.levels.any() else None
     return Publication(release, kinds[held], origins, draft.values[held], draft.primary[held], levels, noisy=noisy)
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from disclosure.tables.arrays import Integers, Mask, cell_numbers
-from disclosure.tables.nodes import kept_axes, locate
+from disclosure.tables.nodes import distinct_rows, kept_axes, locate
 from disclosure.tables.release import sum_matrix
 from disclosure.tables.table import Table
 from disclosure.tables.variables import Variable
@@ -82,7 +82,11 @@ class Contributions:
         """Return figures as sums of cells, and the cell of each record or -1. A few cells need not span a table."""
         shape = [variable.size for variable in variables]
         if axes and (nodes < shape).all():
-            return sparse.eye_array(len(nodes), dtype=np.int64, format="csr"), locate(self.cells[:, axes], nodes)
+            # Beside a variable of one category, a figure and its total are the same cell.
+            cells, places = distinct_rows(nodes)
+            return sparse.eye_array(len(cells), dtype=np.int64, format="csr")[places], locate(
+                self.cells[:, axes], cells
+            )
         if not axes:
             return sparse.csr_array(np.ones((len(nodes), 1), dtype=np.int64)), np.zeros_like(self.amounts)
         return sum_matrix(variables, nodes), cell_numbers(self.cells, axes, shape)

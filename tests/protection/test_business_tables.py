@@ -218,3 +218,21 @@ def test_in_a_table_of_counts_the_user_says_that_a_group_s_row_is_no_subtotal():
     with pytest.raises(disclosure.InputError, match="rows of subtotals"):
         disclosure.protect(frame, **options)
     assert disclosure.protect(frame, not_totals="area=north", **options).figures.loc["north", "value"] == 59
+
+
+def test_a_variable_of_one_category_changes_no_figure_s_contributors():
+    frame = pd.DataFrame({"area": ["north"] + ["south"] * 4 + ["east"] * 4, "year": 2024, "sales": range(50, 59)})
+    reasons = protect(frame, "area*year").figures["reason"]
+    assert set(reasons.index[reasons == "threshold"]) == {("north", 2024), ("north", "Total")}
+    with pytest.raises(disclosure.InputError, match="only one category"):
+        protect(frame, "area*year", percent_of="year")
+
+
+def test_rounding_does_not_take_a_cell_behind_two_margins_for_a_hidden_figure():
+    """The one firm of (n, a) needs 10% each way. It is not also held to twice the width of a printed figure."""
+    cells = [("n", "a")] + [("n", "b"), ("s", "a"), ("s", "b")] * 3
+    frame = pd.DataFrame(cells, columns=["area", "trade"]).assign(sales=101)
+    protected = protect(frame, "area,trade", by="rounding", base=500)
+    lower, upper = protected.audit.cells.loc[("n", "a"), ["lower_attained", "upper_attained"]]
+    assert lower <= 90.9 < 111.1 <= upper
+    assert disclosure.verify(protected.confidential["evidence.json"]).decision == "safe"
