@@ -62,17 +62,17 @@ def linked_suppression(setting: Setting) -> Iterator[Row]:
         return
     adult = _adult(setting.data)
     _suppress(adult, THREE_WAY, records=True)  # compiles
-    run: Callable[[str], tuple[Protected, Timing]] = partial(_suppress, adult, records=True, **PEERS)
+    run = partial(_suppress, adult, records=True, **PEERS)
     for name, margins, most in (("four", FOUR, 57), ("seven", SEVEN, 270)):
         protected, together = run(margins)
         yield Row.within(f"Suppress {name} Adult tables", together, "each alone", _alone(run, margins), 3)
         yield _secondary("The same", protected, "GaussSuppression", most)
     protected, timing = _suppress(adult, order=2, variables=EIGHT, records=True)
     yield Row("Suppress 28 two-way Adult tables", f"{timing}, {protected.cost.secondary} secondary", met=True)
-    run = partial(_suppress, _enterprises(setting.data), **TURNOVER)
-    margins = "act*product,act*region"
-    run(margins)  # compiles
-    yield Row.within("Suppress two tables of turnover", run(margins)[1], "each alone", _alone(run, margins), 5)
+    turnover, margins = partial(_suppress, _enterprises(setting.data), **TURNOVER), "act*product,act*region"
+    turnover(margins)  # compiles
+    together, alone = turnover(margins)[1], _alone(turnover, margins)
+    yield Row.within("Suppress two tables of turnover", together, "each alone", alone, 5)
 
 
 def beside_modular(setting: Setting) -> Iterator[Row]:
@@ -180,7 +180,7 @@ def _cost(text: str) -> float:
     return float(np.sum([float(fields[2]) for fields in cells if fields[3] in "mx"]))
 
 
-def _suppress(table: Any, margins: str | None = None, **options: Any) -> tuple[Protected, Timing]:
+def _suppress(table: Any, margins: str | None = None, /, **options: Any) -> tuple[Protected, Timing]:
     started = time.process_time()
     protected = disclosure.protect(table, margins, by="suppression", jobs=1, **options)
     assert isinstance(protected, Protected)
@@ -191,7 +191,7 @@ def _areas(frame: pd.DataFrame, **options: Any) -> tuple[Protected, Timing]:
     return _suppress(frame, order=3, hierarchies=states(frame), **options)
 
 
-def _alone(run: Callable[[str], tuple[Protected, Timing]], margins: str) -> Timing:
+def _alone(run: Callable[..., tuple[Protected, Timing]], margins: str) -> Timing:
     return Timing(sum(run(margin)[1].seconds for margin in margins.split(",")))
 
 
