@@ -1,15 +1,16 @@
 """From files and settings to the release that is audited."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from disclosure.auditing.bands import in_bands
-from disclosure.errors import Choose, InputError, Remedy, mention
+from disclosure.errors import Choose, InputError, Note, Remedy, mention
 from disclosure.findings.record import Input, fingerprint, full_path
+from disclosure.phrases import listed
 from disclosure.readers import described_format, read_known, read_publication, read_table
 from disclosure.readers.formats.dispatch import Source
 from disclosure.readers.grids.patterns import expand
@@ -21,7 +22,7 @@ from disclosure.tables.margins import Family, named_family, order_family, split_
 from disclosure.tables.publication import Publication, Subject
 from disclosure.tables.release import Release, release_margins
 from disclosure.tables.table import Table
-from disclosure.tables.tiers import column_names, with_margins
+from disclosure.tables.tiers import axes_of, column_names, with_margins
 
 
 def find_sources(sources: Sequence[Source], settings: Settings) -> list[Source]:
@@ -88,7 +89,17 @@ def _read_margins(source: Source, settings: Settings) -> Release:
         )
     table, family = with_family(in_bands(read_table(source, with_needed_variables(settings)), settings), settings)
     known = None if settings.known is None else read_known(settings.known, table.variables, encoding=settings.encoding)
-    return release_margins(table, family, known)
+    return release_margins(replace(table, notes=(*table.notes, *_about_unsplit(table, family))), family, known)
+
+
+def _about_unsplit(table: Table, family: Family) -> Iterator[Note]:
+    """The parts of a cell can all be in doubt while their sum is known. A single margin is such sums, and printed."""
+    split = {axis for margin in family for axis in axes_of(table.variables, margin)}
+    unsplit = [one.name for axis, one in enumerate(table.variables) if axis not in split and one.size > 1]
+    if unsplit and len(family) > 1:
+        cause = f"No margin is split by {listed(unsplit)}, which keeps cells in doubt even where their sum is exposed."
+        kept = column_names([table.variables[axis] for axis in sorted(split)])
+        yield Note(cause, Remedy("To judge those sums, add", variables=",".join(kept)))
 
 
 def with_needed_variables(settings: Settings) -> Settings:

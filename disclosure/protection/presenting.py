@@ -40,8 +40,8 @@ def check_presentation(request: Request) -> None:
             f"No margin has {quoted(name)}.", Remedy("Name one of their variables with", percent_of=CHOOSE)
         )
     if variable.size == 1:
-        cause = f"{quoted(name)} has only one category, so every share of its total would be 100%."
-        raise InputError(cause, Remedy("Name another variable with", percent_of=CHOOSE))
+        alone = f"{quoted(name)} has only one category, so every share of its total would be 100%."
+        raise InputError(alone, Remedy("Name another variable with", percent_of=CHOOSE))
     if request.further or request.signed or variable.composite:
         cause = mention("percent_of") + " needs one column of figures, none negative, and a variable of its own."
         raise InputError(cause, Remedy("Leave out", percent_of=None))

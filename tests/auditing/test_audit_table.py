@@ -216,3 +216,15 @@ def test_a_count_column_that_records_leave_unused_is_pointed_out():
     frame = pd.DataFrame({"a": ["x", "y"], "b": ["p", "q"], "count": [3, 40]})
     assumed = disclosure.audit(frame, "a,b", records=True).record.assumptions
     assert 'Each row was counted as one person, so "count" was not used as a count.' in assumed
+
+
+def test_a_variable_in_no_margin_is_pointed_out_with_the_way_to_the_sums_that_it_covers():
+    rows = [("x", "p", "u", 1), ("x", "p", "v", 6), ("y", "p", "u", 20), ("y", "p", "v", 30), ("y", "q", "u", 0)]
+    frame = pd.DataFrame(rows, columns=["a", "b", "c", "count"])
+    result = disclosure.audit(frame, "a,b")
+    assert result.decision == "safe"
+    assert 'No margin is split by "c"' in str(result)
+    assert 'variables="a,b"' in " ".join(str(result).split())
+    summed = disclosure.audit(frame, "a,b", variables="a,b")
+    assert summed.exposed["lower"].tolist() == [7, 50]
+    assert "No margin is split" not in str(summed) + str(disclosure.audit(frame, "a*b"))
