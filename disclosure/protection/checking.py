@@ -17,9 +17,9 @@ from disclosure.protection.draft import Draft
 from disclosure.protection.outsider import is_informed, prior_knowledge
 from disclosure.protection.public_files import (
     PublicFiles,
-    file_columns,
     file_headings,
     has_percentages,
+    printed_columns,
     public_files,
     spelt,
 )
@@ -76,8 +76,7 @@ def audit_files(draft: Draft, files: PublicFiles, control: Control, hints: Hints
         hierarchies.setdefault(name, []).append(Upload(file, data))
     uploads = [Upload(name, data) for name, data in files.tables.items()]
     names = file_headings(draft.variables)
-    columns = {column for margin in draft.sheets for column in file_columns(draft, margin)}
-    printed = [names[column] for column in sorted(columns)]
+    printed = [names[column] for column in printed_columns(draft)]
     try:
         # What the labels or the figures suggest by chance, such as a0 as the parent of a1, is not what is printed.
         stated = replace(Settings(**files.reading), hierarchies=hierarchies, flat=printed)

@@ -26,6 +26,7 @@ from disclosure.tables.variables import TOTAL, Variable, in_columns, shown_nodes
 
 NOTES = "README.txt"
 PTABLE = "ptable.csv"  # among the confidential files
+_NUMBER = re.compile(r"[\d.,]+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +124,10 @@ def about_parents(draft: Draft) -> Iterator[Note]:
             yield Note(cause, Remedy("Unless that is common knowledge, add", not_nested=[guess[0]]))
 
 
+def printed_columns(draft: Draft) -> list[int]:
+    return sorted({column for margin in draft.sheets for column in file_columns(draft, margin)})
+
+
 def file_headings(variables: Sequence[Variable], others: Sequence[str] = ("count",)) -> list[str]:
     shown = shown_variables(variables)
     return [inert(as_text(name)) for name in headings(shown, others)[: len(shown)]]
@@ -195,6 +200,8 @@ def _reading(draft: Draft) -> dict[str, Any]:
             reading["totals"].append(f"{name}={total}")
     if any(folded(name) in COUNT_NAMES for name in names):
         reading["count"] = "count"
+    if _has_bare_codes(draft):
+        reading["variables"] = [names[column] for column in printed_columns(draft)]
     if draft.amounts:
         reading["count"] = figures_heading(draft)
         reading["ignore"] = [name for name in map(figures_heading, draft.amounts) if name != reading["count"]]
@@ -218,6 +225,13 @@ def _reading(draft: Draft) -> dict[str, Any]:
         reading["flat"] = names
     reading["magnitude"] = draft.request.decimals is not None
     return {name: value for name, value in reading.items() if value}
+
+
+def _has_bare_codes(draft: Draft) -> bool:
+    """Say whether some column has only numbers for labels, and no total. A reader could take it for figures."""
+    shown = shown_variables(draft.variables)
+    coded = [axis for axis in printed_columns(draft) if all(map(_NUMBER.fullmatch, spelt(shown[axis])[:-1]))]
+    return not all(_prints_total(draft, axis) for axis in coded)
 
 
 def _prints_total(draft: Draft, axis: int) -> bool:

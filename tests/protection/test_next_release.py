@@ -180,3 +180,26 @@ def test_a_table_in_order_of_size_is_warned_of(areas, warned):
     """The place of a hidden figure in a ranking bounds it, and no audit of sums sees that."""
     table = Upload("t.csv", ("area,count\n" + "".join(map("{},{}\n".format, areas, (50, 49, 48, 20, 2)))).encode())
     assert ("in order of size" in str(disclosure.protect(table, "area", by="suppression"))) is warned
+
+
+def test_what_looks_like_a_revision_prints_nothing_that_was_hidden():
+    """Printing the third row would give the old 2 away, as 89 - 25 - 12 - 50."""
+    earlier = protect([[2, 30], [25, 40], [12, 9], [50, 60]])
+    counts = [[2, 30], [25, 40], [12, 9], [3, 60]]
+    assert hidden(earlier) == {"00", "01", "20", "21"}
+    assert hidden(protect(counts, previous=earlier.public)) == hidden(earlier) | {"30", "31"}
+    assert "20" not in hidden(protect(counts, previous=earlier.public, previous_is="period"))
+
+
+def test_earlier_labels_match_in_any_case():
+    old = Upload("old.csv", b"a,count\nA0,x\nA1,20\nA2,x\nTotal,52\n")
+    assert hidden(protect([3, 21, 31], order=1, previous=old)) == {"a0", "a2"}
+
+
+def test_codes_of_digits_read_back_without_totals():
+    rows = [(1, 11, 2), (1, 12, 9), (2, 21, 30), (3, 31, 40)]
+    table = pd.DataFrame(rows, columns=["district", "school", "count"])
+    records = table.loc[table.index.repeat(table.pop("count"))].assign(sales=7, export=3)
+    options = {"records": True, "nested": "school=district", "amount": "sales,export", "no_totals": True}
+    protected = disclosure.protect(records, "district,school", by="suppression", **options)
+    assert protected.tables["school.csv"]["sales"].tolist() == ["x", "x", "210", "280"]

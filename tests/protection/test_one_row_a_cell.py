@@ -59,6 +59,11 @@ def test_an_hst_file_sets_statuses_and_levels(tab):
     assert hidden(tab([""] * 4, hst="fish,U\nfish,PL,100,100\n")) == {"fish": "status", "malt": ""}
 
 
+def test_an_hst_file_beside_a_table_with_statuses_is_used_or_named(tab, tmp_path):
+    assert hidden(tab([",u", ",s", ",s", ",s"], STATUS, hst="wool,U\n")).items() >= {("wool", "status")}
+    assert "Not used: t.hst" in str(disclosure.audit_published(tmp_path / "t.tab"))
+
+
 def test_a_safe_status_does_not_outrank_the_frequency(tab):
     rows = ["fish,1000,2", *ROWS[1:]]
     assert hidden(tab([",s"] * 4, STATUS, rows)) == {"fish": "threshold", "malt": ""}

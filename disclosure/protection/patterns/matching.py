@@ -95,7 +95,8 @@ def _figures(sheet: Sheet, others: list[Column], request: Request, amounts: Sequ
     found = next((names.index(name) for name in wanted if name and name in names), None)
     if found is None:
         raise InputError(
-            f"{sheet.name} has no column {quoted(own if amounts[1:] else 'count')}. It has {listed(sheet.names, 30)}.",
+            f"{sheet.name} has no column {quoted(own if amounts[1:] else 'count')}. It has {listed(sheet.names, 30)}. "
+            "An earlier table needs one row a figure, as in the public files of a release or of a mended draft.",
             Remedy("Name the public files of an earlier release with", previous=CHOOSE),
         )
     first = min(found, *(place for place, name in enumerate(names) if name in map(folded, amounts)), len(names))
@@ -108,5 +109,11 @@ def _nodes(column: Column, variable: Variable) -> Integers:
     texts = [as_text(shown(label)) for label in column.labels]
     if variable.size == 1 and sum(not is_total_word(text) for text in texts) == 1:  # such as the period
         index = {text: 0 for text in texts if not is_total_word(text)} | index
-    nodes = [index.get(text, variable.total if is_total_word(text) else NOWHERE) for text in texts]
+    # A label may have changed its case since, unless today's table tells two labels apart by case.
+    in_any_case: dict[str, int] = {}
+    for text, node in index.items():
+        same = in_any_case.get(folded(text), node) == node
+        in_any_case[folded(text)] = node if same else NOWHERE
+    usual = [variable.total if is_total_word(text) else in_any_case.get(folded(text), NOWHERE) for text in texts]
+    nodes = [index.get(text, node) for text, node in zip(texts, usual, strict=True)]
     return np.array(nodes, dtype=np.int64)[column.codes]

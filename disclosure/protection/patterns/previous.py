@@ -7,6 +7,7 @@ withstand this outsider. It must withstand a second one, who knows the figures t
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from enum import Enum, auto
 
 import numpy as np
 
@@ -28,14 +29,22 @@ _FEWEST_TO_TELL = 3
 _ANOTHER_PERIOD = Remedy("If these are the figures of another period, add", previous_is="period")
 
 
+class _Relation(Enum):
+    PERIOD = auto()
+    PERHAPS_REVISED = auto()
+    REVISED = auto()
+
+
 def with_previous(demands: list[Demand]) -> tuple[list[Demand], list[str]]:
     """Return what the pattern must withstand in the place of these, one for each amount, and notes on that."""
     requests = [demand.draft.request for demand in demands]
     amounts = [request.contributions.name for request in requests if request.contributions is not None]
     every = [figures_before(request, amounts) for request in requests]
     demands = [_compared(demand, before) for demand, before in zip(demands, every, strict=True)]
-    revised, notes = _is_revision(requests, every)
-    if not revised:
+    relation, notes = _relation(requests, every)
+    if relation is _Relation.PERHAPS_REVISED:
+        demands = [replace(demand, draft=_still_hidden(demand.draft)) for demand in demands]
+    if relation is not _Relation.REVISED:
         return [replace(demand, free=_was(demand.draft, Formerly.HIDDEN)) for demand in demands], notes
     for request, before in zip(requests, every, strict=True):
         _check_revision(request, before)
@@ -75,22 +84,28 @@ def _compared(demand: Demand, before: Before) -> Demand:
     return replace(demand, draft=replace(draft, formerly=formerly, request=replace(draft.request, table=table)))
 
 
-def _is_revision(requests: Sequence[Request], every: Sequence[Before]) -> tuple[bool, list[str]]:
+def _relation(requests: Sequence[Request], every: Sequence[Before]) -> tuple[_Relation, list[str]]:
     stated = requests[0].choices.previous_is
     if stated != "auto":
-        return stated == "revised", []
+        return _Relation.REVISED if stated == "revised" else _Relation.PERIOD, []
     same = compared = 0
     for request, before in zip(requests, every, strict=True):
         telling = before.printed & (before.values != 0)
         same += int(_unchanged(request, before)[telling].sum())
         compared += int(telling.sum())
     if same < max(_FEWEST_TO_TELL, _PERHAPS_REVISED * compared):
-        return False, []
+        return _Relation.PERIOD, []
     alike = f"Of {compared:,} figures other than zero that were printed before, {same:,} are the same today"
     if same >= _SURELY_REVISED * compared:
-        return True, [Note(f"{alike}, so this was taken as a revision.", _ANOTHER_PERIOD)]
-    way = Remedy("If it is, add", "to audit the two together", previous_is="revised")
-    return False, [Note(f"{alike}. This looks like a revision, but was taken as another period.", way)]
+        return _Relation.REVISED, [Note(f"{alike}, so this was taken as a revision.", _ANOTHER_PERIOD)]
+    way = Remedy("If it is a revision, add", "to audit the two together", previous_is="revised")
+    doubt = "This looks like a revision, so all that was hidden stays hidden. Otherwise it was taken as another period."
+    return _Relation.PERHAPS_REVISED, [Note(f"{alike}. {doubt}", way)]
+
+
+def _still_hidden(draft: Draft) -> Draft:
+    """Printing the new value of what was hidden would tell much of the old one."""
+    return replace(draft, hidden=draft.hidden | _was(draft, Formerly.HIDDEN))
 
 
 def _unchanged(request: Request, before: Before) -> Mask:
@@ -119,11 +134,9 @@ def _check_revision(request: Request, before: Before) -> None:
 
 
 def _revised(demand: Demand, before: Before, *, alone: bool) -> Iterator[Demand]:
-    """What was hidden stays hidden: printing its new value would tell much of the old one."""
-    draft, request = demand.draft, demand.draft.request
+    draft = _still_hidden(demand.draft)
+    request, hidden = draft.request, draft.hidden
     assert request.earlier is not None
-    hidden = draft.hidden | _was(draft, Formerly.HIDDEN)
-    draft = replace(draft, hidden=hidden)
     values = values_at(request.table, before.nodes)
     if request.earlier.base is not None:
         reach = request.earlier.base * 10 ** (request.decimals or 0) - (request.decimals is None)

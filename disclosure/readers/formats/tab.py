@@ -13,6 +13,7 @@ from disclosure.readers.formats.hst import apply_hst, set_cells
 from disclosure.readers.formats.rda import Field, parse_rda
 from disclosure.readers.formats.tab_rows import read_rows
 from disclosure.readers.formats.tab_totals import with_all_totals
+from disclosure.readers.grids.companions import namesake
 from disclosure.readers.grids.delimited import chosen_separator
 from disclosure.readers.grids.grid import Grid
 from disclosure.readers.grids.options import Options, find, label_text, position
@@ -43,9 +44,14 @@ def read_tab(file: Upload, options: Options) -> Printed:
     if printed.status is not None:
         printed = _without_false_zeros(printed)
     printed = with_all_totals(printed, _total_codes(printed, fields, options), options.decimal)
-    # Statuses in the table are the outcome of a run, so an .hst that merely lies beside it is older.
-    if hst := companions.of_table(file, ".hst", alone=alone, beside=printed.status is None):
+    # Statuses in a published table are the outcome of a run, so an .hst that merely lies beside it is older.
+    beside = printed.status is None or not options.published
+    if hst := companions.of_table(file, ".hst", alone=alone, beside=beside):
         printed = _without_false_zeros(apply_hst(printed, hst, separator, options.encoding))
+    elif older := namesake(file, ".hst"):
+        printed = printed.noting(
+            f"Not used: {older.name}, as the table has statuses of its own. To apply it, give it with the table."
+        )
     if printed.status is None:
         printed = printed.noting("The table has no status column and no .hst file, so it hides only what it marks.")
         return replace(printed, protection=None) if options.status is None else printed

@@ -35,6 +35,26 @@ def base_name(path: str) -> str:
     return PureWindowsPath(path).name.casefold().removesuffix(".gz")
 
 
+def namesake(table: Upload, extension: str) -> Path | None:
+    """Return the file beside a table that has its name and this extension."""
+    return _lying_beside(table, _name_with(table, extension))
+
+
+def _name_with(table: Upload, extension: str) -> str:
+    return os.path.splitext(table.name.removesuffix(".gz"))[0] + extension
+
+
+def _lying_beside(file: Upload, path: str) -> Path | None:
+    if file.folder is None:
+        return None
+    with suppress(OSError):
+        alike = [other for other in os.listdir(file.folder) if base_name(other) == base_name(path)]
+        alike.sort(key=lambda other: (other != PureWindowsPath(path).name, other))
+        if alike and (file.folder / alike[0]).is_file():
+            return file.folder / alike[0]
+    return None
+
+
 @dataclass(eq=False)
 class Companions:
     given: tuple[Upload, ...] = ()
@@ -57,22 +77,18 @@ class Companions:
         found = [file for file in self.given if base_name(file.name) == name]
         if len({file.data for file in found}) > 1:
             raise InputError(f"Two different files are called {found[0].name}. Give one, or rename one.")
-        for folder in (file.folder for file in beside if file.folder is not None and not found):
-            with suppress(OSError):
-                alike = [other for other in os.listdir(folder) if base_name(other) == name]
-                alike.sort(key=lambda other: (other != PureWindowsPath(path).name, other))
-                paths = [folder / other for other in alike[:1] if (folder / other).is_file()]
-                found += map(load, paths)
-                self.beside += paths
+        for file in () if found else beside:
+            if near := _lying_beside(file, path):
+                self.beside.append(near)
+                return self.use(load(near))
         return self.use(found[0]) if found else None
 
     def of_table(self, table: Upload, extension: str, *, alone: bool, beside: bool = True) -> Upload | None:
         """Return the given file with the table's name, or the only one given, or the one beside the table."""
-        name = os.path.splitext(table.name.removesuffix(".gz"))[0] + extension
         own = [file for file in self.given if suffix(file) == extension]
         if alone and len(own) == 1:
             return self.use(own[0])
-        return self.named(name, *([table] if beside else []))
+        return self.named(_name_with(table, extension), *([table] if beside else []))
 
     def use(self, file: Upload) -> Upload:
         self.used.add(base_name(file.name))
