@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from disclosure.auditing import Result, Settings, audit_release
 from disclosure.auditing.hints import Hints
@@ -31,7 +32,7 @@ from disclosure.readers.text.columns import as_text
 from disclosure.tables.arrays import Integers
 from disclosure.tables.nodes import distinct_rows, locate
 from disclosure.tables.publication import Kind, Origins, Protection, Publication, Subject
-from disclosure.tables.release import Figures, Ratios, Release, values_at
+from disclosure.tables.release import INFINITY, Figures, Ratios, Release, values_at
 from disclosure.tables.tiers import find_node, sides
 from disclosure.tables.variables import Variable, in_columns, shown_nodes, shown_variables
 
@@ -148,21 +149,36 @@ def _only_margins(draft: Draft) -> bool:
 
 
 def _same_figures(draft: Draft, publication: Publication) -> Figures:
-    """Return the figures that were read, in the draft's order, or refuse files that say anything else."""
+    """Return the draft's figures if they are those that were read, and refuse files that say anything else."""
     read = publication.release
-    meant = draft.figures()
-    found = draft.figures()
     nested = any(variable.tiers for variable in draft.variables)
     # No row is written for a school in another district than its own.
     figures = read.figures[publication.kinds != Kind.ABSENT] if nested else read.figures
-    places = locate(_meant_nodes(draft.variables, read.variables, figures.nodes), draft.nodes)
     scale = 10 ** ((draft.request.decimals or 0) - (read.decimals or 0))  # files drop zeros after the decimal point
-    upper = figures.upper * np.where(draft.hidden[places], 1, scale)
-    same = np.array_equal(figures.lower * scale, meant.lower[places]) and np.array_equal(upper, meant.upper[places])
-    if not (same and np.array_equal(np.unique(places), np.flatnonzero(draft.printed))):
+    found = Figures(
+        _meant_nodes(draft.variables, read.variables, figures.nodes),
+        figures.lower * scale,
+        figures.upper * np.where(figures.upper < INFINITY, scale, 1),
+    )
+    meant = draft.figures()
+    both = Figures.join([found, meant[draft.printed]])
+    ends = [pd.factorize(end)[0] for end in (both.lower, both.upper)]
+    _, places = distinct_rows(np.column_stack([_finest(draft.variables, both.nodes), *ends]))
+    in_files, in_draft = (np.bincount(own, minlength=len(both)) > 0 for own in np.split(places, [len(found)]))
+    if not np.array_equal(in_files, in_draft):
         raise CheckError("The protected files do not read back with the figures that were written.")
-    found.lower[places], found.upper[places] = figures.lower * scale, upper
-    return found
+    return meant
+
+
+def _finest(variables: Sequence[Variable], nodes: Integers) -> Integers:
+    """Put its one category for each group that has no other. A reader takes `York,York` and `York` as one figure."""
+    nodes = nodes.copy()
+    for axis, variable in enumerate(variables):
+        if variable.tiers:
+            starts, categories = variable.members
+            finest = np.where(np.diff(starts) == 1, categories[starts[:-1]], np.arange(variable.total + 1))
+            nodes[:, axis] = finest[nodes[:, axis]]
+    return nodes
 
 
 def _same_ratios(draft: Draft, read: Release) -> Ratios | None:
@@ -181,7 +197,8 @@ def _same_ratios(draft: Draft, read: Release) -> Ratios | None:
         part, whole = (values_at(draft.request.table, own).astype(float) for own in (parts, wholes))
         if ((ratios.lower * whole > ratios.scale * part) | (ratios.scale * part > ratios.upper * whole)).any():
             raise fault
-    found = locate(parts, draft.nodes)
+    figures = _finest(draft.variables, draft.nodes)
+    found, written = locate(_finest(draft.variables, parts), figures), locate(figures[written], figures)
     # Beside amounts, a reader passes over a percentage that follows from two printed figures.
     passed_over = draft.request.decimals is not None and not draft.request.choices.no_totals
     if not np.isin(found, written).all() or not (passed_over or np.isin(written, found).all()):
@@ -221,7 +238,7 @@ def _same_nodes(meant: Variable, meant_shown: Integers, read: Variable, read_sho
     index = {texts[node]: node for node in own if node != meant.total}
     # A reader drops line breaks and the signs of footnotes. Should two labels then be one, the sizes differ.
     plain = {form: index[text] for text, form in plain_texts(index, Signs()).items()} | index
-    nodes = np.array([*(plain.get(as_text(label), -1) for label in read.labels[:-1]), meant.total])
+    nodes = np.array([*(_named_node(as_text(label), plain) for label in read.labels[:-1]), meant.total])
     shown = np.unique(read_shown)
     same = read.size == meant.size and sorted(nodes[shown].tolist()) == own
     groups = shown[(shown >= read.size) & (shown < read.total)]
@@ -229,6 +246,13 @@ def _same_nodes(meant: Variable, meant_shown: Integers, read: Variable, read_sho
         lost = next((text for text, node in index.items() if node not in nodes), list(index)[-1])
         raise InputError(f"The label {quoted(lost)} of {quoted(meant.name)} would not read back as it is. Rename it.")
     return nodes
+
+
+def _named_node(label: str, nodes: dict[str, int]) -> int:
+    """Where district 1 lies in region 1, a reader tells the two apart by writing the district as `1 / 1`."""
+    while label not in nodes and " / " in label:
+        label = label.partition(" / ")[2]
+    return nodes.get(label, -1)
 
 
 def audited_files(draft: Draft, control: Control, hints: Hints | None = None) -> tuple[PublicFiles, Result]:

@@ -1,11 +1,14 @@
 """Protection of tables whose cube cannot be held, and of nested columns."""
 
+import shlex
+
 import numpy as np
 import pandas as pd
 import pytest
 from protection_oracles import audit_again
 
 import disclosure
+from disclosure.cli import main
 
 SCHOOLS = pd.DataFrame(
     {
@@ -103,3 +106,29 @@ def test_a_column_that_is_printed_only_on_a_guess_is_pointed_out(margins, option
     headings = [data.split(b"\n")[0] for data in protected.files.tables.values()]
     assert any(b"village" in heading and b"faith" in heading for heading in headings) == printed
     assert ('beside each "village", the public files also print its "faith"' in str(protected)) == warned
+
+
+@pytest.mark.parametrize("regions", [[1, 1, 2, 2, 2], [1, 2, 2, 2, 2]])
+@pytest.mark.parametrize("options", [{"by": "suppression", "percent_of": "district"}, {"by": "rounding"}])
+def test_a_district_may_have_the_code_of_a_region(regions, options):
+    table = pd.DataFrame({"region": regions, "district": [1, 2, 3, 4, 5], "count": [45, 40, 2, 20, 30]})
+    protected = disclosure.protect(table, "region,district", nested="district=region", **options)
+    printed = protected.tables["district.csv"].set_index("district")["count"]
+    assert printed["1"] == "45"
+    assert printed["3"] in ("x", "0", "5")
+
+
+def test_the_command_of_a_mended_draft_of_two_maps_has_their_overlaps(tmp_path, monkeypatch):
+    """Square 1 less ward a leaves the 2 people that it shares with ward b."""
+    monkeypatch.chdir(tmp_path)
+    files = {
+        "wards.csv": "ward,count\na,40\nb,32\n",
+        "squares.csv": "square,count\n1,42\n2,30\n",
+        "pairs.csv": "ward,square\na,1\nb,1\nb,2\n",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    mended = disclosure.protect(list(files), published=True, overlap="ward,square", by="suppression")
+    mended.save("release")
+    assert mended.confidential["overlaps.csv"].decode() == files["pairs.csv"]
+    assert main(shlex.split(mended.command("release"))[1:]) == 0

@@ -16,8 +16,10 @@ from disclosure.protection.cost import Cost
 from disclosure.protection.folder import CONFIDENTIAL, LAYOUT, PUBLIC
 from disclosure.protection.mending.files import Tidy
 from disclosure.protection.mending.given import Cover, Given
-from disclosure.protection.public_files import NOTES
+from disclosure.protection.public_files import NOTES, csv_bytes
+from disclosure.protection.public_files import field as field_of
 from disclosure.protection.safe import SafeFiles
+from disclosure.readers.text.columns import as_text
 from disclosure.reports.formats import as_bytes
 from disclosure.reports.front import Released
 from disclosure.reports.wording import inert
@@ -26,6 +28,10 @@ from disclosure.settings.spelling import flag
 from disclosure.settings.values import several
 from disclosure.tables.arrays import Mask
 from disclosure.tables.publication import UNKNOWN, Kind
+
+_OVERLAPS = "overlaps.csv"
+_RULES = ("threshold", "only_small", "small_sums", "sensitive")
+_FOR_TIDY_FILES = ("published", "rounding", "hierarchies", "overlap", *_RULES)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,7 +87,16 @@ class Mended(SafeFiles):
         summary = self.summary(face=FLAGS).encode(errors="replace") + b"\n"
         reports = {"audit.csv": as_bytes(self.audit, "csv"), "report.html": self._report()}
         reports["evidence.json"] = self.audit.evidence_bytes()
-        return {"summary.txt": summary, "figures.csv": figures, **reports, **self.problem}
+        return {"summary.txt": summary, "figures.csv": figures, **reports, **self.problem, **self._overlaps()}
+
+    def _overlaps(self) -> dict[str, bytes]:
+        """Return the list of overlaps of two maps, which the draft's tables cannot be audited without."""
+        for variable in self.given.publication.release.variables:
+            if variable.maps:
+                maps = [(column, own[: variable.size]) for column, own in variable.columns]
+                areas = [np.array([field_of(as_text(one)) for one in column.labels])[own] for column, own in maps]
+                return {_OVERLAPS: csv_bytes([column.name for column, _ in maps], areas)}
+        return {}
 
     def released(self) -> Released:
         """Return what the front of a report says of this release."""
@@ -108,13 +123,13 @@ class Mended(SafeFiles):
             settings |= {"marks": given.marks(), "sheet": None}
         else:
             path = os.path.join(root, PUBLIC)
-            kept = ("published", "rounding", "hierarchies", "threshold", "only_small", "small_sums", "sensitive")
-            settings = {name: value for name, value in settings.items() if name in kept}
+            settings = {name: value for name, value in settings.items() if name in _FOR_TIDY_FILES}
             ranges = {
                 mark: said.replace(" or more", "..").replace(" to ", "..") for mark, said in self.tidy.marks.items()
             }
             settings |= {"marks": [f"{mark}={said}" for mark, said in ranges.items()], "magnitude": not given.counts}
         words = ["disclosure audit", shell_word(path)]
+        words += [shell_word(os.path.join(root, CONFIDENTIAL, name)) for name in self._overlaps()]
         for name, value in settings.items():
             values = [f"{key}={one}" for key, one in value.items()] if isinstance(value, Mapping) else value
             words += [flag(name, one) for one in several(values)] if values else []

@@ -60,6 +60,11 @@ def nest(table: str, columns: Sequence[Column], counts: Integers, settings: Sett
             links[child, parent] = labels
             text = Note(f"{nested}: each of its categories lies in one, so no other combination is a cell.")
             text = text if chance is None else Note(text, Remedy("If others can exist, add", not_nested=[names[child]]))
+            if child in own_labels:
+                text += (
+                    f" A label of {quoted(names[child])} can stand in several, and a table without"
+                    f" {quoted(names[parent])} adds those up."
+                )
             account.append(Line(table, Role.TREE, text, (names[parent], names[child])))
         elif chance < _WORTH_MENTIONING and len(columns[child].labels) > len(columns[parent].labels):
             cause = f"It may be chance that each category of {quoted(names[child])} has one of {quoted(names[parent])}."
