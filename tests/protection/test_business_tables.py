@@ -236,3 +236,15 @@ def test_rounding_does_not_take_a_cell_behind_two_margins_for_a_hidden_figure():
     lower, upper = protected.audit.cells.loc[("n", "a"), ["lower_attained", "upper_attained"]]
     assert lower <= 90.9 < 111.1 <= upper
     assert disclosure.verify(protected.confidential["evidence.json"]).decision == "safe"
+
+
+def test_a_spreadsheet_s_row_of_sums_is_no_contributor():
+    frame = pd.DataFrame({"area": ["north", "north", "south", ""], "sales": [10, 20, 40, 70]})
+    with pytest.raises(disclosure.InputError, match="sum of all the others"):
+        protect(frame)
+    assert protect(frame.assign(sales=[10, 20, 40, 71])).figures.loc["Total", "value"] == 141
+
+
+def test_two_spellings_of_a_firm_are_pointed_out():
+    frame = pd.DataFrame({"area": "north", "firm": ["Ash Ltd", "ASH Ltd.", "Birch"], "sales": [10, 20, 40]})
+    assert '"Ash Ltd" and "ASH Ltd." in "firm" were kept as two contributors' in str(protect(frame, contributor="firm"))

@@ -11,6 +11,7 @@ from disclosure.protection.contributions import Contributions
 from disclosure.protection.reading.columns import Columns, decimals_for, in_units, numbers_in
 from disclosure.protection.reading.labels import cells_of
 from disclosure.readers.layouts.printed import Printed
+from disclosure.readers.structure.categories import lookalike_notes
 from disclosure.readers.text.amounts import decimal_places
 from disclosure.readers.text.columns import Column, folded
 from disclosure.tables.account import Line, Role
@@ -19,6 +20,8 @@ from disclosure.tables.table import Table
 
 _YES = ("yes", "true", "1")
 _NO = ("no", "false", "0", "")
+_FEWEST_WITH_TOTAL = 3
+_MOST_COMPARED = 100_000  # names of contributors. A longer list is of codes that nobody typed
 
 
 def record_contributions(columns: Columns, table: Table, decimal: str | None) -> tuple[list[Contributions], list[Line]]:
@@ -54,7 +57,18 @@ def _says_yes(column: Column) -> Mask:
 
 def _with_amounts(counts: Contributions, printed: Printed, column: Column, decimal: str | None) -> Contributions:
     (amounts,), decimals = in_units(printed, [(column, numbers_in(printed, column, decimal, "amount"))])
+    _refuse_total(printed, column, amounts)
     return replace(counts, amounts=amounts, decimals=decimals, name=column.name)
+
+
+def _refuse_total(printed: Printed, column: Column, amounts: Integers) -> None:
+    """A spreadsheet's row of sums would count everybody twice, and pass for one more contributor."""
+    if np.count_nonzero(amounts) < _FEWEST_WITH_TOTAL:
+        return
+    for row in np.flatnonzero((2 * amounts == amounts.sum()) & (amounts != 0)).tolist():
+        if all(labels.at(row) == "" for labels in printed.labels):
+            cause = f"this row has no labels, and its {quoted(column.name)} is the sum of all the others."
+            raise InputError(f"{cause} Delete it if it is a total, or else give it labels.", place=printed.place(row))
 
 
 def _weighted(plain: Contributions, printed: Printed, column: Column, decimal: str | None) -> Contributions:
@@ -82,6 +96,9 @@ def _account(columns: Columns, found: list[Contributions]) -> Iterator[Line]:
         yield line(
             columns.contributor, f"{quoted(columns.contributor.name)} names {people}. The rules count each once."
         )
+        names = columns.contributor.used().labels
+        for text in lookalike_notes(columns.contributor.name, names[:_MOST_COMPARED], "contributors"):
+            yield line(columns.contributor, f"{text} If they are one, spell them alike, or it may go unprotected.")
     if columns.weight is not None:
         text = f"Figures are weighted by {quoted(columns.weight.name)}, and the threshold counts respondents."
         yield line(columns.weight, f"{text} The weights must stay confidential.")

@@ -38,9 +38,9 @@ def plain_spelling(label: str) -> str:
     return _LOOSE.sub("", text.replace("&", "and")) or text
 
 
-def lookalike_notes(name: str, labels: Sequence[Hashable]) -> list[str]:
+def lookalike_notes(name: str, labels: Sequence[Hashable], what: str = "categories") -> list[str]:
     seen: dict[str, str] = {}
     for label in labels:
         if isinstance(label, str) and (other := seen.setdefault(plain_spelling(label), label)) != label:
-            return [f"{quoted(other)} and {quoted(label)} in {quoted(name)} were kept as two categories."]
+            return [f"{quoted(other)} and {quoted(label)} in {quoted(name)} were kept as two {what}."]
     return []
