@@ -58,6 +58,8 @@ def is_numeral(text: str) -> bool:
 
 def count_and_ratio(text: str) -> tuple[str, str] | None:
     """Split a cell such as `120 (60.0%)`."""
+    if text.endswith("%]"):
+        text = text.replace("[", "(").replace("]", ")")
     found = (_COUNT_FIRST.fullmatch(text) or _RATIO_FIRST.fullmatch(text)) if text.endswith(")") else None
     if found is None or not all(
         _NUMBER.fullmatch(part) or _SIGN.fullmatch(part) for part in (found["count"], found["ratio"])

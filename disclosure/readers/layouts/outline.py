@@ -7,12 +7,12 @@ import numpy as np
 
 from disclosure.readers.layouts.pivots import fill_down
 from disclosure.readers.layouts.sheet import Sheet, head_of
-from disclosure.readers.layouts.totals import may_be_total
+from disclosure.readers.layouts.totals import is_catch_all, may_be_total
 from disclosure.readers.text.columns import Column, as_text, folded, row_keys
 
 HEADING = "heading"
 
-_CATCH_ALL = ("other", "others", "unknown", "not known", "not stated", "of which", "%", "percent", "per cent")
+_OF_THE_ROW_ABOVE = ("of which", "%", "percent", "per cent")
 
 
 def with_outline(
@@ -59,6 +59,10 @@ def _headings(sheet: Sheet, inner: Column) -> Column:
     return Column(HEADING, codes, labels).relabel(lambda label: label).used()
 
 
+def _is_loose(label: object) -> bool:
+    return may_be_total(label) or is_catch_all(label) or folded(label).startswith(_OF_THE_ROW_ABOVE)
+
+
 def _told_apart(sheet: Sheet, labels: list[Column], indented: int, marks: Collection[str]) -> list[Column]:
     """Number a label that stands for different rows: a hidden one, a bare Total, or one under several parents."""
     filled = fill_down(labels)
@@ -74,7 +78,7 @@ def _told_apart(sheet: Sheet, labels: list[Column], indented: int, marks: Collec
         column = filled[place]
         rows = repeated & column.rows_with(hidden)
         if place == indented and not rows.any():
-            loose = column.rows_where(lambda label: may_be_total(label) or folded(label).startswith(_CATCH_ALL))
+            loose = column.rows_where(_is_loose)
             others = row_keys((other.codes for other in filled if other is not column), len(key))
             single = others.max() == 0 and np.count_nonzero(differing & loose) == 2 and len(key) < 5
             rows = differing & (sheet.indents is not None or (loose & (not single)))

@@ -11,17 +11,28 @@ from disclosure.readers.grids.options import label_text
 from disclosure.readers.text.columns import BLANK, Column, as_text, clean, folded
 from disclosure.settings.values import Pairs, split_pairs
 
+# A total in one language or another. Before or after a name, each makes a subtotal.
+TOTAL_WORD = (
+    r"total|totaal|totalt|totale|totaux|i alt|insgesamt|gesamt|gesamtsumme|zusammen|yhteensä|összesen|ogółem|razem"
+    r"|celkem|spolu|skupaj|ukupno|kokku|kopā|iš viso|samtals|toplam|jumlah|cyfanswm|iomlán|σύνολο|итого|всего"
+    r"|всього|усього|общо|tổng số|المجموع|合計|合计|総数|总计|總計|합계"
+)
 _WORDS = re.compile(
-    r"((grand|sub) ?-?)?totals?|_t|tot|i alt|insgesamt|gesamt|zusammen|totaal|totalt|totale|totaux|yhteensä|összesen"
-    r"|ogółem|celkem|ambos sexos|both sexes|all (ages|persons|people|categories)|итого|всего|合計|合计|総数"
+    rf"((grand|sub) ?-?)?totals?|_t|tot|계|{TOTAL_WORD}|ambos sexos|both sexes|all (ages|persons|people|categories)"
 )
 # What may follow a label: stops, and the sign of a footnote such as [note 2], (a), 1) or a raised digit.
 _FOOTNOTE = re.compile(r"([ .:*†‡¹²³⁰-⁹]|\[(note ?)?\w{1,2}\]|\((note ?)?([a-z]|\d\d?)\)|\d\))+$")
 # These also begin the names of real categories, such as All Saints, so they must add up as well.
-_HINTS = re.compile(r"(all|total|sum|summe|overall|ensemble|persons|alle|both)\b(?! other).*|.*\btotal\)?")
+_HINTS = re.compile(
+    r"(all|sum|summe|summa|overall|ensemble|persons|alle|both|tous|toutes|todos|todas|samtliga|statewide|nationwide"
+    rf"|{TOTAL_WORD})\b(?! other).*|.*\b({TOTAL_WORD})\)?"
+)
+_CATCH_ALL = ("other", "unknown", "not known", "not stated", "sonstige", "übrige", "autre", "otros", "otras", "overig")
 
 # Every word above holds one of these, which most labels do not.
-_FRAGMENTS = re.compile(r"tot|al[lt]|sum|_t|samm|samt|ambos|both|ensemble|persons|celkem|[^ -~]")
+_FRAGMENTS = re.compile(
+    r"to[tdu]|al[lt]|sum|_t|sam[mt]|ambos|both|ensemble|persons|wide|celkem|razem|spolu|kup|kokku|topl|juml|cyfa|[^ -~]"
+)
 
 _SEARCHED_SINGLY = 100
 
@@ -84,6 +95,11 @@ def is_total_word(label: object) -> bool:
 
 def may_be_total(label: object) -> bool:
     return bool((word := plain_word(label)) and (_WORDS.fullmatch(word) or _HINTS.fullmatch(word)))
+
+
+def is_catch_all(label: object) -> bool:
+    """Such a label comes again in many groups, for other people in each."""
+    return isinstance(label, str) and label.casefold().startswith(_CATCH_ALL)
 
 
 def matching(pairs: Sequence[tuple[str, str]], column: Column) -> list[Hashable]:

@@ -1,6 +1,7 @@
 """Several ways to split one sum: sexes and then age groups down one column, or across the top."""
 
 import functools
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -82,6 +83,30 @@ def by_runs(forest: Forest, parent: int, cue: Cue) -> None:
             forest.split(parent, run, cue)
         else:
             forest.adopt(TOP, [(parent, run)], cue)
+
+
+def by_equal_runs(forest: Forest) -> None:
+    """Runs that add up to one another are breakdowns of a total that is not printed."""
+    labels, lines = list(forest.below[TOP]), forest.lines
+    if not 4 <= len(labels) <= _MOST_BREAKDOWNS or (lines.lower < 0).any():
+        return
+    closed = np.isfinite(lines.upper[labels]).all(axis=0)
+    added = np.cumsum(lines.lower[labels][:, closed].sum(axis=1))
+    for stop in range(2, len(labels) - 1):
+        count = added[-1] / max(added[stop - 1], 1)
+        if round(count) < 2 or abs(count / round(count) - 1) > 1 - _NEARLY:
+            continue
+        least, most, some = lines.add(labels[:stop])
+        lower, upper = np.vstack([lines.lower, least]), np.vstack([lines.upper, most])
+        wider = Lines(lower, upper, np.vstack([lines.present, some]), lines.step)
+        whole = len(lines.lower)
+        runs = partition(wider, whole, labels[stop:])
+        fit = sum((wider.test(whole, run) for run in runs), Fit())
+        complete = stop + sum(map(len, runs)) == len(labels)
+        if complete and fit.holds and fit.confirmed(BEYOND_CHANCE - math.log(len(labels))):
+            for run in (labels[:stop], *runs):
+                forest.split(TOP, run, Cue.FIGURES)
+            return
 
 
 def by_blocks(forest: Forest, blocks: Sequence[int], total: int | None, *, named: bool) -> bool:

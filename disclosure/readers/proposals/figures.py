@@ -8,11 +8,12 @@ import numpy as np
 
 from disclosure.readers.proposals.forest import TOP, Cue, Doubt, Forest
 from disclosure.readers.proposals.lines import BEYOND_CHANCE, WITH_CUE, Fit, Lines, log_chances
-from disclosure.tables.arrays import Integers
+from disclosure.tables.arrays import Integers, Mask
 
 _SCREENED_LINES = 12
 _MOST_REGRESSED = 64
 _MOST_ROUNDS = 6
+_MANY, _NEARLY_ALL = 6, 0.9
 
 
 def by_figures(forest: Forest, owner: int) -> None:
@@ -47,20 +48,34 @@ def _largest(forest: Forest, owner: int) -> bool:
     labels, lines = forest.below[owner], forest.lines
     parent = labels[int(lines.lower[labels].sum(axis=1).argmax())]
     parts = [label for label in labels if label != parent]
-    if not forest.is_free(parent):
+    member = forest.only_member(parent)
+    if not forest.is_free(member):
         return False
     fit = lines.test(parent, parts)
     at_end = parent in (labels[0], labels[-1])
     over_sums = sum(part in forest.below for part in parts) * 2 > len(parts)
     backed = fit.instances > 1 or len(parts) > 2 or over_sums
-    if fit.confirmed(WITH_CUE if at_end and backed and fit.holds else BEYOND_CHANCE):
-        forest.adopt(owner, [(parent, parts)], Cue.FIGURES)
-        return True
+    confirmed = fit.confirmed(WITH_CUE if at_end and backed and fit.holds else BEYOND_CHANCE)
     printed = lines.present[parent] & np.isfinite(lines.upper[parent]) & (lines.lower[parent] > 0)
+    close = at_end and fit.holds and _share(forest, parent, parts, printed) > _NEARLY_ALL
+    # Some part may be hidden in every line. A label that is always just above many others is still their sum.
+    always = close and min(int(printed.sum()), len(forest.under(parts))) >= _MANY
+    if always or (confirmed and lines.adds_several(parent, parts)):
+        forest.unwrap(owner, parent)
+        forest.adopt(owner, [(member, parts)], Cue.FIGURES)
+        return True
     throughout = 2 * fit.instances > lines.add(parts)[2].sum()
-    if at_end and fit.holds and throughout and (printed.sum() > 1 or over_sums):
-        forest.doubts.append(Doubt(parent, Cue.FIGURES, tuple(parts), fits=True))
+    runner_up = max(parts, key=lambda part: lines.lower[part].sum())
+    close = close and _share(forest, parent, [runner_up], printed) <= _NEARLY_ALL  # two labels may well be alike
+    if at_end and fit.holds and throughout and (printed.sum() > 1 or over_sums or close):
+        forest.doubts.append(Doubt(member, Cue.FIGURES, tuple(parts), fits=True))
     return False
+
+
+def _share(forest: Forest, parent: int, parts: list[int], printed: Mask) -> float:
+    """Return how much of a label the printed figures of others usually make up."""
+    lines = forest.lines
+    return float(np.median(lines.add(parts)[0][printed] / lines.upper[parent, printed])) if printed.any() else 0.0
 
 
 def _neighbours(forest: Forest, owner: int) -> bool:
@@ -93,7 +108,8 @@ def _runs(forest: Forest, order: list[int], screened: Integers) -> tuple[float, 
         }
         if fits:
             end = min(fits, key=lambda end: (fits[end].misses - fits[end].slight, fits[end].residual, -end))
-            if fits[end].confirmed(-tried - math.log(end - start)):
+            confirmed = fits[end].confirmed(-tried - math.log(end - start))
+            if confirmed and lines.adds_several(order[start], order[start + 1 : end]):
                 found.append((start, end, fits[end].chance + tried))
     covered = sum(end - start for start, end, _ in found)
     if 2 * covered < len(order):  # scattered runs make no pattern, so each must stand alone
@@ -149,7 +165,7 @@ def _any_labels(forest: Forest, owner: int) -> bool:
         if forest.is_free(parent) and len(others) < len(forest.below[owner]):
             parts = _regressed(lines, parent, others, chosen)
             fit = lines.test(parent, parts) if len(parts) > 1 else Fit()
-            if fit.confirmed(BEYOND_CHANCE - len(others) * math.log(2)):
+            if fit.confirmed(BEYOND_CHANCE - len(others) * math.log(2)) and lines.adds_several(parent, parts):
                 forest.adopt(owner, [(parent, parts)], Cue.FIGURES)
     return len(forest.sums) > before
 

@@ -61,6 +61,24 @@ class Forest:
         """Tell whether a label can still be given parts."""
         return label not in self.below and label not in self.denied
 
+    def only_member(self, label: int) -> int:
+        """Look through groups that a column makes of one label, as when the nation has a class of its own."""
+        wrappers = {one.parent: one.parts[0] for one in self.sums if self._wraps(one)}
+        while label in wrappers:
+            label = wrappers[label]
+        return label
+
+    def unwrap(self, owner: int, label: int) -> None:
+        """Put a label's only member in its place."""
+        member = self.only_member(label)
+        self.below[owner][self.below[owner].index(label)] = member
+        while label != member:
+            self.sums = [one for one in self.sums if one.parent != label]
+            (label,) = self.below.pop(label)
+
+    def _wraps(self, one: Sum) -> bool:
+        return one.cue == Cue.COLUMNS and len(one.parts) == 1 and not one.fit.instances
+
     def adopt(
         self, owner: int, proposals: Sequence[tuple[int, Sequence[int]]], cue: Cue, *, rest: bool = False
     ) -> None:

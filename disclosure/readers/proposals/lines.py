@@ -79,6 +79,15 @@ class Lines:
         apart = (least > self.upper[parent] + _SLACK) | (most < self.lower[parent] - _SLACK)
         return some & self.present[parent] & apart
 
+    def adds_several(self, parent: int, parts: Sequence[int]) -> bool:
+        """Tell whether a sum mostly holds where it has two parts to add. Where one is nil, a difference fits too."""
+        several = np.count_nonzero(self.lower[parts] > 0, axis=0) > 1
+        least, most, _ = self.add(parts)
+        both = several & self.present[parent]
+        whole = self.lower[parent, both], self.upper[parent, both]
+        fit = compare(whole, (least[both], most[both]), len(parts), self.step)
+        return 2 * (fit.misses - fit.slight) <= fit.instances
+
     def narrow(self, parent: int, parts: Sequence[int], *, rest: bool) -> None:
         """Let a sum stand for its parts where it is hidden, is not printed or contradicts them."""
         least, most, some = self.add(parts)

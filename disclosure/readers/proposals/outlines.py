@@ -97,7 +97,9 @@ def by_of_which(forest: Forest, owner: int) -> None:
     for parent, parts in _families(forest.below[owner], depths).items():
         fit = forest.lines.test(parent, parts)
         if forest.is_free(parent) and fit.within:
-            forest.adopt(owner, [(parent, parts)], Cue.WORDS, rest=not (fit.holds and fit.confirmed()))
+            # German tables keep "davon" for a complete list, and say "darunter" otherwise.
+            complete = fit.confirmed() or (len(parts) > 1 and names[parts[0]].casefold().startswith("davon"))
+            forest.adopt(owner, [(parent, parts)], Cue.WORDS, rest=not (fit.holds and complete))
 
 
 def by_codes(forest: Forest, owner: int) -> None:

@@ -7,10 +7,15 @@ from disclosure.readers.proposals.forest import Cue, Forest
 
 _WORDS = r"(?:[a-z]+ )?"
 _UNIT = r"(?: ?[a-z]+)?"
-_BETWEEN = re.compile(rf"{_WORDS}(\d+) ?(?:-|\u2013|to|_) ?(\d+){_UNIT}")
-_FROM = re.compile(rf"{_WORDS}(\d+){_UNIT} ?(?:\+|plus|(?:and|or|&) (?:over|more|older|above)){_UNIT}")
-_UNDER = re.compile(rf"{_WORDS}(?:under|below|less than|<) ?(\d+){_UNIT}")
+_AND_OVER = r"(?:and|or|&) (?:over|more|older|above)|und (?:mehr|älter)|(?:et|ou) plus|[yo] más|(?:en|of) ouder"
+_BETWEEN = re.compile(rf"{_WORDS}(\d+) ?(?:-|\u2013|to|_|bis|à|a|tot en met) ?(\d+){_UNIT}")
+_UP_TO = re.compile(rf"{_WORDS}(\d+) (?:bis unter|to under|à moins de|tot) (\d+){_UNIT}")
+_FROM = re.compile(rf"{_WORDS}(\d+){_UNIT} ?(?:\+|plus|{_AND_OVER}){_UNIT}")
+_UNDER = re.compile(rf"{_WORDS}(?:under|below|less than|unter|moins de|menos de|<) ?(\d+){_UNIT}")
 _SINGLE = re.compile(rf"{_WORDS}(\d+){_UNIT}")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = re.compile(rf"({'|'.join(_MONTHS)})(?:uary|ruary|ch|il|e|y|ust|t?ember|ober)?")
+_QUARTER = re.compile(r"(?:q|quarter )([1-4])")
 _MOST_LABELS = 500
 
 
@@ -38,9 +43,17 @@ def by_ranges(forest: Forest, owner: int) -> None:
 def _ends(label: str) -> tuple[int, float] | None:
     if len(label) > 30:
         return None
+    # Months count from -13, so that they lie in no band of numbers.
+    if (month := _MONTH.fullmatch(label)) is not None:
+        return _MONTHS.index(month[1]) - 13, _MONTHS.index(month[1]) - 13
+    if (quarter := _QUARTER.fullmatch(label)) is not None:
+        return 3 * int(quarter[1]) - 16, 3 * int(quarter[1]) - 14
     under = _UNDER.fullmatch(label)
     if under is not None:
         return 0, int(under[1]) - 1
+    up_to = _UP_TO.fullmatch(label)
+    if up_to is not None:
+        return (int(up_to[1]), int(up_to[2]) - 1) if int(up_to[1]) < int(up_to[2]) else None
     between = _BETWEEN.fullmatch(label)
     if between is not None:
         return (int(between[1]), int(between[2])) if int(between[1]) < int(between[2]) else None

@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Sequence
 
-from disclosure.readers.proposals.breakdowns import by_blocks, by_runs
+from disclosure.readers.proposals.breakdowns import by_blocks, by_equal_runs, by_runs
 from disclosure.readers.proposals.figures import by_figures, by_repeats
 from disclosure.readers.proposals.forest import TOP, Cue, Doubt, Forest
 from disclosure.readers.proposals.lines import BEYOND_CHANCE
@@ -37,7 +37,10 @@ def grow(forest: Forest, total: int | None, blocks: Sequence[int], *, named_bloc
             proposer(forest, TOP)
     if total is None:
         by_repeats(forest)
-        return forest, _find_total(forest)
+        total = _find_total(forest)
+        if total is None and not forest.sums:
+            by_equal_runs(forest)
+        return forest, total
     if _holds(forest, total):
         # A label that added up all the others would equal the total.
         forest.doubts = [one for one in forest.doubts if not _rivals(forest, total, one)]

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Sequence
 
-from disclosure.readers.layouts.totals import hinting, may_be_total
+from disclosure.readers.layouts.totals import TOTAL_WORD, hinting, may_be_total
 from disclosure.readers.proposals.forest import Cue, Forest
 from disclosure.readers.proposals.lines import Fit
 
 # `All` also begins the names of real categories, such as All Saints. These words seldom do.
-_STRONG = re.compile(r"total|totaal|summe|gesamt|zusammen|i alt", re.IGNORECASE)
+_STRONG = re.compile(f"summe|{TOTAL_WORD}", re.IGNORECASE)
 _INSIDE = re.compile(r"\b(sub-?)?total\b", re.IGNORECASE)
 _LONGEST_SEARCH = 60
 _LONG_RUN, _MOST = 4, 0.8
@@ -34,7 +34,7 @@ def by_words(forest: Forest, owner: int) -> None:
     cues = cued(forest, forest.below[owner])
     for _ in range(3):
         labels = forest.below[owner]
-        cues = set(filter(forest.is_free, cues))
+        cues = set(filter(forest.is_free, cues.intersection(labels)))
         if not cues or _over_all(forest, owner, cues, confirmed=len(cues) > 1):
             return
         readings = [_runs(forest, order, cues) for order in (labels, labels[::-1])]
@@ -42,7 +42,7 @@ def by_words(forest: Forest, owner: int) -> None:
         if not best:
             break
         forest.adopt(owner, [(parent, sorted(parts)) for parent, parts, _ in best], Cue.WORDS)
-    _over_all(forest, owner, set(filter(forest.is_free, cues)), confirmed=False)
+    _over_all(forest, owner, set(filter(forest.is_free, cues.intersection(forest.below[owner]))), confirmed=False)
 
 
 def _over_all(forest: Forest, owner: int, cues: set[int], *, confirmed: bool) -> bool:

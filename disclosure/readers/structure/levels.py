@@ -13,7 +13,7 @@ import numpy as np
 from disclosure.errors import InputError, Note, Remedy, mention
 from disclosure.phrases import listed, quoted
 from disclosure.readers.layouts.printed import Printed, Tree
-from disclosure.readers.layouts.totals import Totals, may_be_total, plain_totals
+from disclosure.readers.layouts.totals import Totals, is_catch_all, may_be_total, plain_totals
 from disclosure.readers.structure.log import Log
 from disclosure.readers.structure.naming import texts_of
 from disclosure.readers.text.columns import Column, row_keys
@@ -25,7 +25,8 @@ Path = tuple[str | None, ...]
 
 # An outer column with such a name says what the inner one is about, so inner labels may repeat.
 ABOUT = re.compile(
-    r"characteristic|breakdown|variable|dimension|question|factor|topic|heading|demographic|(category|group).?type",
+    r"characteristic|breakdown|variable|dimension|question|factor|topic|heading|demographic|(category|group).?type"
+    r"|merkmal|caract[eé]r[ií]sti|kenmerk",
     re.I,
 )
 
@@ -107,7 +108,9 @@ def _pairs(
     both = [(own[child], own[parent]) for own in split if child in own and parent in own]
     loose = told or _is_about(split, child, parent)
     for inner, outer in both if not loose else ():
-        rows = np.array([label is not None for label in inner.labels])[inner.codes[:_SAMPLE]]
+        rows = np.array([label is not None and not is_catch_all(label) for label in inner.labels])[
+            inner.codes[:_SAMPLE]
+        ]
         codes = inner.codes[:_SAMPLE][rows].astype(np.int64)
         if (
             len(set((codes * len(outer.labels) + outer.codes[:_SAMPLE][rows]).tolist()))
@@ -133,6 +136,9 @@ def _pairs(
     if not real or (not told and (2 * len(orphans) >= len(real) or any(repeats[label] > 1 for label in orphans))):
         return None
     if told or len(real) == len(repeats):
+        return real
+    named = [label for label, _ in real if not is_catch_all(label)]
+    if len(set(named)) == len(named) > len(real) / 2 and not alone:
         return real
     ragged = loose and len(real) <= 0.7 * len(repeats) * len({above for _, above in real})
     nearly = len(repeats) >= _LONG_LIST and len(real) <= _MOST_PARENTS * len(repeats)

@@ -48,8 +48,30 @@ def without_repeating_columns(tables: Sequence[Printed], named: Collection[str])
     result = []
     for table in tables:
         others = sets - {frozenset(folded(column.name) for column in table.labels)}
-        result.append(_sift(table, set(map(folded, named)), others, alone=len(tables) == 1))
+        needed = set(map(folded, named))
+        result.append(_sift(_named_by_level(table, needed.union(*others)), needed, others, alone=len(tables) == 1))
     return result
+
+
+def _named_by_level(table: Printed, needed: set[str]) -> Printed:
+    """Where a few names stand at two levels, and nothing else tells their rows apart, add the later level to each."""
+    free = [column for column in table.labels if folded(column.name) not in needed and not column.declared]
+    for level, column in itertools.permutations(free, 2):
+        if not LEVEL.search(level.name) or not 1 < len(level.labels) < len(column.labels):
+            continue
+        _, first, places = np.unique(column.codes, return_index=True, return_inverse=True)
+        later = level.codes != level.codes[first][places]
+        shared = np.unique(column.codes[later])
+        rest = [other.codes for other in table.labels if other is not level]
+        if not 0 < 3 * len(shared) <= len(first) or row_keys(rest, len(table)).max() == len(table) - 1:
+            continue
+        if any(column.labels[code] == "" or is_total_word(column.labels[code]) for code in shared):
+            continue
+        names = Column.of("", [f"{column.at(row)} ({level.at(row)})" for row in np.flatnonzero(later).tolist()])
+        codes = column.codes.astype(np.int64)
+        codes[later] = len(column.labels) + names.codes
+        return table.with_label(replace(column, codes=codes, labels=[*column.labels, *names.labels]).used())
+    return table
 
 
 def _sift(table: Printed, needed: set[str], others: set[frozenset[str]], *, alone: bool) -> Printed:
@@ -88,18 +110,19 @@ def _runs_across(column: Column, measures: Column) -> bool:
 
 
 def _names(sieve: _Sieve, others: set[frozenset[str]]) -> None:
-    """Of a code and its name, keep the name. In a long list a few names may have had two codes."""
+    """Of a code and its name, keep the name. A few names may have two codes, as a region and its chief town do."""
     for pair in itertools.combinations(list(sieve.columns), 2):
         few, many = sorted(len(column.labels) for column in pair)
-        if few < 2 or many > 1.2 * few or not all(column in sieve.columns for column in pair):
+        most = max(1.2 * few, few + (few >= _FEWEST_NAMES))
+        if few < 2 or many > most or not all(column in sieve.columns for column in pair):
             continue
         cued = (
             any(kinds.says_code(column.name) for column in pair) or folded(pair[0].name)[:4] == folded(pair[1].name)[:4]
         )
         head = [column.take(slice(4 * many)) for column in pair]
-        if (few < _FEWEST_NAMES and not cued) or row_keys((c.codes for c in head), len(head[0])).max() > 1.2 * few:
+        if (few < _FEWEST_NAMES and not cued) or row_keys((c.codes for c in head), len(head[0])).max() > most:
             continue
-        if sieve.count(pair) <= (1.2 * few if cued and few >= 10 else few):
+        if sieve.count(pair) <= (most if cued else few):
             code, name = sorted(pair, key=lambda column: (column.name in sieve.table.indents, _wordiness(column)))
             for dropped, kept in ((code, name), (name, code)):
                 links = any(folded(dropped.name) in other and folded(kept.name) not in other for other in others)
