@@ -9,10 +9,10 @@ import numpy as np
 from disclosure.readers.grids.options import Options
 from disclosure.readers.layouts.extent import header_row, is_title_and_unit
 from disclosure.readers.layouts.totals import is_total_word
-from disclosure.readers.pages.page import MARK, TABLE_TITLE, WORD, YEAR, Page
+from disclosure.readers.pages.page import MARK, NUMBER, TABLE_TITLE, WORD, YEAR, Page
 from disclosure.tables.arrays import Mask
 
-_MOST_ROWS = 8
+_MOST_ROWS = 10
 _UNIT = re.compile(
     r"[(\[]?(in )?(%|[£$€]? ?'?000s?|1[ ,.]?000|[£$€] ?(m|bn|millions?|thousands?)?|n|nos?\.?|numbers?|counts?"
     r"|persons?|people|units?|thousands?|millions?|per ?cent(ages?)?|(rate )?per [\d ,]+.*|rates?|tonnes|hectares|ha"
@@ -33,6 +33,7 @@ class Header:
     series: tuple[int, ...]  # rows of series numbers, which say nothing about the figures
     first: int
     stop: int
+    entries: tuple[int, ...] = ()  # rows of figures that stand among the headings
 
 
 def find_header(page: Page, figures: Mask, options: Options) -> Header:
@@ -51,10 +52,25 @@ def find_header(page: Page, figures: Mask, options: Options) -> Header:
     rows = range(first, stop)
     series = [row for row in rows[1:] if _SERIES.match(page.grid.row(row)[page.corner])]
     units = [row for row in rows[1:] if row not in series and _gives_units(page, row, figures)]
-    headings = [row for row in rows if row not in (*series, *units)]
+    entries = [row for row in rows[1:-1] if row not in series and _is_entry(page, row, figures)]
+    headings = [row for row in rows if row not in (*series, *units, *entries)]
     if units and not _tells_apart(spread(page, headings), figures):
         headings = sorted([*headings, *units])  # as Number and % do under each heading
-    return Header(tuple(headings), tuple(units), tuple(series), first, stop)
+    return Header(tuple(headings), tuple(units), tuple(series), first, stop, tuple(entries))
+
+
+def _is_entry(page: Page, row: int, figures: Mask) -> bool:
+    """Tell a row such as the total, between the headings of the figures and those of the labels, from codes."""
+    kinds, cells = page.kinds[row, figures], page.grid.row(row)
+    numbers = [cell for cell, kind in zip(cells, page.kinds[row], strict=True) if kind == NUMBER]
+    below = page.kinds[row + 1]
+    named = cells[page.corner] and (_only_units(page, row + 1, figures) or (not below[figures].all() and WORD in below))
+    return bool(named and 2 * (kinds >= MARK).sum() > len(kinds) and numbers and not _counts_up(cells))
+
+
+def _only_units(page: Page, row: int, figures: Mask) -> bool:
+    cells = itertools.compress(page.grid.row(row), figures)
+    return bool((page.kinds[row, figures] == WORD).all()) and all(map(_UNIT.fullmatch, cells))
 
 
 def under_headings(page: Page, header: int, figures: Mask) -> Mask:
@@ -102,8 +118,14 @@ def _belongs_below(page: Page, first: int, row: int, figures: Mask) -> bool:
     corner = cells[page.corner]
     if not page.kinds[row, figures].any():
         return False
-    if _gives_units(page, row, figures) or _SERIES.match(corner):
+    if _gives_units(page, row, figures) or _SERIES.match(corner) or _only_units(page, row, figures):
         return True
+    if row == first + 1 and _only_units(page, row + 1, figures) and _is_entry(page, row, figures):
+        return True
+    words = {cell for cell, kind in zip(cells, page.kinds[row] * figures, strict=True) if kind == WORD}
+    runs_on = page.filled[row] == 1 and row - first > 2 and all(word[0].islower() for word in words)
+    if (len(words) > 1 or runs_on) and page.kinds[row, figures].max() == WORD and not page.gaps[row]:
+        return True  # several words or the end of a long heading, and no figure or mark
     unlabelled = all(cell in ("", over) for cell, over in zip(cells[: np.argmax(figures)], above, strict=False))
     counted = figures & (page.kinds[row:] >= YEAR).any(axis=0)
     printed = [page.grid.row(i) for i in range(first, row)]
@@ -136,6 +158,19 @@ def _gives_units(page: Page, row: int, figures: Mask) -> bool:
     if all(cell.isdigit() or len(cell) == 1 for cell in units) and "%" not in units:
         return False  # a count of 1000, or the mark N
     return all(_UNIT_LABEL.fullmatch(cell) or _BRACKETED.fullmatch(cell) or cell == "-" for cell in labels)
+
+
+def unwrapped(page: Page, rows: tuple[int, ...], figures: Mask) -> list[str] | None:
+    """Return one heading for each column, if these rows are only the lines that headings were wrapped over."""
+    printed = [page.grid.row(row) for row in rows]
+    columns = [[cell for cell in cells if cell] for cells in zip(*printed, strict=True)]
+    own = [tuple(cells) for cells in itertools.compress(columns, figures)]
+    running_on = sum(sum(cell[0].islower() for cell in cells[1:]) > 1 for cells in own)
+    if 2 * running_on <= len(own) or len(set(own)) < len(own) or not all(own):
+        return None
+    if len({cells[-1] for cells in own}) * 2 <= len(own) and len({cells[-2:] for cells in own}) < len(own):
+        return None  # levels, whose categories come again under each heading
+    return [" ".join(cells) for cells in columns]
 
 
 def spread(page: Page, rows: list[int] | tuple[int, ...]) -> list[list[str]]:

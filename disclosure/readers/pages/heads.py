@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from disclosure.readers.layouts.sheet import Head, headed
-from disclosure.readers.pages.headers import spread, units_of
+from disclosure.readers.pages.headers import spread, units_of, unwrapped
 from disclosure.readers.pages.labels import Signs, plain_texts
 from disclosure.readers.pages.parts import Parts
 from disclosure.readers.text.columns import Column, folded
@@ -19,7 +19,8 @@ _FLAG = re.compile(r"[A-Za-z]{0,3}|[*†‡]{1,3}|\[[A-Za-z]{1,3}\]|\([A-Za-z]{1
 
 def header_of(parts: Parts, signs: Signs) -> list[list[str]]:
     """Return the rows of the header, with each heading over all of its columns."""
-    rows = spread(parts.page, parts.header.headings)
+    wrapped = unwrapped(parts.page, parts.header.headings, parts.figures)
+    rows = spread(parts.page, parts.header.headings) if wrapped is None else [wrapped]
     rows = [row for row, _ in itertools.groupby(rows)]  # merged rows repeat themselves
     if parts.row_names is not None:
         rows.append(parts.page.grid.row(parts.row_names))

@@ -57,7 +57,8 @@ def find_parts(page: Page, options: Options) -> Parts:
     if _names_rows(parts, blanks):
         parts = replace(parts, row_names=start, entries=rows[1:])
     is_heading = _headings(parts, blanks)
-    return replace(parts, entries=parts.entries[~is_heading], headings=parts.entries[is_heading])
+    entries = np.concatenate([np.array(header.entries, dtype=np.int64), parts.entries[~is_heading]])
+    return replace(parts, entries=entries, headings=parts.entries[is_heading])
 
 
 def _without_margin(page: Page) -> Page:
