@@ -75,6 +75,7 @@ LEAKS = {
     "hidden row": (lambda _, sheet: sheet.set_row(3, options={"hidden": True}), "row 4: hidden"),
     "comment": (comment("B2", "was 2"), "cell B2"),
     "comment in words": (comment("A1", "Only three live in b"), "cell A1"),
+    "comment beside an error": (comment("B5", "Standard error 1.2 and 3 of them live in a"), "cell B5"),
     "format with a mark": (formatted('[<5]"*";0'), 'cell B2: the number format shows "*"'),
     "format with nothing": (formatted(";;;"), "shows nothing"),
     "formula that hides": (formula("B3", '=IF(3<5,"*",3)', "*"), "cell B3"),
@@ -89,6 +90,8 @@ HARMLESS = {
     "a hidden column of codes": hidden_column("key", "K-a", "K-b", "K-c", "K-t"),
     "a comment": comment("B2", "Suppressed: counts below 5 are not shown. See note 2."),
     "a dated comment": comment("A1", "Checked on 3 May 2024, against the 2021 census"),
+    "a standard error": comment("B4", "Has a relative standard error of 10% to less than 25%"),
+    "a period": comment("B4", "COVID-19 cases in the last 12 months"),
     "a sum": formula("B5", "=SUM(B2:B4)", 60),
     "a mark passed on": formula("B3", '=IF(ISNUMBER(B2),B2,"*")', "*"),
     "a chart of what is printed": chart(0, 0, 55),
@@ -114,6 +117,7 @@ def test_a_leak_decides_the_audit():
 
     assert decision(HARMLESS["a sum"]) == "safe"
     assert decision(LEAKS["comment"][0]) == "unsafe"
+    assert decision(comment("B2", "Standard error: 1.7")) == "undecided"
     assert decision(hidden_sheet(["Ann", "a"], ["Bob", "a"])) == "undecided"
 
 

@@ -15,7 +15,15 @@ from disclosure.tables.account import Caution
 _NO_FIGURE = re.compile(
     r"\b\d{1,4}[-/.]\d\d?[-/.]\d{2,4}\b|\b\d\d?:\d\d\b|\b(19|20)\d\d([-/]\d\d(\d\d)?)?\b|\bper [\d,]+"
     r"|\b\d\d?(st|nd|rd|th)? (jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(uary|ruary|ch|il|e|y|ust|\w*ber)?\b"
-    r"|\b(notes?|table|page|section|paragraph|version|annex|row|column|quarter|aged?|nearest) ?[\d.]+( to \d+)?",
+    r"|\b(notes?|table|page|section|paragraph|version|annex|row|column|quarter|aged?|nearest) ?[\d.]+( to \d+)?"
+    r"|\b(covid|icd|isced|isco)[- ]?\d+|\b\d+[- ](months?|weeks?|days?)\b",
+    re.IGNORECASE,
+)
+_PRECISION = re.compile(
+    r"\b(standard (errors?|deviations?)|sampling errors?|R?SEs?|CVs?|coefficients? of variation|margins? of error"
+    r"|response rates?|significant at the)\b"
+    r"([\s:=<>±≤≥]|of|is|was|between|greater|more|less|than|over|under|above|below)*\d[\d.]*( ?%| per ?cent)?"
+    r"((\s|-|\u2013|to|and|less than|under)+\d[\d.]*( ?%| per ?cent))?|\b9\d ?% (confidence|CI\b)",
     re.IGNORECASE,
 )
 _RULE = re.compile(r"((below|under|than|<=?|≤) ?\w+|\d+ ?(to|and|-|\u2013) ?\d+|\d+ or (fewer|less))", re.IGNORECASE)
@@ -41,9 +49,13 @@ def leaks_in(worksheet: Worksheet, *, marked: bool) -> Iterator[Caution]:
     """Yield one caution for each kind of leak. `marked` says that the workbook hides some figure."""
     backing = worksheet.backing
     comments = {cell: text for cell, text in backing.comments.items() if tells_number(text)}
-    if comments:
-        said = f"a comment holds a number: {quoted(next(iter(comments.values())))}. Delete it."
-        yield Caution("a comment", f"{_place(worksheet, list(comments))}: {said}", marked)
+    telling = [cell for cell, text in comments.items() if tells_number(_PRECISION.sub(" ", text))]
+    # How precise a printed figure is says nothing of a hidden one. How precise a hidden one is may hint at its size.
+    hinting = sorted(cell for cell in comments.keys() - set(telling) if _is_mark(worksheet.at(cell)))
+    for cells, certain in ((telling, marked), (hinting, False)):
+        if cells:
+            said = f"a comment holds a number: {quoted(comments[cells[0]])}. Delete it."
+            yield Caution("a comment", f"{_place(worksheet, cells)}: {said}", certain)
     masks = masks_of(worksheet)
     if masks:
         shown = next(iter(masks.values()))
