@@ -144,6 +144,12 @@ class InputError(ValueError):
         self.message = note if place is None else f"{place}: " + note
         super().__init__(str(self.message))
 
+    def offer(self, remedy: Remedy) -> None:
+        """Add a way out that only a caller knows of. The refusal keeps its class."""
+        self.remedies = (*self.remedies, remedy)
+        self.message = Note(self.message, remedy)
+        self.args = (str(self.message),)
+
     def at(self, place: str) -> "InputError":
         """Return this refusal with its place, for a caller that knows where it arose."""
         return InputError(self.cause, *self.remedies, place=place)

@@ -1,14 +1,16 @@
 """What an agency published, as an outsider reads it."""
 
+import itertools
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from disclosure.errors import CHOOSE, InputError, Remedy, mention
+from disclosure.errors import CHOOSE, InputError, Note, Remedy, mention
 from disclosure.phrases import quoted
 from disclosure.readers.assembly.families import families, table_names
 from disclosure.readers.assembly.maps import with_maps, without_overlaps
@@ -19,12 +21,13 @@ from disclosure.readers.conventions.meaning import Meaning, interpret
 from disclosure.readers.conventions.noise import with_noise
 from disclosure.readers.conventions.offers import offering_rounding
 from disclosure.readers.conventions.ranges import Readings
+from disclosure.readers.conventions.scopes import without_rules_of
 from disclosure.readers.formats.dispatch import Source, read_all_printed
 from disclosure.readers.formats.jj import is_whole, read_jj
 from disclosure.readers.formats.jj_syntax import parse_jj
 from disclosure.readers.formats.jsonstat import dataset_names
 from disclosure.readers.grids.companions import Companions, is_companion
-from disclosure.readers.grids.options import Options, find, position
+from disclosure.readers.grids.options import Options, find, not_found, position
 from disclosure.readers.grids.signatures import is_jj, is_jsonstat
 from disclosure.readers.grids.sources import Upload, load
 from disclosure.readers.grids.workbooks import is_workbook, sheet_names
@@ -34,10 +37,13 @@ from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.ratio_rows import without_ratio_rows
 from disclosure.readers.layouts.ratio_tables import without_ratio_tables
 from disclosure.readers.layouts.tidy import split_headings
+from disclosure.readers.pages.books import sheets_opened
+from disclosure.readers.pages.omitted import account_of_omitted, cautions_of_omitted
 from disclosure.readers.structure.arranging import arrange
 from disclosure.readers.structure.coded import Ranges
 from disclosure.readers.structure.groupings import parse_groupings
 from disclosure.readers.structure.log import Log
+from disclosure.readers.structure.namesakes import Namesakes, find_namesakes
 from disclosure.readers.structure.overlaps import map_names
 from disclosure.readers.structure.repeats import without_repeating_columns
 from disclosure.readers.structure.stated import check_options
@@ -46,7 +52,9 @@ from disclosure.readers.text.columns import as_text
 from disclosure.readers.text.numerals import Number, parse_number
 from disclosure.settings import Settings, Topic
 from disclosure.settings.values import several, split_hierarchies, split_names, split_pairs
+from disclosure.tables.account import Role
 from disclosure.tables.limits import MAX_TOTAL
+from disclosure.tables.omissions import key_in, leaving_out
 from disclosure.tables.publication import Kind, Publication
 
 # The settings that a JJ file takes, or that cannot change what it says.
@@ -70,18 +78,45 @@ def read_publication(sources: Source | Sequence[Source], settings: Settings) -> 
     maps, overlaps = map_names(settings), None
     if maps:
         given, overlaps = without_overlaps(given, maps, options)
-    tables, files = _read_all(given, options, settings.sheet)
-    companions.check_used(tree for _, tree in split_hierarchies(settings.hierarchies))
+    try:
+        tables, files = _read_all(given, options, settings.sheet)
+        companions.check_used(tree for _, tree in split_hierarchies(settings.hierarchies))
+        _check_omitted(options, tables)
+        if options.omitted:
+            settings = replace(settings, rounding=without_rules_of(options.omitted, tables, settings.rounding))
+        publication = _publication(tables, files, options, settings)
+    except InputError as refusal:
+        unreadable = _unreadable(refusal, given, options, settings)
+        if unreadable:
+            refusal.offer(leaving_out(unreadable))
+        raise
+    publication = replace(publication, beside=tuple(dict.fromkeys(companions.beside)))
+    if overlaps is not None:
+        publication = with_maps(publication, maps, overlaps)
+    return with_known(publication, settings.known, settings.encoding)
+
+
+def _publication(
+    tables: list[Printed], files: list[int], options: Options, settings: Settings, *, whole: bool = True
+) -> Publication:
+    """Options may name what is not here, unless these tables are the `whole` publication."""
     tables = without_repeating_columns(tables, _named_columns(tables, settings))
     counts = without_ratio_tables([without_ratio_rows(table, options) for table in tables], options.ignore)
-    tables = list(counts.values())
-    check_options(tables, settings)
+    files = [files[place] for place in counts]
+    namesakes = [find_namesakes(table) for table in counts.values()]
+    tables = [table if one is None else one.apart for table, one in zip(counts.values(), namesakes, strict=True)]
+    if whole:
+        check_options(tables, settings)
     meaning = interpret(tables, settings)
-    log = Log([line for table in tables for line in table.account])
+    log = Log([line for table in tables for line in table.account] + account_of_omitted(options))
     ranges = _in_units(meaning, _tolerance(settings.tolerance, meaning.whole))
     with offering_rounding([*(line.text for line in log.lines), *_file_notes(tables, meaning.readings)]):
-        tables, found = families(tables, [files[place] for place in counts], ranges, settings, log)
-        parts = [_linked(family, tables, ranges, meaning, settings, log) for family in found]
+        tables, found = families(tables, files, ranges, settings, log)
+        link = partial(
+            _linked, every=tables, namesakes=namesakes, all_ranges=ranges, meaning=meaning, settings=settings
+        )
+        linked = [one for family in found for one in _linked_or_apart(family, link, files, settings, log)]
+    found, parts = [family for family, _ in linked], [part for _, part in linked]
     publication = parts[0]
     if len(parts) > 1:
         names = table_names([tables[family[0]] for family in found])
@@ -91,18 +126,91 @@ def read_publication(sources: Source | Sequence[Source], settings: Settings) -> 
     )
     doubts = log.doubts if (publication.kinds == Kind.HIDDEN).any() else []
     warnings = dict.fromkeys((*(one for table in tables for one in table.warnings), *meaning.warnings, *doubts))
+    warnings |= dict.fromkeys(cautions_of_omitted(options))
     release = replace(publication.release, notes=tuple(notes), account=tuple(dict.fromkeys(log.lines)))
     publication = replace(publication, release=release, threshold=meaning.threshold, warnings=tuple(warnings))
     if settings.ptable is not None:
         publication = with_noise(publication, [meaning.readings[file] for family in found for file in family])
-    publication = replace(publication, beside=tuple(dict.fromkeys(companions.beside)))
-    if overlaps is not None:
-        publication = with_maps(publication, maps, overlaps)
-    return with_known(publication, settings.known, settings.encoding)
+    return publication
+
+
+def _unreadable(refusal: InputError, sources: list[Any], options: Options, settings: Settings) -> list[str]:
+    """Return the table that was refused and each other that fails likewise when read alone, if some table is left."""
+    first = _blamed(refusal)
+    if first is None:
+        return []
+    unreadable, readable = [first], len(sources) > 1
+    for file in (source for source in sources if isinstance(source, Upload)):
+        sheets: Sequence[str | None] = sheets_opened(file, options)
+        for sheet in sheets or [None]:
+            while True:
+                own = replace(options, sheet=sheet, linked=True, omit=(*options.omit, *unreadable), omitted={})
+                try:
+                    tables = read_all_printed(file, own)
+                    if tables:
+                        _publication(tables, [0] * len(tables), own, settings, whole=False)
+                        readable = True
+                except InputError as error:
+                    key = _blamed(error) if _question(error) == _question(refusal) else None
+                    readable |= key is None
+                    if key is not None and key not in unreadable:
+                        unreadable.append(key)
+                        continue
+                break
+    return unreadable if readable else []
+
+
+def _question(refusal: InputError) -> set[str]:
+    """A table that only waits for the meaning of its figures is not to be left out for another's fault."""
+    return {name for remedy in refusal.remedies[:1] for name in remedy.changes} & {"marks", "magnitude", "rounding"}
+
+
+def _blamed(refusal: InputError) -> str | None:
+    """A refusal that begins with an option is about that, whatever tables it goes on to list."""
+    opening = itertools.takewhile(lambda part: isinstance(part, str), Note(refusal.message).parts)
+    return key_in("".join(map(str, opening)))
+
+
+def _check_omitted(options: Options, tables: list[Printed]) -> None:
+    met = [str(key_in(name)).casefold() for name in options.omitted]
+    for key in options.omit:
+        if not any(f"{key.casefold()}/".startswith(f"{one}/") for one in met):
+            others = dict.fromkeys(filter(None, (key_in(table.name) for table in tables)))
+            raise not_found(mention("ignore") + ": the publication", "table", key, list(others))
+    if not tables:
+        raise InputError(mention("ignore") + " leaves no table to audit.")
+
+
+def _linked_or_apart(
+    family: list[int], link: Callable[..., Publication], files: list[int], settings: Settings, log: Log
+) -> list[tuple[list[int], Publication]]:
+    """A link within one file is only a guess. If it fails the tables stand side by side, and that is a doubt."""
+    own = Log()
+    try:
+        linked = [(family, link(family, log=own))]
+    except InputError as refusal:
+        if len(family) == 1 or settings.link == "all" or len({files[table] for table in family}) > 1:
+            log.extend(own)
+            raise
+        own = Log()
+        linked = [([table], link([table], log=own)) for table in family]
+        text = "Tables that seem to count the same people could not be linked, and were audited side by side. "
+        text += Note(refusal.cause if refusal.place is None else f"{refusal.place}: " + refusal.cause)
+        way = Remedy("If they count different people, add", link="none")
+        own.say(linked[0][1].origins.files[0], Role.UNUSED, Note(text, way))
+        own.doubt("tables that could not be linked", Note(text, way))
+    log.extend(own)
+    return linked
 
 
 def _linked(
-    family: list[int], every: list[Printed], all_ranges: list[Ranges], meaning: Meaning, settings: Settings, log: Log
+    family: list[int],
+    every: list[Printed],
+    namesakes: list[Namesakes | None],
+    all_ranges: list[Ranges],
+    meaning: Meaning,
+    settings: Settings,
+    log: Log,
 ) -> Publication:
     """Return the publication of some tables that count the same people."""
     tables = [every[file] for file in family]
@@ -110,6 +218,9 @@ def _linked(
     readings = [meaning.readings[file] for file in family]
     whole = meaning.whole
     arranged, linked = arrange(tables, ranges, settings, log)
+    for one, nodes in zip((namesakes[file] for file in family), linked.nodes, strict=True):
+        if one is not None:
+            one.confirm(linked.variables, nodes, log)
     hidden = [np.array([reading.kind == Kind.HIDDEN for reading in one.distinct])[one.codes] for one in readings]
     linked, ratios, origins = find_ratios(tables, ranges, hidden, linked, settings, log, counts=whole)
     tables = [replace(table, closed=own.closed) for table, own in zip(tables, arranged, strict=True)]
@@ -117,7 +228,8 @@ def _linked(
     zero = settings.absent == "zero"
     publication = assemble(tables, readings, linked, whole=whole, absent_is_zero=zero, tolerance=tolerance)
     release = replace(publication.release, ratios=ratios, variables=with_row_names(linked.variables, tables[0]))
-    return replace(publication, release=release, origins=replace(publication.origins, ratios=origins))
+    totals = tuple(table.totals for table in arranged)
+    return replace(publication, release=release, origins=replace(publication.origins, ratios=origins, totals=totals))
 
 
 def _in_units(meaning: Meaning, tolerance: Number | None) -> list[Ranges]:

@@ -74,6 +74,8 @@ def _headline(result: Findings, found: tuple[Listing, ...]) -> str:
         asides.append(
             f"{counted(unchecked, 'hidden figure')} {'stands' if unchecked == 1 else 'stand'} under no sum or ratio"
         )
+    if any(line.leaves_sheets for line in result.record.account):
+        asides.append("Other sheets were not audited")
     return ". ".join([decision, *asides]) + "."
 
 

@@ -31,6 +31,12 @@ class Line:
     rows: tuple[int, ...] = ()
 
     @property
+    def leaves_sheets(self) -> bool:
+        """Whether this line names sheets with tables that were not chosen."""
+        remedies = self.text.remedies if isinstance(self.text, Note) and self.role is Role.UNUSED else ()
+        return any("sheet" in remedy.changes for remedy in remedies)
+
+    @property
     def guessed_nesting(self) -> tuple[str, str] | None:
         """The child and the parent, if this line takes one column as nested in another without being told to."""
         remedies = self.text.remedies if isinstance(self.text, Note) and self.role is Role.TREE else ()

@@ -1,5 +1,6 @@
 """A release that was read from what an agency printed, with what rules and messages need to know of each figure."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
@@ -39,6 +40,7 @@ class Origins:
     sheets: tuple[str | None, ...] = ()  # the worksheet of each of `files`, which are tables as messages call them
     ratios: "Origins | None" = None  # the same for each of the release's ratios
     layouts: tuple[Layout | None, ...] = ()  # of each of `files`
+    totals: tuple[Mapping[str, tuple[str, ...]], ...] = ()  # of each of `files`: by variable, its labels for the total
     repeats: Integers | None = None  # of shape (4, k): a figure, and another file, row and column that print it
 
     @classmethod
@@ -84,6 +86,14 @@ class Publication:
     beside: tuple[Path, ...] = ()  # files that were read because they lay beside one that was given
     warnings: tuple[Caution, ...] = ()
     noisy: bool = False  # the counts carry noise from a p-table
+
+    @property
+    def unprinted(self) -> NDArray[np.bool_]:
+        """The counts that stand only behind a ratio. They are audited as hidden figures, but no file has their row."""
+        origins = self.origins
+        has_rows = np.bincount(origins.file, origins.row > 0, len(origins.files)) > 0
+        behind = (self.kinds == Kind.HIDDEN) & (origins.row == 0) & has_rows[origins.file]
+        return behind & (self.release.ratios is not None)
 
     def place(self, figure: int) -> str:
         """Return where a figure stands, such as `cases.csv, row 14`."""

@@ -13,14 +13,17 @@ from disclosure.bounds.general.propagation import tighten
 from disclosure.bounds.settling import settle
 from disclosure.encoding import encode
 from disclosure.encoding.encode import cliques_for, held_by
+from disclosure.errors import Note
 from disclosure.evidence.conflicts.additivity import find_mismatch
 from disclosure.evidence.conflicts.causes import RATIO_ADVICE, Cause, likely_cause
 from disclosure.evidence.conflicts.ratios import broken_ratio
+from disclosure.evidence.conflicts.readings import other_readings
 from disclosure.evidence.statements.citations import MOST_KEPT, Citation, cite, listing, number, unit_of
 from disclosure.evidence.statements.combinations import NO_CELLS, Combination, find_contradiction
 from disclosure.evidence.statements.cores import NOTHING, refutes, shrink
 from disclosure.evidence.statements.listing import MOST_STATEMENTS, Statements
 from disclosure.tables.arrays import Integers
+from disclosure.tables.cliques import Cliques
 from disclosure.tables.publication import Publication, release_of
 from disclosure.tables.release import Release
 
@@ -65,12 +68,15 @@ def find_conflict(subject: Release | Publication, control: Control | None = None
     release, _ = held_by(release_of(subject), cliques)
     subject = replace(subject, release=release) if isinstance(subject, Publication) else release
     budget = Control(min(SECONDS, max(1.0, (control or Control()).seconds_left)))
+    combination, blame = find_mismatch(release)
+    if combination is None and release.ratios is not None:
+        combination = _without_ratios(release, cliques, Control(budget.seconds_left / 2))
     settlement = None if release.ratios is None else settle(release, budget)
     statements = Statements.of(release, cliques, settlement)
-    combination, blame = find_mismatch(release)
     if combination is None and statements.ratios and settlement and settlement.broken is not None:
         figures, reason = broken_ratio(subject, statements.ratios, settlement)
-        return Conflict(figures, len(figures), False, reason, None, Cause.RATIO, RATIO_ADVICE)
+        ways = other_readings(subject, figures, None)
+        return Conflict(figures, len(figures), False, reason, None, Cause.RATIO, Note(RATIO_ADVICE, *ways))
     rows = NO_CELLS if combination is None else combination.rows
     if combination is None:
         with suppress(Stopped):
@@ -91,10 +97,21 @@ def find_conflict(subject: Release | Publication, control: Control | None = None
     widest = rows[np.lexsort([rows, -statements.lengths[rows]])][:MOST_KEPT]
     figures = tuple(dict.fromkeys(statements.cite(subject, row) for row in widest.tolist()))
     count = len(figures) + len(rows[MOST_KEPT:])
+    advice = Note(advice, *other_readings(subject, figures, combination))
     reason = _reason(release, statements, rows, combination)
     return Conflict(
         figures, count, irreducible, reason, suspect if cause is not Cause.MISSED_TOTAL else None, cause, advice
     )
+
+
+def _without_ratios(release: Release, cliques: Cliques, control: Control) -> Combination | None:
+    """A ratio is the first to break beside a wrong sum. It is not to blame if the figures conflict without it."""
+    plain = replace(release, ratios=None)
+    with suppress(Stopped):
+        found = _locate(plain, Statements.of(plain, cliques, None), control)[1]
+        if found is not None and found.rows.max() < len(release.given):
+            return found
+    return None
 
 
 def _locate(release: Release, statements: Statements, control: Control) -> tuple[Integers, Combination | None]:

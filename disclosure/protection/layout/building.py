@@ -85,7 +85,8 @@ def lay_out(files: Sequence[Upload], publication: Publication, settings: Setting
 def read_again(layouts: Layouts, others: Sequence[Any], settings: Settings) -> Publication:
     """Read the new files as `audit` would. Sheets that were not audited are gone, so all are read."""
     built = [Upload(name, data) for name, data in layouts.files.items()]
-    return read_publication([*built, *others], replace(settings, sheet=None, known=None))
+    ignore = list(Options.of(settings).ignore) or None  # tables that were left out are gone from what was built
+    return read_publication([*built, *others], replace(settings, sheet=None, known=None, ignore=ignore))
 
 
 def _new_name(file: Upload) -> str:

@@ -36,8 +36,9 @@ def tidy_files(given: Given, cover: Cover) -> Tidy:
     labels = [np.array([field(text) for text in spelt(variable)], dtype=object) for variable in variables]
     tables: dict[str, bytes] = {}
     rows = {}
+    unprinted = given.publication.unprinted
     for file, name in enumerate(origins.files):
-        own = np.flatnonzero((origins.file == file) & (shown.kinds != Kind.ABSENT))
+        own = np.flatnonzero((origins.file == file) & (shown.kinds != Kind.ABSENT) & ~unprinted)
         own = _with_repeats(origins, file, own)
         if not len(own):
             continue

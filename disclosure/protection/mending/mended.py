@@ -19,6 +19,7 @@ from disclosure.protection.mending.given import Cover, Given
 from disclosure.protection.public_files import NOTES, csv_bytes
 from disclosure.protection.public_files import field as field_of
 from disclosure.protection.safe import SafeFiles
+from disclosure.readers.grids.options import Options
 from disclosure.readers.text.columns import as_text
 from disclosure.reports.formats import as_bytes
 from disclosure.reports.front import Released
@@ -55,7 +56,7 @@ class Mended(SafeFiles):
     def public(self) -> dict[str, bytes]:
         """The tables with one row a figure, and the notes on them, by name."""
         notes = ["Each CSV file is one table. Its last column holds the figures."]
-        used = set(self.tidy.texts.tolist())
+        used = set(self.tidy.texts[~self.given.publication.unprinted].tolist())
         notes += [
             f"{mark} stands for a hidden figure: {said}." for mark, said in self.tidy.marks.items() if mark in used
         ]
@@ -120,7 +121,7 @@ class Mended(SafeFiles):
             settings["threshold"] = given.threshold if given.counts else None
         elif self.layout:
             path = os.path.join(root, PUBLIC, LAYOUT)
-            settings |= {"marks": given.marks(), "sheet": None}
+            settings |= {"marks": given.marks(), "sheet": None, "ignore": list(Options.of(given.settings).ignore)}
         else:
             path = os.path.join(root, PUBLIC)
             settings = {name: value for name, value in settings.items() if name in _FOR_TIDY_FILES}

@@ -103,7 +103,8 @@ def _passed(given: Given, read: Cover, found: Mending, control: Control) -> Resu
 
 
 def _cost(given: Given, found: Mending) -> Cost:
-    publication, hidden = given.publication, given.marked | found.cover.figures
+    publication = given.publication
+    hidden = (given.marked & ~publication.unprinted) | found.cover.figures
     exact, rounded = (int(((publication.kinds == kind) & ~hidden).sum()) for kind in (Kind.EXACT, Kind.ROUNDED))
     total = int(publication.values[hidden & (publication.values != UNKNOWN)].sum())
     return Cost(
@@ -118,7 +119,7 @@ def _cost(given: Given, found: Mending) -> Cost:
 
 def _notes(given: Given, found: Mending) -> Iterator[str]:
     cover, publication = found.cover, given.publication
-    marked = f"The draft hides {counted(int(given.marked.sum()), 'figure')}"
+    marked = f"The draft hides {counted(int((given.marked & ~given.publication.unprinted).sum()), 'figure')}"
     if not len(cover):
         yield f"{marked}, and was safe as it stood."
     else:

@@ -30,8 +30,10 @@ _MOST_CELLS = 2_000_000
 def side_by_side(parts: Sequence[Publication], names: Sequence[str], log: Log, *, share: bool) -> Publication:
     """With `share`, cells that two parts print alike under the same labels are one cell."""
     if sum(part.release.size for part in parts) > _MOST_CELLS:
+        largest = max(parts, key=lambda part: part.release.size)
         raise InputError(
-            f"The tables count different things, and have more than {_MOST_CELLS:,} cells between them.",
+            f"The tables count different things, and have more than {_MOST_CELLS:,} cells between them. "
+            f"The largest is {largest.origins.files[0]}, with {largest.release.size:,}.",
             Remedy("Audit some at a time, with", sheet=CHOOSE),
         )
     decimals = max(part.release.decimals or 0 for part in parts)
@@ -168,6 +170,7 @@ def _joined(parts: Sequence[Publication], variable: Variable, placed: list[list[
     repeats = [
         one.repeats + np.c_[[*start, 0, 0]] for one, start in zip(own, starts, strict=False) if one.repeats is not None
     ]
+    origins = replace(origins, totals=tuple(totals for one in own for totals in one.totals))
     origins = replace(
         origins, layouts=tuple(layout for one in own for layout in one.layouts), repeats=np.hstack(repeats)
     )

@@ -1,7 +1,7 @@
 """Which rule of rounding holds for each figure: that of its row, or else its file's, or else the preset's."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -81,6 +81,17 @@ def _file_rules(tables: Sequence[Printed], given: list[Rule], agency: Preset) ->
         for i in own:
             found[i] = Rule(rule.scope if alone else f"{names[i]}=", rule.rounding)
     return found
+
+
+def without_rules_of(omitted: Collection[str], tables: Sequence[Printed], rounding: Any) -> list[str] | None:
+    """Return the rules, less those that hold only for tables that were left out."""
+
+    def covers(scope: str, names: Iterable[str]) -> bool:
+        return any(_is_of(folded(name), {folded(scope[:-1]), folded(os.path.basename(scope[:-1]))}) for name in names)
+
+    kept = [table.name for table in tables]
+    rules = split_roundings(rounding)
+    return [scope + rule for scope, rule in rules if covers(scope, kept) or not covers(scope, omitted)] or None
 
 
 def _is_of(table: str, files: set[str]) -> bool:

@@ -59,7 +59,7 @@ def read_all_printed(source: Source, options: Options, name: str | None = None) 
         if (described := read_described(source, options)) is not None:
             return [select(described, options)]
     sheets = read_sheets(source, options, name)
-    options = replace(options, linked=options.linked or len(sheets) > 1)
+    options = replace(options, linked=options.linked or len(sheets) + len(options.omitted) > 1)
     return [_with_own_marks(_as_printed(sheet, source, options), source) for sheet in sheets]
 
 

@@ -11,6 +11,7 @@ from disclosure.readers.grids.companions import Companions
 from disclosure.readers.text.columns import BLANK, as_text, folded
 from disclosure.settings import Settings
 from disclosure.settings.values import Pairs, several, split_names, split_pairs
+from disclosure.tables.omissions import PREFIX
 
 COUNT_NAMES = ("count", "freq", "frequency", "n", "value", "obs value")
 _NAMING: tuple[str, ...] = (
@@ -51,6 +52,8 @@ class Options:
     marks: frozenset[str] = frozenset()  # the texts that the user calls marks
     magnitude: bool = False
     ignore: tuple[str, ...] = ()
+    omit: tuple[str, ...] = ()  # what `ignore` says of whole sheets and tables
+    omitted: dict[str, None] = field(default_factory=dict, compare=False)  # the names of those met so far
     ratios: tuple[tuple[str, Any], ...] = ()
     flags: tuple[tuple[str, Any], ...] = ()
     spelled: tuple[str, ...] = ()  # options that may name labels, which then stay as they are printed
@@ -62,6 +65,7 @@ class Options:
     def of(settings: Settings, **own: Any) -> "Options":
         """Take each setting that has the name of a field here. `own` gives what differs from file to file."""
         values = {name: value for name, value in vars(settings).items() if name in Options.__dataclass_fields__}
+        ignore = () if settings.ignore is None else tuple(map(str, several(settings.ignore)))
         values |= {
             "count": None if settings.count is None else str(settings.count),
             "variables": split_names(settings.variables),
@@ -71,7 +75,8 @@ class Options:
             "sheet": None if settings.sheet is None else next(iter(several(settings.sheet)), None),
             "levels": split_names(settings.protection_columns) or (),
             "sheets": () if settings.sheet is None else tuple(several(settings.sheet)),
-            "ignore": () if settings.ignore is None else tuple(map(str, several(settings.ignore))),
+            "ignore": tuple(name for name in ignore if not name.startswith(PREFIX)),
+            "omit": tuple(name for name in ignore if name.startswith(PREFIX)),
             "ratios": split_pairs(settings.ratios, ratios="COLUMN=PART/WHOLE"),
             "flags": split_pairs(settings.flags, flags="FLAG=COLUMN"),
             "marks": _marks(settings.marks),

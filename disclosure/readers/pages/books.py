@@ -14,6 +14,7 @@ from disclosure.readers.grids.worksheets import as_grid
 from disclosure.readers.layouts.sheet import Sheet, Text
 from disclosure.readers.pages.hidden import unhide
 from disclosure.readers.pages.leaks import hidden_sheet, leaks_in, leaks_of_copies
+from disclosure.readers.pages.omitted import leave_out
 from disclosure.readers.pages.page import EMPTY, MARK, NUMBER, SHORT, Page
 from disclosure.readers.pages.tables import find_tables, texts_of
 from disclosure.readers.text.columns import folded
@@ -40,12 +41,24 @@ def read_book(file: Upload, options: Options) -> list[Sheet]:
         place = f"{file.name}, sheet {quoted(read[0])}" if read else file.name
         raise InputError(f"{place} is empty. Save or export the table again.")
     options = replace(options, linked=options.linked or len(read) > 1)
-    first, *rest = (
+    sheets = [
         replace(sheet, worksheet=name, texts=(*sheet.texts, *book.notes))
         for name in read
+        if not leave_out(book.pages[name].grid.name, options)
         for sheet in find_tables(book.pages[name], options)
-    )
+    ]
+    if not sheets:
+        return []
+    first, *rest = sheets
     return [replace(first, account=(*book.account, *first.account), warnings=(*book.warnings, *first.warnings)), *rest]
+
+
+def sheets_opened(file: Upload, options: Options) -> list[str]:
+    """Return the sheets that `read_book` set out to read, if it came so far."""
+    book: _Book | None = options.books.get(file)
+    if book is None:
+        return []
+    return _chosen(file, book.names, options) or book.with_tables
 
 
 def _open(file: Upload, options: Options) -> _Book:

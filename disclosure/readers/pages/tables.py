@@ -16,6 +16,7 @@ from disclosure.readers.layouts.two_way import as_two_way, made_up
 from disclosure.readers.pages.blocks import blocks
 from disclosure.readers.pages.heads import header_of, with_heads
 from disclosure.readers.pages.labels import Signs, indents_in, plain_labels, plain_texts
+from disclosure.readers.pages.omitted import leave_out
 from disclosure.readers.pages.page import NUMBER, TABLE_TITLE, WORD, YEAR, Page
 from disclosure.readers.pages.parts import Parts, continues, find_parts
 from disclosure.readers.text.columns import Column
@@ -34,7 +35,10 @@ def find_tables(page: Page, options: Options) -> list[Sheet]:
         else:
             runs.append([parts])
     names = [f"{page.grid.name}, table {i}" for i in range(1, len(runs) + 1)] if len(runs) > 1 else [page.grid.name]
-    sheets = [_as_sheet(name, page, run, options) for name, run in zip(names, runs, strict=True)]
+    kept = [(name, run) for name, run in zip(names, runs, strict=True) if not leave_out(name, options)]
+    sheets = [_as_sheet(name, page, run, options) for name, run in kept]
+    if not sheets:
+        return []
     # The first title and the last footers often serve the whole page.
     around = (*sheets[0].texts, *sheets[-1].texts)
     return [

@@ -8,7 +8,7 @@ import numpy as np
 
 from disclosure.errors import Choose, InputError, Note, Remedy, mention
 from disclosure.phrases import listed, quoted
-from disclosure.readers.grids.options import find, not_found, position
+from disclosure.readers.grids.options import Options, find, not_found, position
 from disclosure.readers.layouts.kinds import matches
 from disclosure.readers.layouts.printed import Printed, Tree
 from disclosure.readers.layouts.totals import Totals, is_total_word
@@ -21,7 +21,7 @@ from disclosure.readers.structure.log import Log
 from disclosure.readers.structure.naming import categories_of, texts_of
 from disclosure.readers.text.columns import as_text, folded
 from disclosure.settings import Settings
-from disclosure.settings.values import several, split_hierarchies, split_names, split_pairs
+from disclosure.settings.values import split_hierarchies, split_names, split_pairs
 from disclosure.tables.account import Role
 
 
@@ -86,7 +86,7 @@ def check_options(tables: Sequence[Printed], settings: Settings) -> None:
         for name in pair:
             find(name.strip(), names, mention("nested") + ": the publication", "variable")
     ignored = [name for table in tables for name in table.ignored]
-    for pattern in () if settings.ignore is None else map(str, several(settings.ignore)):
+    for pattern in Options.of(settings).ignore:
         if not matches(pattern, ignored):
             measures = [name for table in tables for name in (table.measures.labels if table.measures else ())]
             ratios = [one.name for table in tables for one in table.ratios]
