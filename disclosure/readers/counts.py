@@ -18,6 +18,7 @@ from disclosure.readers.layouts.totals import Totals, is_total_word, shown
 from disclosure.readers.layouts.true_totals import find_totals
 from disclosure.readers.structure.categories import lookalike_notes, natural_order
 from disclosure.readers.structure.nesting import nest
+from disclosure.readers.structure.other_figures import without_other_figures
 from disclosure.readers.structure.subtotals import without_subtotals
 from disclosure.readers.text.columns import BLANK, Column, as_text, row_keys
 from disclosure.readers.text.numerals import Number
@@ -34,7 +35,7 @@ def read_table(source: Source, settings: Settings) -> Table:
     Every combination of categories is a cell, a combination with no row is zero, and repeated rows add up. Totals
     are checked and left out. docs/input.md describes the options.
     """
-    return count_table(read_one(source, settings), settings)
+    return count_table(without_other_figures(read_one(source, settings), settings), settings)
 
 
 def read_one(source: Source, settings: Settings) -> Printed:

@@ -165,3 +165,15 @@ def test_the_cost_chooses_between_one_large_partner_and_two_small_ones():
     """The 2 must rise by 15, which takes the 50, or both the 8 and the 9."""
     assert set(hidden_of(suppress([2, 8, 9, 50], upper_protection=15, cost="figures"))) == {"a0", "a3"}
     assert set(hidden_of(suppress([2, 8, 9, 50], upper_protection=15, cost="sum"))) == {"a0", "a1", "a2"}
+
+
+def test_a_percentage_beside_each_count_is_no_variable():
+    """As a label, the 96.0 beside 48 would give the hidden 2 away."""
+    rows = [("Ash", "free", 2, 4.0), ("Ash", "paid", 48, 96.0), ("Elm", "free", 20, 50.0), ("Elm", "paid", 20, 50.0)]
+    table = pd.DataFrame(rows, columns=["school", "meal", "count", "percent"])
+    protected = disclosure.protect(table, order=2, by="suppression")
+    assert list(protected.tables) == ["school-meal.csv"]
+    assert 'The numbers in "percent" were taken as figures' in str(protected)
+    assert disclosure.audit(table, "school*meal").cells.index.names == ["school", "meal"]
+    assert "percent" in disclosure.audit(table, "school*percent").cells.index.names
+    assert "percent" in disclosure.audit(table.drop(columns="meal"), "school").cells.index.names

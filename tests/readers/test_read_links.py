@@ -5,6 +5,7 @@ import pytest
 from by_keywords import read_publication
 from printed_files import csv, notes, printed, xlsx
 
+import disclosure
 from disclosure.errors import InputError
 
 
@@ -68,3 +69,10 @@ def test_other_labels_that_linked_files_do_not_share_stay_apart_with_a_note(one,
 def test_variables_that_share_most_of_their_categories_are_pointed_out():
     files = [csv("area,sex,n|x,f,5|y,m,6"), csv("area_name,n|x,5|y,6|z,0")]
     assert any("were not linked" in note for note in read_publication(files).release.notes)
+
+
+def test_an_open_band_is_the_sum_of_the_ages_that_another_table_has_in_it():
+    ages = pd.DataFrame({"age": ["15", "16", "17", "18", "19"], "count": [10, "x", 21, 30, "x"]})
+    bands = pd.DataFrame({"age": ["Under 18", "18 and over"], "count": [33, 42]})
+    exposed = disclosure.audit_published([ages, bands], marks={"x": (0, None)}).exposed
+    assert exposed["lower"].to_dict() == {"16": 2, "19": 12}

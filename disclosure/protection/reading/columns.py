@@ -13,6 +13,7 @@ from disclosure.readers.formats.dispatch import Source, read_sheet
 from disclosure.readers.grids.options import Options, find
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.tidy import split_headings
+from disclosure.readers.structure.other_figures import without_other_figures
 from disclosure.readers.text.amounts import Scale, decimal_places, room_for_decimals
 from disclosure.readers.text.columns import Column, as_text, folded
 from disclosure.readers.text.numerals import Number
@@ -65,6 +66,7 @@ def read_columns(source: Source, settings: Settings, choices: Choices) -> Column
         frequencies=printed.frequencies if respondents is None else respondents,
         largest=tuple(found[name] for name in largest) or printed.largest,
     )
+    printed = without_other_figures(printed, settings)
     if not printed.labels:
         raise InputError(f"{printed.name} has no column of categories beside {listed(named)}. Add one.")
     return Columns(printed, tuple(found[name] for name in amounts), weight, contributor, waiver)

@@ -49,6 +49,7 @@ class Printed:
     others: tuple[Column, ...] = ()  # columns that are no variables, which `where` and `status` can still name
     headings: Column | None = None  # the column in which each entry stands, where a row has several
     decimal: str | None = "."  # the usual decimal sign of the format, or None if it has none
+    after_count: tuple[str, ...] = ()  # the names of the columns to the right of a confidential table's counts
 
     totals: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by variable; () says that it has no total
     hierarchies: Mapping[str, tuple[Tree, ...]] = field(default_factory=dict)

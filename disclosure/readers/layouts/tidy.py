@@ -42,7 +42,8 @@ def tidy(sheet: Sheet, options: Options) -> Printed:
 
 def with_count(sheet: Sheet, count: int) -> Printed:
     labels = sheet.columns[:count] + sheet.columns[count + 1 :]
-    return Printed(sheet.name, labels, sheet.columns[count], sheet.rows, sheet.notes, decimal=sheet.decimal)
+    printed = Printed(sheet.name, labels, sheet.columns[count], sheet.rows, sheet.notes, decimal=sheet.decimal)
+    return replace(printed, after_count=tuple(sheet.names[count + 1 :]))
 
 
 def select(printed: Printed, options: Options) -> Printed:

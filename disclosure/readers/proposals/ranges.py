@@ -29,6 +29,9 @@ def by_ranges(forest: Forest, owner: int) -> None:
         if first == last:
             continue
         inside = [part for part, own in bands.items() if part != parent and first <= own[0] and own[1] <= last]
+        # An open band, such as "under 18", reaches only as far as the list does.
+        first = first or min((bands[part][0] for part in inside), default=first)
+        last = last if last < math.inf else max((bands[part][1] for part in inside), default=last)
         parts: list[int] = []
         for part in sorted(inside, key=lambda part: (bands[part][0], -bands[part][1])):
             if bands[part][0] == (bands[parts[-1]][1] + 1 if parts else first):

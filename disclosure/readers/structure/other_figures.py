@@ -1,0 +1,51 @@
+"""Columns of a confidential table that hold more figures, such as a percentage beside each count.
+
+As a variable, such a column would give hidden counts room in cells that cannot exist. Worse, a release would print
+its figures as labels.
+"""
+
+from dataclasses import replace
+
+from disclosure.errors import Note, Remedy
+from disclosure.phrases import listed
+from disclosure.readers.layouts import kinds
+from disclosure.readers.layouts.printed import Printed
+from disclosure.readers.structure.groupings import parse_groupings
+from disclosure.readers.text.columns import Column, folded, row_keys
+from disclosure.settings import Settings
+from disclosure.settings.values import split_names, split_pairs
+from disclosure.tables.margins import split_margins
+
+
+def without_other_figures(printed: Printed, settings: Settings) -> Printed:
+    """Move them to the `others`, if no option names them and the rest of the columns tell every row apart."""
+    if printed.values is None or settings.variables is not None or settings.names is not None:
+        return printed
+    figures = [column for column in printed.labels if _holds_figures(column, printed)]
+    named = _named(settings) if figures else set()
+    figures = [column for column in figures if folded(column.name) not in named]
+    rest = [column for column in printed.labels if column not in figures]
+    if not figures or not rest or row_keys((c.codes for c in rest), len(printed)).max() + 1 < len(printed):
+        return printed
+    note = Note(
+        f"The numbers in {listed(column.name for column in figures)} were taken as figures, and not used.",
+        Remedy("If they are categories, give", variables=",".join(column.name for column in printed.labels)),
+    )
+    return replace(printed, labels=tuple(rest), others=(*printed.others, *figures)).noting(note)
+
+
+def _holds_figures(column: Column, printed: Printed) -> bool:
+    words = kinds.words_of(column.name)
+    placed = column.name in printed.after_count or kinds.says_percent(words) or kinds.says_rate(words)
+    if not placed or column.declared or len(column.used().labels) < 2:
+        return False
+    naming = kinds.says_label(column) or kinds.holds_years(column) or kinds.says_flag(column.name)
+    return kinds.holds_numbers(column, ()) and not naming
+
+
+def _named(settings: Settings) -> set[str]:
+    margins = [] if settings.margins is None else split_margins(settings.margins)
+    lists = [split_names(one) or () for one in (settings.sensitive, settings.overlap, settings.not_nested)]
+    pairs = split_pairs(settings.nested, nested="CHILD=PARENT")
+    names = [name for own in (*margins, *lists, *pairs) for name in own]
+    return set(map(folded, [*names, *(grouping.variable for grouping in parse_groupings(settings.groupings))]))
