@@ -23,6 +23,7 @@ from disclosure.protection.public_files import (
     printed_columns,
     public_files,
     spelt,
+    spelt_out,
 )
 from disclosure.protection.refusals import Impossible
 from disclosure.protection.request import Request
@@ -37,6 +38,10 @@ from disclosure.tables.tiers import find_node, sides
 from disclosure.tables.variables import Variable, in_columns, shown_nodes, shown_variables
 
 _QUICK_FIGURES = 1_000
+
+
+class _Misread(InputError):
+    """A reader finds other variables or labels in the public files than were meant."""
 
 
 def rules_of(request: Request) -> Settings:
@@ -83,7 +88,7 @@ def audit_files(draft: Draft, files: PublicFiles, control: Control, hints: Hints
         stated = replace(Settings(**files.reading), hierarchies=hierarchies, flat=printed)
         read = read_publication(uploads, stated)
     except InputError as error:
-        raise InputError(
+        raise _Misread(
             "The protected files would not read back, so rename the label at fault. " + error.message
         ) from None
     given = draft.request.settings
@@ -212,7 +217,7 @@ def _meant_nodes(meant: tuple[Variable, ...], read: tuple[Variable, ...], nodes:
     columns = [(column, own) for _, column, own in in_columns(read)]
     by_name = {column.name: place for place, (column, _) in enumerate(columns)}
     if sorted(by_name) != sorted(names):
-        raise InputError(f"The variables {quoted(', '.join(names))} would not read back as they are. Rename them.")
+        raise _Misread(f"The variables {quoted(', '.join(names))} would not read back as they are. Rename them.")
     nodes = shown_nodes(read, nodes)
     labels = {
         column.name: _same_nodes(column, own, *columns[by_name[name]])[nodes[:, by_name[name]]]
@@ -239,12 +244,15 @@ def _same_nodes(meant: Variable, meant_shown: Integers, read: Variable, read_sho
     # A reader drops line breaks and the signs of footnotes. Should two labels then be one, the sizes differ.
     plain = {form: index[text] for text, form in plain_texts(index, Signs()).items()} | index
     nodes = np.array([*(_named_node(as_text(label), plain) for label in read.labels[:-1]), meant.total])
-    shown = np.unique(read_shown)
+    # Where the grand total is hidden, a reader may give each table a total of its own, which still covers everybody.
+    wholes = [node for node in range(read.size, read.total) if nodes[node] < 0 and len(read.below(node)) == read.size]
+    nodes[wholes] = meant.total
+    shown = np.setdiff1d(read_shown, wholes)
     same = read.size == meant.size and sorted(nodes[shown].tolist()) == own
     groups = shown[(shown >= read.size) & (shown < read.total)]
     if not same or any(sorted(nodes[read.below(node)]) != sorted(meant.below(nodes[node])) for node in groups):
         lost = next((text for text, node in index.items() if node not in nodes), list(index)[-1])
-        raise InputError(f"The label {quoted(lost)} of {quoted(meant.name)} would not read back as it is. Rename it.")
+        raise _Misread(f"The label {quoted(lost)} of {quoted(meant.name)} would not read back as it is. Rename it.")
     return nodes
 
 
@@ -259,6 +267,10 @@ def audited_files(draft: Draft, control: Control, hints: Hints | None = None) ->
     if control.progress is not None:
         control.progress("Auditing the public files", 0, 0)
     files = public_files(draft)
+    try:
+        return files, audit_files(draft, files, control, hints)
+    except _Misread:
+        files = spelt_out(draft, files)
     return files, audit_files(draft, files, control, hints)
 
 

@@ -5,7 +5,7 @@ import io
 import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,6 @@ from disclosure.tables.variables import TOTAL, Variable, in_columns, shown_nodes
 
 NOTES = "README.txt"
 PTABLE = "ptable.csv"  # among the confidential files
-_NUMBER = re.compile(r"[\d.,]+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -200,8 +199,6 @@ def _reading(draft: Draft) -> dict[str, Any]:
             reading["totals"].append(f"{name}={total}")
     if any(folded(name) in COUNT_NAMES for name in names):
         reading["count"] = "count"
-    if _has_bare_codes(draft):
-        reading["variables"] = [names[column] for column in printed_columns(draft)]
     if draft.amounts:
         reading["count"] = figures_heading(draft)
         reading["ignore"] = [name for name in map(figures_heading, draft.amounts) if name != reading["count"]]
@@ -227,11 +224,18 @@ def _reading(draft: Draft) -> dict[str, Any]:
     return {name: value for name, value in reading.items() if value}
 
 
-def _has_bare_codes(draft: Draft) -> bool:
-    """Say whether some column has only numbers for labels, and no total. A reader could take it for figures."""
-    shown = shown_variables(draft.variables)
-    coded = [axis for axis in printed_columns(draft) if all(map(_NUMBER.fullmatch, spelt(shown[axis])[:-1]))]
-    return not all(_prints_total(draft, axis) for axis in coded)
+def spelt_out(draft: Draft, files: PublicFiles) -> PublicFiles:
+    """Also say which columns are variables and which are nested, for labels or figures that suggest otherwise."""
+    names = file_headings(draft.variables)
+    printed = printed_columns(draft)
+    pairs = [(child, parent) for child, parent in nestings(draft.variables) if child in printed]
+    nested = {child for child, _ in pairs}
+    more = {
+        "variables": [names[column] for column in printed],
+        "nested": [f"{names[child]}={names[parent]}" for child, parent in pairs],
+        "not_nested": [names[column] for column in printed if column not in nested],
+    }
+    return replace(files, reading=files.reading | {name: value for name, value in more.items() if value})
 
 
 def _prints_total(draft: Draft, axis: int) -> bool:

@@ -132,3 +132,14 @@ def test_the_command_of_a_mended_draft_of_two_maps_has_their_overlaps(tmp_path, 
     mended.save("release")
     assert mended.confidential["overlaps.csv"].decode() == files["pairs.csv"]
     assert main(shlex.split(mended.command("release"))[1:]) == 0
+
+
+def test_a_variable_with_the_labels_of_another_s_groups_reads_back(tmp_path):
+    """By their labels alone, the grades A and B could be the groups A and B of the areas."""
+    cells = [(area, grade, 2) for area in ("a1", "a2", "b1") for grade in "AB"]
+    table = pd.DataFrame(cells, columns=["area", "grade", "count"])
+    tree = {"area": {"A": ["a1", "a2"], "B": ["b1"]}}
+    protected = disclosure.protect(table, "area,grade", hierarchies=tree, threshold=7, by="suppression")
+    protected.save(tmp_path)
+    assert protected.tables["grade.csv"]["count"].tolist() == ["x", "x", "12"]
+    assert "--not-nested grade" in protected.command(tmp_path)
