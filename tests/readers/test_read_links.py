@@ -76,3 +76,16 @@ def test_an_open_band_is_the_sum_of_the_ages_that_another_table_has_in_it():
     bands = pd.DataFrame({"age": ["Under 18", "18 and over"], "count": [33, 42]})
     exposed = disclosure.audit_published([ages, bands], marks={"x": (0, None)}).exposed
     assert exposed["lower"].to_dict() == {"16": 2, "19": 12}
+
+
+@pytest.mark.parametrize("more", [[], [("W", "Elm", 9), ("W", "Fir", 8)]])
+def test_states_and_their_schools_are_linked_under_hidden_totals(more):
+    """N is 20 + 12, of whom 30 are in Birch."""
+    states = [("N", "f", 20), ("N", "m", 12), ("S", "f", "x"), ("S", "m", 25), ("Total", "f", "x"), ("Total", "m", 37)]
+    schools = [("N", "Ash", "x"), ("N", "Birch", 30), ("S", "Cole", "x"), ("S", "Dale", 20), *more]
+    tables = [
+        pd.DataFrame(states, columns=["state", "sex", "count"]),
+        pd.DataFrame([*schools, ("Total", "Total", "x")], columns=["state", "school", "count"]),
+    ]
+    exposed = disclosure.audit_published(tables, marks={"x": (0, None)}).exposed.reset_index()
+    assert exposed.loc[exposed["school"] == "Ash", "lower"].tolist() == [2]

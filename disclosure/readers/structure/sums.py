@@ -56,7 +56,7 @@ def find_sums(summed: Summed, coded: Coded, name: str, levels: Levels | None, wi
     if files and not stated and len(coded.labels[name]) > 2:
         _propose(summed, coded, name, files, levels, wishes, log)
     for file in sorted(apart):
-        _with_own_total(summed, coded, name, file, log, stated=stated)
+        _with_own_total(summed, coded, name, file, levels, log, stated=stated)
 
 
 def _propose(
@@ -216,7 +216,9 @@ def _write_breakdown(
     log.say(summed.tables[files[0]].name, Role.BREAKDOWN, Note(text, *way), name)
 
 
-def _with_own_total(summed: Summed, coded: Coded, name: str, file: int, log: Log, *, stated: bool) -> None:
+def _with_own_total(
+    summed: Summed, coded: Coded, name: str, file: int, levels: Levels | None, log: Log, *, stated: bool
+) -> None:
     """Make the total of a table that covers only some categories a group of those."""
     table, totals = summed.tables[file], coded.totals[file][name]
     column = next(column for column in table.labels if column.name == name)
@@ -224,7 +226,9 @@ def _with_own_total(summed: Summed, coded: Coded, name: str, file: int, log: Log
     shared = any(totals[0] in own.get(name, ()) for other, own in enumerate(coded.totals) if other != file)
     label = f"{totals[0]} of {table.name}" if shared or is_total_word(totals[0]) or totals[0] == BLANK else totals[0]
     table = table.with_label(column.relabel(lambda old: label if as_text(shown(old)) in totals else old))
-    trees = table.hierarchies.get(name, ()) if stated else (dict.fromkeys(coded.labels[name][1:], ()),)
+    # If every table has its own total, none has proposed a tree, and nested columns must still link them.
+    plain: Tree = {**dict.fromkeys(coded.labels[name][1:], ()), **({} if levels is None else levels.tree)}
+    trees = table.hierarchies.get(name, ()) if stated else (plain,)
     treed = any(name in other.hierarchies for other in summed.tables)
     trees = (*(trees if stated or not treed else ()), {label: parts})
     summed.tables[file] = replace(
