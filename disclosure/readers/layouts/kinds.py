@@ -20,6 +20,7 @@ _RATIO_FIRST = re.compile(r"(?P<ratio>[^()]+%)\s*\(\s*(n ?= ?)?(?P<count>[^()%]+
 
 _PERCENT = re.compile(
     r"(?<![\d-])(?<!\d )%|\b(per ?cent(age)?s?|pct|pc|perc|prozent|anteil|proportions?)\b|percent(?!ile)"
+    r"|\b(pourcentages?|porcentajes?|porcentagem|procent|prosent|andel|aandeel|osuus|odsetek)\b"
 )
 _RATE = re.compile(
     r"\b(rates?|ratios?|shares?|quote|taux|incidence|prevalence|change|growth)\b"

@@ -9,7 +9,7 @@ import numpy as np
 from disclosure.readers.grids.options import Options
 from disclosure.readers.layouts.extent import header_row, is_title_and_unit
 from disclosure.readers.layouts.totals import is_total_word
-from disclosure.readers.pages.page import MARK, NUMBER, TABLE_TITLE, WORD, YEAR, Page
+from disclosure.readers.pages.page import MARK, NUMBER, SHORT, TABLE_TITLE, WORD, YEAR, Page
 from disclosure.tables.arrays import Mask
 
 _MOST_ROWS = 10
@@ -90,6 +90,11 @@ def _over_figures(page: Page, top: int, figures: Mask) -> int:
         # Only the figures have headings, perhaps with units below them.
         return top - 2 if top > 1 and _gives_units(page, top - 1, last_run) and page.kinds[top - 2, -1] else top - 1
     for row in range(top - 1, max(top - 4, -1), -1):
+        between = page.kinds[row + 1 : top]
+        only_labels = (page.filled[row + 1 : top] == 1).all() and between[:, page.corner].all()
+        heads = np.isin(page.kinds[row], (WORD, SHORT, YEAR))
+        if heads.sum() == page.filled[row] and np.array_equal(heads, last_run) and only_labels:
+            return row  # perhaps with the heading of a first block below it
         named = np.isin(page.kinds[row, figures], (WORD, YEAR))
         if 2 * named.sum() > len(named) > 1 and not page.kinds[row, -1] and not page.gaps[row + 1]:
             return row
@@ -124,7 +129,9 @@ def _belongs_below(page: Page, first: int, row: int, figures: Mask) -> bool:
         return True
     words = {cell for cell, kind in zip(cells, page.kinds[row] * figures, strict=True) if kind == WORD}
     runs_on = page.filled[row] == 1 and row - first > 2 and all(word[0].islower() for word in words)
-    if (len(words) > 1 or runs_on) and page.kinds[row, figures].max() == WORD and not page.gaps[row]:
+    # With a label, and figures in the next row, the words may be marks.
+    inside = not corner or not (page.numeric[row + 1] or page.kinds[row + 1, page.corner])
+    if (len(words) > 1 or runs_on) and inside and page.kinds[row, figures].max() == WORD and not page.gaps[row]:
         return True  # several words or the end of a long heading, and no figure or mark
     unlabelled = all(cell in ("", over) for cell, over in zip(cells[: np.argmax(figures)], above, strict=False))
     counted = figures & (page.kinds[row:] >= YEAR).any(axis=0)

@@ -18,7 +18,8 @@ _AFTER = r"(?: ?\([^()]{1,20}\)| ?\[[^\[\]]{1,12}\]| [a-zA-Z]{1,3}|[a-z]| ?[*†
 _KINDS = re.compile(
     rf"((?:19|20)\d\d{_AFTER})"
     rf"|(?!\d\d?\.\d\d?\.\d{{4}})([-+\u2212]?[£$€]?[.,]?\d[\d ,.'\u2019]*(?:[eE][-+]?\d+)?(?: ?%)?{_AFTER})"
-    r"|([^\w%£$€]{1,4}|[xXc]|\[\w{1,3}\]|\[?[<>≤≥]=? ?\d+\]?|\.\.\w|: [a-z]{1,3}|#[A-Z/0]+[!?]|#N/A)"
+    r"|([^\w%£$€]{1,4}|[xXc]|\[\w{1,3}\]|\[?[<>≤≥]=? ?\d+\]?|\.\.\w|: [a-z]{1,3}|#[A-Z/0]+[!?]|#N/A"
+    r"|(?:[^\w\s%£$€]{1,3}|[a-zA-Z]|<\d+|\[\w\]) ?\((?:\d+[.,]\d+ ?%?|\d+ ?%)\))"
     r"|((?i:[a-z]|\([a-z]{1,2}\)|n[./]?[acdps]\.?|nil|null|nan|low|\[\w+\]|supp(?:ressed)?|withheld|confidential"
     r"|unreliable|masked|redacted|hidden|missing|not (?:available|applicable|published|shown)))"
 )

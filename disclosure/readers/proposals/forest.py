@@ -1,6 +1,6 @@
 """The labels of one variable, and the sums among them that have been adopted so far."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -17,6 +17,7 @@ class Cue(StrEnum):
     COLUMNS = "by the columns of its levels"
     INDENT = "by indentation"
     LEVEL = "by the level of each row"
+    PARENT = "by the column of parents"
     CODES = "by codes that nest"
     WORDS = "by name"
     FIGURES = "by the figures alone"
@@ -53,6 +54,7 @@ class Forest:
     below: dict[int, list[int]]
     depths: list[tuple[Cue, Sequence[int]]] = field(default_factory=list)
     denied: frozenset[int] = frozenset()  # the user says that these are no sums
+    parents: Mapping[int, int] = field(default_factory=dict)  # as a column of the file names them
     sums: list[Sum] = field(default_factory=list)
     breakdowns: list[Sum] = field(default_factory=list)  # further ways to split a sum
     doubts: list[Doubt] = field(default_factory=list)

@@ -21,6 +21,22 @@ def by_indent(forest: Forest, owner: int) -> None:
     _by_depth(forest, owner, Cue.INDENT)
 
 
+def by_parents(forest: Forest, owner: int) -> None:
+    """Each row names the row that it is a part of."""
+    siblings = set(forest.below[owner]) if forest.parents else set()
+    families: Families = {}
+    for label, parent in forest.parents.items():
+        if label in siblings and parent in siblings and forest.is_free(parent):
+            families.setdefault(parent, []).append(label)
+    for parent in _inner_first(families):
+        fit = forest.lines.test(parent, families[parent])
+        whole = fit.holds or fit.confirmed()
+        if whole or fit.within:
+            forest.adopt(owner, [(parent, families[parent])], Cue.PARENT, rest=not whole)
+        else:
+            forest.doubts.append(Doubt(parent, Cue.PARENT, tuple(families[parent])))
+
+
 def by_level(forest: Forest, owner: int) -> None:
     """Each row stands beside its parts, or each level is listed after the last, in the same order."""
     _by_depth(forest, owner, Cue.LEVEL)

@@ -16,6 +16,7 @@ _SINGLE = re.compile(rf"{_WORDS}(\d+){_UNIT}")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = re.compile(rf"({'|'.join(_MONTHS)})(?:uary|ruary|ch|il|e|y|ust|t?ember|ober)?")
 _QUARTER = re.compile(r"(?:q|quarter )([1-4])")
+_DIAGNOSES = re.compile(r"([a-z])(\d\d)(?: ?[-\u2013] ?([a-z])(\d\d))?")
 _MOST_LABELS = 500
 
 
@@ -51,6 +52,10 @@ def _ends(label: str) -> tuple[int, float] | None:
         return _MONTHS.index(month[1]) - 13, _MONTHS.index(month[1]) - 13
     if (quarter := _QUARTER.fullmatch(label)) is not None:
         return 3 * int(quarter[1]) - 16, 3 * int(quarter[1]) - 14
+    if (codes := _DIAGNOSES.fullmatch(label)) is not None:  # such as C00-C14, which count from far below
+        first = 100 * ord(codes[1]) + int(codes[2]) - 10**6
+        last = first if codes[3] is None else 100 * ord(codes[3]) + int(codes[4]) - 10**6
+        return (first, last) if first <= last else None
     under = _UNDER.fullmatch(label)
     if under is not None:
         return 0, int(under[1]) - 1

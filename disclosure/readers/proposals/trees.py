@@ -7,11 +7,11 @@ from disclosure.readers.proposals.breakdowns import by_blocks, by_equal_runs, by
 from disclosure.readers.proposals.figures import by_figures, by_repeats
 from disclosure.readers.proposals.forest import TOP, Cue, Doubt, Forest
 from disclosure.readers.proposals.lines import BEYOND_CHANCE
-from disclosure.readers.proposals.outlines import by_codes, by_indent, by_level, by_of_which
+from disclosure.readers.proposals.outlines import by_codes, by_indent, by_level, by_of_which, by_parents
 from disclosure.readers.proposals.ranges import by_ranges
 from disclosure.readers.proposals.words import by_words, cued
 
-_PROPOSERS = (by_indent, by_of_which, by_codes, by_ranges, by_level, by_words, by_figures)
+_PROPOSERS = (by_parents, by_indent, by_of_which, by_codes, by_ranges, by_level, by_words, by_figures)
 _MOST_SEARCHED = 200  # groups, within each of which the figures alone are searched
 
 

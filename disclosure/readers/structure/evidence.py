@@ -14,7 +14,9 @@ from disclosure.readers.text.columns import as_text, row_keys
 from disclosure.tables.arrays import Integers
 
 LEVEL = re.compile(r"level|lvl|\btier\b|(geo|area|org)\w*.?type", re.IGNORECASE)
+PARENT = re.compile(r"(?<![a-z])parent(?!s|al)", re.IGNORECASE)
 
+_CODE_FIRST = re.compile(r"([A-Z]?\d[\d.]*) +[-\u2013]? ?[A-Z]")
 _MOST_FIGURES = 4_000_000
 
 
@@ -60,12 +62,31 @@ def gather(
     tops = np.flatnonzero(np.bincount(label, minlength=len(labels))).tolist()
     tops = [top for top in tops if top != SUMMED] + list(range(len(coded.labels[name]), len(labels)))
     names, depths = _beside(coded, name, files, labels)
+    leading = [found[1].rstrip(".") if (found := _CODE_FIRST.match(label)) else "" for label in labels]
+    if 5 * leading.count("") <= len(labels) + 5 and len(set(leading)) > 3:
+        names.append(leading)
+    parents = _parents(coded, name, files, [labels, *names])
     called = [given.called(name, labels, totals=True), given.called(name, labels, totals=False)]
     if any(name in coded.tables[file].totals for file in files):  # what a format states outranks the word list
         called[1] += [code for code, label in enumerate(labels) if is_total_word(label) and code != SUMMED]
     if called[0]:
         names.append(["total" if code in called[0] else "" for code in range(len(labels))])
-    return Evidence(Forest([labels, *names], lines, {TOP: tops}, depths, frozenset(called[1])), by_file)
+    forest = Forest([labels, *names], lines, {TOP: tops}, depths, frozenset(called[1]), parents=parents)
+    return Evidence(forest, by_file)
+
+
+def _parents(coded: Coded, name: str, files: Sequence[int], names: list[list[str]]) -> dict[int, int]:
+    """Return the parent of each label for which a column such as `parent_code` names one."""
+    parents: dict[int, int] = {}
+    for file in files:
+        codes = coded.codes[file][name]
+        for column in (column for column in coded.tables[file].others if PARENT.search(column.name)):
+            index = {text: code for own in names for code, text in enumerate(own) if text}
+            for label, row in zip(*(some.tolist() for some in np.unique(codes, return_index=True)), strict=True):
+                parent = index.get(as_text(column.at(row)), SUMMED)
+                if SUMMED not in (label, parent) and parent != label:
+                    parents.setdefault(label, parent)
+    return parents
 
 
 def _within_room(line: Integers, labels: int) -> Integers:
@@ -115,7 +136,7 @@ def _beside(
             if LEVEL.search(column.name) and 2 * distinct <= len(labels):
                 rank = np.argsort(np.argsort(np.bincount(found[found >= 0]), kind="stable"))
                 depths.append((Cue.LEVEL, rank[found].tolist()))
-            elif 2 * distinct > (found >= 0).sum():
+            elif 2 * distinct > (found >= 0).sum() and not PARENT.search(column.name):
                 own = names.setdefault(column.name, [""] * len(labels))
                 for code in np.flatnonzero(found >= 0).tolist():
                     own[code] = as_text(column.labels[found[code]])

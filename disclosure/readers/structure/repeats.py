@@ -11,7 +11,7 @@ from disclosure.phrases import listed, quoted
 from disclosure.readers.layouts import kinds
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.layouts.totals import hinting, is_total_word
-from disclosure.readers.structure.evidence import LEVEL
+from disclosure.readers.structure.evidence import LEVEL, PARENT
 from disclosure.readers.text.columns import Column, as_text, determines, folded, row_keys
 from disclosure.tables.account import Line, Role
 
@@ -94,6 +94,7 @@ def _sift(table: Printed, needed: set[str], others: set[frozenset[str]], *, alon
         sieve.columns = [column for column in sieve.columns if column not in constants]
         text = f"The same for every figure: {listed((column.name for column in constants), 8)}."
         sieve.lines.append(Line(table.name, Role.TEXT, text, tuple(column.name for column in constants)))
+    _parents(sieve)
     _names(sieve, others)
     sieve.needed = needed.union(*others)
     _levels(sieve)
@@ -107,6 +108,16 @@ def _sift(table: Printed, needed: set[str], others: set[frozenset[str]], *, alon
 
 def _runs_across(column: Column, measures: Column) -> bool:
     return len(column.labels) > 1 and determines(measures, column) and len(column.take(slice(1000)).used().labels) > 1
+
+
+def _parents(sieve: _Sieve) -> None:
+    """A column of parents that have rows of their own is no variable. It gives the tree of another."""
+    parents = [column for column in sieve.columns if PARENT.search(column.name)]
+    own = {label for column in sieve.columns if parents and column not in parents for label in column.labels}
+    named = [set(column.labels) - {""} for column in parents]
+    if any(2 * len(labels & own) > len(labels) > 1 for labels in named):
+        for column in parents:
+            sieve.drop(column, Role.NAME, "names the row that each row is a part of")
 
 
 def _names(sieve: _Sieve, others: set[frozenset[str]]) -> None:
