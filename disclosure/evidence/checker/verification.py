@@ -37,6 +37,8 @@ def verify(evidence: str | os.PathLike[str] | bytes) -> Verification:
 
 def _read(path: Path) -> bytes:
     try:
+        if path.expanduser().is_dir():
+            raise InputError(f"{path} is a folder. Name the file, which in a release is confidential/evidence.json.")
         if not path.expanduser().is_file():
             raise InputError(f"There is no file {path}.", Remedy("Name a file that", "wrote", evidence=CHOOSE))
         if path.expanduser().stat().st_size > MAX_BYTES:

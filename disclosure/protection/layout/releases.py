@@ -86,7 +86,7 @@ def _rebuilt(file: Upload, request: Request, draft: Draft, files: PublicFiles) -
     if (absent & ~(printed & exact)).any():
         raise InputError("Its missing rows would show zeros that the release does not.")
     if not printed.any():
-        raise InputError("The release prints none of its figures.")
+        raise InputError("None of its figures is both printed in the release and found under the same labels.")
     mark, hidden = request.choices.symbol, np.flatnonzero(~printed & ~absent)
     if draft.request.least_hidden and (publication.values[hidden] == 0).any():
         raise InputError(f"Some zeros in it are not released, and {mark} is to mean 1 or more.")
