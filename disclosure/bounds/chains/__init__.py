@@ -8,6 +8,7 @@ from disclosure.bounds.chains.neighbourhoods import bound_nearby
 from disclosure.bounds.chains.walks import chains
 from disclosure.bounds.general.propagation import propagate
 from disclosure.bounds.ledger import LOWER, UPPER, Ledger
+from disclosure.tables.arrays import Integers
 
 # Fewer variables are soon done by linear programs.
 _WORTH_CHAINS = 1_000
@@ -18,10 +19,11 @@ _MOST_EQUATIONS = 5.5
 _NETWORK = 2  # so many equations a variable are left to maximum flows
 
 
-def chained_first_table(ledger: Ledger) -> None:
+def chained_first_table(ledger: Ledger, start: Integers | None = None) -> None:
+    """`start` is a table that nearly fits."""
     if _suit(ledger):
         propagate(ledger, ledger.program.short)
-        first_by_chains(ledger)
+        first_by_chains(ledger, start)
 
 
 def chained_bounds(ledger: Ledger) -> None:

@@ -13,6 +13,7 @@ from disclosure.bounds.chains.net import affordable, changes, net_of, new_state
 from disclosure.bounds.compiler import Kernel, flat
 from disclosure.bounds.general.first_table import STAGE
 from disclosure.bounds.ledger import LOWER, UPPER, Infeasible, Ledger
+from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
 
 _WORK_A_CALL = 1_000_000
@@ -20,9 +21,11 @@ _SECONDS_A_PUSH = 1e-5  # of the patience, when interpreted
 _PAY_ALL = Kernel(kernel.pay_all)
 
 
-def first_by_chains(ledger: Ledger) -> None:
+def first_by_chains(ledger: Ledger, start: Integers | None = None) -> None:
     short, (lower, upper) = ledger.program.short, ledger.proved
-    table = np.where((lower > -INFINITY) & (upper < INFINITY), (lower + upper) // 2, np.clip(0, lower, upper))
+    if start is None:
+        start = np.where((lower > -INFINITY) & (upper < INFINITY), (lower + upper) // 2, 0)
+    table = np.clip(start, lower, upper)
     free = np.flatnonzero(ledger.proved[LOWER] < ledger.proved[UPPER])
     block = restrict(short, free, ledger.proved, table, short.rhs - short.matrix @ table)
     net = net_of(block.program)

@@ -1,16 +1,19 @@
 """The greatest value of the least of a few linear forms, by making that least a variable of its own."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
-from disclosure.bounds.blocks import Block, restrict
+from disclosure.bounds.blocks import Block, restrict, self_contained
 from disclosure.bounds.ledger import UPPER, Change, Ledger
 from disclosure.bounds.solve import find_bounds
 from disclosure.encoding import Program
 from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
+
+_MANY_LAYERS, _HELPING_LAYERS = 1_000, 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +28,27 @@ def maximin(
 ) -> Maximin:
     """Work in the components that the forms touch, which `labels` gives, until `enough` is attained."""
     assert ledger.base is not None
-    variables = np.flatnonzero(np.isin(labels, labels[forms.indices]) & (labels >= 0))
-    block = restrict(ledger.program, variables, ledger.proved, ledger.base)
-    return _solve(ledger, block, forms, forms @ ledger.base + offsets, enough, plain=False)
+    touched = np.isin(labels, labels[forms.indices]) & (labels >= 0)
+    values = forms @ ledger.base + offsets
+    solve = partial(_solve, ledger, forms=forms, values=values, enough=enough, plain=False)
+    near = _few_layers(ledger, forms.indices)
+    if near is not None:
+        # With the other layers held still, its tables fit. Without the equations that name them, it proves.
+        held = restrict(ledger.program, near[touched[near]], ledger.proved, ledger.base)
+        best = replace(solve(held), proved=solve(self_contained(ledger, held)).proved)
+        if best.attained >= min(best.proved, enough):
+            return best
+    return solve(restrict(ledger.program, np.flatnonzero(touched), ledger.proved, ledger.base))
+
+
+def _few_layers(ledger: Ledger, variables: np.ndarray) -> Integers | None:
+    """Return these variables with their layers and a few others, if those are a small part of all."""
+    layout = ledger.program.layout
+    if layout is None or len(layout.variables) < _MANY_LAYERS:
+        return None
+    chosen = np.isin(layout.variables, variables).any(axis=1)
+    chosen[:: len(chosen) // _HELPING_LAYERS] = True
+    return np.union1d(layout.variables[chosen], variables)
 
 
 def plain_maximin(ledger: Ledger, forms: sparse.csr_array) -> Maximin:

@@ -1,4 +1,4 @@
-"""A first table for a long release: fill each layer on its own, then mend the linking sums by moves.
+"""A first table for a long release: fill each layer on its own, then mend the linking sums by moves or chains.
 
 Where that finds none, the general method takes over. `Infeasible` is raised only by a relaxation of the program.
 """
@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from disclosure.bounds.blocks import restrict
+from disclosure.bounds.chains import chained_first_table
 from disclosure.bounds.general.first_table import STAGE, any_solution
 from disclosure.bounds.ledger import Infeasible
 from disclosure.bounds.nfold.bases import complete_moves
@@ -36,7 +37,11 @@ def first_table(layers: Layers) -> None:
     if not _mend(layers, moves, box, filled) and (basis := complete_moves(layout, layers.moving(), ledger.control)):
         _mend(layers, moves := basis, box, filled)
     table[layout.variables] = filled * layout.signs[:, None]
-    if ledger.program.fits(table) or _mend_in_windows(layers, moves, table):
+    if ledger.program.fits(table):
+        ledger.start_from(table)
+        return
+    chained_first_table(ledger, table)
+    if ledger.base is None and _mend_in_windows(layers, moves, np.clip(table, *ledger.proved, out=table)):
         ledger.start_from(table)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from disclosure.errors import CHOOSE, InputError, Note, Remedy
@@ -15,7 +16,7 @@ from disclosure.readers.layouts.totals import shown
 from disclosure.readers.structure.linking import Linked
 from disclosure.readers.text.amounts import Scale
 from disclosure.readers.text.columns import as_text, row_keys
-from disclosure.tables.arrays import Integers, Mask
+from disclosure.tables.arrays import Integers, Mask, row_numbers
 from disclosure.tables.publication import UNKNOWN, Kind
 from disclosure.tables.release import INFINITY
 from disclosure.tables.variables import describe
@@ -67,7 +68,7 @@ def without_repeats(entries: Entries, tables: Sequence[Printed]) -> tuple[Entrie
 
     Two files may print a figure differently if both can be true, as when one hides it. Both are then kept.
     """
-    key = row_keys(entries.nodes.T, len(entries))
+    key = pd.factorize(row_numbers(entries.nodes))[0]
     if key.max() == len(entries) - 1:
         return entries, []
     same_file = _first_alike(key, entries.file)
@@ -79,8 +80,7 @@ def without_repeats(entries: Entries, tables: Sequence[Printed]) -> tuple[Entrie
     outside = (entries.values[with_value] < entries.lower) | (entries.values[with_value] > entries.upper)
     differs = (entries.values != UNKNOWN) & (entries.values != entries.values[with_value])
     _refuse_conflict(entries, tables, differs | (outside & (entries.values[with_value] != UNKNOWN)), with_value)
-    _, lowers = np.unique(entries.lower, return_inverse=True)
-    _, uppers = np.unique(entries.upper, return_inverse=True)
+    lowers, uppers = pd.factorize(entries.lower)[0], pd.factorize(entries.upper)[0]
     keep = _first_alike(key, lowers, uppers) == np.arange(len(entries))
     notes = []
     if repeats := int((same_file != np.arange(len(entries))).sum()):
@@ -93,13 +93,19 @@ def without_repeats(entries: Entries, tables: Sequence[Printed]) -> tuple[Entrie
 def _first_alike(*codes: Integers) -> Integers:
     """Return for each entry the first one with the same codes."""
     key = row_keys(codes, len(codes[0]))
-    return np.unique(key, return_index=True)[1][key]
+    return _least_by(key, np.arange(len(key)))
 
 
 def _first_by(key: Integers, rank: Integers | Mask) -> Integers:
     """Return for each entry the one of lowest rank with the same key."""
-    order = np.lexsort((rank, key))
-    return order[np.unique(key[order], return_index=True)[1]][key]
+    lowest = rank == _least_by(key, rank.astype(np.int64))
+    return _least_by(key, np.where(lowest, np.arange(len(key)), len(key)))
+
+
+def _least_by(key: Integers, numbers: Integers) -> Integers:
+    least = np.full(len(key), np.iinfo(np.int64).max)
+    np.minimum.at(least, key, numbers)
+    return least[key]
 
 
 def _refuse_conflict(entries: Entries, tables: Sequence[Printed], conflict: Mask, partner: Integers) -> None:
