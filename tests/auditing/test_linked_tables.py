@@ -1,5 +1,7 @@
 """Audits that work on cliques agree with enumeration over the whole cube."""
 
+from unittest import mock
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +11,7 @@ import disclosure
 from disclosure.auditing import audit_release
 from disclosure.auditing.variations import cross_checked
 from disclosure.bounds import Control
-from disclosure.bounds.cube import JoinedCells
+from disclosure.bounds.cube import JoinedCells, maximin
 from disclosure.encoding import junction
 from disclosure.rules import Verdict
 from disclosure.settings import Settings
@@ -74,6 +76,26 @@ def test_every_bound_is_the_cubes_and_has_a_witness(linked, seed):
             cube = as_cube(result, result.witness(labels(result, row), name))
             assert case.fits(cube)
             assert cover @ cube == expected[side, row]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_cells_that_are_first_bounded_in_a_few_layers_get_the_bounds_of_the_whole_cube(seed, monkeypatch):
+    random = np.random.default_rng(seed)
+    codes = (random.random((40, 4)) ** 2 * (12, 2, 2, 3)).astype(int)
+    people = pd.DataFrame(codes, columns=["area", "a", "b", "c"]).astype(str)
+    tables = [pd.crosstab(people["area"], people[name], margins=True, margins_name="Total") for name in "abc"]
+    tables = [table.stack().rename("count").astype(str).replace(["1", "2", "3"], "*").reset_index() for table in tables]
+    whole = disclosure.audit_published(tables, marks="*=1..3")
+    assert whole.encoding.cliques.whole
+    monkeypatch.setattr(junction, "_SMALL_CUBE", 0)
+    monkeypatch.setattr(junction, "_WORTH_CUTTING", 0)
+    monkeypatch.setattr(maximin, "_MANY_LAYERS", 2)
+    monkeypatch.setattr(maximin, "_HELPING_LAYERS", 2)
+    with mock.patch.object(maximin, "self_contained", wraps=maximin.self_contained) as relaxed:
+        layered = disclosure.audit_published(tables, marks="*=1..3")
+    assert relaxed.called
+    columns = ["lower", "upper", "exact"]
+    pd.testing.assert_frame_equal(layered.cells[columns], whole.cells[columns])
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -4,7 +4,7 @@ import pytest
 from by_keywords import read_publication
 from printed_files import csv
 
-from disclosure import audit, audit_published
+from disclosure import InputError, audit, audit_published
 from disclosure.readers import read_table
 from disclosure.settings import Settings
 from disclosure.tables.account import Role
@@ -172,3 +172,19 @@ def test_a_letter_set_apart_from_the_figures_heading_names_their_flags(flags):
 def test_a_large_category_is_not_doubted_beside_a_total_that_differs_from_it(total, doubted):
     result = audited(f"country,low,high|Home,1900,640|Ash,x,x|Birch,60,x|Cedar,x,20{total}")
     assert ("could be the sum" in str(result)) == doubted
+
+
+RATES = "area,Deaths,Population,Rate|Ash,{},8210,36.5|Birch,41,20500,200.0|Cedar,77,31000,248.4|Dale,52,{},130.0"
+
+
+def test_named_figures_that_hide_nothing_keep_their_rows_without_the_whole_of_a_ratio():
+    result = audit_published(csv(RATES.format(3, 40000)), count="Deaths")
+    assert (list(result.cells.index.names), len(result.cells)) == (["area"], 4)
+    assert audit_published(csv(RATES.format("<5", 40000)), count="Deaths").exposed["lower"].tolist() == [3]
+
+
+def test_a_stated_formula_brings_in_the_column_that_it_names():
+    text = RATES.format("x", "not known")
+    assert audited(text, count="Deaths").decision == "undecided"
+    with pytest.raises(InputError, match='"not known" is not a number'):
+        audited(text, count="Deaths", ratios={"Rate": "Deaths/Population"})

@@ -192,7 +192,7 @@ def test_a_real_ods_sheet_is_read_below_its_titles(shared):
 
 def test_an_export_with_blank_totals_and_pages_of_notes_adds_up(shared):
     source = shared / "data/agency/cdc_wonder_state_year_with_totals.txt"
-    release = read_publication(source, count="Deaths", variables="State,Year", ignore="Crude Rate").release
+    release = read_publication(source, count="Deaths", variables="State,Year").release
     assert (release.shape, release.truth.sum()) == ((51, 22), 3_317_164)
 
 

@@ -25,6 +25,7 @@ _NAMING: tuple[str, ...] = (
     "protection_columns",
 )
 _NAMING += ("ignore", "ratios", "flags", "parts")
+_VEILING = ("marks", "rounding", "preset", "ptable", "status")
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class Options:
     companions: Companions = field(default_factory=Companions)
     published: bool = False  # every table of the file is read, with what lies around and behind it
     marks: frozenset[str] = frozenset()  # the texts that the user calls marks
+    veiled: bool = False  # some option says that figures may be hidden or rounded
     magnitude: bool = False
     ignore: tuple[str, ...] = ()
     omit: tuple[str, ...] = ()  # what `ignore` says of whole sheets and tables
@@ -80,6 +82,7 @@ class Options:
             "ratios": split_pairs(settings.ratios, ratios="COLUMN=PART/WHOLE"),
             "flags": split_pairs(settings.flags, flags="FLAG=COLUMN"),
             "marks": _marks(settings.marks),
+            "veiled": any(getattr(settings, name) is not None for name in _VEILING),
             "spelled": tuple(str(getattr(settings, name)) for name in _NAMING if getattr(settings, name) is not None),
         }
         return Options(**values | own)

@@ -14,6 +14,7 @@ from disclosure.readers.layouts.quotients import quotients_among
 from disclosure.readers.layouts.sheet import Sheet, head_of
 from disclosure.readers.layouts.tidy import count_columns, split_headings, wide_columns
 from disclosure.readers.text.columns import Column, folded, row_keys
+from disclosure.readers.text.numerals import parse_number
 
 
 @dataclass
@@ -60,6 +61,11 @@ def assign_roles(sheet: Sheet, options: Options) -> Roles:
     measures = [column for column in numeric if column not in ratios]
     if chosen:
         labels, measures = _beside_chosen(columns, labels, measures, chosen, bool(ratios or stated), options, roles)
+        if options.count is not None or roles.variable is not None or options.variables is not None:
+            telling = bool(ratios) and roles.variable is None and (bool(flags) or _may_hide(chosen, options))
+            needed = [c for c in measures if _in_formula(c, options) or (telling and _is_plain(c, options))]
+            roles.unused += [column for column in measures if column not in needed]
+            measures = needed
     remarks = [column for column in labels if column not in told and (sheet.across or kinds.says_remark(column.name))]
     if remarks and (sheet.across or _distinct([c for c in labels if c not in remarks]) == _distinct(labels)):
         roles.unused += remarks
@@ -187,18 +193,23 @@ def _beside_chosen(
     options: Options,
     roles: Roles,
 ) -> tuple[list[Column], list[Column]]:
-    """Sort the other columns of numbers where the figures are named. A ratio may need one as its whole."""
+    """Sort the other columns of numbers into labels and measures, where the figures are named."""
     first = columns.index(chosen[0])
-    by_user = options.count is not None or roles.variable is not None or options.variables is not None
     if not ratios and roles.variable is None:
         last_word = max((columns.index(column) for column in labels), default=-1)
         left = [c for c in measures if columns.index(c) < (last_word if options.count else first)]
         labels, measures = [*labels, *left], [column for column in measures if column not in left]
-    kept = measures
-    if by_user:
-        kept = [column for column in measures if ratios and roles.variable is None and _is_plain(column, options)]
-    roles.unused += [column for column in measures if column not in kept]
-    return labels, kept
+    return labels, measures
+
+
+def _may_hide(chosen: list[Column], options: Options) -> bool:
+    """Where the user's figures are all printed exactly, no ratio adds to them, and its whole is not needed."""
+    return options.veiled or not all(parse_number(label) is not None for c in chosen for label in c.used().labels)
+
+
+def _in_formula(column: Column, options: Options) -> bool:
+    terms = (term for _, formula in options.ratios for term in str(formula).split("/"))
+    return folded(column.name) in map(folded, terms)
 
 
 def _is_plain(column: Column, options: Options) -> bool:
