@@ -177,3 +177,12 @@ def test_a_percentage_beside_each_count_is_no_variable():
     assert disclosure.audit(table, "school*meal").cells.index.names == ["school", "meal"]
     assert "percent" in disclosure.audit(table, "school*percent").cells.index.names
     assert "percent" in disclosure.audit(table.drop(columns="meal"), "school").cells.index.names
+
+
+def test_columns_that_add_up_to_the_count_are_not_printed_as_labels():
+    rows = [("Ash", 2, 48, 50), ("Elm", 20, 21, 41), ("Oak", 9, 3, 12)]
+    protected = disclosure.protect(
+        pd.DataFrame(rows, columns=["school", "boys", "girls", "count"]), order=1, by="suppression"
+    )
+    assert list(protected.tables) == ["school.csv"]
+    assert 'The numbers in "boys", "girls" were taken as figures' in str(protected)

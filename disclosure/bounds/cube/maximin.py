@@ -46,7 +46,7 @@ def _few_layers(ledger: Ledger, variables: np.ndarray) -> Integers | None:
     layout = ledger.program.layout
     if layout is None or len(layout.variables) < _MANY_LAYERS:
         return None
-    chosen = np.isin(layout.variables, variables).any(axis=1)
+    chosen = np.asarray(np.isin(layout.variables, variables).any(axis=1))
     chosen[:: len(chosen) // _HELPING_LAYERS] = True
     return np.union1d(layout.variables[chosen], variables)
 

@@ -6,14 +6,18 @@ its figures as labels.
 
 from dataclasses import replace
 
+import numpy as np
+
 from disclosure.errors import Note, Remedy
 from disclosure.phrases import listed
 from disclosure.readers.layouts import kinds
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.structure.groupings import parse_groupings
 from disclosure.readers.text.columns import Column, folded, row_keys
+from disclosure.readers.text.numerals import parse_number
 from disclosure.settings import Settings
 from disclosure.settings.values import split_names, split_pairs
+from disclosure.tables.arrays import Reals
 from disclosure.tables.margins import split_margins
 
 
@@ -21,7 +25,9 @@ def without_other_figures(printed: Printed, settings: Settings) -> Printed:
     """Move them to the `others`, if no option names them and the rest of the columns tell every row apart."""
     if printed.values is None or settings.variables is not None or settings.names is not None:
         return printed
-    figures = [column for column in printed.labels if _holds_figures(column, printed)]
+    numeric = list(filter(_may_hold_figures, printed.labels))
+    figures = [column for column in numeric if _says_figures(column, printed)]
+    figures += _parts_of(printed.values, [column for column in numeric if column not in figures])
     named = _named(settings) if figures else set()
     figures = [column for column in figures if folded(column.name) not in named]
     rest = [column for column in printed.labels if column not in figures]
@@ -34,13 +40,33 @@ def without_other_figures(printed: Printed, settings: Settings) -> Printed:
     return replace(printed, labels=tuple(rest), others=(*printed.others, *figures)).noting(note)
 
 
-def _holds_figures(column: Column, printed: Printed) -> bool:
-    words = kinds.words_of(column.name)
-    placed = column.name in printed.after_count or kinds.says_percent(words) or kinds.says_rate(words)
-    if not placed or column.declared or len(column.used().labels) < 2:
+def _may_hold_figures(column: Column) -> bool:
+    if column.declared or not kinds.holds_numbers(column, ()) or len(column.used().labels) < 2:
         return False
-    naming = kinds.says_label(column) or kinds.holds_years(column) or kinds.says_flag(column.name)
-    return kinds.holds_numbers(column, ()) and not naming
+    return not (kinds.says_label(column) or kinds.holds_years(column) or kinds.says_flag(column.name))
+
+
+def _says_figures(column: Column, printed: Printed) -> bool:
+    words = kinds.words_of(column.name)
+    return column.name in printed.after_count or kinds.says_percent(words) or kinds.says_rate(words)
+
+
+def _parts_of(counts: Column, columns: list[Column]) -> list[Column]:
+    """Return the last few columns that add up to the count in every row, as boys and girls do."""
+    if len(columns) < 2:
+        return []
+    left = _numbers(counts)
+    for taken, column in enumerate(reversed(columns), 1):
+        left = left - _numbers(column)
+        if taken > 1 and not left.any():
+            return columns[-taken:]
+        if (left < 0).any():
+            break
+    return []
+
+
+def _numbers(column: Column) -> Reals:
+    return np.array([float(parse_number(label) or 0) for label in column.labels])[column.codes]
 
 
 def _named(settings: Settings) -> set[str]:
