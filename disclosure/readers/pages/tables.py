@@ -193,7 +193,8 @@ def _account(name: str, run: list[Parts], joined: Parts) -> tuple[Line, ...]:
     for parts in run:
         header, numbers = parts.header, parts.page.grid.rows
         names = [] if parts.row_names is None else [parts.row_names]
-        own = (range(header.first), [*header.headings, *names], header.units, header.series, parts.footers)
+        heads = [*header.headings, *names]
+        own: list[Iterable[int]] = [range(header.first), heads, header.units, header.series, parts.footers]
         for role, rows in zip(roles, own, strict=True):
             roles[role] += numbers[list(rows)].tolist()
     roles["title"] = sorted(set(roles["title"]) - set(headings))
