@@ -19,6 +19,8 @@ class Cue(StrEnum):
     LEVEL = "by the level of each row"
     PARENT = "by the column of parents"
     CODES = "by codes that nest"
+    CAPITALS = "by capitals"
+    PREFIX = "by the prefixes of its labels"
     WORDS = "by name"
     FIGURES = "by the figures alone"
     BLOCKS = "by blocks of rows"
@@ -58,6 +60,7 @@ class Forest:
     sums: list[Sum] = field(default_factory=list)
     breakdowns: list[Sum] = field(default_factory=list)  # further ways to split a sum
     doubts: list[Doubt] = field(default_factory=list)
+    alike: list[tuple[list[int], list[int]]] = field(default_factory=list)  # runs that may count the same people
 
     def is_free(self, label: int) -> bool:
         """Tell whether a label can still be given parts."""

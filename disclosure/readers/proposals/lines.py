@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -63,6 +64,20 @@ class Lines:
     present: Mask
     step: float = 5  # a rounding that nobody may have mentioned
 
+    @cached_property
+    def distinct(self) -> Mask:
+        """Which lines repeat no earlier one. A row that is printed again for each year is one piece of evidence."""
+        weights = np.random.default_rng(0).random((2, len(self.lower), 1))
+        keys = (weights[0] * self.lower + weights[1] * np.where(np.isinf(self.upper), -1, self.upper)).sum(axis=0)
+        distinct = np.zeros(len(keys), dtype=bool)
+        distinct[np.unique(keys, return_index=True)[1]] = True
+        return distinct
+
+    def grouped(self, groups: Sequence[Sequence[int]]) -> "Lines":
+        """Return the lines of these groups of labels, each added up."""
+        lower, upper, present = map(np.array, zip(*map(self.add, groups), strict=True))
+        return Lines(lower, upper, present, self.step)
+
     def add(self, parts: Sequence[int] | Integers) -> tuple[Reals, Reals, Mask]:
         some = np.asarray(self.present[parts].any(axis=0))
         return self.lower[parts].sum(axis=0), self.upper[parts].sum(axis=0), some
@@ -70,9 +85,8 @@ class Lines:
     def test(self, parent: int, parts: Sequence[int] | Integers) -> Fit:
         least, most, some = self.add(parts)
         both = some & self.present[parent]
-        return compare(
-            (self.lower[parent, both], self.upper[parent, both]), (least[both], most[both]), len(parts), self.step
-        )
+        whole = self.lower[parent, both], self.upper[parent, both]
+        return compare(whole, (least[both], most[both]), len(parts), self.step, self.distinct[both])
 
     def missed(self, parent: int, parts: Sequence[int]) -> Mask:
         least, most, some = self.add(parts)
@@ -103,20 +117,23 @@ class Lines:
         size = self.lower[labels].sum(axis=0)
         filled = (self.lower[labels] > 0).sum(axis=0)
         order = np.lexsort((-size, open_ended - filled))
-        return order[filled[order] > 0][:count]
+        return order[(filled[order] > 0) & self.distinct[order]][:count]
 
 
-def compare(whole: tuple[Reals, Reals], added: tuple[Reals, Reals], parts: int, step: float = 5) -> Fit:
-    """Hold the ranges of some sums against those of their added parts."""
+def compare(
+    whole: tuple[Reals, Reals], added: tuple[Reals, Reals], parts: int, step: float = 5, distinct: Mask | bool = True
+) -> Fit:
+    """Hold the ranges of some sums against those of their added parts. Only `distinct` ones lessen the chance."""
     (lower, upper), (least, most) = whole, added
     miss = np.maximum(np.maximum(least - upper, lower - most), 0)
     missed = miss > _SLACK
     slight = missed & (miss <= step * (parts + 1) / 2) & (miss <= lower / 4 + step)
     closed = np.isfinite(upper) & np.isfinite(most) & (lower > 0) & (~missed | slight)
     residual = np.abs(lower[closed] + upper[closed] - least[closed] - most[closed]) / 2
-    chance = float(log_chances(lower[closed], upper[closed], residual).sum(axis=0))
+    fresh = closed & distinct
+    chance = float(log_chances(lower[fresh], upper[fresh], residual[fresh[closed]]).sum(axis=0))
     if missed.any():  # some of many lines come close by chance, so those that do not count against it
-        chance += np.count_nonzero(closed) + 2 * np.count_nonzero(missed & ~slight)
+        chance += np.count_nonzero(fresh) + 2 * np.count_nonzero(missed & ~slight & distinct)
     counts = (missed, slight, missed & (least > upper), closed & ~missed)
     misses, slights, over, telling = (int(np.count_nonzero(mask)) for mask in counts)
     return Fit(len(lower), misses, slights, over, telling, chance, float(residual.sum() + miss[~closed].sum()))

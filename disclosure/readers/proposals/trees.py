@@ -9,9 +9,10 @@ from disclosure.readers.proposals.forest import TOP, Cue, Doubt, Forest
 from disclosure.readers.proposals.lines import BEYOND_CHANCE
 from disclosure.readers.proposals.outlines import by_codes, by_indent, by_level, by_of_which, by_parents
 from disclosure.readers.proposals.ranges import by_ranges
+from disclosure.readers.proposals.typography import by_capitals, by_prefixes
 from disclosure.readers.proposals.words import by_words, cued
 
-_PROPOSERS = (by_parents, by_indent, by_of_which, by_codes, by_ranges, by_level, by_words, by_figures)
+_PROPOSERS = (by_parents, by_indent, by_of_which, by_codes, by_ranges, by_level, by_words, by_capitals, by_figures)
 _MOST_SEARCHED = 200  # groups, within each of which the figures alone are searched
 
 
@@ -23,6 +24,13 @@ def grow(forest: Forest, total: int | None, blocks: Sequence[int], *, named_bloc
     """
     if total is not None and _is_flat(forest, total):
         return forest, total
+    forest, total = _grow(forest, total, blocks, named_blocks=named_blocks)
+    if not (blocks or forest.breakdowns or total in forest.below):
+        by_prefixes(forest, total)
+    return forest, total
+
+
+def _grow(forest: Forest, total: int | None, blocks: Sequence[int], *, named_blocks: bool) -> tuple[Forest, int | None]:
     flat = copy.deepcopy(forest) if total is not None and _holds(forest, total) else None
     settled = {one.parent for one in forest.sums if one.cue == Cue.STATED or (one.fit.instances and one.fit.holds)}
     for owner in [owner for owner in forest.below if owner != TOP and owner not in settled]:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from disclosure.errors import Choose, Note, Remedy
-from disclosure.phrases import quoted
+from disclosure.phrases import listed, quoted
 from disclosure.readers.proposals.forest import Cue, Doubt, Forest
 from disclosure.readers.proposals.lines import Lines
 from disclosure.readers.proposals.words import cued
@@ -16,19 +16,54 @@ _CLOSE = 4  # a range no wider than this is as good as known
 
 
 def describe_doubts(forest: Forest, totals: Collection[int], name: str, log: Log) -> None:
-    doubts = {one.label: one for one in forest.doubts if one.label not in forest.below and one.label not in totals}
-    for number, doubt in enumerate(doubts.values()):
+    doubts: dict[int, list[Doubt]] = {}
+    for one in forest.doubts:
+        if one.label not in forest.below and one.label not in totals:
+            doubts.setdefault(one.label, []).append(one)
+    for number, own in enumerate(doubts.values()):
+        exposing = (one for one in own if number < _MOST_TESTED and _would_expose(forest, one))
+        worst = next(exposing, None)
+        doubt = worst or own[-1]
         label = forest.names[0][doubt.label]
         cause = "could be the sum of the others, but" if doubt.fits else "does not add up as a total, and"
         text = f"{quoted(label)} in {quoted(name)} {cause} was read as a category."
         ways = [Remedy("If it is the total, add", totals=[f"{name}={label}"])]
-        if doubt.cue != Cue.FIGURES:
+        if doubt.cue == Cue.CAPITALS:
+            parts = [forest.names[0][part] for part in doubt.parts]
+            text = (
+                f"{quoted(label)} in {quoted(name)} could be the sum of {listed(parts, 4)}, but was read as a category."
+            )
+            ways = [Remedy("If it is their sum, add", parts=[f"{name}:{label}={'+'.join(parts)}"])]
+        elif doubt.cue != Cue.FIGURES:
             ways.append(Remedy("or name its parts with", parts=Choose(f"{label}=A+B")))
-        if number < _MOST_TESTED and any(_exposes(forest.lines, doubt.label, run) for run in _readings(forest, doubt)):
+        if worst is not None:
             ways.append(Remedy("If it is a category, add", not_totals=[f"{name}={label}"]))
             log.doubt("a label that may be a total", Note(f"{text} As a sum it gives a hidden figure away.", *ways))
         elif number < _MOST_LISTED:
             log.notes.append(Note(text, *ways))
+    _describe_alike(forest, name, log)
+
+
+def _describe_alike(forest: Forest, name: str, log: Log) -> None:
+    for whole, parts in forest.alike[:_MOST_TESTED]:
+        lines = forest.lines.grouped([whole, *([part] for part in parts)])
+        if _exposes(lines, 0, list(range(1, len(parts) + 1))):
+            first, second = (listed((forest.names[0][label] for label in run), 3) for run in (parts, whole))
+            text = Note(
+                f"In {quoted(name)}, {first} could count the same people as {second}, but were read as other people. "
+                "As a breakdown they give a hidden figure away.",
+                Remedy(
+                    "If they are one, give their total a row, and name each breakdown with", parts=Choose("Total=A+B")
+                ),
+                Remedy("If they are not, add", flat=[name]),
+            )
+            log.doubt("labels that may be breakdowns of one total", text)
+            return
+
+
+def _would_expose(forest: Forest, doubt: Doubt) -> bool:
+    fewest = 1 if doubt.cue == Cue.CAPITALS else 2
+    return any(_exposes(forest.lines, doubt.label, run) for run in _readings(forest, doubt) if len(run) >= fewest)
 
 
 def _readings(forest: Forest, doubt: Doubt) -> Iterator[list[int]]:
@@ -49,8 +84,8 @@ def _exposes(lines: Lines, parent: int, parts: list[int]) -> bool:
 
     A sum that its parts mostly exceed is no reading at all: All Saints is one parish among larger ones.
     """
-    fit = lines.test(parent, parts) if len(parts) > 1 else None
-    if fit is None or 2 * (fit.over - fit.slight) > fit.instances:
+    fit = lines.test(parent, parts)
+    if 2 * (fit.over - fit.slight) > fit.instances:
         return False
     fitting = lines.present[parent] & lines.add(parts)[2] & ~lines.missed(parent, parts)
     lower, upper = (ends[[parent, *parts]][:, fitting] for ends in (lines.lower, lines.upper))
