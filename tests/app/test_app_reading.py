@@ -89,6 +89,15 @@ def test_every_sheet_of_a_workbook_is_read(by_command):
     assert as_bytes(result, "csv") == by_command(files, "t.xlsx", "--published", "--mark", "*=0..")
 
 
+@pytest.mark.parametrize("faulty", [[["Cats", 11], ["Cats", 25]], [["Cats", 400], ["Dogs", 300], ["Total", 120]]])
+def test_a_button_goes_on_without_a_sheet_that_is_refused(faulty):
+    sheets = {"Farms": [["Farm", "n"], ["Hill", "*"], ["Vale", 41], ["Total", 44]], "Pets": [["Kind", "n"], *faulty]}
+    user = User({"t.xlsx": workbook(**sheets)}).press("means any value")
+    if len(faulty) > 2:  # a conflict shows only in the audit
+        user.audit()
+    assert user.press("To audit the rest without this table").audit().exposed["lower"].tolist() == [3]
+
+
 def test_subtotals_and_percentages_are_drawn_on_the_preview():
     rows = [("Leeds", 30), ("York", 21), ("North total", 51), ("Bath", 17), ("Wells", 32), ("South total", 49)]
     table = "area,count,per cent\n" + "".join(f"{a},{3 * n},{n}.0\n" for a, n in [*rows, ("Total", 100)])

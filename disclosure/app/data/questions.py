@@ -38,7 +38,6 @@ def show(project: Project, pages: list[Page], refusal: InputError) -> None:
         rounded = any("rounding" in remedy.changes for remedy in refusal.remedies[:1])
         title, tone = (ROUNDED, Tone.UNSURE) if rounded else ("The file cannot be read this way", Tone.BAD)
         remedies.refusal(refusal.message, "reading", title, tone)
-        remedies.without_sheet(refusal.message)
 
 
 def _mark(refusal: UnknownMarkError, pages: list[Page]) -> None:

@@ -128,5 +128,4 @@ def _learn(pages: Sequence[Page], data: Data | None) -> None:
         for shown, _ in variable.columns:
             labels[shown.name] = list(map(as_text, shown.labels[:_MOST_LABELS]))
     sheets = [page.preview.sheet for page in pages if page.preview.sheet is not None]
-    read = [page.preview.sheet for page in pages if page.preview.sheet is not None and page.tables]
-    session.session().vocabulary = session.Vocabulary(labels, list(dict.fromkeys(sheets)), list(dict.fromkeys(read)))
+    session.session().vocabulary = session.Vocabulary(labels, list(dict.fromkeys(sheets)))

@@ -74,7 +74,6 @@ def _audited(request: Request) -> Result | None:
     if job.error is not None:
         remedies.refusal(job.error, "audit", "There is no result")
         with st.container(horizontal=True):
-            remedies.without_sheet(job.error)
             if request.project.choices.hide:
                 st.button("Forget what I hid and kept", on_click=partial(session.change, hide=None, keep=None))
             st.button("See how it was read", "to data", on_click=go_to, args=(Step.DATA,))

@@ -23,7 +23,6 @@ class Vocabulary:
 
     labels: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by column or variable
     sheets: Sequence[str] = ()
-    sheets_read: Sequence[str] = ()  # those on which a table was found
 
 
 @dataclass

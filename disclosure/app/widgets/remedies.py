@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from functools import partial
 
 import streamlit as st
 
@@ -15,9 +14,7 @@ from disclosure.app.widgets.display import Tone
 from disclosure.app.widgets.fields import field
 from disclosure.app.widgets.wording import CONTROLS
 from disclosure.errors import Choose, Note, Remedy
-from disclosure.phrases import quoted
 from disclosure.settings.spelling import DESCRIPTIONS
-from disclosure.settings.values import several, split_roundings
 
 
 def refusal(message: str, scope: str, title: str = "This cannot be used as it is", tone: Tone = Tone.BAD) -> None:
@@ -41,19 +38,6 @@ def buttons(remedies: Iterable[Remedy], scope: str, *, quiet: bool = False) -> N
     with st.container(horizontal=True, gap="xsmall", key=f"{'quiet ' if quiet else ''}remedies {scope}"):
         for number, remedy in enumerate(remedies):
             _button(remedy, f"{scope} {number}")
-
-
-def without_sheet(message: str) -> None:
-    """One sheet that cannot be read need not hold up the others."""
-    own = session.session()
-    chosen = own.project.settings.sheet
-    sheets = own.vocabulary.sheets_read if chosen is None else several(chosen)
-    named = [sheet for sheet in sheets if f", sheet {quoted(sheet)}" in message]
-    if own.project.settings.published and len(named) == 1 < len(sheets):
-        rules = [scope + rule for scope, rule in split_roundings(own.project.settings.rounding or ())]
-        rules = [rule for rule in rules if f", sheet {quoted(named[0])}" not in rule]
-        others = partial(session.change, sheet=[one for one in sheets if one not in named], rounding=rules or None)
-        st.button(display.label(f"Go on without the sheet {quoted(named[0])}"), "without sheet", on_click=others)
 
 
 @contextmanager
