@@ -10,9 +10,11 @@ from disclosure.auditing.targets import Targets, find_targets
 from disclosure.bounds import Control, Ledger, Method, find_bounds
 from disclosure.bounds.cube import CubeCells, JoinedCells, cube_cells, inhabited_cells
 from disclosure.bounds.hinted import Hinted
+from disclosure.bounds.solve import continue_bounds
 from disclosure.encoding import Encoding, Route
 from disclosure.findings.rows import Rows
 from disclosure.rules import Policy, Verdict, are_findings, judge
+from disclosure.rules.verdicts import Verdicts
 from disclosure.tables.publication import Publication, Subject
 from disclosure.tables.table import Table
 
@@ -36,6 +38,9 @@ def bound_rows(
 ) -> Bounded:
     """Bound the variables of the program, and then the cells of the cube that are none of them."""
     targets = find_targets(subject, encoding, policy)
+    tolerant = isinstance(subject, Publication) and bool(subject.tolerance)
+    if tolerant and targets.rough is not None and encoding.cliques.whole and not verdicts_only:
+        return _verdicts_first(subject, encoding, targets, policy, control, hinted)
     ledger = _bound_variables(encoding, targets, policy, control, verdicts_only, hinted)
     cube = None
     if not encoding.cliques.whole:
@@ -52,6 +57,17 @@ def bound_rows(
     return Bounded(targets, ledger, cube, _judge(subject, encoding, ledger, cube, targets, policy))
 
 
+def _verdicts_first(
+    subject: Subject, encoding: Encoding, targets: Targets, policy: Policy, control: Control, hinted: Hinted | None
+) -> Bounded:
+    """A tolerance needs a second search after the verdicts, for which exact bounds would leave no time."""
+    ledger = _bound_variables(encoding, targets, policy, control, True, hinted)
+    verdicts = _judge(subject, encoding, ledger, None, targets, policy).verdicts
+    ledger.settled = targets.settled(encoding.program.size, policy, False)
+    continue_bounds(ledger, plain=encoding.route is Route.CPSAT)
+    return Bounded(targets, ledger, None, _judge(subject, encoding, ledger, None, targets, policy, verdicts))
+
+
 def _bound_variables(
     encoding: Encoding, targets: Targets, policy: Policy, control: Control, verdicts_only: bool, hinted: Hinted | None
 ) -> Ledger:
@@ -66,12 +82,19 @@ def _bound_variables(
 
 
 def _judge(
-    subject: Subject, encoding: Encoding, ledger: Ledger, cube: CubeCells | None, targets: Targets, policy: Policy
+    subject: Subject,
+    encoding: Encoding,
+    ledger: Ledger,
+    cube: CubeCells | None,
+    targets: Targets,
+    policy: Policy,
+    verdicts: Verdicts | None = None,
 ) -> Rows:
     proved, attained, methods = targets.bounds(ledger, cube)
-    verdicts = judge(proved, attained, targets.demands, policy)
-    if isinstance(subject, Publication) and subject.tolerance:
-        verdicts = without_tolerance(subject, encoding, ledger, targets, verdicts)
+    if verdicts is None:
+        verdicts = judge(proved, attained, targets.demands, policy)
+        if isinstance(subject, Publication) and subject.tolerance:
+            verdicts = without_tolerance(subject, encoding, ledger, targets, verdicts)
     findings = are_findings(verdicts, proved, attained, targets.demands, policy)
     # A printed sum that is small is listed with the small counts of the margins, whether or not it has a row.
     findings[targets.keys.cells :] &= verdicts[targets.keys.cells :] != Verdict.PUBLISHED

@@ -23,6 +23,8 @@ from disclosure.tables.release import INFINITY, scaled_ends
 CONSTANT, BEHIND = -1, -2
 # Past the limit on cells, with more unprinted cells than this in a layer, only figures get exact bounds.
 _MOST_UNPRINTED = 2_000
+# With more printed amounts than this, each is only known to lie within its tolerance.
+_MOST_TOLERATED = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +114,8 @@ def find_targets(subject: Subject, encoding: Encoding, policy: Policy, inhabited
     else:
         cells = Targets(keys, inner, values[:0], values, Demands.plain(keys.cells), serving)
         targets = _with_figures(cells, as_printed(subject), encoding, policy)
-    return replace(targets, rough=_rough(targets, encoding))
+    rough = [mask for mask in (_rough(targets, encoding), _tolerated(targets, encoding)) if mask is not None]
+    return replace(targets, rough=np.logical_or.reduce(rough) if rough else None)
 
 
 def find_keys(subject: Subject, cliques: Cliques) -> Keys:
@@ -137,6 +140,16 @@ def _rough(targets: Targets, encoding: Encoding) -> Mask | None:
     if cliques.joined and (~printed[: cliques.size]).sum() <= _MOST_UNPRINTED * layers:
         return None
     return (targets.variables == BEHIND) | ((targets.variables >= 0) & ~printed[np.maximum(targets.variables, 0)])
+
+
+def _tolerated(targets: Targets, encoding: Encoding) -> Mask | None:
+    """Exact bounds of a printed amount decide nothing, and cost as much as those of a hidden one."""
+    program = encoding.program
+    if program.integral or len(targets.variables) <= _MOST_TOLERATED:
+        return None
+    loose = (program.lower < program.upper)[np.maximum(targets.variables, 0)]
+    tolerated: Mask = targets.demands.published & (targets.variables >= 0) & loose
+    return tolerated if tolerated.sum() > _MOST_TOLERATED else None
 
 
 def _veiled(publication: Publication) -> Mask:

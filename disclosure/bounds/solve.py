@@ -38,6 +38,12 @@ def find_bounds(
     Raises `Infeasible` where no table fits. If the control stops the work, the ledger is true and says `stopped`.
     """
     ledger = Ledger(program, control or Control(), wanted, settled)
+    return continue_bounds(ledger, plain=plain, hinted=hinted)
+
+
+def continue_bounds(ledger: Ledger, *, plain: bool = False, hinted: Hinted | None = None) -> Ledger:
+    """Work on whatever is open in a ledger."""
+    program = ledger.program
     try:
         with ledger.control.cancelling_on_interrupt():
             if hinted is not None and program.gaps is None:

@@ -130,7 +130,9 @@ def test_amounts_have_real_bounds_without_float_noise():
     assert result.witness("q", "lower").tolist() == [0.1, 0.2]
 
 
-def test_an_amount_that_only_the_tolerance_hides_is_not_safe():
+@pytest.mark.parametrize("most_tolerated", [0, 100])
+def test_an_amount_that_only_the_tolerance_hides_is_not_safe(monkeypatch, most_tolerated):
+    monkeypatch.setattr("disclosure.auditing.targets._MOST_TOLERATED", most_tolerated)
     rows = "a,b,n|p,u,10|p,v,x|p,w,5|p,Total,40|q,u,x|q,v,x|q,w,5|q,Total,70"
     cells = audit_published(csv(rows), marks="x=0..", magnitude=True, tolerance=0.5).cells
     assert cells.loc["p", "v"][["lower", "upper", "verdict"]].tolist() == [23.5, 26.5, "narrow"]
