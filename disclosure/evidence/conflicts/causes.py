@@ -59,7 +59,7 @@ def likely_cause(
         way = Remedy("If so, add", totals=["=".join(total)])
         return Cause.MISSED_TOTAL, Note(f'"{total[1]}" is a total, but was read as a category.', way)
     # What the reader was unsure of comes first. Each of its remedies was tried against the figures.
-    doubt = _doubt(release, "rounding")
+    doubt = _doubt(subject, printed, "rounding")
     if doubt is not None and (gap is None or release.decimals is not None or gap <= _offered_base(doubt) * len(rows)):
         return Cause.ROUNDING, "the rounding is not as it was taken to be. " + doubt
     hidden = printed[kinds == Kind.HIDDEN]
@@ -74,7 +74,7 @@ def likely_cause(
     if base and (gap is None or gap <= base * len(rows)):
         ways = [Remedy("Add", rounding=f"nearest:{base}"), Remedy("or", rounding=f"random:{base}")]
         return Cause.ROUNDING, Note(f"the figures were rounded, as all are multiples of {base}.", *ways)
-    doubt = _doubt(release, "marks")
+    doubt = _doubt(subject, printed, "marks")
     if doubt is not None and not len(hidden):
         return Cause.MARK, "a mark or flag is not as it was taken to be. " + doubt
     if isinstance(subject, Publication) and len(hidden):
@@ -94,9 +94,14 @@ def likely_cause(
     )
 
 
-def _doubt(release: Release, setting: str) -> Note | None:
-    """Return the first note on the reading whose remedy is a definite change to this setting."""
-    notes = (note for note in release.notes if isinstance(note, Note))
+def _doubt(subject: Release | Publication, printed: Integers, setting: str) -> Note | None:
+    """Return the first note on the reading of these figures whose remedy is a definite change to this setting."""
+    others: tuple[str, ...] = ()
+    if isinstance(subject, Publication) and len(printed):
+        tables = subject.origins.files
+        own = {tables[file] for file in np.unique(subject.origins.file[printed])}
+        others = tuple(f"{table}: " for table in tables if table not in own)
+    notes = (note for note in release_of(subject).notes if isinstance(note, Note) and not note.startswith(others))
     return next((note for note in notes if any(way.ready and setting in way.changes for way in note.remedies)), None)
 
 

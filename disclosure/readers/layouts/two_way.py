@@ -73,10 +73,13 @@ def as_two_way(sheet: Sheet, header: list[list[str]], options: Options) -> Sheet
 
 
 def _extra_columns(sheet: Sheet, header: list[list[str]], options: Options) -> list[int]:
-    """Return the columns of percentages, and those of remarks to the right of a total."""
+    """Return the columns of percentages, and those of remarks to the right of a total or among figures."""
     asked, extra, past_total = set(map(folded, options.columns)), [], False
+    past_figures = False
     for i, (column, heading) in enumerate(zip(sheet.columns, header[-1], strict=True)):
-        remarks = past_total and not holds_figures(column) and not any(map(is_number, column.used().labels))
+        spanned = options.published and past_figures and bool(header[0][i]) and header[0][i] == header[0][i - 1]
+        beside = past_total or (spanned and len(header) > 1 and _holds_remarks(column, options.marks))
+        remarks = beside and not holds_figures(column) and not any(map(is_number, column.used().labels))
         if (
             i
             and (remarks or _PERCENT.fullmatch(heading) or head_of(column).unit == "%")
@@ -84,7 +87,15 @@ def _extra_columns(sheet: Sheet, header: list[list[str]], options: Options) -> l
         ):
             extra.append(i)
         past_total = past_total or (i > 1 and is_total_word(heading))
+        if options.published and i and len(header) > 1 and not past_figures:
+            past_figures = holds_figures(column, options.marks) and not _may_label(column) and not holds_years(column)
     return extra
+
+
+def _holds_remarks(column: Column, marks: Collection[str]) -> bool:
+    """One word throughout, or a few letters, may be marks that nobody has explained."""
+    texts = [str(label) for label in column.used().labels if label != "" and label not in marks]
+    return len(texts) > 1 and any(len(text) > 4 for text in texts)
 
 
 def made_up(stem: str, index: int) -> str:
@@ -133,7 +144,7 @@ def _stub_width(columns: list[Column], header: list[list[str]], blocks: Column, 
     while stub > 1 and holds_figures(columns[stub - 1], marks) and folded(header[-1][stub - 1]) not in asked:
         stub -= 1
     while stub < len(columns) and not header[0][stub] and not header[0][0]:
-        if options.published and header[-1][stub] and not _may_label(columns[stub]):
+        if options.published and any(row[stub] for row in header) and not _may_label(columns[stub]):
             break
         stub += 1
     while stub < len(columns) - 1 and (holds_years(columns[stub]) or not any(row[stub] for row in header)):
@@ -152,7 +163,7 @@ def _marks_among_numbers(columns: list[Column]) -> set[str]:
     """Return the letters that stand among numbers. A column that has nothing else is one of hidden figures."""
     marks: set[str] = set()
     for column in columns:
-        letters = {label for label in column.labels if isinstance(label, str) and len(label) == 1 and label.isalpha()}
+        letters = {label for label in column.labels if isinstance(label, str) and len(label) < 4 and label.isalpha()}
         if letters - marks and holds_figures(column):
             marks |= letters.intersection(column.used().labels)
     return marks

@@ -1,6 +1,7 @@
 """The header of a published table: its rows, and the headings and unit that they give each column."""
 
 import itertools
+import math
 import re
 from dataclasses import dataclass
 
@@ -173,11 +174,21 @@ def unwrapped(page: Page, rows: tuple[int, ...], figures: Mask) -> list[str] | N
     columns = [[cell for cell in cells if cell] for cells in zip(*printed, strict=True)]
     own = [tuple(cells) for cells in itertools.compress(columns, figures)]
     running_on = sum(sum(cell[0].islower() for cell in cells[1:]) > 1 for cells in own)
-    if 2 * running_on <= len(own) or len(set(own)) < len(own) or not all(own):
+    if len(set(own)) < len(own) or not all(own):
+        return None
+    if 2 * running_on <= len(own) and not _spans_nothing(page, rows, figures):
         return None
     if len({cells[-1] for cells in own}) * 2 <= len(own) and len({cells[-2:] for cells in own}) < len(own):
         return None  # levels, whose categories come again under each heading
     return [" ".join(cells) for cells in columns]
+
+
+def _spans_nothing(page: Page, rows: tuple[int, ...], figures: Mask) -> bool:
+    """Levels have headings over several columns, or cross one another. The lines of headings do neither."""
+    levels = [list(itertools.compress(row, figures)) for row in spread(page, rows)]
+    if len(levels) < 3 or any(one and one == other for row in levels[:-1] for one, other in itertools.pairwise(row)):
+        return False
+    return math.prod(len(set(row)) for row in levels) > 2 * len(levels[0])
 
 
 def spread(page: Page, rows: list[int] | tuple[int, ...]) -> list[list[str]]:

@@ -26,7 +26,24 @@ def header_of(parts: Parts, signs: Signs) -> list[list[str]]:
         rows.append(parts.page.grid.row(parts.row_names))
     changes = [plain_texts(row, signs) for row in rows]
     plain = [[change.get(cell, cell) for cell in row] for row, change in zip(rows, changes, strict=True)]
-    return plain if len(set(zip(*plain, strict=True))) == len(set(zip(*rows, strict=True))) else rows
+    rows = plain if len(set(zip(*plain, strict=True))) == len(set(zip(*rows, strict=True))) else rows
+    return [*rows[:-1], _with_owners(rows)]
+
+
+def _with_owners(rows: list[list[str]]) -> list[str]:
+    """Name a run of headings that comes again after each year or group for that one, as in `Sample (2019)`."""
+    paths = list(zip(*rows, strict=True))
+    uses = Counter(paths)
+    named, owner = list(rows[-1]), ""
+    for again, run in itertools.groupby(range(len(paths)), lambda i: uses[paths[i]] > 1):
+        places = [i for i in run if named[i]]
+        if not again:
+            owner = named[places[-1]] if places else owner
+        elif owner and len(places) > 1:
+            for i in places:
+                named[i] = f"{named[i]} ({owner})"
+    apart = [path for path in zip(*rows[:-1], named, strict=True) if path[-1]]
+    return named if len(set(apart)) == len(apart) else rows[-1]
 
 
 def with_heads(parts: Parts, body: list[Column], header: list[list[str]]) -> dict[int, Column]:

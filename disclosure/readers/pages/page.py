@@ -26,6 +26,18 @@ _KINDS = re.compile(
 _BY_GROUP = {1: YEAR, 2: NUMBER, 3: MARK, 4: SHORT}
 CAPTION = re.compile(r"(sources?|(foot)?notes?( \d+)?|(last )?updated?|published|released?( date)?) ?:|©", re.I)
 TABLE_TITLE = re.compile(r"(table|tab\.|tabelle|tableau|tabla|tabel|figure)\W{1,2}\w{0,3}\d", re.IGNORECASE)
+_PLACEHOLDER = re.compile(r"Unnamed: \d+(_level_\d+)?")
+_MOST_HEADER_ROWS = 5
+
+
+def _without_placeholders(grid: Grid) -> Grid:
+    """Empty the cells that pandas named `Unnamed: 3` because they were empty."""
+    top = (cell for row in range(min(len(grid.rows), _MOST_HEADER_ROWS)) for cell in grid.row(row))
+    if not any(map(_PLACEHOLDER.fullmatch, top)):
+        return grid
+    columns = (column.relabel(lambda cell: "" if _PLACEHOLDER.fullmatch(cell) else cell) for column in grid.columns)
+    emptied = replace(grid, columns=tuple(columns)).compact()
+    return emptied if emptied.columns else grid
 
 
 def kind_of(text: str, marks: Collection[str] = ()) -> int:
@@ -45,6 +57,7 @@ class Page:
 
     @staticmethod
     def of(grid: Grid, marks: Collection[str]) -> "Page":
+        grid = _without_placeholders(grid)
         kinds = np.empty((len(grid.rows), len(grid.columns)), dtype=np.int8, order="F")
         for i, column in enumerate(grid.columns):
             own = [NUMBER if text.isdigit() and len(text) != 4 else kind_of(text, marks) for text in column.labels]
