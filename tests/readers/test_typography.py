@@ -53,6 +53,8 @@ def test_such_a_reading_can_be_stated():
 @pytest.mark.parametrize(
     "text",
     [
+        "postcode,n|NP10 8RD,43|Withheld,x|Abroad,40",
+        "land,n|USA,70|UK,60|UAE,43|Spain,x|Italy,40",
         "land,n|France,30|UK,90|Spain,x|Italy,40",
         "land,n|UK,30|France,60|Spain,x|USA,20|Italy,40|Peru,33",
         "area,n|North: Ash,52|North: Birch,48|South: Cedar,x|South: Dale,20|West: Elm,31|West: Fir,12",

@@ -9,18 +9,25 @@ from disclosure.readers.proposals.forest import TOP, Cue, Doubt, Forest
 from disclosure.readers.proposals.lines import Fit, Lines
 
 _PREFIX = re.compile(r"(\D.*?)(:\s*|\s*=\s*|\s[-\u2013\u2014/|]\s)\S")
+_WORD = re.compile(r"\b[^\W\d_]{2,}\b")  # which a code such as NP10 8RD lacks
 _MOST_PREFIXES = 40
 _NEARLY = 0.9
 
 
 def by_capitals(forest: Forest, owner: int) -> None:
     """A label in capitals may be the sum of those up to the next, or it may be an abbreviation."""
-    labels, names, lines = forest.below[owner], forest.names[0], forest.lines
-    capitals = {label for label in labels if names[label].isupper() and sum(map(str.isalpha, names[label])) > 1}
-    if not capitals or not any(names[label] != names[label].upper() for label in labels):
+    labels, lines = forest.below[owner], forest.lines
+    # A label that comes again in another group has that group's name before it.
+    names = {label: forest.names[0][label].rpartition(" / ")[2] for label in labels}
+    capitals = {label for label, name in names.items() if name.isupper() and _WORD.search(name)}
+    if not capitals or all(name == name.upper() for name in names.values()):
         return
     readings = [_headed_runs(forest, order, capitals) for order in (labels, labels[::-1]) if order[0] in capitals]
-    tested = [(runs, [lines.test(parent, parts) for parent, parts in runs]) for runs in readings if runs]
+    tested = [
+        (runs, [lines.test(parent, parts) for parent, parts in runs])
+        for runs in readings
+        if 2 * len(runs) >= len(capitals)
+    ]
     for runs, fits in sorted(tested, key=lambda reading: sum(reading[1], Fit()).chance):
         fit = sum(fits, Fit())
         if fit.confirmed() and all(one.holds or one.confirmed() for one in fits) and len(runs) > 1:
