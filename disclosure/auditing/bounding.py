@@ -1,6 +1,7 @@
 """From a program and its targets to the rows of a result."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +52,7 @@ def bound_rows(
     if isinstance(cube, JoinedCells) and encoding.release.truth is None and targets.keys.listed is not None:
         inhabited = inhabited_cells(encoding, ledger)
         if len(inhabited):
-            targets = find_targets(subject, encoding, policy, inhabited)
+            targets = find_targets(subject, encoding, policy, replace(targets.keys, listed=inhabited))
             cube = JoinedCells(encoding, ledger, targets.keys.listed)
             cube.bound(targets.settled_rows(policy, verdicts_only))
     return Bounded(targets, ledger, cube, _judge(subject, encoding, ledger, cube, targets, policy))

@@ -94,8 +94,8 @@ class Targets:
         return np.bincount(self.variables[self.variables >= 0], minlength=size)
 
 
-def find_targets(subject: Subject, encoding: Encoding, policy: Policy, inhabited: Integers | None = None) -> Targets:
-    """Past the limit on cells, and without the true table, the `inhabited` cells of the cube get rows too."""
+def find_targets(subject: Subject, encoding: Encoding, policy: Policy, keys: Keys | None = None) -> Targets:
+    """Past the limit on cells, and without the true table, given `keys` may list inhabited cells of the cube too."""
     release, cliques = release_of(subject), encoding.cliques
     if release.margins is not None and any(policy.levels):
         raise InputError(
@@ -103,8 +103,7 @@ def find_targets(subject: Subject, encoding: Encoding, policy: Policy, inhabited
             Remedy("If the file is what an outsider sees, add", published=True),
             Remedy("Otherwise leave out", lower_protection=None, upper_protection=None, sliding_protection=None),
         )
-    keys = find_keys(subject, cliques)
-    keys = keys if inhabited is None else replace(keys, listed=inhabited)
+    keys = find_keys(subject, cliques) if keys is None else keys
     inner = np.arange(keys.cells) if cliques.whole else np.full(keys.cells, BEHIND)
     values = np.full(keys.cells, UNKNOWN) if release.truth is None or not keys.cells else release.truth * encoding.grid
     serving = np.arange(0 if cliques.whole or keys.listed is not None else cliques.size)
@@ -220,7 +219,7 @@ def _rows_of(keys: Keys, nodes: Integers) -> Integers:
     if keys.listed is None:
         rows[inner] = cell_numbers(nodes[inner], range(len(keys.shape)), keys.shape)
     if len(keys.sums):
-        places = locate(nodes[~inner], keys.sums)
+        places = locate(nodes[~inner] if inner.any() else nodes, keys.sums)
         rows[~inner] = np.where(places >= 0, keys.cells + places, -1)
     return rows
 

@@ -33,8 +33,7 @@ def shift(before: Result, after: Result) -> Shift:
 def cross_checked(result: Result, number: int | str, control: Control) -> Result:
     """Return the result as `--cross-check` would have given it. A disagreement raises `CheckError`."""
     work = result.behind
-    inhabited = result.rows.keys.listed if work.encoding.release.truth is None else None
-    targets = find_targets(work.subject, work.encoding, work.policy, inhabited)
+    targets = find_targets(work.subject, work.encoding, work.policy, result.rows.keys)
     ledger = work.ledger.under(control)
     checked = check_again(work.encoding, ledger, work.cube, targets, result.rows.verdicts, number)
     settings = {**result.record.settings, "cross_check": number}
