@@ -186,3 +186,10 @@ def test_columns_that_add_up_to_the_count_are_not_printed_as_labels():
     )
     assert list(protected.tables) == ["school.csv"]
     assert 'The numbers in "boys", "girls" were taken as figures' in str(protected)
+
+
+def test_a_column_that_may_be_a_part_of_the_count_is_pointed_out():
+    table = pd.DataFrame([("Ash", 2, 50), ("Elm", 20, 41), ("Oak", 9, 12)], columns=["school", "free", "count"])
+    warning = 'The numbers in "free" were taken as categories'
+    assert warning in str(disclosure.protect(table, order=1, by="suppression"))
+    assert warning not in str(disclosure.audit(table, "school,free"))

@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from disclosure.errors import Note, Remedy
-from disclosure.phrases import listed
+from disclosure.phrases import listed, quoted
 from disclosure.readers.layouts import kinds
 from disclosure.readers.layouts.printed import Printed
 from disclosure.readers.structure.groupings import parse_groupings
-from disclosure.readers.text.columns import Column, folded, row_keys
+from disclosure.readers.text.columns import Column, all_distinct, folded
 from disclosure.readers.text.numerals import parse_number
 from disclosure.settings import Settings
 from disclosure.settings.values import split_names, split_pairs
@@ -28,16 +28,32 @@ def without_other_figures(printed: Printed, settings: Settings) -> Printed:
     numeric = list(filter(_may_hold_figures, printed.labels))
     figures = [column for column in numeric if _says_figures(column, printed)]
     figures += _parts_of(printed.values, [column for column in numeric if column not in figures])
-    named = _named(settings) if figures else set()
+    named = _named(settings) if numeric else set()
     figures = [column for column in figures if folded(column.name) not in named]
     rest = [column for column in printed.labels if column not in figures]
-    if not figures or not rest or row_keys((c.codes for c in rest), len(printed)).max() + 1 < len(printed):
-        return printed
+    if not figures or not _tell_apart(rest):
+        return _noting_possible(printed, [column for column in numeric if folded(column.name) not in named])
     note = Note(
         f"The numbers in {listed(column.name for column in figures)} were taken as figures, and not used.",
         Remedy("If they are categories, give", variables=",".join(column.name for column in printed.labels)),
     )
     return replace(printed, labels=tuple(rest), others=(*printed.others, *figures)).noting(note)
+
+
+def _noting_possible(printed: Printed, numeric: list[Column]) -> Printed:
+    """Numbers that never pass the count may be a part of it, or codes. Only the user can tell."""
+    assert printed.values is not None
+    for column in numeric:
+        rest = [other for other in printed.labels if other is not column]
+        if (_numbers(column) <= _numbers(printed.values)).all() and _tell_apart(rest):
+            cause = f"The numbers in {quoted(column.name)} were taken as categories, which a release prints as labels."
+            way = Remedy("If they are figures, give", variables=",".join(other.name for other in rest))
+            return printed.noting(Note(cause, way))
+    return printed
+
+
+def _tell_apart(columns: list[Column]) -> bool:
+    return bool(columns) and all_distinct(columns)
 
 
 def _may_hold_figures(column: Column) -> bool:
