@@ -13,7 +13,9 @@ from disclosure.encoding import Program
 from disclosure.tables.arrays import Integers
 from disclosure.tables.release import INFINITY
 
-_MANY_LAYERS, _HELPING_LAYERS = 1_000, 50
+# With so many layers, a program over all of them costs more than two over a few.
+_MANY_LAYERS = 1_000
+_HELPING_LAYERS = 50
 
 
 @dataclass(frozen=True, eq=False)

@@ -43,9 +43,12 @@ def without_other_figures(printed: Printed, settings: Settings) -> Printed:
 def _noting_possible(printed: Printed, numeric: list[Column]) -> Printed:
     """Numbers that never pass the count may be a part of it, or codes. Only the user can tell."""
     assert printed.values is not None
+    if not numeric:
+        return printed
+    counts = _numbers(printed.values)
     for column in numeric:
         rest = [other for other in printed.labels if other is not column]
-        if (_numbers(column) <= _numbers(printed.values)).all() and _tell_apart(rest):
+        if (_numbers(column) <= counts).all() and _tell_apart(rest):
             cause = f"The numbers in {quoted(column.name)} were taken as categories, which a release prints as labels."
             way = Remedy("If they are figures, give", variables=",".join(other.name for other in rest))
             return printed.noting(Note(cause, way))
